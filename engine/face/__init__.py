@@ -1,0 +1,1 @@
+"""Faces: where they are, their landmarks, their skin and its zones."""

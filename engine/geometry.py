@@ -1,0 +1,120 @@
+"""Rectangles of a photo, and sampling them at a coarser step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MAX_STEP = 32
+"""The coarsest draft. Work areas start at multiples of it, so that all steps line up."""
+
+
+@dataclass(frozen=True)
+class Box:
+    """Pixels from (`left`, `top`) up to but not including (`right`, `bottom`)."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @classmethod
+    def of(cls, image: NDArray[Any]) -> Box:
+        return cls(0, 0, image.shape[1], image.shape[0])
+
+    @classmethod
+    def around(cls, points: ArrayLike) -> Box:
+        corners = np.asarray(points, np.float64).reshape(-1, 2)
+        (left, top), (right, bottom) = np.floor(corners.min(0)), np.ceil(corners.max(0)) + 1
+        return cls(int(left), int(top), int(right), int(bottom))
+
+    @property
+    def width(self) -> int:
+        return max(self.right - self.left, 0)
+
+    @property
+    def height(self) -> int:
+        return max(self.bottom - self.top, 0)
+
+    @property
+    def area(self) -> int:
+        return self.width * self.height
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
+
+    def __and__(self, other: Box) -> Box:
+        return Box(
+            max(self.left, other.left),
+            max(self.top, other.top),
+            min(self.right, other.right),
+            min(self.bottom, other.bottom),
+        )
+
+    def __or__(self, other: Box) -> Box:
+        return Box(
+            min(self.left, other.left),
+            min(self.top, other.top),
+            max(self.right, other.right),
+            max(self.bottom, other.bottom),
+        )
+
+    def grown(self, margin: float) -> Box:
+        by = int(np.ceil(margin))
+        return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
+
+    def aligned(self, step: int = MAX_STEP) -> Box:
+        """Return the smallest box around this one whose edges are multiples of `step`."""
+        return Box(
+            self.left // step * step,
+            self.top // step * step,
+            -(-self.right // step) * step,
+            -(-self.bottom // step) * step,
+        )
+
+    def within(self, outer: Box) -> Box:
+        """Return this box in the coordinates of an array that holds `outer`."""
+        x, y = outer.left, outer.top
+        return Box(self.left - x, self.top - y, self.right - x, self.bottom - y)
+
+
+def merge_overlapping(boxes: Iterable[Box]) -> list[Box]:
+    """Join boxes until no two overlap."""
+    merged: list[Box] = []
+    for box in boxes:
+        while touching := [other for other in merged if (other & box).area]:
+            for other in touching:
+                merged.remove(other)
+                box |= other
+        merged.append(box)
+    return merged
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A box of the photo with one sample for each `step` × `step` pixels.
+
+    `step` is a power of two up to `MAX_STEP`, and the box starts at a multiple of it.
+    """
+
+    box: Box
+    step: int = 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return -(-self.box.height // self.step), -(-self.box.width // self.step)
+
+    def slices_in(self, outer: Box) -> tuple[slice, slice]:
+        """Return where this grid lies in an array that holds `outer` at the same step."""
+        inner = self.box.within(outer)
+        top, left = inner.top // self.step, inner.left // self.step
+        return slice(top, top + self.shape[0]), slice(left, left + self.shape[1])

@@ -1,0 +1,1 @@
+"""Turning marks and brush strokes into a repair that sliders can weigh."""

@@ -1,0 +1,1 @@
+"""Filling gaps in skin: tone from the border, texture from clean skin nearby."""

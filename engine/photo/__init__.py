@@ -1,0 +1,1 @@
+"""Reading, colour, metadata and writing."""

@@ -1,0 +1,12 @@
+from engine.arrays import Density, Floats, Pixels
+
+def to_light(pixels: Pixels, curves: Floats, matrix: Floats, light: Floats) -> None: ...
+def add_density(
+    pixels: Pixels,
+    change: Density,
+    curves: Floats,
+    inverses: Floats,
+    matrix: Floats,
+    back: Floats,
+    toe: float,
+) -> None: ...

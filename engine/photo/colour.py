@@ -1,0 +1,68 @@
+"""Between a photo's own colour space and the density in which the engine works.
+
+Density is ``-log(light + TOE)`` of linear sRGB light. Shadow and pigment multiply light, so
+they add in density, and a flaw has the same contrast on light and on dark skin.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Density, Floats, Pixels
+from engine.photo import _light
+
+TOE = 0.004
+"""Keeps the noise of the deepest shadows from growing without bound in the logarithm."""
+
+CURVE_KNOTS = np.linspace(0, 1, 4097)
+
+
+@dataclass(frozen=True, eq=False)
+class ColourSpace:
+    """An RGB space as three tone curves and a matrix."""
+
+    curves: Floats  # (3, 4097): rising linear light at each of CURVE_KNOTS
+    to_srgb: Floats  # (3, 3): from its linear light to that of sRGB
+
+    def light(self, pixels: Pixels) -> Floats:
+        """Return linear sRGB light; negative for colours that sRGB lacks."""
+        if pixels.strides[2] != pixels.itemsize:
+            pixels = np.ascontiguousarray(pixels)
+        light = np.empty(pixels.shape, np.float32)
+        _light.to_light(pixels, self.curves, self.to_srgb, light)
+        return light
+
+    def density(self, pixels: Pixels) -> Density:
+        values = self.light(pixels)
+        np.maximum(values, 0, out=values)
+        values += np.float32(TOE)
+        return np.negative(np.log(values, out=values), out=values)
+
+    def changed(self, pixels: Pixels, change: Density) -> Pixels:
+        """Return a copy with `change` added to its density. Where that is 0, bits are kept."""
+        if change.shape != pixels.shape:
+            raise ValueError(f"change is {change.shape} but pixels are {pixels.shape}")
+        result = np.array(pixels, order="C")
+        inverses, back = self._way_back
+        change = np.ascontiguousarray(change, np.float32)
+        _light.add_density(result, change, self.curves, inverses, self.to_srgb, back, TOE)
+        return result
+
+    @cached_property
+    def _way_back(self) -> tuple[Floats, Floats]:
+        # Indexed by the root of the light, so that shadows keep 16 bits of precision.
+        inverses = [np.interp(CURVE_KNOTS, np.sqrt(curve), CURVE_KNOTS) for curve in self.curves]
+        return np.array(inverses, np.float32), np.linalg.inv(self.to_srgb).astype(np.float32)
+
+
+def srgb_pixels(density: Density) -> Pixels:
+    """Return the 8-bit sRGB picture of a density."""
+    white = np.full(density.shape, 255, np.uint8)
+    return SRGB.changed(white, density + np.float32(np.log(1 + TOE)))
+
+
+_SRGB_CURVE = np.where(
+    CURVE_KNOTS <= 0.04045, CURVE_KNOTS / 12.92, ((CURVE_KNOTS + 0.055) / 1.055) ** 2.4
+)
+SRGB = ColourSpace(np.array([_SRGB_CURVE] * 3, np.float32), np.eye(3, dtype=np.float32))

@@ -1,0 +1,147 @@
+"""Small image operations that every stage needs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.arrays import Floats, Labels, Mask
+from engine.geometry import Box, Grid
+
+_SUBPIXEL_BITS = 4
+_FAR = 2**24  # OpenCV draws in 32-bit fixed point
+
+
+def blur(values: NDArray[Any], sigma: float) -> Floats:
+    """Gaussian blur whose cost does not grow with `sigma`: wide ones run on a smaller copy."""
+    values = values.astype(np.float32, copy=False)
+    step = int(sigma / 2)
+    if step < 2:
+        size = 2 * int(np.ceil(3 * sigma)) + 1
+        return cv2.GaussianBlur(values, (size, size), sigma, borderType=cv2.BORDER_REFLECT)
+    # Shrinking and enlarging blur too, by a variance of step² / 4.
+    small = blur(shrink(values, step), float(np.sqrt((sigma / step) ** 2 - 0.25)))
+    large = cv2.resize(small, None, fx=step, fy=step, interpolation=cv2.INTER_LINEAR)
+    return np.ascontiguousarray(large[: values.shape[0], : values.shape[1]])
+
+
+def masked_blur(values: Floats, where: Mask | Floats, sigma: float) -> Floats:
+    """Return the local mean of `values` over `where` alone; 0 far away from it."""
+    weight = where.astype(np.float32)
+    reach = np.maximum(blur(weight, sigma), np.float32(1e-6))
+    if values.ndim == 3:
+        weight, reach = (cv2.merge([plane] * values.shape[2]) for plane in (weight, reach))
+    return blur(values * weight, sigma) / reach
+
+
+def shrink(values: NDArray[Any], step: int) -> NDArray[Any]:
+    """Average blocks of `step` × `step` pixels. A partial block repeats the edge."""
+    if step == 1:
+        return values
+    below, beside = -values.shape[0] % step, -values.shape[1] % step
+    if below or beside:
+        values = cv2.copyMakeBorder(values, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+    size = values.shape[1] // step, values.shape[0] // step
+    return cv2.resize(values, size, interpolation=cv2.INTER_AREA)
+
+
+def resize(values: NDArray[Any], shape: Sequence[int]) -> NDArray[Any]:
+    """Resample to `shape` (rows, columns) without aliasing. A mask keeps a smooth outline."""
+    if values.shape[:2] == tuple(shape[:2]):
+        return values
+    if values.dtype == np.bool_:
+        return resize(values.view(np.uint8) * np.uint8(255), shape) > 127
+    method = cv2.INTER_AREA if shape[0] < values.shape[0] else cv2.INTER_LINEAR
+    return cv2.resize(values, (shape[1], shape[0]), interpolation=method)
+
+
+def resize_labels(labels: Labels, shape: Sequence[int]) -> Labels:
+    return cv2.resize(labels, (shape[1], shape[0]), interpolation=cv2.INTER_NEAREST_EXACT)
+
+
+def _disc(radius: float) -> NDArray[np.uint8]:
+    y, x = np.ogrid[-int(radius) : int(radius) + 1, -int(radius) : int(radius) + 1]
+    return (x * x + y * y <= radius * radius + 0.5).astype(np.uint8)
+
+
+def dilate(mask: Mask, radius: float) -> Mask:
+    if radius > 10:  # from here on a distance transform is cheaper
+        return distance_to(mask) <= radius
+    return cv2.dilate(np.ascontiguousarray(mask).view(np.uint8), _disc(radius)).view(np.bool_)
+
+
+def erode(mask: Mask, radius: float) -> Mask:
+    return ~dilate(~mask, radius)
+
+
+def distance_to(mask: Mask) -> Floats:
+    """Return each pixel's distance to the nearest one of `mask`, to within 2%."""
+    return cv2.distanceTransform((~mask).view(np.uint8), cv2.DIST_L2, 5)
+
+
+def components(mask: Mask) -> tuple[Labels, list[Box]]:
+    """Label the 8-connected pieces from 1, and return the box of each."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(
+        np.ascontiguousarray(mask).view(np.uint8), connectivity=8, ltype=cv2.CV_32S
+    )
+    return labels, [Box(x, y, x + w, y + h) for x, y, w, h, _ in stats[1:].tolist()]
+
+
+def bounds(mask: Mask) -> Box:
+    x, y, width, height = cv2.boundingRect(np.ascontiguousarray(mask).view(np.uint8))
+    return Box(x, y, x + width, y + height)
+
+
+def smoothstep(values: NDArray[Any], low: float, high: float) -> Floats:
+    """Ease from 0 at `low` to 1 at `high`. Either may be the larger."""
+    share = np.clip((values - low) / (high - low), 0, 1).astype(np.float32, copy=False)
+    return share * share * (3 - 2 * share)
+
+
+def _fixed_point(points: ArrayLike) -> NDArray[np.int32]:
+    scaled = np.clip(np.asarray(points, np.float64), -_FAR, _FAR) * 2**_SUBPIXEL_BITS
+    return np.round(scaled).astype(np.int32).reshape(-1, 2)
+
+
+def polygon_mask(shape: Sequence[int], *polygons: ArrayLike) -> Mask:
+    """Return the union of polygons given as (x, y) points. A bow-tie fills both lobes."""
+    canvas = np.zeros(shape[:2], np.uint8)
+    for polygon in polygons:
+        cv2.fillPoly(canvas, [_fixed_point(polygon)], 1, shift=_SUBPIXEL_BITS)
+    return canvas.view(np.bool_)
+
+
+def stroke_mask(shape: Sequence[int], points: ArrayLike, radius: float) -> Mask:
+    """Return the pixels that a round brush touches on its way through `points`."""
+    canvas = np.zeros(shape[:2], np.uint8)
+    path = _fixed_point(points)
+    thickness = int(np.clip(round(2 * radius), 1, 32767))
+    cv2.polylines(canvas, [np.vstack([path[:1], path])], False, 1, thickness, shift=_SUBPIXEL_BITS)
+    return canvas.view(np.bool_)
+
+
+class Field:
+    """Values over a box of the photo, at any resolution, ready to be read on any `Grid`.
+
+    The box starts at a multiple of `MAX_STEP`. Each step's copy is made once and kept.
+    """
+
+    def __init__(self, values: NDArray[Any], box: Box) -> None:
+        self.values, self.box = values, box
+        self._by_step: dict[int, NDArray[Any]] = {}
+
+    def on(self, grid: Grid) -> NDArray[Any]:
+        """Return a view, not to be written to, for a grid that lies inside the box."""
+        if grid.step not in self._by_step:
+            self._by_step[grid.step] = self._resampled(grid.step)
+        return self._by_step[grid.step][grid.slices_in(self.box)]
+
+    def _resampled(self, step: int) -> NDArray[Any]:
+        shape = Grid(self.box, step).shape
+        if self.values.dtype == np.int32:
+            return resize_labels(self.values, shape)
+        if self.values.shape[:2] == self.box.shape and self.values.dtype != np.bool_:
+            return shrink(self.values, step)
+        return resize(self.values, shape)

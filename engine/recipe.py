@@ -1,0 +1,116 @@
+"""An edit as frozen data. Coordinates are pixels of the upright photo."""
+
+from typing import Annotated, Literal, get_args
+
+from msgspec import Meta, Struct
+
+Share = Annotated[float, Meta(ge=0, le=1)]
+Signed = Annotated[float, Meta(ge=-1, le=1)]
+Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Point = tuple[Coordinate, Coordinate]
+Index = Annotated[int, Meta(ge=0)]
+Vector = tuple[float, float, float]
+
+MarkKind = Literal["line", "fold", "blemish", "mole"]
+MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
+Method = Literal["auto", "quilt", "energy"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+
+class Frozen(Struct, frozen=True, forbid_unknown_fields=True):
+    """Hashable, so that any part of a recipe can be a cache key."""
+
+
+class Region(Frozen, frozen=True):
+    """A polygon. Where included regions overlap the last one counts; protection beats all."""
+
+    id: Index
+    points: Annotated[tuple[Point, ...], Meta(min_length=3)]
+    name: str = "Region"
+    mode: Literal["include", "protect"] = "include"
+    face: Index | None = None  # the face that it was proposed for
+    enabled: bool = True
+    strength: Share = 1.0
+    sensitivity: Signed = 0.0  # added to the photo's
+    melanin: Signed | None = None  # None follows the face
+    redness: Signed | None = None
+
+
+class Healing(Frozen, frozen=True):
+    """How far each kind of mark is removed. The defaults are the natural look."""
+
+    enabled: bool = True
+    amount: Share = 0.7  # up to 0.7 it scales the kinds; at 1 lines and blemishes are gone
+    lines: Share = 0.7
+    folds: Share = 0.3
+    blemishes: Share = 1.0
+    moles: Share = 0.0
+    sensitivity: Share = 0.5
+    method: Method = "auto"
+
+
+class MarkChoice(Frozen, frozen=True):
+    """The user's word on the mark at `point`. A place outlives a new detection; a number won't."""
+
+    point: Point
+    remove: bool
+
+
+class Stroke(Frozen, frozen=True):
+    """One drag of a brush. A later stroke paints over an earlier one."""
+
+    mode: Literal["heal", "restore"]
+    points: Annotated[tuple[Point, ...], Meta(min_length=1)]
+    radius: Annotated[float, Meta(gt=0, le=5000)]
+
+
+class Look(Frozen, frozen=True):
+    """The pigment and age sliders of a face. The defaults change nothing."""
+
+    melanin: Signed = 0.0
+    redness: Signed = 0.0
+    age: Annotated[float, Meta(ge=-30, le=40)] = 0.0  # years to add
+    current_age: Annotated[float, Meta(ge=0, le=120)] | None = None
+    age_seed: Index = 0
+    sagging: bool = True
+
+
+class FaceLook(Frozen, frozen=True):
+    face: Index  # faces count from the left
+    look: Look
+
+
+class Pigments(Frozen, frozen=True):
+    """Density of each pigment in red, green and blue."""
+
+    melanin: Vector
+    haemoglobin: Vector
+
+
+class Shine(Frozen, frozen=True):
+    """Surface reflection, split off with a cross-polarised twin of the photo."""
+
+    crossed: str  # the twin's path
+    amount: Signed = 0.0  # -1 removes the reflection, 1 doubles it
+
+
+class Recipe(Frozen, frozen=True):
+    """Everything that was done to one photo."""
+
+    regions: tuple[Region, ...] | None = None  # None: those proposed for the faces found
+    healing: Healing = Healing()
+    choices: tuple[MarkChoice, ...] = ()
+    strokes: tuple[Stroke, ...] = ()
+    look: Look = Look()  # for each face without one of its own, and skin off the faces
+    face_looks: tuple[FaceLook, ...] = ()
+    pigments: Pigments | None = None  # None: fitted to the photo
+    shine: Shine | None = None
+    library: str | None = None  # path of a face library; None: the built-in one
+    eye_distance: Annotated[float, Meta(ge=20, le=20000)] | None = None  # scale off the faces
+
+    def look_of(self, face: int | None) -> Look:
+        return next((own.look for own in self.face_looks if own.face == face), self.look)
+
+
+UNTOUCHED = Recipe(healing=Healing(enabled=False))
+"""Changes no pixel: how a photo opens in the editor."""

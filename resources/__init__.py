@@ -1,0 +1,1 @@
+"""Data that ships with Retouch. Installed under the name ``retouch_resources``."""

@@ -1,0 +1,1 @@
+"""Scripts that fit the shipped models. Run as ``python -m resources.scripts.NAME``."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from engine.arrays import Density, Floats, Pixels
 from engine.photo import _light
@@ -24,6 +25,9 @@ class ColourSpace:
 
     curves: Floats  # (3, 4097): rising linear light at each of CURVE_KNOTS
     to_srgb: Floats  # (3, 3): from its linear light to that of sRGB
+    name: str = "sRGB"
+    icc: bytes | None = None  # the profile that it came from
+    exact: bool = True  # False: `icc` holds tables, which the curves and matrix only approach
 
     def light(self, pixels: Pixels) -> Floats:
         """Return linear sRGB light; negative for colours that sRGB lacks."""
@@ -32,6 +36,14 @@ class ColourSpace:
         light = np.empty(pixels.shape, np.float32)
         _light.to_light(pixels, self.curves, self.to_srgb, light)
         return light
+
+    def encode(self, light: Floats, dtype: DTypeLike) -> Pixels:
+        """Return the pixels of linear sRGB light. Whole-number depths clip to this space."""
+        pixels = np.empty(light.shape, dtype)
+        inverses, back = self._way_back
+        light = np.ascontiguousarray(light, np.float32)
+        _light.from_light(light, self.curves, inverses, back, pixels)
+        return pixels
 
     def density(self, pixels: Pixels) -> Density:
         values = self.light(pixels)
@@ -48,6 +60,15 @@ class ColourSpace:
         change = np.ascontiguousarray(change, np.float32)
         _light.add_density(result, change, self.curves, inverses, self.to_srgb, back, TOE)
         return result
+
+    def looks_like(self, other: "ColourSpace") -> bool:
+        """Return whether both give the same colours, to within the rounding of a profile."""
+        return self is other or (
+            self.exact
+            and other.exact
+            and np.allclose(self.to_srgb, other.to_srgb, rtol=0, atol=1e-3)
+            and np.allclose(self.curves, other.curves, rtol=1e-3, atol=5e-5)
+        )
 
     @cached_property
     def _way_back(self) -> tuple[Floats, Floats]:

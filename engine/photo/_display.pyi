@@ -1,0 +1,6 @@
+from engine.arrays import Floats, Pixels
+
+def through_matrix(
+    pixels: Pixels, decode: Floats, matrix: Floats, encode: Pixels, shown: Pixels
+) -> None: ...
+def through_cube(pixels: Pixels, places: Floats, cube: Floats, shown: Pixels) -> None: ...

@@ -1,0 +1,56 @@
+"""Pictures that show what a retouch did."""
+
+import cv2
+import numpy as np
+
+from engine.arrays import Pixels
+from engine.geometry import Box
+from engine.photo.photo import Photo
+from engine.photo.resizing import shrunk_to
+from engine.photo.samples import at_depth, changed_pixels, over_white
+from engine.raster import bounds, dilate, erode
+
+_PINHOLE = 2  # pixels that a retouch left as they were only by rounding
+_GROUND, _LETTERS = 0.12, 0.9
+_CAPTION_HEIGHT = 0.05  # of the photo's longer side
+
+
+def retouch_mask(before: Pixels, after: Pixels) -> Pixels:
+    """Return (H, W) uint8, white wherever a pixel changed: through it, `after` is complete."""
+    mask = changed_pixels(before, after)
+    if mask.any():
+        area = (bounds(mask).grown(2 * _PINHOLE) & Box.of(mask)).slices
+        mask[area] |= erode(dilate(mask[area], _PINHOLE), _PINHOLE)
+    return mask.view(np.uint8) * np.uint8(255)
+
+
+def before_after_sheet(photo: Photo, edited: Pixels, long_edge: int | None) -> Pixels:
+    """Return both side by side, with captions, in the photo's depth and colour space."""
+    halves = []
+    for pixels in (photo.pixels, edited):
+        opaque = pixels if photo.alpha is None else over_white(np.dstack([pixels, photo.alpha]))
+        halves.append(shrunk_to(opaque, long_edge))
+    height, width = halves[0].shape[:2]
+    caption = max(round(_CAPTION_HEIGHT * max(height, width)), 16)
+    gap = caption // 4
+
+    def in_depth(shades: Pixels) -> Pixels:
+        return at_depth(shades.astype(np.float32)[..., None], edited.dtype)
+
+    sheet = np.empty((height + caption, 2 * width + gap, 3), edited.dtype)
+    sheet[:] = in_depth(np.full((1, 1), _GROUND))
+    for left, half, word in zip((0, width + gap), halves, ("Before", "After"), strict=True):
+        sheet[:height, left : left + width] = half
+        ink = _lettering(word, caption, width) / np.float32(255)
+        sheet[height:, left : left + width] = in_depth(_GROUND + ink * (_LETTERS - _GROUND))
+    return sheet
+
+
+def _lettering(word: str, height: int, width: int) -> Pixels:
+    strip = np.zeros((height, width), np.uint8)
+    font = cv2.FONT_HERSHEY_SIMPLEX
+    scale = cv2.getFontScaleFromHeight(font, round(0.45 * height))
+    (word_width, _), _ = cv2.getTextSize(word, font, scale, 1)
+    corner = (width - word_width) // 2, round(0.67 * height)
+    cv2.putText(strip, word, corner, font, scale, 255, 1, cv2.LINE_AA)
+    return strip

@@ -1,0 +1,103 @@
+"""How a photo is to be exported. The command line imports this, so it loads no image library."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from engine.errors import RetouchError
+from engine.recipe import Frozen
+
+Format = Literal["jpeg", "png", "tiff", "webp", "psd"]
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    label: str
+    suffixes: tuple[str, ...]  # the first is the one that we give
+    depths: tuple[int, ...]
+    models: tuple[str, ...]
+    longest_side: int
+    lossy: bool = False
+    alpha: bool = True
+
+
+FORMATS: dict[Format, OutputFormat] = {
+    "jpeg": OutputFormat(
+        "JPEG", (".jpg", ".jpeg", ".jpe"), (8,), ("grey", "rgb", "cmyk"), 65500, True, alpha=False
+    ),
+    "png": OutputFormat("PNG", (".png",), (8, 16), ("grey", "rgb"), 10**7),
+    "tiff": OutputFormat(
+        "TIFF", (".tif", ".tiff"), (8, 16, 32), ("grey", "rgb", "cmyk", "lab"), 10**7
+    ),
+    "webp": OutputFormat("WebP", (".webp",), (8,), ("rgb",), 16383, lossy=True),
+    "psd": OutputFormat("Layered PSD", (".psd",), (8, 16), ("grey", "rgb", "cmyk", "lab"), 30000),
+}
+COLOUR_SPACES = {
+    "source": "Same as the photo",
+    "srgb": "sRGB",
+    "adobe-rgb": "Adobe RGB",
+    "display-p3": "Display P3",
+    "prophoto": "ProPhoto RGB",
+}
+DEFAULT_QUALITY = 95
+
+NAME_TOKEN = re.compile(r"\{(name|number|date)\}")
+_NOT_IN_NAMES = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
+
+
+class ExportOptions(Frozen, frozen=True, kw_only=True):
+    format: Format | None = None  # None: by the target's suffix, or else like the source
+    content: Literal["photo", "mask", "sheet"] = "photo"
+    quality: Annotated[int, Meta(ge=1, le=100)] | None = None  # WebP is lossless at 100
+    depth: Literal[8, 16, 32] | None = None  # None: the source's, or the deepest there is
+    colour_space: Literal["source", "srgb", "adobe-rgb", "display-p3", "prophoto"] = "source"
+    long_edge: Annotated[int, Meta(ge=1)] | None = None  # pixels; never enlarges
+    metadata: Literal["all", "no-location", "none"] = "all"
+    name: str = "{name}"
+    overwrite: bool = False
+
+    def check(self) -> None:
+        """Raise `RetouchError` if no photo could be exported this way."""
+        try:
+            msgspec.convert(msgspec.structs.asdict(self), ExportOptions)
+        except (msgspec.ValidationError, UnicodeError) as error:
+            raise RetouchError(f"The export options are not valid: {error}.") from error
+        plain = NAME_TOKEN.sub("x", self.name)
+        if unknown := re.search(r"\{[^}]*\}", plain):
+            raise RetouchError(f"The name has {unknown[0]}. Use {{name}}, {{number}} or {{date}}.")
+        if forbidden := _NOT_IN_NAMES.search(plain):
+            raise RetouchError(f"A file name cannot contain {forbidden[0]!r}.")
+        if not plain.strip() or plain.startswith("."):
+            raise RetouchError("The name cannot be empty or start with a dot.")
+        if self.format is not None:
+            self._check_format(self.format)
+
+    def format_for(self, target: Path) -> Format:
+        """Return the format of `target`, having checked that it suits these options."""
+        by_suffix = format_of_suffix(target)
+        chosen = self.format or by_suffix
+        if chosen is None:
+            suffixes = ", ".join(output.suffixes[0] for output in FORMATS.values())
+            raise RetouchError(f"Cannot write {target}: its name must end in one of {suffixes}.")
+        if by_suffix not in (None, chosen):
+            raise RetouchError(
+                f"Cannot write {target}: that is no name for {FORMATS[chosen].label}."
+            )
+        self._check_format(chosen)
+        return chosen
+
+    def _check_format(self, chosen: Format) -> None:
+        output = FORMATS[chosen]
+        if self.depth is not None and self.depth not in output.depths:
+            raise RetouchError(f"{output.label} cannot hold {self.depth} bits. Choose TIFF.")
+        if chosen == "psd" and self.content != "photo":
+            raise RetouchError(f"A {self.content} has no layers. Choose another format than PSD.")
+
+
+def format_of_suffix(path: Path) -> Format | None:
+    suffix = path.suffix.lower()
+    return next((key for key, output in FORMATS.items() if suffix in output.suffixes), None)

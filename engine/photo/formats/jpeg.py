@@ -1,0 +1,158 @@
+"""JPEG. libvips codes the pixels; the metadata is ours, since libvips would rewrite it."""
+
+import hashlib
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import pyvips
+
+from engine.errors import RetouchError
+from engine.photo.metadata import Metadata, photoshop, xmp
+from engine.photo.metadata.exif import PREFIX as EXIF_PREFIX
+from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.iptc import decode_text
+from engine.photo.stored import DAMAGED, Model, Stored, check_size, thumbnail_step
+from engine.photo.vips import explained, source_of, to_image, to_samples
+
+_JFIF = 0xE0, b"JFIF\0"
+_EXIF = 0xE1, EXIF_PREFIX
+_XMP = 0xE1, b"http://ns.adobe.com/xap/1.0/\0"
+_MORE_XMP = 0xE1, b"http://ns.adobe.com/xmp/extension/\0"
+_ICC = 0xE2, b"ICC_PROFILE\0"
+_PHOTOSHOP = 0xED, b"Photoshop 3.0\0"
+_COMMENT = 0xFE, b""
+_START_OF_SCAN = 0xDA
+_SEGMENT_SIZE = 65533
+_PIECE = 65000
+_FULL_CHROMA_FROM = 90
+
+_MODELS: dict[int, Model] = {1: "grey", 3: "rgb", 4: "cmyk"}
+_HARMLESS = ("extraneous bytes", "Invalid SOS", "JFIF", "Adobe color transform", "ICC", "EXIF")
+"""libjpeg's warnings about files that hold every pixel. After the others it fills in grey."""
+
+
+def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
+    with explained(DAMAGED):
+        header = pyvips.Image.jpegload_source(source_of(path))
+        check_size(header.width, header.height)
+        # libjpeg averages as it shrinks, so fewer samples will do than `thumbnail_step` leaves.
+        step = thumbnail_step(header.width, header.height, size and max(size // 4, 1))
+        shrink = max(factor for factor in (1, 2, 4, 8) if factor <= step)
+        try:
+            samples = to_samples(_load(path, shrink, "warning"))
+        except pyvips.Error as error:
+            if not any(words in error.detail for words in _HARMLESS):
+                raise
+            samples = to_samples(_load(path, shrink, "error"))
+            _check_whole(file)
+    if samples.shape[2] not in _MODELS:
+        raise RetouchError(f"a JPEG with {samples.shape[2]} channels is not a photo.")
+    pieces = sorted(_contents(list(_segments(file)), _ICC))  # each starts with its number
+    icc = b"".join(piece[2:] for piece in pieces)
+    metadata = read_metadata(file)
+    return Stored(samples, _MODELS[samples.shape[2]], icc or None, metadata, metadata.orientation)
+
+
+def read_metadata(file: BinaryIO) -> Metadata:
+    segments = list(_segments(file))
+    block, packet, jfif = (next(_contents(segments, kind), b"") for kind in (_EXIF, _XMP, _JFIF))
+    exif = Exif.parse(block)
+    if pieces := sorted(_contents(segments, _MORE_XMP)):  # a digest, a size and its place first
+        packet = xmp.merged(packet, b"".join(piece[40:] for piece in pieces))
+    resources = photoshop.read_resources(b"".join(_contents(segments, _PHOTOSHOP)))
+    return Metadata(
+        exif,
+        packet,
+        resources.get(photoshop.IPTC, b""),
+        (exif and exif.dpi) or _jfif_dpi(jfif),
+        tuple(("Comment", decode_text(comment)) for comment in _contents(segments, _COMMENT)),
+    )
+
+
+def _contents(segments: list[tuple[int, bytes]], kind: tuple[int, bytes]) -> Iterator[bytes]:
+    for marker, content in segments:
+        if marker == kind[0] and content.startswith(kind[1]):
+            yield content[len(kind[1]) :]
+
+
+def _load(path: Path, shrink: int, fail_on: str) -> pyvips.Image:
+    return pyvips.Image.jpegload_source(
+        source_of(path), access="sequential", shrink=shrink, fail_on=fail_on, unlimited=True
+    )
+
+
+def _check_whole(file: BinaryIO) -> None:
+    """libjpeg reports only its first warning, so a harmless one can hide a missing end."""
+    for _ in _segments(file):
+        pass
+    if b"\xff\xd9" not in file.read():
+        raise RetouchError(f"{DAMAGED}.")
+
+
+def _segments(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+    """Yield the marker and the content of each segment before the pixels."""
+    file.seek(2)
+    previous = b""
+    while byte := file.read(1):
+        if previous == b"\xff" and byte not in b"\xff\0":
+            if byte[0] == _START_OF_SCAN:
+                return
+            yield byte[0], file.read(max(int.from_bytes(file.read(2)) - 2, 0))
+        previous = byte
+
+
+def _jfif_dpi(content: bytes) -> tuple[float, float] | None:
+    unit, across, down = struct.unpack_from(">2xBHH", content.ljust(7, b"\0"))
+    per_inch = {1: 1.0, 2: 2.54}.get(unit)
+    return (across * per_inch, down * per_inch) if per_inch and across and down else None
+
+
+def write(file: BinaryIO, stored: Stored, quality: int) -> None:
+    image = to_image(stored.samples, "cmyk" if stored.model == "cmyk" else None)
+    with explained("the JPEG encoder failed"):
+        coded = image.jpegsave_buffer(
+            Q=quality, keep="none", subsample_mode="off" if quality >= _FULL_CHROMA_FROM else "on"
+        )
+    start = 2
+    if coded[3] == _JFIF[0]:
+        start += 2 + int.from_bytes(coded[4:6])
+    file.write(coded[:2])
+    for (marker, prefix), content in _metadata_segments(stored):
+        file.write(struct.pack(">BBH", 0xFF, marker, 2 + len(prefix) + len(content)))
+        file.write(prefix + content)
+    file.write(memoryview(coded)[start:])
+
+
+def _pieces(data: bytes) -> list[bytes]:
+    return [data[at : at + _PIECE] for at in range(0, len(data), _PIECE)]
+
+
+def _metadata_segments(stored: Stored) -> Iterator[tuple[tuple[int, bytes], bytes]]:
+    metadata = stored.metadata
+    if stored.model != "cmyk":  # JFIF has no CMYK
+        density = [min(max(round(value), 1), 65535) for value in metadata.dpi or (1, 1)]
+        yield _JFIF, struct.pack(">BBBHH2x", 1, 1, metadata.dpi is not None, *density)
+    if metadata.exif:
+        yield _EXIF, metadata.exif.block(_SEGMENT_SIZE - len(EXIF_PREFIX))
+    if len(metadata.xmp) > _PIECE:
+        digest = hashlib.md5(metadata.xmp, usedforsecurity=False).hexdigest().upper()
+        yield _XMP, xmp.packet_of({"xmpNote:HasExtendedXMP": [digest]})
+        for index, piece in enumerate(_pieces(metadata.xmp)):
+            yield (
+                _MORE_XMP,
+                digest.encode() + struct.pack(">II", len(metadata.xmp), index * _PIECE) + piece,
+            )
+    elif metadata.xmp:
+        yield _XMP, metadata.xmp
+    profile = _pieces(stored.icc or b"")
+    if len(profile) > 255:
+        raise RetouchError("its colour profile is too large for a JPEG. Choose a colour space.")
+    for number, piece in enumerate(profile, 1):
+        yield _ICC, bytes([number, len(profile)]) + piece
+    for piece in _pieces(photoshop.resource_block({photoshop.IPTC: metadata.iptc})):
+        yield _PHOTOSHOP, piece
+    for keyword, text in metadata.texts:
+        if keyword == "Comment":
+            yield _COMMENT, text.encode()[:_PIECE]

@@ -1,0 +1,81 @@
+"""Reading the flattened picture of a Photoshop file."""
+
+import io
+import logging
+import struct
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from psd_tools import PSDImage
+from psd_tools.api.utils import has_transparency
+from psd_tools.constants import ColorMode
+
+from engine.errors import RetouchError
+from engine.photo.metadata import Metadata, photoshop
+from engine.photo.metadata.exif import Exif
+from engine.photo.samples import DTYPES, at_depth
+from engine.photo.stored import DAMAGED, Model, Stored, check_size, thumbnail_step
+
+# It logs every feature of Photoshop that it does not know.
+logging.getLogger("psd_tools").addHandler(logging.NullHandler())
+
+_MODELS: dict[int, Model] = {
+    ColorMode.GRAYSCALE: "grey",
+    ColorMode.RGB: "rgb",
+    ColorMode.CMYK: "cmyk",
+    ColorMode.LAB: "lab",
+    ColorMode.BITMAP: "grey",
+    ColorMode.DUOTONE: "grey",
+    ColorMode.INDEXED: "rgb",
+}
+_HEADER = struct.Struct(">14xIIHH")  # height, width, depth and mode
+_MOST_RESOURCES = 2**28
+
+
+def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
+    height, width, depth, mode = _HEADER.unpack(file.read(_HEADER.size).ljust(_HEADER.size, b"\0"))
+    check_size(width, height)
+    if mode not in _MODELS:
+        raise RetouchError("the PSD is not a grey, RGB, CMYK or Lab picture.")
+    step = thumbnail_step(width, height, size)
+    try:
+        file.seek(0)
+        document = PSDImage.open(file, max_alloc_bytes="unlimited")
+        if not document.has_preview():
+            raise RetouchError("it has no flattened picture. Save it with Maximize Compatibility.")
+        parts = [document.numpy("color")]
+        if has_transparency(document):
+            parts.append(document.numpy("shape"))
+        planes = [at_depth(part[::step, ::step], DTYPES[max(depth, 8)]) for part in parts]
+    except (RetouchError, MemoryError):
+        raise
+    except Exception as error:  # psd-tools has no error of its own
+        raise RetouchError(f"{DAMAGED} ({error}).") from error
+    if mode == ColorMode.CMYK:
+        planes[0] = ~planes[0]
+    return Stored(
+        np.dstack(planes),
+        _MODELS[mode],
+        _resources(file).get(photoshop.ICC),
+        read_metadata(file),
+        notices=("The PSD's layers are read flattened.",) if len(document) > 1 else (),
+    )
+
+
+def read_metadata(file: BinaryIO) -> Metadata:
+    resources = _resources(file)
+    resolution = resources.get(photoshop.RESOLUTION, b"").ljust(12, b"\0")
+    across, down = struct.unpack_from(">I4xI", resolution)
+    return Metadata(
+        Exif.parse(resources.get(photoshop.EXIF, b"")),
+        resources.get(photoshop.XMP, b""),
+        resources.get(photoshop.IPTC, b""),
+        (across / 65536, down / 65536) if across and down else None,
+    )
+
+
+def _resources(file: BinaryIO) -> dict[int, bytes]:
+    file.seek(_HEADER.size)
+    file.seek(int.from_bytes(file.read(4)), io.SEEK_CUR)  # past the palette
+    return photoshop.read_resources(file.read(min(int.from_bytes(file.read(4)), _MOST_RESOURCES)))

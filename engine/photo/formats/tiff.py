@@ -1,0 +1,195 @@
+"""TIFF. tifffile reads it; we write it, since neither it nor libvips can write EXIF."""
+
+import io
+import logging
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
+from pathlib import Path
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+import pyvips
+import tifffile
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+
+from engine.arrays import Pixels
+from engine.errors import RetouchError
+from engine.photo.metadata import Metadata
+from engine.photo.metadata.directories import (
+    LONG,
+    SHORT,
+    UNDEFINED,
+    Entry,
+    read_directory,
+    serialise,
+)
+from engine.photo.metadata.tiff_tags import directory_of, metadata_in
+from engine.photo.samples import at_depth, by_bands, rounded, white
+from engine.photo.stored import CHANNELS, DAMAGED, Model, Stored, check_size, thumbnail_step
+from engine.photo.vips import explained, source_of, to_samples
+
+# It logs what we report ourselves.
+logging.getLogger("tifffile").addHandler(logging.NullHandler())
+
+_MODELS: dict[int, Model] = {
+    PHOTOMETRIC.MINISBLACK: "grey",
+    PHOTOMETRIC.RGB: "rgb",
+    PHOTOMETRIC.SEPARATED: "cmyk",
+    PHOTOMETRIC.CIELAB: "lab",
+    PHOTOMETRIC.MINISWHITE: "grey",
+    PHOTOMETRIC.PALETTE: "rgb",
+    PHOTOMETRIC.YCBCR: "rgb",
+    PHOTOMETRIC.ICCLAB: "lab",
+}
+"""The first entry of each model is the one that we write."""
+_ICC, _LAYERS = 34675, 37724
+_STRIP_BYTES = 2**19
+_LARGEST_FILE = 2**32 - 1
+
+
+def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
+    first = read_directory(file)
+    length = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    try:
+        with tifffile.TiffFile(file) as tiff:
+            page = tiff.pages.first
+            check_size(page.imagewidth, page.imagelength)
+            _check_readable(page, length)
+            samples = _decode(page, path, thumbnail_step(page.imagewidth, page.imagelength, size))
+            more_pages = len(tiff.pages) > 1 and not tiff.pages[1].aspage().is_reduced
+    except (RetouchError, OSError, MemoryError):
+        raise
+    except Exception as error:  # each codec has errors of its own
+        raise RetouchError(f"{DAMAGED} ({error}).") from error
+    metadata = metadata_in(first)
+    model = _MODELS[page.photometric]
+    notices = ["Only the first page of the TIFF is used."] if more_pages else []
+    if _LAYERS in page.tags:
+        notices.append("The TIFF's layers are read flattened.")
+    if samples.shape[2] > CHANNELS[model] + 1:
+        notices.append("Channels beyond colour and alpha are left out.")
+        samples = samples[..., : CHANNELS[model] + 1]
+    return Stored(
+        samples,
+        model,
+        (first and first.data(_ICC)) or None,
+        metadata,
+        metadata.orientation,
+        premultiplied=EXTRASAMPLE.ASSOCALPHA in page.extrasamples[:1]
+        and samples.shape[2] > CHANNELS[model],
+        notices=tuple(notices),
+    )
+
+
+def read_metadata(file: BinaryIO) -> Metadata:
+    return metadata_in(read_directory(file))
+
+
+def _check_readable(page: tifffile.TiffPage, length: int) -> None:
+    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=True))
+    # tifffile would fill a missing strip with black.
+    if len(pieces) < np.prod(page.chunked) or not all(0 < n <= length - at for at, n in pieces):
+        raise RetouchError(f"{DAMAGED}.")
+    model = _MODELS.get(page.photometric)
+    channels = 1 if model is None or page.photometric == PHOTOMETRIC.PALETTE else CHANNELS[model]
+    if model is None or page.imagedepth > 1 or not channels <= page.samplesperpixel <= channels + 8:
+        raise RetouchError("the TIFF is not a grey, RGB, CMYK or Lab picture.")
+    if page.dtype is None or page.dtype.kind not in ("u" if model in ("cmyk", "lab") else "buif"):
+        raise RetouchError("the TIFF's samples are of a type that photos do not use.")
+
+
+def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
+    """Return (H, W, C) samples of 8 bits, 16 bits or float, as `Stored` has them."""
+    if page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG:
+        with explained(DAMAGED):  # tifffile leaves these unconverted
+            image = pyvips.Image.tiffload_source(source_of(path), fail_on="error")
+            return to_samples(image.subsample(step, step))
+    planes = page.asarray(squeeze=False, maxworkers=os.cpu_count(), buffersize=2**24)[:, 0]
+    samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
+    samples = samples[::step, ::step]
+    if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
+        palette = (page.colormap.T >> (8 if page.colormap.max() > 255 else 0)).astype(np.uint8)
+        return np.dstack(
+            [palette[samples[..., 0].astype(np.uint16)], samples[..., 1:].astype(np.uint8)]
+        )
+    samples = _standard_depth(samples, page.bitspersample)
+    if page.photometric == PHOTOMETRIC.MINISWHITE:
+        samples[..., 0] = white(samples.dtype) - samples[..., 0]
+    if page.photometric == PHOTOMETRIC.CIELAB:
+        _flip_chroma_sign(samples)
+    return samples
+
+
+def _standard_depth(samples: Pixels, bits: int) -> Pixels:
+    if samples.dtype.kind == "f" or bits > 16:
+        return at_depth(samples, np.float32)
+    if samples.dtype.kind == "u" and bits in (8, 16):
+        return samples
+    dtype = np.uint8 if bits <= 8 else np.uint16
+    scale = np.float32(white(dtype) / (2 ** (bits - (samples.dtype.kind == "i")) - 1))
+    return by_bands(lambda band: rounded(band * scale, dtype), samples)
+
+
+def _flip_chroma_sign(lab: Pixels) -> None:
+    """Turn signed a and b into offset ones, or back, in place."""
+    lab[..., 1:3] ^= 1 << (8 * lab.itemsize - 1)
+
+
+def write(file: BinaryIO, stored: Stored, quality: int) -> None:
+    """Write strips with ZIP compression, in the byte order of the EXIF data."""
+    samples = stored.samples
+    height, width, channels = samples.shape
+    whole_numbers = samples.dtype.kind == "u"
+    rows = max(_STRIP_BYTES // samples[0].nbytes, 1)
+    tops = range(0, height, rows)
+
+    first = directory_of(stored.metadata)
+    photometric = next(code for code, model in _MODELS.items() if model == stored.model)
+    for name, kind, values in (
+        ("ImageWidth", LONG, [width]),
+        ("ImageLength", LONG, [height]),
+        ("BitsPerSample", SHORT, [8 * samples.itemsize] * channels),
+        ("Compression", SHORT, [COMPRESSION.ADOBE_DEFLATE]),
+        ("PhotometricInterpretation", SHORT, [photometric]),
+        ("SamplesPerPixel", SHORT, [channels]),
+        ("RowsPerStrip", LONG, [rows]),
+        ("PlanarConfiguration", SHORT, [1]),
+        ("Predictor", SHORT, [2 if whole_numbers else 1]),
+        ("SampleFormat", SHORT, [1 if whole_numbers else 3] * channels),
+        ("StripOffsets", LONG, [0] * len(tops)),
+        ("StripByteCounts", LONG, [0] * len(tops)),
+    ):
+        first.set(_tag(name), kind, *values)
+    if stored.alpha is not None:
+        alpha = EXTRASAMPLE.ASSOCALPHA if stored.premultiplied else EXTRASAMPLE.UNASSALPHA
+        first.set(_tag("ExtraSamples"), SHORT, alpha)
+    if stored.icc:
+        first.entries[_ICC] = Entry(UNDEFINED, stored.icc)
+
+    def coded_strip(top: int) -> bytes:
+        strip = samples[top : top + rows].copy()
+        if stored.model == "lab":
+            _flip_chroma_sign(strip)
+        if whole_numbers:
+            strip[:, 1:] -= strip[:, :-1].copy()
+        ordered = strip.astype(strip.dtype.newbyteorder(first.order), copy=False)
+        return bytes(imagecodecs.deflate_encode(ordered.tobytes(), level=1))
+
+    start = file.write(serialise(first))
+    sizes: list[int] = []
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for at in range(0, len(tops), 32):  # so that a slow disk does not pile them up in memory
+            sizes += map(file.write, pool.map(coded_strip, tops[at : at + 32]))
+    if start + sum(sizes) > _LARGEST_FILE:
+        raise RetouchError("a TIFF holds at most 4 GB. Choose a lower depth or a smaller size.")
+    first.set(_tag("StripOffsets"), LONG, *accumulate(sizes[:-1], initial=start))
+    first.set(_tag("StripByteCounts"), LONG, *sizes)
+    file.seek(0)
+    file.write(serialise(first))
+
+
+def _tag(name: str) -> int:
+    return int(tifffile.TIFF.TAGS[name])

@@ -1,0 +1,22 @@
+"""What a file says about its photo: EXIF, XMP, IPTC and plain text."""
+
+from dataclasses import dataclass
+
+from engine.photo.metadata.exif import Exif
+
+
+@dataclass(frozen=True)
+class Metadata:
+    exif: Exif | None = None
+    xmp: bytes = b""
+    iptc: bytes = b""  # IIM records
+    dpi: tuple[float, float] | None = None
+    texts: tuple[tuple[str, str], ...] = ()  # PNG's keywords and texts; JPEG has only "Comment"
+
+    @property
+    def orientation(self) -> int:
+        return self.exif.orientation if self.exif else 1
+
+    @property
+    def adobe_rgb(self) -> bool:
+        return self.exif is not None and self.exif.adobe_rgb

@@ -1,0 +1,148 @@
+"""The camera's data, and the changes that keep it true of an exported picture."""
+
+from __future__ import annotations
+
+import io
+import re
+from dataclasses import dataclass, replace
+
+from engine.photo.metadata.directories import (
+    EXIF_DIRECTORY,
+    GPS_DIRECTORY,
+    INTEROP_DIRECTORY,
+    LONG,
+    RATIONAL,
+    SHORT,
+    Directory,
+    read_directory,
+    serialise,
+)
+
+PREFIX = b"Exif\0\0"
+DESCRIPTION, MAKE, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, UNIT = 270, 271, 274, 282, 283, 296
+CHROMA_POSITION = 531
+_MODIFIED, _TAKEN, _MAKER_NOTE, _COLOUR_SPACE, _WIDTH, _HEIGHT = (
+    306,
+    36867,
+    37500,
+    40961,
+    40962,
+    40963,
+)
+_INTEROP_INDEX = 1
+_SRGB, _UNCALIBRATED = 1, 65535
+
+_DESCRIPTIVE = {
+    *(269, DESCRIPTION, MAKE, 272, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, 285, UNIT, 305),
+    *(_MODIFIED, 315, 316, CHROMA_POSITION, 18246, 18249, 33432, 50341, 50735, 50736),
+    *(33434, 33437, 34850, 34855, _TAKEN, 37383, 37385, 37386),  # exposure, as TIFF/EP puts it
+    *range(40091, 40096),  # the title, author and keywords of Windows
+}
+"""Tags of the first directory that speak of the photo. The rest lay out one file's pixels."""
+
+_EMBEDDED_JPEG = re.compile(rb"\xd8\xff[\xc0\xc4\xdb\xe0-\xef].*\xff\xd9", re.DOTALL)
+_DATE = re.compile(rb"([12]\d{3})[:-](\d\d)[:-](\d\d)")
+_FARTHEST_PIN = 2**20
+
+
+@dataclass(frozen=True)
+class Exif:
+    """Only the first directory is kept, and so never the thumbnail that follows it."""
+
+    root: Directory
+
+    @classmethod
+    def parse(cls, block: bytes) -> Exif | None:
+        return cls.within(read_directory(io.BytesIO(block.removeprefix(PREFIX))))
+
+    @classmethod
+    def within(cls, first: Directory | None) -> Exif | None:
+        """Return the camera's data in the first directory of a TIFF structure."""
+        if first is None:
+            return None
+        root = first.copy()
+        root.entries = {tag: root.entries[tag] for tag in root.entries.keys() & _DESCRIPTIVE}
+        if root.data(DESCRIPTION).startswith((b'{"shape"', b"ImageJ=")):
+            del root.entries[DESCRIPTION]  # a layout too, which readers would trust
+        for directory in (root, *root.children.values()):
+            # The 64-bit numbers of BigTIFF fit in no EXIF block.
+            directory.entries = {
+                t: e for t, e in directory.entries.items() if e.kind not in (16, 18)
+            }
+        return cls(root) if root.entries or root.children else None
+
+    @property
+    def _details(self) -> Directory:
+        return self.root.children.get(EXIF_DIRECTORY) or Directory(self.root.order)
+
+    @property
+    def orientation(self) -> int:
+        return self.root.number(ORIENTATION, 1)
+
+    @property
+    def adobe_rgb(self) -> bool:
+        """Cameras set to Adobe RGB say so here, and embed no profile."""
+        interop = self._details.children.get(INTEROP_DIRECTORY)
+        option_file = interop is not None and interop.data(_INTEROP_INDEX).startswith(b"R03")
+        stated = self._details.number(_COLOUR_SPACE)
+        return stated == 2 or (stated == _UNCALIBRATED and option_file)
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        fractions = self.root.numbers(X_RESOLUTION) + self.root.numbers(Y_RESOLUTION)
+        per_inch = {2: 1.0, 3: 2.54}.get(self.root.number(UNIT, 2))
+        if len(fractions) != 4 or not all(fractions) or not per_inch:
+            return None
+        return fractions[0] / fractions[1] * per_inch, fractions[2] / fractions[3] * per_inch
+
+    @property
+    def date(self) -> str | None:
+        """The day on which the photo was taken, as 2025-12-31."""
+        for text in (self._details.data(_TAKEN), self.root.data(_TAKEN), self.root.data(_MODIFIED)):
+            if found := _DATE.match(text):
+                return b"-".join(found.groups()).decode()
+        return None
+
+    def updated(self, width: int, height: int, *, srgb: bool | None, location: bool) -> Exif:
+        """Return the data of an upright copy. `srgb` is None if the colour space is the same."""
+        root = self.root.copy()
+        if ORIENTATION in root.entries:
+            root.set(ORIENTATION, SHORT, 1)
+        if not location:
+            root.children.pop(GPS_DIRECTORY, None)
+        if details := root.children.get(EXIF_DIRECTORY):
+            details.set(_WIDTH, LONG, width)
+            details.set(_HEIGHT, LONG, height)
+            if srgb is not None:
+                details.set(_COLOUR_SPACE, SHORT, _SRGB if srgb else _UNCALIBRATED)
+                details.children.pop(INTEROP_DIRECTORY, None)
+            note = details.entries.pop(_MAKER_NOTE, None)
+            if note and location:  # some makers put place names there
+                # A note may hold a preview of the unretouched face, and offsets that are
+                # right only while it stays where it was.
+                data = _EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), note.data)
+                pinned = 8 <= note.offset < _FARTHEST_PIN
+                details.entries[_MAKER_NOTE] = replace(note, data=data, pinned=pinned)
+        return Exif(root)
+
+    def block(self, limit: int | None = None) -> bytes:
+        """Return the bytes, without the largest values if they would exceed `limit`."""
+        root = self.root.copy()
+        while len(block := serialise(root)) > (limit or len(block)):
+            entries = [(d, tag) for d in (root, *root.children.values()) for tag in d.entries]
+            if not entries:
+                return b""
+            owner, tag = max(entries, key=lambda found: _room(*found))
+            del owner.entries[tag]
+        return block
+
+
+def _room(directory: Directory, tag: int) -> int:
+    entry = directory.entries[tag]
+    return len(entry.data) + (entry.offset if entry.pinned else 0)
+
+
+def set_resolution(directory: Directory, dpi: tuple[float, float]) -> None:
+    for tag, value in zip((X_RESOLUTION, Y_RESOLUTION), dpi, strict=True):
+        directory.set(tag, RATIONAL, round(value * 1000), 1000)
+    directory.set(UNIT, SHORT, 2)

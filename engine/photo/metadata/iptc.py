@@ -1,0 +1,63 @@
+"""IPTC records: captions, credits and keywords."""
+
+import struct
+from collections.abc import Iterator
+
+_PREVIEW = {(2, 200), (2, 201), (2, 202)}
+_PLACES = {(2, number) for number in (26, 27, 90, 92, 95, 100, 101)}
+
+_IN_XMP = {
+    5: "dc:title",
+    25: "dc:subject",
+    40: "photoshop:Instructions",
+    80: "dc:creator",
+    85: "photoshop:AuthorsPosition",
+    90: "photoshop:City",
+    92: "Iptc4xmpCore:Location",
+    95: "photoshop:State",
+    100: "Iptc4xmpCore:CountryCode",
+    101: "photoshop:Country",
+    103: "photoshop:TransmissionReference",
+    105: "photoshop:Headline",
+    110: "photoshop:Credit",
+    115: "photoshop:Source",
+    116: "dc:rights",
+    120: "dc:description",
+    122: "photoshop:CaptionWriter",
+}
+"""Where IPTC Core puts the fields of record 2."""
+
+
+def _fields(iptc: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:
+    """Yield each field's record and number, its header and its value."""
+    at = 0
+    while at + 5 <= len(iptc) and iptc[at] == 0x1C:
+        record, number, size = struct.unpack_from(">xBBH", iptc, at)
+        start = at + 5
+        if size & 0x8000:  # a long value: this is the size of its size
+            start += size & 0x7FFF
+            size = int.from_bytes(iptc[at + 5 : start])
+        yield (record, number), iptc[at:start], iptc[start : start + size]
+        at = start + size
+
+
+def updated(iptc: bytes, *, location: bool) -> bytes:
+    dropped = _PREVIEW if location else _PREVIEW | _PLACES
+    return b"".join(header + value for key, header, value in _fields(iptc) if key not in dropped)
+
+
+def as_xmp_properties(iptc: bytes) -> dict[str, list[str]]:
+    """Return the texts by their names in XMP, for a format that cannot hold IPTC records."""
+    properties: dict[str, list[str]] = {}
+    for (record, number), _, value in _fields(iptc):
+        if record == 2 and number in _IN_XMP:
+            properties.setdefault(_IN_XMP[number], []).append(decode_text(value))
+    return properties
+
+
+def decode_text(value: bytes) -> str:
+    """Many writers use UTF-8 without saying so; the others use Latin-1."""
+    try:
+        return value.rstrip(b"\0").decode()
+    except UnicodeDecodeError:
+        return value.rstrip(b"\0").decode("latin-1")

@@ -1,0 +1,93 @@
+"""The names of exported files."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from engine.errors import RetouchError
+from engine.photo.export_options import FORMATS, NAME_TOKEN, ExportOptions, Format
+from engine.photo.formats import codec, identify
+from engine.storage.reading import open_file
+
+_LIKE: dict[str, Format] = {"jpeg": "jpeg", "png": "png", "webp": "webp"}
+"""The other kinds of source become TIFF."""
+
+
+def export_paths(sources: Sequence[Path], folder: Path, options: ExportOptions) -> list[Path]:
+    """Return a different path for each source. The same call gives the same paths again.
+
+    Sources that would share a name get their own suffix added, then their folder's name,
+    then a number.
+    """
+    options.check()
+    digits = max(len(str(len(sources))), 3)
+    stems = [_stem(path, f"{n:0{digits}}", options) for n, path in enumerate(sources, 1)]
+    suffixes = [_suffix(path, options) for path in sources]
+    for additions in (
+        [path.suffix[1:] for path in sources],
+        [path.absolute().parent.name for path in sources],
+    ):
+        keys = [_key(stem + suffix) for stem, suffix in zip(stems, suffixes, strict=True)]
+        variants = Counter(key for key, _ in set(zip(keys, map(_key, additions), strict=True)))
+        stems = [
+            f"{stem}-{addition}" if variants[key] > 1 and addition else stem
+            for stem, key, addition in zip(stems, keys, additions, strict=True)
+        ]
+
+    taken: set[str] = set()
+    repeats: Counter[str] = Counter()
+    paths = []
+    for stem, suffix in zip(stems, suffixes, strict=True):
+        name = stem + suffix
+        while _key(name) in taken:
+            repeats[stem] += 1
+            name = f"{stem}-{repeats[stem] + 1}{suffix}"
+        taken.add(_key(name))
+        paths.append(folder / name)
+    return paths
+
+
+def _key(name: str) -> str:
+    """Names that differ only in case, or in how accents are coded, are one file on many disks."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _stem(source: Path, number: str, options: ExportOptions) -> str:
+    values = {"name": source.stem, "number": number}
+    stem = NAME_TOKEN.sub(lambda token: values.get(token[1]) or _day(source), options.name)
+    # So that a mask or sheet is not mistaken for the photo, and skipped as done.
+    return stem + {"photo": "", "mask": "-mask", "sheet": "-before-after"}[options.content]
+
+
+def _day(source: Path) -> str:
+    """Return the day on which the photo was taken, or else its file was written."""
+    try:
+        with open_file(source) as file:
+            kind = identify(file, source)
+            exif = codec(kind).read_metadata(file).exif
+        return (exif and exif.date) or date.fromtimestamp(source.stat().st_mtime).isoformat()
+    except (OSError, RetouchError):
+        return "undated"  # exporting it will say what is wrong
+
+
+def _suffix(source: Path, options: ExportOptions) -> str:
+    output = FORMATS[options.format or _natural_format(source, options)]
+    return source.suffix if source.suffix.lower() in output.suffixes else output.suffixes[0]
+
+
+def _natural_format(source: Path, options: ExportOptions) -> Format:
+    if options.content != "photo" and options.depth != 32:
+        return "jpeg" if options.content == "sheet" and options.depth != 16 else "png"
+    try:
+        with open_file(source) as file:
+            kind = identify(file, source)
+            if kind == "heif":
+                from engine.photo.formats.heif import fits_jpeg
+
+                kind = "jpeg" if fits_jpeg(file) else kind
+    except (OSError, RetouchError):
+        return "jpeg"  # exporting it will say what is wrong
+    natural = _LIKE.get(kind, "tiff")
+    return natural if options.depth in (None, *FORMATS[natural].depths) else "tiff"

@@ -1,0 +1,106 @@
+"""A photo's pixels and metadata in the depth, colour space and size that an export asks for."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Pixels
+from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
+from engine.photo.conversion import convert
+from engine.photo.export_options import FORMATS, ExportOptions, OutputFormat
+from engine.photo.icc import profile_of
+from engine.photo.metadata import Metadata, iptc, xmp
+from engine.photo.native import with_edits
+from engine.photo.photo import Photo
+from engine.photo.resizing import shrunk_to
+from engine.photo.samples import DTYPES, at_depth, over_white
+from engine.photo.spaces import STANDARD_SPACES
+from engine.photo.stored import Stored
+
+
+def rendition(photo: Photo, pixels: Pixels, output: OutputFormat, options: ExportOptions) -> Stored:
+    """Return what to store for `pixels`, which are the photo's before or after retouching."""
+    own_depth = 8 * (photo.native.samples if photo.native else pixels).itemsize
+    depth = options.depth or min(own_depth, max(output.depths))
+    native = photo.native
+    if (
+        native
+        and options.colour_space == "source"
+        and depth == own_depth
+        and _holds(output, native)
+    ):
+        stored = replace(native, samples=with_edits(native, photo.space, photo.pixels, pixels))
+        space = None
+    else:
+        space = _space(photo, depth, options)
+        stored = _plain(photo, pixels, space, depth, output, options)
+    straight_alpha = stored.alpha is not None and not stored.premultiplied
+    samples = shrunk_to(stored.samples, options.long_edge, has_alpha=straight_alpha)
+    unchanged = space is None or (space is photo.space and photo.format != "raw" and not native)
+    metadata = _metadata(photo, samples, None if unchanged else space, options)
+    return replace(stored, samples=samples, metadata=metadata)
+
+
+def _holds(output: OutputFormat, native: Stored) -> bool:
+    if native.premultiplied:
+        return output is FORMATS["tiff"]
+    return native.model in output.models and (output.alpha or native.alpha is None)
+
+
+def _space(photo: Photo, depth: int, options: ExportOptions) -> ColourSpace:
+    if options.colour_space != "source":
+        return STANDARD_SPACES[options.colour_space]
+    space = photo.space
+    # Raw and Lab have no RGB profile of their own, and ours would band in 8 bits.
+    if depth == 8 and (photo.format == "raw" or (photo.native and photo.native.model == "lab")):
+        return SRGB
+    linear = space.exact and np.allclose(space.curves, CURVE_KNOTS, atol=1e-3)
+    if linear and depth == 8 and photo.pixels.itemsize > 1:  # so would linear light
+        return ColourSpace(SRGB.curves, space.to_srgb, f"{space.name}, with the sRGB curve")
+    return space
+
+
+def _plain(
+    photo: Photo,
+    pixels: Pixels,
+    space: ColourSpace,
+    depth: int,
+    output: OutputFormat,
+    options: ExportOptions,
+) -> Stored:
+    grey = photo.grey and options.colour_space == "source" and "grey" in output.models
+    model: Literal["grey", "rgb"] = "grey" if grey else "rgb"
+    samples = convert(pixels, photo.space, space, DTYPES[depth])
+    if grey:
+        samples = samples[..., 1:2]
+    if photo.alpha is not None:
+        samples = np.dstack([samples, at_depth(photo.alpha, samples.dtype)])
+        if not output.alpha:
+            samples = over_white(samples)
+    untagged = photo.space is SRGB and options.colour_space == "source"
+    return Stored(samples, model, None if untagged else profile_of(space, model))
+
+
+def _metadata(
+    photo: Photo, samples: Pixels, new_space: ColourSpace | None, options: ExportOptions
+) -> Metadata:
+    old = photo.metadata
+    if options.metadata == "none":
+        return Metadata(dpi=old.dpi)
+    height, width = samples.shape[:2]
+    location = options.metadata == "all"
+    srgb = None if new_space is None else new_space.looks_like(SRGB)
+    return replace(
+        old,
+        exif=old.exif and old.exif.updated(width, height, srgb=srgb, location=location),
+        xmp=xmp.updated(
+            old.xmp,
+            width,
+            height,
+            same_colour=new_space is None,
+            location=location,
+            raw=photo.format == "raw",
+        ),
+        iptc=iptc.updated(old.iptc, location=location),
+    )

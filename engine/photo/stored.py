@@ -1,0 +1,52 @@
+"""A picture as a file holds it: what each format reads and writes."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from engine.arrays import Pixels
+from engine.errors import RetouchError
+from engine.photo.metadata import Metadata
+
+Model = Literal["grey", "rgb", "cmyk", "lab"]
+CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4, "lab": 3}
+
+MAX_MEGAPIXELS = 300
+DAMAGED = "the file is damaged or cut short"
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """In CMYK 0 is no ink. In Lab, a and b are offset by half their range."""
+
+    samples: Pixels  # (H, W, C): the model's channels, then alpha if there is one
+    model: Model
+    icc: bytes | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+    orientation: int = 1  # as EXIF counts them
+    premultiplied: bool = False
+    lossless: bool = False  # only WebP has the choice
+    notices: tuple[str, ...] = ()
+
+    @property
+    def colour(self) -> Pixels:
+        return self.samples[..., : CHANNELS[self.model]]
+
+    @property
+    def alpha(self) -> Pixels | None:
+        channels = CHANNELS[self.model]
+        return self.samples[..., channels] if self.samples.shape[2] > channels else None
+
+
+def check_size(width: int, height: int) -> None:
+    """Refuse a picture from its header, before memory is spent on it."""
+    if width < 1 or height < 1:
+        raise RetouchError(f"{DAMAGED}.")
+    if width * height > MAX_MEGAPIXELS * 10**6:
+        raise RetouchError(
+            f"it has {width} × {height} pixels, and the limit is {MAX_MEGAPIXELS} megapixels."
+        )
+
+
+def thumbnail_step(width: int, height: int, size: int | None) -> int:
+    """Return a step that leaves enough samples to average a smooth thumbnail from."""
+    return 1 if size is None else max(min(max(width, height) // (4 * size), width, height), 1)

@@ -1,0 +1,1 @@
+"""Sidecars, presets, and reading and writing files safely."""

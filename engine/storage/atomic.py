@@ -1,0 +1,87 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from engine.errors import RetouchError
+from engine.storage.reading import cause_of
+
+_OPEN_FILES = Path("/proc/self/fd")
+
+
+class OutputExistsError(RetouchError):
+    """The target is there already, and the caller did not ask to replace it."""
+
+    def __init__(self, target: Path) -> None:
+        super().__init__(f"{target} already exists.")
+
+
+def check_target(target: Path, *, overwrite: bool) -> None:
+    """Refuse a target now, before the work of making its content."""
+    if os.path.lexists(target):
+        if not (os.path.isfile(target) or os.path.islink(target)):  # noqa: PTH113, PTH114
+            raise RetouchError(f"Cannot write {target}: it is a folder or a device.")
+        if not overwrite:
+            raise OutputExistsError(target)
+
+
+@contextmanager
+def atomic_path(target: Path, *, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a hidden path with the target's suffix; what is written there becomes the target."""
+    check_target(target, overwrite=overwrite)
+    temporary = target.parent / f".retouch-{secrets.token_hex(6)}{target.suffix[:16]}"
+    try:
+        if not os.path.lexists(target.parent):
+            target.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        with temporary.open("r+b") as file:
+            os.fsync(file.fileno())
+        _publish(temporary, target, overwrite)
+    except OSError as error:
+        raise RetouchError(f"Cannot write {target}: {cause_of(error)}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+@contextmanager
+def atomic_file(target: Path, *, overwrite: bool = False) -> Iterator[BinaryIO]:
+    """Yield a file that becomes the target. On Linux even a kill leaves no part of it."""
+    with atomic_path(target, overwrite=overwrite) as temporary:
+        nameless = _nameless_file(temporary.parent)
+        with nameless or temporary.open("xb") as file:
+            yield file
+            if nameless:
+                file.flush()
+                os.fsync(file.fileno())
+                _give_name(file, temporary)
+
+
+def _nameless_file(folder: Path) -> BinaryIO | None:
+    if hasattr(os, "O_TMPFILE") and _OPEN_FILES.is_dir():
+        with suppress(OSError):  # not every file system has them
+            return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    return None
+
+
+def _give_name(file: BinaryIO, path: Path) -> None:
+    folder = os.open(_OPEN_FILES, os.O_RDONLY)
+    try:
+        os.link(str(file.fileno()), path, src_dir_fd=folder, follow_symlinks=True)
+    finally:
+        os.close(folder)
+
+
+def _publish(temporary: Path, target: Path, overwrite: bool) -> None:
+    if not overwrite:
+        try:
+            # Unlike a rename, a link fails if another program has made the target meanwhile.
+            return os.link(temporary, target)
+        except OSError:  # or memory cards have no links
+            check_target(target, overwrite=False)
+    temporary.replace(target)
+    return None

@@ -1,0 +1,28 @@
+"""Keeping exports off the photos that they are made from."""
+
+import os
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+
+from engine.errors import RetouchError
+
+
+def file_identity(path: Path) -> Hashable:
+    """Return what is equal for all names of one file: links, and other letter cases."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+
+
+class Originals:
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._identities = {file_identity(path) for path in paths}
+
+    def protect(self, target: Path) -> None:
+        if file_identity(target) in self._identities:
+            raise RetouchError(
+                f"Cannot write {target}: it is an original, and those are never replaced. "
+                "Choose another folder or name."
+            )

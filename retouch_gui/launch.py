@@ -1,0 +1,35 @@
+"""The `retouch` command: the editor, or else the command line, which never loads Qt."""
+
+import multiprocessing
+import sys
+
+from engine import cli
+
+
+def main() -> int:
+    multiprocessing.freeze_support()  # in the installed app, batch workers start here too
+    arguments = sys.argv[1:]
+    if _is_command_line(arguments):
+        return cli.main(arguments)
+
+    from retouch_gui.system_check import why_no_window
+
+    if reason := why_no_window():
+        print(reason, file=sys.stderr)
+        return 1
+
+    from retouch_gui import app
+
+    return app.main([argument for argument in arguments if argument != "--"])
+
+
+def _is_command_line(arguments: list[str]) -> bool:
+    """Any option counts, so that a mistyped command is an error and not a window."""
+    before_paths = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    if before_paths and before_paths[0] in cli.COMMANDS:
+        return True
+    return any(argument.startswith("-") for argument in before_paths)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

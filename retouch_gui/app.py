@@ -1,0 +1,75 @@
+"""Starting the editor."""
+
+import gc
+import logging
+import signal
+import sys
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+
+from retouch_gui.theme import apply_theme
+from retouch_gui.window import MainWindow
+
+_log = logging.getLogger(__name__)
+
+
+class _FileOpener(QObject):
+    """macOS sends files dropped on the Dock icon as events, not as arguments."""
+
+    asked = Signal(list)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self.asked.emit([event.file()])
+        return False
+
+
+def start(paths: list[str]) -> MainWindow:
+    """Show the editor, with these photos and folders, in the running application."""
+    window = MainWindow()
+    window.show()
+    if paths:
+        window.editor.session.add(paths)
+    return window
+
+
+def prepare_application() -> QApplication:
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        app = QApplication(sys.argv[:1])
+    app.setApplicationName("Retouch")
+    app.setDesktopFileName("retouch")
+    apply_theme(app)
+    # Every call into Qt may hand the interpreter to a worker for this long; the default is 5 ms.
+    sys.setswitchinterval(0.0005)
+    return app
+
+
+def main(paths: list[str]) -> int:
+    app = prepare_application()
+    window = start(paths)
+    gc.freeze()  # a full collection over everything imported would stall the window
+    if sys.platform == "darwin":
+        opener = _FileOpener(window)
+        opener.asked.connect(window.editor.session.add)
+        app.installEventFilter(opener)
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        _log.error("Unexpected error", exc_info=(kind, error, trace))
+        window.editor.notices.error(f"Something went wrong, but your edits are kept: {error!r}")
+
+    sys.excepthook = report
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
+    # Python sees a signal only while it runs, and Qt's idle loop is not Python.
+    heartbeat = QTimer(window, interval=250)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    status = app.exec()
+    window.close()  # if the session ended without closing it
+    return status

@@ -1,0 +1,252 @@
+"""The widget that shows the photo and turns input into zooming, panning and tool use."""
+
+from typing import Literal
+
+from PySide6.QtCore import QEvent, QPointF, QSizeF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QEnterEvent,
+    QInputDevice,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
+
+from engine.recipe import Point
+from retouch_gui import theme
+from retouch_gui.canvas.scene import Scene
+from retouch_gui.canvas.tools.brush import BrushTool
+from retouch_gui.canvas.tools.marks import MarkTool
+from retouch_gui.canvas.tools.polygon import PolygonTool
+from retouch_gui.canvas.tools.select import SelectTool
+from retouch_gui.canvas.tools.tool import Tool
+from retouch_gui.document.editor import Editor
+from retouch_gui.document.view import ToolName
+
+_GUTTER = 4
+_DIVIDER_REACH = 10
+_ZOOM_PER_NOTCH = 1.25
+_ARROWS = {
+    Qt.Key.Key_Left: QPointF(60, 0),
+    Qt.Key.Key_Right: QPointF(-60, 0),
+    Qt.Key.Key_Up: QPointF(0, 60),
+    Qt.Key.Key_Down: QPointF(0, -60),
+}
+
+
+class Canvas(QWidget):
+    hint_changed = Signal(str)
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor, self._viewport = editor, editor.viewport
+        self.scene = Scene(editor)
+        self._tools: dict[ToolName, Tool] = {
+            "hand": Tool(editor),
+            "select": SelectTool(editor),
+            "polygon": PolygonTool(editor, "include"),
+            "protect": PolygonTool(editor, "protect"),
+            "marks": MarkTool(editor),
+            "heal": BrushTool(editor, "heal"),
+            "restore": BrushTool(editor, "restore"),
+        }
+        self.tool = self._tools[editor.view.options.tool]
+        self._dragging: Literal["pan", "divider", "tool"] | None = None
+        self._position: QPointF | None = None  # of the pointer
+        self._pane_left = 0.0  # of the pane that the pointer is in, or began its drag in
+        self._space_held = False
+        self._appearance: object = None
+        self.setAccessibleName("Photo")
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(240, 200)
+
+        editor.changed.connect(self._refresh)
+        editor.preview.changed.connect(self.update)
+        editor.pigment.changed.connect(self.update)
+        editor.viewport.changed.connect(self._follow_viewport)
+        editor.view.changed.connect(self._follow_view)
+        editor.session.loading_changed.connect(self._drop_unfinished)
+        editor.session.photo_changed.connect(self._drop_unfinished)
+
+    @property
+    def pane_lefts(self) -> list[float]:
+        """Where each pane begins; the last shows the result."""
+        side_by_side = self._editor.view.options.compare == "side"
+        return [0, self._viewport.pane.width() + _GUTTER] if side_by_side else [0]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.BACKDROP))
+            for left in self.pane_lefts:
+                painter.save()
+                # On a whole screen pixel, or the second pane would be resampled at 100%.
+                painter.translate(round(left * self._viewport.density) / self._viewport.density, 0)
+                self.scene.paint(painter, self.tool, before=left != self.pane_lefts[-1])
+                painter.restore()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out_panes()
+
+    def event(self, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            if event.key() in self.tool.keys:
+                event.accept()
+                return True
+        elif isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self._zoom_at(event.position(), 1 + event.value())
+                return True
+        elif kind == QEvent.Type.DevicePixelRatioChange:
+            self._lay_out_panes()
+        elif kind == QEvent.Type.FocusOut:
+            self._space_held = False
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        touchpad = event.device().type() == QInputDevice.DeviceType.TouchPad
+        if touchpad and not event.pixelDelta().isNull() and not event.modifiers():
+            self._viewport.pan(QPointF(event.pixelDelta()))
+        else:
+            self._zoom_at(event.position(), _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        # So that Space pans at once, but not at the cost of a name half typed.
+        if not isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+            self.setFocus()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._position = None
+        self.tool.hover(None)
+        self._refresh()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._dragging:
+            return
+        at, button = self._track(event.position()), event.button()
+        if button == Qt.MouseButton.RightButton:
+            if self._editor.ready:
+                self.tool.right_click(at)
+        elif button != Qt.MouseButton.LeftButton or self._space_held or not self._editor.ready:
+            self._dragging = "pan"
+        elif self._on_divider:
+            self._dragging = "divider"
+        else:
+            twice = event.type() == QEvent.Type.MouseButtonDblClick
+            taken = self.tool.double_click(at) if twice else self.tool.press(at)
+            self._dragging = "tool" if taken else "pan"
+        self._refresh()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        last = self._position
+        at = self._track(event.position())
+        if self._dragging == "pan" and last is not None:
+            self._viewport.pan(event.position() - last)
+        elif self._dragging == "divider":
+            self.scene.split = min(max(event.position().x() / self.width(), 0.01), 0.99)
+        elif self._dragging == "tool":
+            self.tool.drag(at)
+        if self._dragging or last is None or self.tool.appearance != self._appearance:
+            self._refresh()
+        else:
+            self._show_cursor()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & (Qt.MouseButton.LeftButton | Qt.MouseButton.MiddleButton):
+            return
+        dragging, self._dragging = self._dragging, None
+        if dragging == "tool":
+            self.tool.release()
+        self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if key == Qt.Key.Key_Space:
+            self._space_held = True
+        elif key in self.tool.keys:
+            self.tool.keys[key]()
+        elif key in _ARROWS:
+            self._viewport.pan(_ARROWS[key])
+        else:
+            event.ignore()
+            return
+        self._refresh()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self._space_held = False
+            self._show_cursor()
+        else:
+            event.ignore()
+
+    @property
+    def _on_divider(self) -> bool:
+        if self._position is None or self._editor.view.options.compare != "split":
+            return False
+        return abs(self._position.x() - self.scene.divider) <= _DIVIDER_REACH
+
+    def _track(self, position: QPointF) -> Point:
+        """Note where the pointer is, and return that place in the photo."""
+        self._position = position
+        if not self._dragging:
+            passed = [left for left in self.pane_lefts if left <= position.x()]
+            self._pane_left = max(passed, default=0)
+        at = self._viewport.to_photo(position - QPointF(self._pane_left, 0))
+        self.tool.hover(at)
+        return at
+
+    def _zoom_at(self, position: QPointF, factor: float) -> None:
+        self._track(position)
+        anchor = position - QPointF(self._pane_left, 0)
+        self._viewport.zoom_to(self._viewport.zoom * factor, anchor)
+
+    def _lay_out_panes(self) -> None:
+        side_by_side = self._editor.view.options.compare == "side"
+        pane = QSizeF(
+            (self.width() - _GUTTER) // 2 if side_by_side else self.width(), self.height()
+        )
+        if (pane, self.devicePixelRatioF()) != (self._viewport.pane, self._viewport.density):
+            self._viewport.resize(pane, self.devicePixelRatioF())
+
+    def _follow_view(self) -> None:
+        tool = self._tools[self._editor.view.options.tool]
+        if tool is not self.tool:
+            self._drop_unfinished()
+            self.tool.hover(None)
+            self.tool = tool
+        self._lay_out_panes()
+        self._follow_viewport()
+
+    def _follow_viewport(self) -> None:
+        if self._position is not None:
+            self._track(self._position)
+        self._refresh()
+
+    def _drop_unfinished(self) -> None:
+        self.tool.reset()
+        self._dragging = None
+
+    def _refresh(self) -> None:
+        self._appearance = self.tool.appearance
+        self.hint_changed.emit(self.tool.hint if self._editor.session.opened else "")
+        self._show_cursor()
+        self.update()
+
+    def _show_cursor(self) -> None:
+        if self._dragging == "pan" and not self._viewport.fitted:
+            shape = Qt.CursorShape.ClosedHandCursor
+        elif self._space_held:
+            shape = Qt.CursorShape.OpenHandCursor
+        elif self._dragging == "divider" or (self._on_divider and not self._dragging):
+            shape = Qt.CursorShape.SplitHCursor
+        else:
+            shape = self.tool.cursor
+        if shape != self.cursor().shape():
+            self.setCursor(shape)

@@ -1,0 +1,80 @@
+"""Outlines, handles and captions that show on light and on dark skin."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from engine.recipe import Region
+from retouch_gui import theme
+from retouch_gui.canvas.hit_testing import Polygon, bounds
+from retouch_gui.canvas.viewport import Viewport
+
+SHADOW = QColor(0, 0, 0, 130)
+_HANDLE = 3.5
+
+
+@lru_cache(maxsize=1024)
+def polygon_of(points: Polygon) -> QPolygonF:
+    return QPolygonF([QPointF(*point) for point in points])
+
+
+def colour_of(region: Region) -> str:
+    return theme.PROTECT if region.mode == "protect" else theme.INCLUDE
+
+
+def draw_regions(
+    painter: QPainter, viewport: Viewport, regions: Iterable[Region], *, dashed: bool
+) -> None:
+    """Draw any number of outlines quickly, as hairlines."""
+    seen, transform = viewport.visible, viewport.transform
+    shapes = [
+        (colour_of(region), transform.map(polygon_of(region.points)))
+        for region in regions
+        if (bounds(region.points) & seen).area
+    ]
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(QPen(SHADOW, 0))
+    for _, shape in shapes:
+        painter.drawPolygon(shape.translated(0.7, 0.7))
+    for colour, shape in shapes:
+        pen = QPen(QColor(colour), 0)
+        if dashed:
+            pen.setDashPattern([5 * viewport.density, 4 * viewport.density])
+        painter.setPen(pen)
+        painter.drawPolygon(shape)
+
+
+def draw_path(painter: QPainter, shape: QPolygonF, colour: str, *, closed: bool) -> None:
+    """Draw a bold outline, given in the pane."""
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for shade, width in ((SHADOW, 3.0), (QColor(colour), 1.5)):
+        painter.setPen(QPen(shade, width, j=Qt.PenJoinStyle.RoundJoin))
+        if closed:
+            painter.drawPolygon(shape)
+        else:
+            painter.drawPolyline(shape)
+
+
+def draw_handles(
+    painter: QPainter, places: Sequence[QPointF], colour: str, *, lit: int | None = None
+) -> None:
+    painter.setPen(QPen(QColor(0, 0, 0, 200), 1))
+    for index, place in enumerate(places):
+        radius = _HANDLE + 2 * (index == lit)
+        painter.setBrush(QColor(colour if index == lit else "white"))
+        painter.drawEllipse(place, radius, radius)
+
+
+def draw_caption(painter: QPainter, text: str, at: QPointF, pane: QRectF) -> None:
+    """Draw text on a dark pill whose top left is `at`, moved if need be to stay in the pane."""
+    metrics = painter.fontMetrics()
+    width, height = metrics.horizontalAdvance(text) + 16, metrics.height() + 8
+    left = max(min(at.x(), pane.right() - width - 10), pane.left())
+    pill = QRectF(left, min(at.y(), pane.bottom() - height - 10), width, height)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(16, 16, 16, 205))
+    painter.drawRoundedRect(pill, 4, 4)
+    painter.setPen(QColor(theme.TEXT))
+    painter.drawText(pill, Qt.AlignmentFlag.AlignCenter, text)

@@ -1,0 +1,121 @@
+"""Painting the canvas: the photo before and after, and all that lies over it."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_regions
+from retouch_gui.canvas.overlays import Overlays
+from retouch_gui.canvas.pictures import draw_levels, draw_tint
+from retouch_gui.canvas.tools.marks import MarkTool
+from retouch_gui.canvas.tools.tool import Tool
+from retouch_gui.document import edits
+from retouch_gui.document.editor import Editor
+
+if TYPE_CHECKING:
+    from engine.preview import Pyramid
+
+_UNCHANGED = QColor(128, 128, 128)
+
+
+class Scene:
+    """Paints one pane, with the painter's origin at the pane's corner."""
+
+    def __init__(self, editor: Editor) -> None:
+        self._editor, self._viewport = editor, editor.viewport
+        self._overlays = Overlays()
+        self.split = 0.5  # the divider's place across the pane
+
+    @property
+    def divider(self) -> int:
+        return round(self.split * self._viewport.pane.width())
+
+    def paint(self, painter: QPainter, tool: Tool, *, before: bool) -> None:
+        """Paint the only pane, or one of the two that lie side by side."""
+        options, pane = self._editor.view.options, QRectF(QPointF(), self._viewport.pane)
+        original = before or options.original
+        painter.setClipRect(pane)
+        self._paint_photo(painter, pane, original=original)
+        # Side by side, the findings go on the original and leave the result clear to judge.
+        if not options.original and (before or options.compare != "side"):
+            self._paint_findings(painter, tool)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if not options.original:
+            self._paint_tool(painter, tool)
+        corner = QPointF(10, 10)
+        if original:
+            draw_caption(painter, "Before", corner, pane)
+        elif options.compare == "split":
+            self._paint_divider(painter, pane)
+            draw_caption(painter, "Before", corner, pane)
+            draw_caption(painter, "After", QPointF(pane.right(), 10), pane)
+        elif options.compare != "after":
+            text = "After" if options.compare == "side" else "Changes only, amplified"
+            draw_caption(painter, text, corner, pane)
+
+    def _paint_photo(self, painter: QPainter, pane: QRectF, *, original: bool) -> None:
+        opened, frame = self._editor.session.opened, self._editor.preview.frame
+        if not opened:
+            return
+        compare, area = self._editor.view.options.compare, self._viewport.rect_of(opened.frame)
+        painter.save()
+        painter.setClipRect(area & pane)  # a coarse level's last pixels reach past the edge
+        if compare == "changes" and not original:
+            painter.fillRect(pane, _UNCHANGED)
+            self._paint_pyramids(painter, frame.changes or ())
+        else:
+            self._paint_pyramids(painter, [opened.original])
+            if compare == "split":
+                after = pane.adjusted(self.divider, 0, 0, 0)
+                painter.setClipRect(after, Qt.ClipOperation.IntersectClip)
+            self._paint_pyramids(painter, () if original else frame.patches)
+        painter.restore()
+
+    def _paint_pyramids(self, painter: QPainter, pyramids: Iterable["Pyramid"]) -> None:
+        for pyramid in pyramids:
+            draw_levels(painter, self._viewport, pyramid.grid.box, pyramid.levels)
+
+    def _paint_findings(self, painter: QPainter, tool: Tool) -> None:
+        editor, options = self._editor, self._editor.view.options
+        shown, hovered = options.overlays, None
+        if isinstance(tool, MarkTool):
+            shown, hovered = shown | {"marks"}, tool.hovered
+        if options.tuning:
+            shown |= {"marks"}
+        maps, index = editor.pigment.maps, editor.pigment.enlarged
+        if maps and index is not None:
+            draw_tint(painter, self._viewport, maps.site.box, maps.pictures[index])
+        for site in editor.analysis.sites:
+            self._overlays.draw(
+                painter,
+                self._viewport,
+                site,
+                shown,
+                recipe=editor.recipe,
+                opacity=options.opacity / 100,
+                hovered=hovered[1].label if hovered and hovered[0] is site else None,
+            )
+
+    def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
+        editor, recipe = self._editor, self._editor.recipe
+        # Once there is a result to judge, outlines show only with the pointer on the photo.
+        wanted = tool.pointer is not None or not editor.preview.frame.patches
+        if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
+            plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
+            draw_regions(painter, self._viewport, plain, dashed=edits.only_suggested(recipe))
+        tool.paint(painter)
+
+    def _paint_divider(self, painter: QPainter, pane: QRectF) -> None:
+        middle = QPointF(self.divider, pane.center().y())
+        for colour, width in ((SHADOW, 3), (QColor("white"), 1)):
+            painter.setPen(QPen(colour, width))
+            painter.drawLine(QLineF(self.divider, 0, self.divider, pane.bottom()))
+        painter.setPen(QPen(SHADOW, 1))
+        painter.setBrush(QColor("white"))
+        painter.drawEllipse(middle, 12, 12)
+        painter.setPen(QPen(QColor("#303030"), 1.5))
+        for side in (-1, 1):
+            arrow = [QPointF(3 * side, -4), QPointF(7 * side, 0), QPointF(3 * side, 4)]
+            painter.drawPolyline(QPolygonF(arrow).translated(middle))

@@ -1,0 +1,23 @@
+"""All the window's commands."""
+
+from PySide6.QtWidgets import QWidget
+
+from retouch_gui.commands.exporting import ExportCommands
+from retouch_gui.commands.faces import FaceCommands
+from retouch_gui.commands.photos import PhotoCommands
+from retouch_gui.commands.pigments import PigmentCommands
+from retouch_gui.commands.presets import PresetCommands
+from retouch_gui.commands.retouching import RetouchCommands
+from retouch_gui.commands.viewing import ViewCommands
+from retouch_gui.document.editor import Editor
+
+
+class Commands:
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        self.photos = PhotoCommands(editor, window)
+        self.exports = ExportCommands(editor, window)
+        self.retouching = RetouchCommands(editor, window)
+        self.presets = PresetCommands(editor, window)
+        self.viewing = ViewCommands(editor, window)
+        self.faces = FaceCommands(editor, window)
+        self.pigments = PigmentCommands(editor, window)

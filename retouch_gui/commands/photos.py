@@ -1,0 +1,81 @@
+"""Opening photos, and moving through the filmstrip."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from engine.progress import Progress
+from engine.resources import resource_path
+from retouch_gui.commands.group import CommandGroup
+from retouch_gui.dialogs import files
+from retouch_gui.document.editor import Editor
+from retouch_gui.widgets.text import for_menu
+from retouch_gui.workers import Job
+
+_Standard = QKeySequence.StandardKey
+
+
+class PhotoCommands(CommandGroup):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(editor, window)
+        session = editor.session
+        self.open = self.action("&Open Photos…", self._open, keys=[_Standard.Open])
+        self.open_folder = self.action("Open &Folder…", self._open_folder, keys=["Ctrl+Shift+O"])
+        self.sample = self.action("Try a &Sample", self._try_sample)
+        self.recent = QMenu("Open &Recent", window)
+        self.recent.aboutToShow.connect(self._list_recent)
+        self.next = self.action(
+            "&Next Photo",
+            lambda: session.step(1),
+            keys=["Ctrl+Right"],
+            when=lambda: session.documents and session.wanted is not session.documents[-1],
+        )
+        self.previous = self.action(
+            "&Previous Photo",
+            lambda: session.step(-1),
+            keys=["Ctrl+Left"],
+            when=lambda: session.documents and session.wanted is not session.documents[0],
+        )
+        self.close = self.action(
+            "&Close Photo",
+            lambda: session.remove(session.selected),
+            keys=["Ctrl+W"],
+            tip="Take the selected photos out of the filmstrip. Files and edits stay.",
+            when=lambda: session.documents,
+        )
+        self.quit = self.action("&Quit", window.close, keys=["Ctrl+Q"])
+
+    def _open(self) -> None:
+        files.choose_photos(self.window, self.editor, "Open Photos", self.editor.session.add)
+
+    def _open_folder(self) -> None:
+        start = files.last_folder(self.editor)
+        files.choose_folder(self.window, "Open Folder", start, self._add)
+
+    def _try_sample(self) -> None:
+        self.editor.workers.disk.submit(Job("sample", _copy_sample, self._add))
+
+    def _add(self, path: Path) -> None:
+        self.editor.session.add([path])
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self.editor.preferences.recent_photos():
+            self.recent.addAction(for_menu(path.name), partial(self._add, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+
+def _copy_sample(progress: Progress) -> Path:
+    """Return a copy among the user's data, so that no sidecar lands in the installed files."""
+    from engine.storage.atomic import atomic_file
+    from engine.storage.folders import data_folder
+
+    copy = data_folder() / "Sample portrait.jpg"
+    if not copy.exists():
+        with resource_path("samples", "sample.jpg").open("rb") as sample, atomic_file(copy) as file:
+            shutil.copyfileobj(sample, file)
+    return copy

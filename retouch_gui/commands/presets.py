@@ -1,0 +1,147 @@
+"""Carrying settings from photo to photo: copy, paste and presets."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+
+from engine.recipe import Recipe
+from engine.storage import presets
+from engine.storage.recipe_file import read_recipe_file
+from retouch_gui.commands.group import CommandGroup
+from retouch_gui.dialogs import files
+from retouch_gui.dialogs.form import FormDialog
+from retouch_gui.document.editor import Editor
+from retouch_gui.notices import Remedy
+from retouch_gui.widgets.text import counted, for_menu
+from retouch_gui.workers import Job
+
+_Standard = QKeySequence.StandardKey
+_KINDS = "Presets and sidecars (*.json)"
+
+
+class PresetCommands(CommandGroup):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(editor, window)
+        self._copied: Recipe | None = None
+        self._names: list[str] = []
+        self._turns = count()
+
+        def ready() -> bool:
+            return editor.ready
+
+        self.copy = self.action(
+            "&Copy Settings", self._copy, keys=[_Standard.Copy, "Ctrl+Shift+C"], when=ready
+        )
+        self.paste = self.action(
+            "&Paste Settings",
+            self._paste,
+            keys=[_Standard.Paste, "Ctrl+Shift+V"],
+            tip="On to the photos selected in the filmstrip.",
+            when=lambda: ready() and self._copied,
+        )
+        self.save = self.action("&Save as Preset…", self._ask_name, when=ready)
+        self.apply_file = self.action("&Apply from File…", self._choose_file, when=ready)
+        self.write_file = self.action("&Write to File…", self._choose_target, when=ready)
+        self.menu = QMenu("Prese&ts", window)
+        self._deletions = QMenu("&Delete Preset", window)
+        self._show_names([])
+        self._on_disk(presets.preset_names, self._show_names)
+
+    def _on_disk(self, work: Callable[[], object], done: Callable[[Any], None]) -> None:
+        job = Job(f"preset {next(self._turns)}", lambda _: work(), done, essential=True)
+        self.editor.workers.disk.submit(job)
+
+    def _show_names(self, names: list[str]) -> None:
+        self._names = names
+        self.menu.clear()
+        self._deletions.clear()
+        for name in names:
+            self.menu.addAction(for_menu(name), partial(self._apply_named, name))
+            self._deletions.addAction(for_menu(name), partial(self._delete, name))
+        if names:
+            self.menu.addSeparator()
+        self.menu.addActions([self.save, self.apply_file, self.write_file])
+        self.menu.addMenu(self._deletions).setEnabled(bool(names))
+
+    def _copy(self) -> None:
+        self._copied = presets.settings_of(self.editor.recipe)
+        self.editor.notices.post("Settings copied.")
+
+    def _paste(self) -> None:
+        if self._copied:
+            self._applier("Paste settings")(self._copied)
+
+    def _applier(self, label: str) -> Callable[[Recipe], None]:
+        """Return what applies settings to the photos selected now, whatever is selected later."""
+        session = self.editor.session
+        chosen = list(session.selected)
+
+        def apply(settings: Recipe) -> None:
+            documents = [document for document in chosen if document in session.documents]
+            for document in documents:
+                document.commit(presets.with_settings(document.recipe, settings), label)
+            if len(documents) > 1:
+                self.editor.notices.post(f"Applied to {counted(len(documents), 'photo')}.")
+
+        return lambda settings: session.after_restoring(partial(apply, settings))
+
+    def _apply_named(self, name: str) -> None:
+        self._on_disk(partial(presets.load_preset, name), self._applier("Apply preset"))
+
+    def _ask_name(self) -> None:
+        recipe = self.editor.recipe
+        dialog, field = FormDialog(self.window, "Save Preset", "Save"), QLineEdit()
+        dialog.add_row("&Name", field)
+        dialog.add_note(
+            "A preset holds the sliders. Faces and marks are found afresh on each photo."
+        )
+        dialog.check = lambda: None if field.text().strip() else "Give the preset a name."
+        dialog.accepted.connect(lambda: self._save_new(field.text().strip(), recipe))
+        dialog.open()
+
+    def _save_new(self, name: str, recipe: Recipe) -> None:
+        if name.casefold() in map(str.casefold, self._names):
+            remedy = Remedy("Replace it", partial(self._store, name, recipe))
+            self.editor.notices.post(
+                f"There is already a preset “{name}”.", "warning", remedy=remedy
+            )
+        else:
+            self._store(name, recipe)
+
+    def _store(self, name: str, recipe: Recipe) -> None:
+        def stored(_: object) -> None:
+            self.editor.notices.post(f"Saved the preset “{name}”.")
+
+        self._on_disk(partial(presets.save_preset, name, recipe), stored)
+        self._on_disk(presets.preset_names, self._show_names)
+
+    def _delete(self, name: str) -> None:
+        def deleted(recipe: Recipe) -> None:
+            remedy = Remedy("Undo", partial(self._store, name, recipe))
+            self.editor.notices.post(f"Deleted the preset “{name}”.", remedy=remedy)
+
+        self._on_disk(partial(presets.load_preset, name), deleted)
+        self._on_disk(partial(presets.delete_preset, name), lambda _: None)
+        self._on_disk(presets.preset_names, self._show_names)
+
+    def _choose_file(self) -> None:
+        def chosen(path: Path) -> None:
+            self._on_disk(lambda: read_recipe_file(path).recipe, self._applier("Apply preset"))
+
+        start = files.last_folder(self.editor)
+        files.choose_file(self.window, "Apply Settings", start, _KINDS, chosen)
+
+    def _choose_target(self) -> None:
+        recipe, notices = self.editor.recipe, self.editor.notices
+
+        def chosen(path: Path) -> None:
+            work = partial(presets.write_preset, path, recipe)
+            self._on_disk(work, lambda _: notices.post(f"Wrote {path.name}."))
+
+        start = files.last_folder(self.editor) / "preset.json"
+        files.choose_target(self.window, "Write Settings", start, _KINDS, chosen)

@@ -1,0 +1,126 @@
+"""Retouch itself, undo, and the commands on regions."""
+
+from msgspec.structs import replace
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from engine.recipe import UNTOUCHED
+from retouch_gui.commands.group import CommandGroup
+from retouch_gui.document import edits
+from retouch_gui.document.editor import Editor
+from retouch_gui.notices import Remedy
+from retouch_gui.widgets.text import counted
+
+_Standard = QKeySequence.StandardKey
+
+
+class RetouchCommands(CommandGroup):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(editor, window)
+        histories = editor.session.histories
+        self.undo = self.action(
+            "&Undo", histories.undo, keys=[_Standard.Undo], icon="undo", when=histories.canUndo
+        )
+        self.redo = self.action(
+            "&Redo",
+            histories.redo,
+            keys=["Ctrl+Shift+Z", "Ctrl+Y"],
+            icon="redo",
+            when=histories.canRedo,
+        )
+        histories.indexChanged.connect(self._name_steps)
+        self.retouch = self.action(
+            "&Retouch",
+            lambda: editor.analysis.when_surveyed(self._retouch),
+            keys=["Ctrl+R"],
+            tip="Remove blemishes and fade lines in your regions, or else on every face.",
+            when=lambda: editor.ready,
+        )
+        self.cancel = self.action("&Cancel or Deselect", self._cancel, keys=["Esc"])
+        self.reset = self.action(
+            "Reset &All",
+            lambda: editor.commit(UNTOUCHED, "Reset all"),
+            keys=["Ctrl+Shift+Backspace"],
+            tip="Go back to the original. This can be undone.",
+            when=lambda: editor.ready and editor.recipe != UNTOUCHED,
+        )
+        self.reset_marks = self.action(
+            "Reset &Marks and Brushes",
+            lambda: editor.commit(replace(editor.recipe, choices=(), strokes=()), "Reset marks"),
+            when=lambda: editor.ready and (editor.recipe.choices or editor.recipe.strokes),
+        )
+        self.add_face_regions = self.action(
+            "Add &Face Regions",
+            self._add_face_regions,
+            icon="face-recognition",
+            tip="Bring back the forehead, cheeks and other regions of each face.",
+            when=lambda: editor.ready and editor.analysis.proposed,
+        )
+        self.delete_regions = self.action(
+            "&Delete Region",
+            self._delete_regions,
+            keys=["Del", "Backspace"],
+            icon="delete-outline",
+            when=lambda: editor.ready and editor.selected_ids,
+        )
+        self.protect_regions = self.action(
+            "&Protect Region",
+            self._swap_mode,
+            icon="shield-outline",
+            tip="Nothing is changed inside a protected region.",
+            when=lambda: editor.ready and editor.selected_ids,
+            checked=self._all_protected,
+        )
+        editor.session.photo_changed.connect(lambda: editor.notices.withdraw("no face"))
+        editor.session.recipe_changed.connect(lambda: editor.notices.withdraw("no face"))
+
+    def _name_steps(self) -> None:
+        histories = self.editor.session.histories
+        self.undo.setText(f"&Undo {histories.undoText()}".strip())
+        self.redo.setText(f"&Redo {histories.redoText()}".strip())
+        self.refresh()
+
+    def _retouch(self) -> None:
+        editor = self.editor
+        recipe = edits.retouched(editor.recipe, editor.analysis.proposed)
+        if not edits.includes_skin(recipe.regions or ()):
+            editor.notices.post(
+                "No face was found in this photo. Draw a region on the skin, then click Retouch.",
+                "warning",
+                topic="no face",
+                remedy=Remedy("Draw a region", lambda: editor.view.set(tool="polygon")),
+            )
+        elif recipe != editor.recipe:
+            editor.select_regions([])  # an outline would be in the way of the result
+            editor.commit(recipe, "Retouch")
+        elif editor.preview.exact:
+            editor.notices.post("Already retouched. The sliders make it stronger or gentler.")
+        else:
+            editor.preview.refresh()
+
+    def _cancel(self) -> None:
+        editor = self.editor
+        if editor.session.loading or editor.preview.rendering:
+            editor.cancel_rendering()
+        else:
+            editor.select_regions([])
+
+    def _add_face_regions(self) -> None:
+        editor = self.editor
+        recipe = edits.with_face_regions(editor.recipe, editor.analysis.proposed)
+        if recipe == editor.recipe:
+            editor.notices.post("Each face already has all its regions.")
+        editor.commit(recipe, "Add face regions")
+
+    def _delete_regions(self) -> None:
+        editor, ids = self.editor, self.editor.selected_ids
+        recipe = edits.without_regions(editor.recipe, editor.analysis.proposed, ids)
+        editor.commit(recipe, f"Delete {counted(len(ids), 'region')}")
+
+    def _all_protected(self) -> bool:
+        return {region.mode for region in self.editor.selected_regions} == {"protect"}
+
+    def _swap_mode(self) -> None:
+        mode = "include" if self._all_protected() else "protect"
+        recipe = self.editor.with_regions_changed(self.editor.selected_ids, mode=mode)
+        self.editor.commit(recipe, f"{mode.capitalize()} region")

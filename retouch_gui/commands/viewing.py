@@ -1,0 +1,165 @@
+"""Tools, zoom, comparing and overlays."""
+
+from pathlib import Path
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from engine.geometry import Box
+from engine.progress import Progress
+from retouch_gui.commands.group import CommandGroup
+from retouch_gui.dialogs import files
+from retouch_gui.document.editor import Editor
+from retouch_gui.document.view import LARGEST_BRUSH, SMALLEST_BRUSH, Compare, Overlay, ToolName
+from retouch_gui.workers import Job
+
+# Name in the menu, key, icon, tooltip.
+_TOOLS: dict[ToolName, tuple[str, str, str, str]] = {
+    "select": ("&Select", "V", "cursor-default-outline", "Select and reshape regions."),
+    "hand": ("&Hand", "H", "hand-back-right-outline", "Or hold Space with any tool."),
+    "polygon": ("&Draw Region", "P", "vector-polygon", "Outline skin to retouch."),
+    "protect": ("Draw &Protection", "Shift+P", "shield-outline", "Outline what must stay."),
+    "marks": ("&Marks", "M", "target", "Keep or remove single lines and spots."),
+    "heal": ("Heal &Brush", "B", "bandage", "Heal what was not found."),
+    "restore": ("&Restore Brush", "E", "eraser", "Paint the original back."),
+}
+_COMPARISONS: dict[Compare, tuple[str, str, str, str]] = {
+    "after": ("&Result", "D", "image-outline", ""),
+    "side": ("Side by &Side", "Y", "view-column-outline", "Before and after, linked."),
+    "split": ("Sp&lit", "Shift+Y", "compare", "Drag the divider."),
+    "changes": ("&Changes Only", "C", "circle-half-full", "Grey is untouched."),
+}
+_OVERLAYS: dict[Overlay, tuple[str, str, str, str]] = {
+    "regions": ("Region &Outlines", "R", "", "Shown with the region tools."),
+    "marks": ("&Marks Found", "O", "scatter-plot-outline", "The GMM-MRF mask, coloured by kind."),
+    "needles": ("Line &Directions", "N", "", "Needles of the Gabor orientation field."),
+    "response": ("Line &Strength", "G", "", "The Gabor filter bank's strongest response."),
+    "skin": ("S&kin", "K", "", "The skin mask. Nothing outside it is retouched."),
+}
+_BRUSH_STEP = 1.25
+
+
+class ViewCommands(CommandGroup):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(editor, window)
+        view, viewport = editor.view, editor.viewport
+        self._faces_visited = 0
+        self.tools = {name: self._tool(name) for name in _TOOLS}
+        self.comparisons = {name: self._comparison(name) for name in _COMPARISONS}
+        self.overlays = {name: self._overlay(name) for name in _OVERLAYS}
+        self.original = self.action(
+            "Original (hold)",
+            lambda: view.set(original=not view.options.original),
+            keys=["\\"],
+            when=self._has_photo,
+            checked=lambda: view.options.original,
+        )
+        self.original.setAutoRepeat(False)
+        self.fit = self.action("&Fit", viewport.fit, keys=["Ctrl+0"], when=self._has_photo)
+        self.actual_size = self.action(
+            "&100%", lambda: viewport.zoom_to(1.0), keys=["Ctrl+1"], when=self._has_photo
+        )
+        self.zoom_to_face = self.action(
+            "Zoom to F&ace",
+            self._zoom_to_face,
+            keys=["F", "Ctrl+2"],
+            tip="Again for the next face.",
+            when=lambda: editor.face_count,
+        )
+        self.zoom_to_face.setIconText("Face")
+        self.zoom_in = self.action(
+            "Zoom &In", viewport.zoom_in, keys=["Ctrl++", "Ctrl+="], when=self._has_photo
+        )
+        self.zoom_out = self.action(
+            "Zoom &Out", viewport.zoom_out, keys=["Ctrl+-"], when=self._has_photo
+        )
+        self.smaller_brush = self.action(
+            "Smaller Brush", lambda: self._scale_brush(1 / _BRUSH_STEP), keys=["["]
+        )
+        self.larger_brush = self.action(
+            "Larger Brush", lambda: self._scale_brush(_BRUSH_STEP), keys=["]"]
+        )
+        self.standard_display = self.action(
+            "&sRGB",
+            lambda: self._use_profile(None),
+            checked=lambda: not editor.session.display_profile,
+        )
+        self.own_display = self.action(
+            "&ICC Profile…", self._choose_profile, checked=lambda: editor.session.display_profile
+        )
+
+    def _has_photo(self) -> bool:
+        return self.editor.session.opened is not None
+
+    def _tool(self, name: ToolName) -> QAction:
+        view, (text, key, icon, tip) = self.editor.view, _TOOLS[name]
+        return self.action(
+            text,
+            lambda: view.set(tool=name),
+            keys=[key],
+            icon=icon,
+            tip=tip,
+            when=self._has_photo,
+            checked=lambda: view.options.tool == name,
+        )
+
+    def _comparison(self, name: Compare) -> QAction:
+        view, (text, key, icon, tip) = self.editor.view, _COMPARISONS[name]
+        return self.action(
+            text,
+            lambda: view.set(compare="after" if view.options.compare == name else name),
+            keys=[key],
+            icon=icon,
+            tip=tip,
+            when=self._has_photo,
+            checked=lambda: view.options.compare == name,
+        )
+
+    def _overlay(self, name: Overlay) -> QAction:
+        view, (text, key, icon, tip) = self.editor.view, _OVERLAYS[name]
+
+        def toggle() -> None:
+            view.show_overlay(name, name not in view.options.overlays)
+            self.editor.analysis.refresh()  # it may have been cancelled
+
+        return self.action(
+            text,
+            toggle,
+            keys=[key],
+            icon=icon,
+            tip=tip,
+            when=self._has_photo,
+            checked=lambda: name in view.options.overlays,
+        )
+
+    def _zoom_to_face(self) -> None:
+        editor = self.editor
+        if survey := editor.analysis.survey:
+            if editor.viewport.fitted:
+                self._faces_visited = editor.face or 0
+            face = survey.faces[self._faces_visited % len(survey.faces)]
+            self._faces_visited += 1
+            box = Box.around(face.outline).grown(0.1 * face.eye_distance)
+            editor.viewport.frame_box(box & editor.viewport.frame)
+
+    def _scale_brush(self, factor: float) -> None:
+        size = round(self.editor.view.options.brush * factor)
+        self.editor.view.set(brush=min(max(size, SMALLEST_BRUSH), LARGEST_BRUSH))
+
+    def _choose_profile(self) -> None:
+        kinds = "Colour profiles (*.icc *.icm *.ICC *.ICM)"
+        start = Path(self.editor.session.display_profile or Path.home())
+        files.choose_file(self.window, "Display Profile", start, kinds, self._check_profile)
+
+    def _check_profile(self, path: Path) -> None:
+        def check(progress: Progress) -> str:
+            from engine.photo.display import Display
+
+            Display(path)
+            return str(path)
+
+        self.editor.workers.disk.submit(Job("profile", check, self._use_profile))
+
+    def _use_profile(self, profile: str | None) -> None:
+        self.editor.session.use_display_profile(profile)
+        self.refresh()

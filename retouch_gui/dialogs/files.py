@@ -1,0 +1,72 @@
+"""Asking for files and folders."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from retouch_gui.document.editor import Editor
+
+_Mode = QFileDialog.FileMode
+_ANY = "All files (*)"
+
+
+def pictures_folder() -> Path:
+    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.PicturesLocation))
+
+
+def last_folder(editor: Editor) -> Path:
+    recent = editor.preferences.recent_photos()
+    return recent[0].parent if recent else pictures_folder()
+
+
+def choose_photos(
+    parent: QWidget, editor: Editor, title: str, then: Callable[[list[Path]], None]
+) -> None:
+    from engine.photo.formats import PHOTO_SUFFIXES
+
+    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in sorted(PHOTO_SUFFIXES))
+    dialog = _dialog(
+        parent, title, last_folder(editor), _Mode.ExistingFiles, f"Photos ({patterns})"
+    )
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+    dialog.filesSelected.connect(lambda paths: then([Path(path) for path in paths]))
+    dialog.open()
+
+
+def choose_file(
+    parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[Path], None]
+) -> None:
+    _ask(_dialog(parent, title, start, _Mode.ExistingFile, kinds), then)
+
+
+def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], None]) -> None:
+    _ask(_dialog(parent, title, start, _Mode.Directory), then)
+
+
+def choose_target(
+    parent: QWidget, title: str, start: Path, kinds: str, then: Callable[[Path], None]
+) -> None:
+    dialog = _dialog(parent, title, start, _Mode.AnyFile, kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(start.suffix)
+    dialog.selectFile(start.name)
+    _ask(dialog, then)
+
+
+def _dialog(
+    parent: QWidget, title: str, start: Path, mode: QFileDialog.FileMode, kinds: str = ""
+) -> QFileDialog:
+    folder = next((each for each in (start, *start.parents) if each.is_dir()), Path.home())
+    dialog = QFileDialog(parent, title, str(folder))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(mode)
+    if kinds:
+        dialog.setNameFilters([kinds, _ANY])
+    return dialog
+
+
+def _ask(dialog: QFileDialog, then: Callable[[Path], None]) -> None:
+    dialog.fileSelected.connect(lambda path: then(Path(path)))
+    dialog.open()

@@ -1,0 +1,99 @@
+"""A dialog of labelled fields, which says what is wrong instead of closing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from retouch_gui.widgets.text import label, note, say
+
+Chooser = Callable[[QWidget, Path, Callable[[Path], None]], None]
+"""Shows a file dialog over a widget, starting at a path, and passes on the choice."""
+
+_WIDTH = 460
+
+
+class FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.check: Callable[[], str | None] = lambda: None  # returns what is wrong
+        self.form = QFormLayout()
+        self.form.setLabelAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.setHorizontalSpacing(12)
+        self.form.setVerticalSpacing(8)
+        self.problem = label(role="error", wrap=True)
+        self.problem.hide()
+        buttons = QDialogButtonBox()
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(False)
+        go = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        go.setProperty("role", "primary")
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(20, 18, 20, 16)
+        column.setSpacing(12)
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        column.addStrut(_WIDTH)
+        column.addLayout(self.form)
+        column.addWidget(self.problem)
+        column.addWidget(buttons)
+        self._buttons = buttons
+        go.setDefault(True)
+
+    def add_row(self, name: str, field: QWidget) -> None:
+        (field.focusProxy() or field).setAccessibleName(name.replace("&", ""))
+        self.form.addRow(name, field)
+        if self.form.rowCount() == 1:
+            field.setFocus()
+
+    def add_note(self, text: str = "") -> QLabel:
+        remark = note(text)
+        self.form.addRow("", remark)
+        return remark
+
+    def accept(self) -> None:
+        problem = self.check()
+        say(self.problem, problem)
+        if not problem:
+            super().accept()
+
+
+class PathField(QWidget):
+    """A path to type, or to browse for."""
+
+    def __init__(self, path: Path | None, choose: Chooser) -> None:
+        super().__init__()
+        self.line = QLineEdit(str(path or ""))
+        self.line.selectAll()
+        browse = QPushButton("Browse…")
+        browse.setAutoDefault(False)
+        browse.clicked.connect(lambda: choose(self, self.path or Path.home(), self._show))
+        self.setFocusProxy(self.line)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.line, 1)
+        row.addWidget(browse)
+
+    @property
+    def path(self) -> Path | None:
+        """What is typed, counted from the home folder unless it is a whole path."""
+        text = self.line.text().strip()
+        return Path.home() / text.removeprefix("~/") if text else None
+
+    def _show(self, path: Path) -> None:
+        self.line.setText(str(path))

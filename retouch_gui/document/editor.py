@@ -1,0 +1,157 @@
+"""Everything that the canvas, the panels and the commands share."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.recipe import Look, Recipe, Region
+from retouch_gui.canvas.viewport import Viewport
+from retouch_gui.document import edits
+from retouch_gui.document.analysis import Analysis, SiteAnalysis
+from retouch_gui.document.pigment import PigmentStudy
+from retouch_gui.document.preview import Preview
+from retouch_gui.document.session import Session
+from retouch_gui.document.view import View
+from retouch_gui.notices import Notices
+from retouch_gui.preferences import Preferences
+from retouch_gui.workers import Workers
+
+
+class Editor(QObject):
+    """The state of the window. Widgets show it on `changed`, and alter it through recipes."""
+
+    changed = Signal()  # the photo, its recipe, what was found in it, or the selection
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.preferences = Preferences()
+        self.notices = Notices(self)
+        self.workers = Workers(self)
+        self.view = View(self.preferences, self)
+        self.viewport = Viewport(self)
+        self.selected_ids: frozenset[int] = frozenset()
+        self.face: int | None = None  # whose sliders are shown; None: everyone's
+        self.session = session = Session(self.workers, self.notices, self.preferences, self)
+        session.photo_changed.connect(self._start_over)
+        self.analysis = Analysis(session, self.workers.render, self.notices)
+        self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
+        self.pigment = PigmentStudy(session, self.workers.render)
+
+        session.recipe_changed.connect(self._drop_stale_selection)
+        for signal in (
+            session.recipe_changed,
+            session.loading_changed,
+            session.documents_changed,
+            self.analysis.changed,
+        ):
+            signal.connect(self.changed)
+        for worker in self.workers.all:
+            worker.failed.connect(self.notices.error)
+
+    @property
+    def ready(self) -> bool:
+        """Whether there is a photo to edit, and no other on its way."""
+        return self.session.opened is not None and self.session.loading is None
+
+    @property
+    def surveyed(self) -> bool:
+        return self.ready and self.analysis.survey is not None
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.session.recipe
+
+    @property
+    def face_count(self) -> int:
+        return len(self.analysis.survey.faces) if self.analysis.survey else 0
+
+    @property
+    def look(self) -> Look:
+        return self.recipe.look_of(self.target_face)
+
+    @property
+    def target_face(self) -> int | None:
+        """The face that the sliders change. A lone face with a look of its own is meant too."""
+        alone = self.face_count == 1 and self.recipe.look_of(0) != self.recipe.look
+        return 0 if alone else self.face
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        return edits.regions_of(self.recipe, self.analysis.proposed)
+
+    @property
+    def has_skin(self) -> bool:
+        """Whether the sliders have anything to work on."""
+        return self.surveyed and (self.face_count > 0 or edits.includes_skin(self.regions))
+
+    @property
+    def selected_regions(self) -> list[Region]:
+        return [region for region in self.regions if region.id in self.selected_ids]
+
+    @property
+    def selected_region(self) -> Region | None:
+        """The selected region, if there is just one."""
+        selected = self.selected_regions
+        return selected[0] if len(selected) == 1 else None
+
+    @property
+    def site(self) -> SiteAnalysis | None:
+        """The site of the selected region, or else of the chosen face, or else the first."""
+        sites = self.analysis.sites
+        holding = (each for each in sites if self.selected_ids & each.findings.fits.keys())
+        chosen = (each for each in sites if each.findings.site.face_index == (self.face or 0))
+        return next(holding, None) or next(chosen, None) or next(iter(sites), None)
+
+    @property
+    def why_no_pigment(self) -> str | None:
+        """Why the pigment sliders are off: only if they can do nothing anywhere in the photo."""
+        reasons = [site.why_no_pigment for site in self.analysis.sites]
+        return reasons[0] if reasons and all(reasons) else None
+
+    def commit(self, recipe: Recipe, label: str) -> None:
+        if self.session.current and self.ready:
+            self.session.current.commit(recipe, label)
+
+    def drag(self, recipe: Recipe, label: str) -> None:
+        if self.session.current and self.ready:
+            self.session.current.drag(recipe, label)
+
+    def finish_drag(self, gesture: object = None) -> None:
+        if self.session.current:
+            self.session.current.finish_drag(gesture)
+
+    def with_regions_changed(self, ids: Iterable[int], **changes: object) -> Recipe:
+        return edits.with_regions_changed(self.recipe, self.analysis.proposed, set(ids), **changes)
+
+    def with_look(self, **changes: object) -> Recipe:
+        return edits.with_look(self.recipe, self.target_face, **changes)
+
+    def select_regions(self, ids: Iterable[int]) -> None:
+        if (chosen := frozenset(ids)) != self.selected_ids:
+            self.selected_ids = chosen
+            self.changed.emit()
+
+    def select_face(self, face: int | None) -> None:
+        if face != self.face:
+            self.face = face
+            self.changed.emit()
+
+    def cancel_rendering(self) -> None:
+        self.session.stop_loading()
+        self.analysis.cancel()
+        self.preview.cancel()
+
+    def shut_down(self) -> None:
+        """Save what is unsaved, finish an export, stop the rest, and end the threads."""
+        self.session.close()
+        self.view.remember()
+        self.preferences.flush()
+        self.workers.shut_down()
+
+    def _start_over(self) -> None:
+        self.selected_ids, self.face = frozenset(), None
+        if self.session.opened:
+            self.viewport.show_photo(self.session.opened.frame)
+
+    def _drop_stale_selection(self) -> None:
+        self.selected_ids &= {region.id for region in self.regions}

@@ -1,0 +1,105 @@
+"""The editor's changes, as functions from recipe to recipe.
+
+`proposed` is always the regions that the photo's faces bring.
+"""
+
+from collections.abc import Collection
+from itertools import count
+from typing import Literal
+
+from msgspec.structs import replace
+
+from engine.recipe import FaceLook, Look, MarkChoice, Point, Recipe, Region, Stroke
+
+Regions = tuple[Region, ...]
+RegionMode = Literal["include", "protect"]
+
+
+def regions_of(recipe: Recipe, proposed: Regions) -> Regions:
+    return proposed if recipe.regions is None else recipe.regions
+
+
+def only_suggested(recipe: Recipe) -> bool:
+    """Whether the proposed regions are still an offer, on which no healing rests."""
+    return recipe.regions is None and not recipe.healing.enabled
+
+
+def includes_skin(regions: Regions) -> bool:
+    return any(region.mode == "include" for region in regions)
+
+
+def retouched(recipe: Recipe, proposed: Regions) -> Recipe:
+    """Switch healing on, in the faces' regions if none was drawn."""
+    if not includes_skin(recipe.regions or ()):
+        recipe = with_face_regions(recipe, proposed)
+    return with_healing(recipe, enabled=True)
+
+
+def with_healing(recipe: Recipe, **changes: object) -> Recipe:
+    return replace(recipe, healing=replace(recipe.healing, **changes))
+
+
+def with_face_regions(recipe: Recipe, proposed: Regions) -> Recipe:
+    """Add the proposed regions that are missing, under the user's own so that those count."""
+    present = recipe.regions or ()
+    names = {(region.face, region.name) for region in present}
+    outlines = {region.points for region in present}
+    missing = [
+        region
+        for region in proposed
+        if (region.face, region.name) not in names and region.points not in outlines
+    ]
+    ids = count(_next_id(present))
+    return replace(recipe, regions=(*(replace(each, id=next(ids)) for each in missing), *present))
+
+
+def with_new_region(
+    recipe: Recipe, proposed: Regions, points: tuple[Point, ...], mode: RegionMode
+) -> Recipe:
+    """Add a region last. Drawing where to retouch declines regions that were only suggested."""
+    declined = mode == "include" and only_suggested(recipe)
+    present = () if declined else regions_of(recipe, proposed)
+    stem = "Region" if mode == "include" else "Protected"
+    taken = {region.name for region in present}
+    name = next(name for number in count(1) if (name := f"{stem} {number}") not in taken)
+    region = Region(id=_next_id(present), points=points, name=name, mode=mode)
+    return replace(recipe, regions=(*present, region))
+
+
+def with_regions_changed(
+    recipe: Recipe, proposed: Regions, ids: Collection[int], **changes: object
+) -> Recipe:
+    present = regions_of(recipe, proposed)
+    changed = tuple(replace(each, **changes) if each.id in ids else each for each in present)
+    return recipe if changed == present else replace(recipe, regions=changed)
+
+
+def without_regions(recipe: Recipe, proposed: Regions, ids: Collection[int]) -> Recipe:
+    kept = tuple(region for region in regions_of(recipe, proposed) if region.id not in ids)
+    return replace(recipe, regions=kept)
+
+
+def with_choice(recipe: Recipe, choice: MarkChoice) -> Recipe:
+    others = (other for other in recipe.choices if other.point != choice.point)
+    return replace(recipe, choices=(*others, choice))
+
+
+def with_stroke(recipe: Recipe, stroke: Stroke) -> Recipe:
+    return replace(recipe, strokes=(*recipe.strokes, stroke))
+
+
+def with_look(recipe: Recipe, face: int | None, **changes: object) -> Recipe:
+    """Change one face's look, or with None that of every face."""
+    looks: dict[int, Look] = {own.face: own.look for own in recipe.face_looks}
+    shared = recipe.look
+    if face is None:
+        shared = replace(shared, **changes)
+        looks = {index: replace(look, **changes) for index, look in looks.items()}
+    else:
+        looks[face] = replace(recipe.look_of(face), **changes)
+    own = tuple(FaceLook(index, looks[index]) for index in sorted(looks) if looks[index] != shared)
+    return replace(recipe, look=shared, face_looks=own)
+
+
+def _next_id(regions: Regions) -> int:
+    return max((region.id for region in regions), default=-1) + 1

@@ -1,0 +1,72 @@
+"""The menu bar."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from retouch_gui.commands.commands import Commands
+
+Entry = QAction | QMenu | None
+"""None is a separator."""
+
+
+def fill(menu: QMenu, entries: Iterable[Entry]) -> QMenu:
+    for entry in entries:
+        if entry is None:
+            menu.addSeparator()
+        elif isinstance(entry, QMenu):
+            menu.addMenu(entry)
+        else:
+            menu.addAction(entry)
+    return menu
+
+
+def build_menus(
+    bar: QMenuBar,
+    commands: Commands,
+    *,
+    sliders: Sequence[QAction],
+    panels: Sequence[Entry],
+    about: Sequence[QAction],
+) -> None:
+    photos, exports, faces = commands.photos, commands.exports, commands.faces
+    edit, presets, view = commands.retouching, commands.presets, commands.viewing
+
+    def submenu(title: str, entries: Iterable[Entry]) -> QMenu:
+        return fill(QMenu(title, bar), entries)
+
+    # fmt: off
+    menus: dict[str, Sequence[Entry]] = {
+        "&File": [
+            photos.open, photos.open_folder, photos.recent, photos.sample, None,
+            photos.previous, photos.next, photos.close, None,
+            exports.export, exports.export_all, None,
+            photos.quit,
+        ],
+        "&Edit": [
+            edit.undo, edit.redo, edit.cancel, None,
+            presets.copy, presets.paste, presets.menu, None,
+            edit.reset_marks, edit.reset,
+        ],
+        "&Retouch": [
+            edit.retouch, submenu("&Go to Slider", sliders), None,
+            edit.add_face_regions, edit.protect_regions, edit.delete_regions, None,
+            submenu("Age &Library", [
+                faces.built_in_library, faces.choose_library, None, faces.build_library,
+            ]),
+            faces.prototype,
+        ],
+        "&Tools": [*view.tools.values(), None, view.smaller_brush, view.larger_brush],
+        "&View": [
+            view.fit, view.actual_size, view.zoom_to_face, view.zoom_in, view.zoom_out, None,
+            *view.comparisons.values(), view.original, None,
+            submenu("O&verlays", view.overlays.values()),
+            submenu("&Display Profile", [view.standard_display, view.own_display]),
+        ],
+        "&Window": panels,
+        "&Help": about,
+    }
+    # fmt: on
+    for title, entries in menus.items():
+        fill(bar.addMenu(title), entries)

@@ -1,0 +1,206 @@
+"""A named slider with a number to type in, as photo editors have."""
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractSpinBox, QHBoxLayout, QSlider, QSpinBox, QWidget
+from superqt.utils import signals_blocked
+
+from retouch_gui import theme
+from retouch_gui.widgets.text import label
+
+_KNOB = 6.0  # radius
+NAME_WIDTH_IN_LETTERS = 11
+
+
+class Track(QSlider):
+    """Jumps to a click, fills from zero, and leaves the wheel to the panel's scrolling."""
+
+    double_clicked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._grip = 0.0  # from the pointer to the knob's centre
+        self.setPageStep(10)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(48, 22)
+
+    def sizeHint(self) -> QSize:
+        return QSize(110, 22)
+
+    def x_of(self, value: int) -> float:
+        share = (value - self.minimum()) / (self.maximum() - self.minimum())
+        return _KNOB + 1 + share * (self.width() - 2 * _KNOB - 2)
+
+    def _follow(self, event: QMouseEvent) -> None:
+        low, high = self.x_of(self.minimum()), self.x_of(self.maximum())
+        share = (event.position().x() + self._grip - low) / (high - low)
+        self.setValue(round(self.minimum() + share * (self.maximum() - self.minimum())))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            offset = self.x_of(self.value()) - event.position().x()
+            self._grip = offset if abs(offset) <= _KNOB else 0.0
+            self.setSliderDown(True)
+            self._follow(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.isSliderDown():
+            self._follow(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.setSliderDown(False)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        middle, knob = self.height() / 2, self.x_of(self.value())
+        zero = self.x_of(max(self.minimum(), 0))
+        bright = theme.ACCENT if self.hasFocus() else "#d4d4d4"
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for start, end, colour in (
+                (self.x_of(self.minimum()), self.x_of(self.maximum()), "#484848"),
+                (zero, knob, "#a8a8a8" if self.isEnabled() else "#555555"),
+            ):
+                painter.setPen(QPen(QColor(colour), 3, c=Qt.PenCapStyle.RoundCap))
+                painter.drawLine(QPointF(start, middle), QPointF(end, middle))
+            if self.minimum() < 0:
+                painter.fillRect(QRectF(zero - 0.5, middle - 5, 1, 10), QColor(theme.DISABLED))
+            painter.setPen(QPen(QColor(theme.PANEL), 1.5))
+            painter.setBrush(QColor(bright if self.isEnabled() else "#5c5c5c"))
+            painter.drawEllipse(QPointF(knob, middle), _KNOB, _KNOB)
+
+
+class NumberBox(QSpinBox):
+    """A number that counts once it is typed in full, and then hands the keyboard back."""
+
+    def __init__(self, low: int, high: int, name: str) -> None:
+        super().__init__()
+        self.setRange(low, high)
+        self.setAccessibleName(name)
+        self.setKeyboardTracking(False)
+        self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.clearFocus()
+
+
+class _Readout(NumberBox):
+    def textFromValue(self, value: int) -> str:
+        return f"{value:+d}" if value and self.minimum() < 0 else str(value)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.selectAll()
+
+
+class Slider(QWidget):
+    """Every change by the user comes between `started` and `finished`.
+
+    `finished` carries a token that stays the same through a double-click or a run of key
+    presses, so that these can be one step to undo.
+    """
+
+    started = Signal()
+    changed = Signal(int)
+    finished = Signal(object)
+
+    def __init__(self, name: str, low: int, high: int, *, default: int = 0, tip: str = "") -> None:
+        super().__init__()
+        self.name, self.default = name, default
+        self._gesture = object()
+        self._keys = object()
+        self.track = Track()
+        self.track.setRange(low, high)
+        self.track.setAccessibleName(name)
+        self.track.setAccessibleDescription(tip)
+        self.number = _Readout(low, high, f"{name} value")
+        self.number.setProperty("role", "value")
+        self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.number.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.number.setFixedWidth(self.fontMetrics().horizontalAdvance(f"+{max(high, 100)}") + 10)
+        caption = label(name)
+        caption.setFixedWidth(self.fontMetrics().horizontalAdvance("x" * NAME_WIDTH_IN_LETTERS))
+        self.setToolTip(tip)
+        self.setFocusProxy(self.track)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(2)
+        row.addWidget(caption)
+        row.addWidget(self.track, 1)
+        row.addWidget(self.number)
+        self.show_value(default)
+
+        self.track.sliderPressed.connect(self._grab)
+        self.track.sliderReleased.connect(self._release)
+        self.track.valueChanged.connect(self._move)
+        self.track.double_clicked.connect(self._reset)
+        self.number.valueChanged.connect(self._type)
+
+    @property
+    def value(self) -> int:
+        return self.track.value()
+
+    def show_value(self, value: int) -> None:
+        """Move the knob without telling anyone."""
+        for control in (self.track, self.number):
+            if control.value() != value:
+                with signals_blocked(control):
+                    control.setValue(value)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._gesture = object()
+        self._reset()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if not self.isEnabled():
+            self.track.setSliderDown(False)
+
+    def _grab(self) -> None:
+        self._gesture = self._keys = object()
+        self.started.emit()
+
+    def _release(self) -> None:
+        self._keys = object()
+        self.finished.emit(self._gesture)
+
+    def _move(self, value: int) -> None:
+        if self.track.isSliderDown():
+            self.show_value(value)
+            self.changed.emit(value)
+        else:
+            self._jump(value, self._keys)
+
+    def _type(self, value: int) -> None:
+        self._jump(value, None)
+
+    def _reset(self) -> None:
+        if self.value != self.default:
+            self._jump(self.default, self._gesture)
+
+    def _jump(self, value: int, gesture: object) -> None:
+        self.show_value(value)
+        self.started.emit()
+        self.changed.emit(value)
+        self.finished.emit(gesture)

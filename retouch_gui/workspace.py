@@ -1,0 +1,120 @@
+"""The photo with the panels around it."""
+
+from msgspec import Struct
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from retouch_gui.canvas.canvas import Canvas
+from retouch_gui.commands.commands import Commands
+from retouch_gui.document.editor import Editor
+from retouch_gui.panels.adjust import AdjustPanel
+from retouch_gui.panels.analysis import AnalysisPanel
+from retouch_gui.panels.filmstrip import Filmstrip
+from retouch_gui.panels.pigment import PigmentPanel
+from retouch_gui.panels.sidebar import Sidebar
+from retouch_gui.panels.toolbars import ViewBar, tool_rail
+from retouch_gui.widgets.controls import Section, action_button, button, row
+
+_Direction = QBoxLayout.Direction
+
+
+class Layout(Struct, frozen=True):
+    """What is kept between runs. Widths are in letters, so that they suit any font."""
+
+    left: float = 35
+    right: float = 44
+    hidden: frozenset[str] = frozenset()
+    tab: int = 0
+
+
+def _packed(direction: QBoxLayout.Direction, *widgets: QWidget, grow: QWidget) -> QWidget:
+    holder = QWidget()
+    layout = QBoxLayout(direction, holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    for widget in widgets:
+        layout.addWidget(widget, int(widget is grow))
+    return holder
+
+
+class _Tabs(QTabWidget):
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.tabBar().setFixedWidth(self.width())  # the tabs share the whole width
+        super().resizeEvent(event)
+
+
+class Workspace(QWidget):
+    def __init__(self, editor: Editor, commands: Commands) -> None:
+        super().__init__()
+        self._preferences = editor.preferences
+        self.canvas = Canvas(editor)
+        self.view_bar = ViewBar(editor, commands)
+        self.tools = tool_rail(commands)
+        self.sidebar = Sidebar(editor, commands)
+        self.adjust = AdjustPanel(editor, commands)
+        self.pigment = PigmentPanel(editor, commands)
+        self.analysis = AnalysisPanel(editor, commands)
+        self.filmstrip = Filmstrip(editor)
+        self.filmstrip.addActions(
+            [
+                commands.presets.copy,
+                commands.presets.paste,
+                commands.exports.export_all,
+                commands.faces.prototype,
+                commands.photos.close,
+            ]
+        )
+        self.tabs = _Tabs()
+        self.tabs.addTab(self.adjust, "Adjust")
+        self.tabs.addTab(self.pigment, "Pigment")
+        self.tabs.addTab(self.analysis, "Analysis")
+        self.tabs.tabBar().setExpanding(True)
+        self.tabs.tabBar().setAccessibleName("Panels")
+        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        presets = button("Presets")
+        presets.setMenu(commands.presets.menu)
+        self.export = action_button(commands.exports.export)
+        reset = action_button(commands.retouching.reset, "Reset")
+        footer = Section("").add(row(presets, reset, self.export))
+
+        middle = _packed(_Direction.TopToBottom, self.view_bar, self.canvas, grow=self.canvas)
+        right = _packed(_Direction.TopToBottom, self.tabs, footer, grow=self.tabs)
+        self._letter = self.fontMetrics().horizontalAdvance("x")
+        self.sidebar.setMinimumWidth(34 * self._letter)
+        right.setMinimumWidth(42 * self._letter)
+        self.splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
+        for part in (self.sidebar, middle, right):
+            self.splitter.addWidget(part)
+        self.splitter.setStretchFactor(1, 1)
+        top = _packed(_Direction.LeftToRight, self.tools, self.splitter, grow=self.splitter)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(top, 1)
+        column.addWidget(self.filmstrip)
+        self.panels = {"left": self.sidebar, "right": right, "filmstrip": self.filmstrip}
+        self._layout = self._preferences.read("layout", Layout, Layout())
+        self._restore()
+
+    def show_tab(self, page: QWidget) -> None:
+        self.panels["right"].show()
+        self.tabs.setCurrentWidget(page)
+
+    def remember(self) -> None:
+        left, _, right = self.splitter.sizes() if self.isVisible() else (0, 0, 0)
+        layout = Layout(
+            left=left / self._letter or self._layout.left,
+            right=right / self._letter or self._layout.right,
+            hidden=frozenset(name for name, panel in self.panels.items() if panel.isHidden()),
+            tab=self.tabs.currentIndex(),
+        )
+        self._preferences.write("layout", layout)
+
+    def _restore(self) -> None:
+        layout = self._layout
+        left, right = (round(min(each, 200) * self._letter) for each in (layout.left, layout.right))
+        self.splitter.setSizes([left, 1, right])
+        self.tabs.setCurrentIndex(layout.tab % self.tabs.count())
+        for name in layout.hidden & self.panels.keys():
+            self.panels[name].hide()

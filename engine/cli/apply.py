@@ -71,6 +71,8 @@ def _edits(args: argparse.Namespace) -> tuple[Recipe | None, Overrides]:
     for flag, path in (("--library", args.library), ("--crossed", args.crossed)):
         if path is not None and not os.path.exists(path):  # noqa: PTH110
             raise UsageError(f"{flag}: there is no file {path}.")
+    if args.shine is not None and args.crossed is None and args.recipe is None:
+        raise UsageError("--shine needs --crossed, the photo's cross-polarised twin.")
     if args.recipe is None:
         return None, Overrides.of(args, None)
     try:

@@ -76,4 +76,4 @@ def _sampled(source: ColourSpace, screen: ColourSpace, light: Floats) -> tuple[F
     axes = [np.interp(np.arange(_CUBE_SIDE), place, levels) for place in places]
     nodes = np.rint(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)).astype(np.uint16)
     colours = convert(nodes.reshape(-1, _CUBE_SIDE, 3), source, screen, np.uint16)
-    return places.astype(np.float32), colours.reshape(nodes.shape) / np.float32(257)
+    return places.astype(np.float32), np.divide(colours.reshape(nodes.shape), 257, dtype=np.float32)

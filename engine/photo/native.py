@@ -1,5 +1,7 @@
 """Editing CMYK, Lab and premultiplied pictures in plain RGB, and putting the edits back."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Floats, Pixels
@@ -35,7 +37,7 @@ def as_rgb(stored: Stored) -> tuple[Pixels, ColourSpace]:
     scale, offset = _lab_coding(colour.dtype)
 
     def from_lab(band: Pixels) -> Pixels:
-        return PROPHOTO.encode(lab_to_light(band / scale - offset), np.uint16)
+        return PROPHOTO.encode(lab_to_light(band.astype(np.float32) / scale - offset), np.uint16)
 
     return by_bands(from_lab, colour), PROPHOTO
 
@@ -53,17 +55,23 @@ def with_edits(native: Stored, space: ColourSpace, before: Pixels, after: Pixels
     """
     samples = native.samples.copy()
     changed = changed_pixels(before, after)
-    channels = CHANNELS[native.model]
     for rows in bands(samples):
-        where = changed[rows]
-        if not where.any():
-            continue
-        old, new = _in_model(native, space, np.stack([before[rows][where], after[rows][where]]))
-        picked = samples[rows][where]
-        cover = picked[:, -1:] / np.float32(white(samples.dtype)) if native.premultiplied else 1
-        picked[:, :channels] = rounded(picked[:, :channels] + (new - old) * cover, samples.dtype)
-        samples[rows][where] = picked
+        if (where := changed[rows]).any():
+            picked, start, wanted = (array[rows][where][None] for array in (samples, before, after))
+            moved = _moved(replace(native, samples=picked), space, start, wanted)
+            if native.model == "cmyk":  # inks mix unevenly, so the first step falls short
+                moved = _moved(moved, space, as_rgb(moved)[0], wanted)
+            samples[rows][where] = moved.samples[0]
     return samples
+
+
+def _moved(native: Stored, space: ColourSpace, start: Pixels, end: Pixels) -> Stored:
+    samples = native.samples.copy()
+    old, new = _in_model(native, space, np.concatenate([start, end]))
+    cover = at_depth(samples[..., -1:], np.float32) if native.premultiplied else 1
+    colour = samples[..., : CHANNELS[native.model]]
+    colour[:] = rounded(colour + (new - old) * cover, samples.dtype)
+    return replace(native, samples=samples)
 
 
 def _in_model(native: Stored, space: ColourSpace, pixels: Pixels) -> Floats:

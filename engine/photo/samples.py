@@ -15,7 +15,7 @@ _BAND_PIXELS = 2**19
 
 def white(dtype: DTypeLike) -> float:
     kind = np.dtype(dtype)
-    return 1.0 if kind.kind in "fb" else float(np.iinfo(kind).max)
+    return 1.0 if kind.kind in "fb" else float(np.iinfo(kind.name).max)
 
 
 def bands(samples: Pixels) -> Iterator[slice]:

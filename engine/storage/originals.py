@@ -9,11 +9,12 @@ from engine.errors import RetouchError
 
 def file_identity(path: Path) -> Hashable:
     """Return what is equal for all names of one file: links, and other letter cases."""
+    real = Path(os.path.realpath(path))  # "new/../a.jpg" is a.jpg as soon as new is made
     try:
-        status = path.stat()
+        status = real.stat()
     except OSError:
-        return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+        return real
+    return (status.st_dev, status.st_ino) if status.st_ino else real
 
 
 class Originals:

@@ -1,5 +1,6 @@
 """The versioned JSON that sidecars and presets are written in."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -38,8 +39,8 @@ def read_recipe_file(path: Path) -> RecipeFile:
     text = read_text(path, limit=MAX_BYTES)
     try:
         content = _decode(text)
-    except (msgspec.DecodeError, RetouchError, RecursionError) as error:
-        raise RetouchError(f"Cannot read {path}: {_explain(error, text)}") from error
+    except (ValueError, msgspec.ValidationError, RetouchError, RecursionError) as error:
+        raise RetouchError(f"Cannot read {path}: {str(error).rstrip('.')}.") from error
     recipe, folder = content.recipe, path.absolute().parent
     if recipe.library is not None:
         recipe = replace(recipe, library=str(folder / recipe.library))
@@ -74,7 +75,8 @@ def _plain_number(value: SupportsFloat) -> float:
 def _decode(text: str) -> RecipeFile:
     if not text.strip():
         raise RetouchError("the file is empty.")
-    fields = msgspec.json.decode(text)
+    # Unlike msgspec's, this parser gives the line of a mistake, and shows repeated names.
+    fields = json.loads(text, object_pairs_hook=_without_repeats)
     version = fields.get("version") if isinstance(fields, dict) else None
     if not isinstance(version, int) or version < 1:
         raise RetouchError('it is not a sidecar or preset: it has no "version" number.')
@@ -101,15 +103,15 @@ def _check(recipe: Recipe) -> None:
             if not 1e-6 < math.hypot(*vector) < 1e6:
                 raise RetouchError(f"{list(vector)} is not the direction of a pigment.")
     paths = (recipe.library, recipe.shine and recipe.shine.crossed)
+    if any(re.search("[\ud800-\udfff]", region.name) for region in recipe.regions or ()):
+        raise RetouchError("a region's name is not valid text.")
     if any(path is not None and (not path or "\0" in path) for path in paths):
         raise RetouchError("the path of its library or crossed photo is not valid.")
 
 
-def _explain(error: Exception, text: str) -> str:
-    """Give the line of a syntax error, where msgspec gives the byte."""
-
-    def line(found: re.Match[str]) -> str:
-        number = text.encode()[: int(found[1])].count(b"\n") + 1
-        return f"(line {number})"
-
-    return re.sub(r"\(byte (\d+)\)", line, str(error)).rstrip(".") + "."
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
+        raise RetouchError(f'"{name}" is given twice.')
+    return fields

@@ -1,5 +1,7 @@
 """HEIC and HEIF, through libheif."""
 
+import io
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,12 +18,16 @@ from engine.photo.metadata import Metadata
 from engine.photo.metadata.exif import Exif
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 
+_BOX = struct.Struct(">I4sQ")
+
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     """libheif turns the picture upright; the orientation in its EXIF only repeats that."""
+    _check_whole(file)
     with _opened(file) as picture:
-        check_size(*picture.size)
-        step = thumbnail_step(*picture.size, size)
+        width, height = picture.size
+        check_size(width, height)
+        step = thumbnail_step(width, height, size)
         samples = np.array(np.atleast_3d(np.asarray(picture))[::step, ::step])
     info = picture.info
     if samples.dtype == np.uint16:  # 10 or 12 bits were shifted up, so white falls short
@@ -42,6 +48,17 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         premultiplied=picture.premultiplied_alpha,
         notices=tuple(notices),
     )
+
+
+def _check_whole(file: BinaryIO) -> None:
+    """libheif leaves the tiles that a truncated file lacks black."""
+    length, at = file.seek(0, io.SEEK_END), 0
+    while at + _BOX.size <= length:
+        file.seek(at)
+        size, name, long_size = _BOX.unpack(file.read(_BOX.size))
+        at += (long_size if size == 1 else size) or length - at
+        if at > length and name == b"mdat":
+            raise RetouchError(f"{DAMAGED}.")
 
 
 def read_metadata(file: BinaryIO) -> Metadata:

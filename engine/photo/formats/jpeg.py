@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import pyvips
 
+from engine.arrays import Pixels
 from engine.errors import RetouchError
 from engine.photo.metadata import Metadata, photoshop, xmp
 from engine.photo.metadata.exif import PREFIX as EXIF_PREFIX
@@ -23,13 +24,14 @@ _MORE_XMP = 0xE1, b"http://ns.adobe.com/xmp/extension/\0"
 _ICC = 0xE2, b"ICC_PROFILE\0"
 _PHOTOSHOP = 0xED, b"Photoshop 3.0\0"
 _COMMENT = 0xFE, b""
-_START_OF_SCAN = 0xDA
+_ADOBE, _START_OF_SCAN = 0xEE, 0xDA
+_END = b"\xff\xd9"
 _SEGMENT_SIZE = 65533
 _PIECE = 65000
 _FULL_CHROMA_FROM = 90
 
 _MODELS: dict[int, Model] = {1: "grey", 3: "rgb", 4: "cmyk"}
-_HARMLESS = ("extraneous bytes", "Invalid SOS", "JFIF", "Adobe color transform", "ICC", "EXIF")
+_HARMLESS = ("extraneous bytes", "Invalid SOS", "Adobe color transform")
 """libjpeg's warnings about files that hold every pixel. After the others it fills in grey."""
 
 
@@ -41,12 +43,9 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         step = thumbnail_step(header.width, header.height, size and max(size // 4, 1))
         shrink = max(factor for factor in (1, 2, 4, 8) if factor <= step)
         try:
-            samples = to_samples(_load(path, shrink, "warning"))
-        except pyvips.Error as error:
-            if not any(words in error.detail for words in _HARMLESS):
-                raise
-            samples = to_samples(_load(path, shrink, "error"))
-            _check_whole(file)
+            samples = _decode(source_of(path), shrink, "warning")
+        except pyvips.Error:
+            samples = _decode_despite_quirks(file, shrink)
     if samples.shape[2] not in _MODELS:
         raise RetouchError(f"a JPEG with {samples.shape[2]} channels is not a photo.")
     pieces = sorted(_contents(list(_segments(file)), _ICC))  # each starts with its number
@@ -77,18 +76,27 @@ def _contents(segments: list[tuple[int, bytes]], kind: tuple[int, bytes]) -> Ite
             yield content[len(kind[1]) :]
 
 
-def _load(path: Path, shrink: int, fail_on: str) -> pyvips.Image:
-    return pyvips.Image.jpegload_source(
-        source_of(path), access="sequential", shrink=shrink, fail_on=fail_on, unlimited=True
-    )
+def _decode(source: pyvips.Source, shrink: int, fail_on: str) -> Pixels:
+    options = {"access": "sequential", "shrink": shrink, "fail_on": fail_on, "unlimited": True}
+    return to_samples(pyvips.Image.jpegload_source(source, **options))
 
 
-def _check_whole(file: BinaryIO) -> None:
-    """libjpeg reports only its first warning, so a harmless one can hide a missing end."""
-    for _ in _segments(file):
-        pass
-    if b"\xff\xd9" not in file.read():
-        raise RetouchError(f"{DAMAGED}.")
+def _decode_despite_quirks(file: BinaryIO, shrink: int) -> Pixels:
+    """libjpeg gives only its first warning, so a quirk of the header could hide missing rows."""
+    essential = [(m, content) for m, content in _segments(file) if m < _JFIF[0] or m == _ADOBE]
+    scans = file.read()
+    header = b"".join(_segment(marker, content) for marker, content in essential)
+    tidy = b"\xff\xd8" + header + bytes([0xFF, _START_OF_SCAN]) + scans
+    try:
+        return _decode(pyvips.Source.new_from_memory(tidy), shrink, "warning")
+    except pyvips.Error as error:
+        if _END not in scans or not any(words in error.detail for words in _HARMLESS):
+            raise
+        return _decode(pyvips.Source.new_from_memory(tidy), shrink, "error")
+
+
+def _segment(marker: int, content: bytes) -> bytes:
+    return struct.pack(">BBH", 0xFF, marker, 2 + len(content)) + content
 
 
 def _segments(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
@@ -120,8 +128,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
         start += 2 + int.from_bytes(coded[4:6])
     file.write(coded[:2])
     for (marker, prefix), content in _metadata_segments(stored):
-        file.write(struct.pack(">BBH", 0xFF, marker, 2 + len(prefix) + len(content)))
-        file.write(prefix + content)
+        file.write(_segment(marker, prefix + content))
     file.write(memoryview(coded)[start:])
 
 

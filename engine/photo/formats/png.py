@@ -38,6 +38,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         samples = to_samples(image.subsample(step, step))
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] < 3 else "rgb"
     metadata = read_metadata(file)
+    icc: bytes | None
     if b"iCCP" in named:
         icc = _inflate(named[b"iCCP"].partition(b"\0")[2][1:]) or b"damaged"
     else:
@@ -88,7 +89,8 @@ def read_metadata(file: BinaryIO) -> Metadata:
 
     def raw_profile(kind: str) -> bytes:
         try:
-            return bytes.fromhex("".join(by_keyword.get(_RAW_PROFILE + kind, "").split()[2:]))
+            # After an empty line, a name and a size.
+            return bytes.fromhex(by_keyword.get(_RAW_PROFILE + kind, "").split("\n", 3)[-1])
         except ValueError:
             return b""
 
@@ -103,7 +105,11 @@ def read_metadata(file: BinaryIO) -> Metadata:
         exif,
         by_keyword.get(_XMP_KEYWORD, "").encode() or raw_profile("xmp"),
         iptc,
-        (across * _INCH, down * _INCH) if metric and across and down else exif and exif.dpi,
+        (across * _INCH, down * _INCH)
+        if metric and across and down
+        else exif.dpi
+        if exif
+        else None,
         tuple(text for text in texts if not text[0].startswith(copies)),
     )
 

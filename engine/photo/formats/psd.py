@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 from psd_tools import PSDImage
 from psd_tools.api.utils import has_transparency
-from psd_tools.constants import ColorMode
+from psd_tools.constants import ColorMode, Compression
 
 from engine.errors import RetouchError
 from engine.photo.metadata import Metadata, photoshop
@@ -40,6 +40,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         raise RetouchError("the PSD is not a grey, RGB, CMYK or Lab picture.")
     step = thumbnail_step(width, height, size)
     try:
+        _check_whole(file)
         file.seek(0)
         document = PSDImage.open(file, max_alloc_bytes="unlimited")
         if not document.has_preview():
@@ -61,6 +62,22 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         read_metadata(file),
         notices=("The PSD's layers are read flattened.",) if len(document) > 1 else (),
     )
+
+
+def _check_whole(file: BinaryIO) -> None:
+    """psd-tools leaves the rows that a truncated file lacks black."""
+    file.seek(0)
+    version, channels, height, width, depth = struct.unpack(">4xH6xHIIH2x", file.read(_HEADER.size))
+    for size_of_size in (4, 4, 4 * version):  # the palette, the resources and the layers
+        file.seek(int.from_bytes(file.read(size_of_size)), io.SEEK_CUR)
+    compression, rows = int.from_bytes(file.read(2)), channels * height
+    needed = 1
+    if compression == Compression.RAW:
+        needed = rows * -(-width * depth // 8)
+    elif compression == Compression.RLE:
+        needed = int(np.frombuffer(file.read(rows * 2 * version), f">u{2 * version}", rows).sum())
+    if file.tell() + needed > file.seek(0, io.SEEK_END):
+        raise RetouchError(f"{DAMAGED}.")
 
 
 def read_metadata(file: BinaryIO) -> Metadata:

@@ -45,6 +45,7 @@ _MODELS: dict[int, Model] = {
 }
 """The first entry of each model is the one that we write."""
 _ICC, _LAYERS = 34675, 37724
+_BT_601 = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]])
 _STRIP_BYTES = 2**19
 _LARGEST_FILE = 2**32 - 1
 
@@ -103,8 +104,9 @@ def _check_readable(page: tifffile.TiffPage, length: int) -> None:
 
 def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
     """Return (H, W, C) samples of 8 bits, 16 bits or float, as `Stored` has them."""
-    if page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG:
-        with explained(DAMAGED):  # tifffile leaves these unconverted
+    luma_and_chroma = page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG
+    if luma_and_chroma and (page.subsampling != (1, 1) or page.compression == COMPRESSION.OJPEG):
+        with explained(DAMAGED):  # tifffile cannot read these
             image = pyvips.Image.tiffload_source(source_of(path), fail_on="error")
             return to_samples(image.subsample(step, step))
     planes = page.asarray(squeeze=False, maxworkers=os.cpu_count(), buffersize=2**24)[:, 0]
@@ -116,6 +118,8 @@ def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
             [palette[samples[..., 0].astype(np.uint16)], samples[..., 1:].astype(np.uint8)]
         )
     samples = _standard_depth(samples, page.bitspersample)
+    if luma_and_chroma:
+        samples[..., :3] = by_bands(_ycbcr_to_rgb, samples[..., :3])
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         samples[..., 0] = white(samples.dtype) - samples[..., 0]
     if page.photometric == PHOTOMETRIC.CIELAB:
@@ -131,6 +135,11 @@ def _standard_depth(samples: Pixels, bits: int) -> Pixels:
     dtype = np.uint8 if bits <= 8 else np.uint16
     scale = np.float32(white(dtype) / (2 ** (bits - (samples.dtype.kind == "i")) - 1))
     return by_bands(lambda band: rounded(band * scale, dtype), samples)
+
+
+def _ycbcr_to_rgb(samples: Pixels) -> Pixels:
+    centred = samples - np.array([0, 0.5, 0.5]) * (white(samples.dtype) + 1)
+    return rounded(centred @ _BT_601, samples.dtype)
 
 
 def _flip_chroma_sign(lab: Pixels) -> None:

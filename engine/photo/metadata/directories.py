@@ -8,7 +8,9 @@ from __future__ import annotations
 import io
 import struct
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from typing import BinaryIO, Literal
+
+ByteOrder = Literal["<", ">"]
 
 BYTE, TEXT, SHORT, LONG, RATIONAL, UNDEFINED = 1, 2, 3, 4, 5, 7
 _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4}
@@ -21,6 +23,7 @@ _LARGEST_VALUE = 32 * 2**20
 _LARGEST_TOTAL = 96 * 2**20
 _MOST_ENTRIES = 1000
 _HEADER_SIZE = 8
+_SLACK = 16  # bytes left empty after a maker note; some are longer than they say
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Entry:
 
 @dataclass
 class Directory:
-    order: str  # "<" or ">"
+    order: ByteOrder
     entries: dict[int, Entry] = field(default_factory=dict)
     children: dict[int, Directory] = field(default_factory=dict)
 
@@ -66,14 +69,14 @@ def read_directory(file: BinaryIO) -> Directory | None:
     header = file.read(16)
     if len(header) < _HEADER_SIZE or header[:2] not in (b"II", b"MM"):
         return None
-    order = "<" if header[:2] == b"II" else ">"
+    order: ByteOrder = "<" if header[:2] == b"II" else ">"
     big = struct.unpack_from(order + "H", header, 2) == (43,) and len(header) == 16
     (first,) = struct.unpack_from(order + ("8xQ" if big else "4xI"), header)
     return _Reader(file, order, big).directory(first, depth=0)
 
 
 class _Reader:
-    def __init__(self, file: BinaryIO, order: str, big: bool) -> None:
+    def __init__(self, file: BinaryIO, order: ByteOrder, big: bool) -> None:
         self._file, self._order = file, order
         self._end = file.seek(0, io.SEEK_END)
         self._budget = _LARGEST_TOTAL
@@ -125,7 +128,8 @@ class _Layout:
         for child in root.children.values():
             for entry in child.entries.values():
                 if entry.pinned:
-                    self._taken = range(entry.offset, entry.offset + len(entry.data))
+                    self._taken = range(entry.offset, entry.offset + len(entry.data) + _SLACK)
+        self._put(self._taken.stop, b"")
 
     def _reserve(self, size: int) -> int:
         if self._next < self._taken.stop and self._next + size > self._taken.start:

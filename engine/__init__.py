@@ -1,1 +1,25 @@
-"""The Retouch engine."""
+"""The Retouch engine: find flaws in skin, remove them, and shift pigment and age.
+
+The names in ``__all__`` are the public interface. Submodules may change between releases.
+"""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from engine.api import detect, heal, inpaint, shift_age, shift_melanin
+from engine.errors import NoFaceError, RetouchError
+
+__all__ = ["NoFaceError", "RetouchError", "detect", "heal", "inpaint", "shift_age", "shift_melanin"]
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, so that the window and `retouch --help` need not wait for OpenCV.
+    if name in __all__:
+        from engine import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -8,10 +8,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Floats, Labels, Mask
-from engine.geometry import Box, Grid
+from engine.geometry import Box
 
 _SUBPIXEL_BITS = 4
 _FAR = 2**24  # OpenCV draws in 32-bit fixed point
+
+GREY = (1 / 3, 1 / 3, 1 / 3)
+
+
+def mix(image: Floats, weights: ArrayLike) -> Floats:
+    """Return one plane: the weighted sum of an image's channels."""
+    return cv2.transform(image, np.array([weights], np.float32)).reshape(image.shape[:2])
+
+
+def times(values: Floats, weight: Mask | Floats) -> Floats:
+    """Multiply each channel by one plane. NumPy broadcasts slowly over a short last axis."""
+    plane = weight.astype(np.float32, copy=False)
+    if values.ndim == 2:
+        return values * plane
+    spread = cv2.merge([plane] * values.shape[2]).reshape(values.shape)
+    return np.multiply(spread, values, out=spread)
 
 
 def blur(values: NDArray[Any], sigma: float) -> Floats:
@@ -29,11 +45,9 @@ def blur(values: NDArray[Any], sigma: float) -> Floats:
 
 def masked_blur(values: Floats, where: Mask | Floats, sigma: float) -> Floats:
     """Return the local mean of `values` over `where` alone; 0 far away from it."""
-    weight = where.astype(np.float32)
+    weight = where.astype(np.float32, copy=False)
     reach = np.maximum(blur(weight, sigma), np.float32(1e-6))
-    if values.ndim == 3:
-        weight, reach = (cv2.merge([plane] * values.shape[2]) for plane in (weight, reach))
-    return blur(values * weight, sigma) / reach
+    return times(blur(times(values, weight), sigma), 1 / reach)
 
 
 def shrink(values: NDArray[Any], step: int) -> NDArray[Any]:
@@ -57,10 +71,6 @@ def resize(values: NDArray[Any], shape: Sequence[int]) -> NDArray[Any]:
     return cv2.resize(values, (shape[1], shape[0]), interpolation=method)
 
 
-def resize_labels(labels: Labels, shape: Sequence[int]) -> Labels:
-    return cv2.resize(labels, (shape[1], shape[0]), interpolation=cv2.INTER_NEAREST_EXACT)
-
-
 def _disc(radius: float) -> NDArray[np.uint8]:
     y, x = np.ogrid[-int(radius) : int(radius) + 1, -int(radius) : int(radius) + 1]
     return (x * x + y * y <= radius * radius + 0.5).astype(np.uint8)
@@ -81,6 +91,25 @@ def distance_to(mask: Mask) -> Floats:
     return cv2.distanceTransform((~mask).view(np.uint8), cv2.DIST_L2, 5)
 
 
+def _nearest(mask: Mask) -> tuple[Floats, Labels]:
+    """Return the distance to the nearest pixel of `mask`, and its rank from 1 in raster order."""
+    return cv2.distanceTransformWithLabels(
+        (~mask).view(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
+    )
+
+
+def spread_labels(labels: Labels) -> tuple[Labels, Floats]:
+    """Give each pixel the nearest label that is not 0. Return the distances too."""
+    distance, rank = _nearest(labels != 0)
+    return np.append(np.int32(0), labels[labels != 0]).take(rank), distance
+
+
+def nearest_pixels(mask: Mask, places: Labels) -> Labels:
+    """Return the (y, x) in `mask`, which is not empty, nearest to each (y, x) of `places`."""
+    flat = np.flatnonzero(mask)[_nearest(mask)[1][places[:, 0], places[:, 1]] - 1]
+    return np.column_stack(np.unravel_index(flat, mask.shape)).astype(np.int32)
+
+
 def components(mask: Mask) -> tuple[Labels, list[Box]]:
     """Label the 8-connected pieces from 1, and return the box of each."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(
@@ -98,6 +127,14 @@ def smoothstep(values: NDArray[Any], low: float, high: float) -> Floats:
     """Ease from 0 at `low` to 1 at `high`. Either may be the larger."""
     share = np.clip((values - low) / (high - low), 0, 1).astype(np.float32, copy=False)
     return share * share * (3 - 2 * share)
+
+
+def feather(mask: Mask, width: float) -> Floats:
+    """Ease from 0 at the edge of `mask` to 1 at `width` pixels inside it.
+
+    The outermost pixels stay 0, so that enlarging the result spills nothing past the edge.
+    """
+    return smoothstep(distance_to(~mask), 1.5, 1.5 + width)
 
 
 def _fixed_point(points: ArrayLike) -> NDArray[np.int32]:
@@ -120,28 +157,3 @@ def stroke_mask(shape: Sequence[int], points: ArrayLike, radius: float) -> Mask:
     thickness = int(np.clip(round(2 * radius), 1, 32767))
     cv2.polylines(canvas, [np.vstack([path[:1], path])], False, 1, thickness, shift=_SUBPIXEL_BITS)
     return canvas.view(np.bool_)
-
-
-class Field:
-    """Values over a box of the photo, at any resolution, ready to be read on any `Grid`.
-
-    The box starts at a multiple of `MAX_STEP`. Each step's copy is made once and kept.
-    """
-
-    def __init__(self, values: NDArray[Any], box: Box) -> None:
-        self.values, self.box = values, box
-        self._by_step: dict[int, NDArray[Any]] = {}
-
-    def on(self, grid: Grid) -> NDArray[Any]:
-        """Return a view, not to be written to, for a grid that lies inside the box."""
-        if grid.step not in self._by_step:
-            self._by_step[grid.step] = self._resampled(grid.step)
-        return self._by_step[grid.step][grid.slices_in(self.box)]
-
-    def _resampled(self, step: int) -> NDArray[Any]:
-        shape = Grid(self.box, step).shape
-        if self.values.dtype == np.int32:
-            return resize_labels(self.values, shape)
-        if self.values.shape[:2] == self.box.shape and self.values.dtype != np.bool_:
-            return shrink(self.values, step)
-        return resize(self.values, shape)

@@ -111,6 +111,21 @@ class Recipe(Frozen, frozen=True):
     def look_of(self, face: int | None) -> Look:
         return next((own.look for own in self.face_looks if own.face == face), self.look)
 
+    def active_regions(self, mode: Literal["include", "protect"]) -> list[Region]:
+        return [region for region in self.regions or () if region.enabled and region.mode == mode]
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it asks for no work at all, and so needs no face."""
+        looks = [self.look, *(own.look for own in self.face_looks)]
+        return not (
+            self.healing.enabled
+            or self.strokes
+            or (self.shine and self.shine.amount)
+            or any(look.melanin or look.redness or look.age for look in looks)
+            or any(region.melanin or region.redness for region in self.regions or ())
+        )
+
 
 UNTOUCHED = Recipe(healing=Healing(enabled=False))
 """Changes no pixel: how a photo opens in the editor."""

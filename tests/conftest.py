@@ -28,3 +28,11 @@ def data():
         reason = "needs the real photos in ../shared/data"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return DATA
+
+
+@pytest.fixture(autouse=True)
+def user_data(tmp_path_factory, monkeypatch):
+    """Keep presets and fallback sidecars out of the developer's own folders."""
+    folder = tmp_path_factory.mktemp("user-data")
+    monkeypatch.setenv("RETOUCH_DATA_DIR", str(folder))
+    return folder

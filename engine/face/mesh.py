@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,6 +27,8 @@ BROWS = (
 )
 LIPS = [61, 146, 91, 181, 84, 17, 314, 405, 321, 375, 291, 409, 270, 269, 267, 0, 37, 39, 40, 185]
 NOSE = [168, 351, 412, 437, 429, 358, 327, 326, 2, 97, 98, 129, 209, 217, 188, 122]
+# From the groove of one nose wing, under the nostrils, to that of the other.
+NOSE_GROOVE = [209, 49, 129, 64, 98, 97, 2, 326, 327, 294, 358, 279, 429]
 # fmt: on
 
 
@@ -83,7 +86,8 @@ class Face:
         oval = self.to_frame(self.points[OVAL])
         height = np.clip(oval[:, 1] / oval[:, 1].min(), 0, 1)
         oval[:, 1] -= 0.6 * height
-        return self.to_photo(oval)
+        # On a turned head the nose and the far cheek stand out past the oval.
+        return cv2.convexHull(np.vstack([self.to_photo(oval), self.points]))[:, 0]
 
     @property
     def box(self) -> Box:

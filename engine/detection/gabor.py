@@ -1,0 +1,89 @@
+"""The Gabor bank and its orientation field (Batool & Chellappa, equations 1-4)."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats, Mask
+from engine.detection import _gabor
+from engine.raster import blur, resize, shrink
+
+ORIENTATIONS = 16
+ANGLES = np.arange(ORIENTATIONS, dtype=np.float32) * np.float32(np.pi / ORIENTATIONS)
+
+# In analysis pixels. The same bank on a half-size copy finds the broad creases.
+_WAVELENGTH = 8.0
+_SIGMA_ACROSS = 1.6
+_SIGMA_ALONG = 4.5
+_RADIUS = 11
+_BLOCK = 16
+_COHERENCE_SIGMA = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class LineField:
+    """The strongest dark line through each pixel."""
+
+    response: Floats  # about the line's depth, in density
+    angle: Floats  # along the line, 0 to π radians, clockwise from horizontal on screen
+    coherence: Floats  # 1 where the angles nearby agree, 0 where they are random
+    breadth: Floats  # the coarse scale's share of the response: 0.4 for a fine line
+
+
+@cache
+def gabor_bank() -> Floats:
+    """Return the real, zero-mean kernels, scaled so that a line answers with its depth."""
+    y, x = np.mgrid[-_RADIUS : _RADIUS + 1, -_RADIUS : _RADIUS + 1]
+    kernels = []
+    for angle in ANGLES:
+        along, across = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
+        envelope = np.exp(-0.5 * ((along / _SIGMA_ALONG) ** 2 + (across / _SIGMA_ACROSS) ** 2))
+        envelope[envelope < 0.035] = 0
+        wave = np.cos(2 * np.pi * across / _WAVELENGTH)
+        kernel = envelope * (wave - np.average(wave, weights=envelope))
+        kernels.append(kernel / (kernel * np.exp(-0.5 * (across / _SIGMA_ACROSS) ** 2)).sum())
+    return np.array(kernels, np.float32)
+
+
+def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[np.uint8]]:
+    """Return the largest response, at least 0, and its index in `ANGLES`; 0 outside `where`."""
+    padded = cv2.copyMakeBorder(
+        darkness, _RADIUS, _RADIUS, _RADIUS, _RADIUS + _BLOCK, cv2.BORDER_REFLECT
+    )
+    # The kernels are even, so half of each serves for both halves.
+    halves = gabor_bank().copy()
+    halves[:, :_RADIUS] = halves[:, _RADIUS, :_RADIUS] = 0
+    halves[:, _RADIUS, _RADIUS] /= 2
+    kernel, row, column = np.nonzero(halves)
+    offsets = (row - _RADIUS) * padded.shape[1] + column - _RADIUS
+    starts = np.searchsorted(kernel, np.arange(ORIENTATIONS + 1)).astype(np.int32)
+    response, winner = np.zeros(where.shape, np.float32), np.zeros(where.shape, np.uint8)
+    wanted = np.ascontiguousarray(where).view(np.uint8)
+    weights = halves[kernel, row, column]
+    _gabor.strongest_response(padded, _RADIUS, offsets, weights, starts, wanted, response, winner)
+    return response * where, winner * where
+
+
+def line_field(darkness: Floats, where: Mask) -> LineField:
+    """Filter the analysis image's darkness at two scales, within `where`."""
+    fine, fine_winner = strongest_response(darkness, where)
+    half = shrink(darkness, 2)
+    broad, broad_winner = strongest_response(half, resize(where.astype(np.float32), half.shape) > 0)
+
+    def doubled(response: Floats, winner: NDArray[np.uint8]) -> Floats:
+        """Doubling the angle makes opposite directions agree."""
+        cos, sin = np.cos(2 * ANGLES).take(winner), np.sin(2 * ANGLES).take(winner)
+        return cv2.merge([response * cos, response * sin, response])
+
+    votes = shrink(doubled(fine, fine_winner), 2) + doubled(broad, broad_winner)
+    cos, sin, total = cv2.split(resize(blur(votes, _COHERENCE_SIGMA / 2), where.shape))
+    broad = resize(broad, where.shape) * where
+    return LineField(
+        response=(fine + broad) / np.float32(2),
+        breadth=broad / np.maximum(fine + broad, np.float32(1e-6)),
+        angle=cv2.phase(cos, sin).reshape(where.shape) / np.float32(2),
+        coherence=np.sqrt(cos * cos + sin * sin) / np.maximum(total, np.float32(1e-6)),
+    )

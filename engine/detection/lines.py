@@ -1,0 +1,135 @@
+"""From Gabor responses to single creases."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.arrays import Floats, Labels, Mask
+from engine.detection import _trace
+from engine.detection.gabor import LineField, line_field
+from engine.detection.prior import place_weights
+from engine.face.anatomy import relief
+from engine.face.mesh import Face
+from engine.raster import GREY, blur, erode, masked_blur, mix, smoothstep
+from engine.site import Site
+
+# Sizes are in eye distances.
+_NORMALISING_SIGMA = 0.15
+_EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
+_SHORTEST = 0.035
+_USUAL_LENGTH = 0.15
+
+_NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
+_PLAIN_TO_SEE = 0.05  # response
+_USUAL_STRENGTH = 1.55  # of the faintest line that the default sensitivity shows
+_RELIEF_DAMPING = 0.75
+_DEEP = 3.5  # times the skin's grain; from here on a line counts however short it is
+_FADE = 0.4
+_RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
+
+
+@dataclass(frozen=True, eq=False)
+class LineEvidence:
+    """What is known of a site's lines before any region is looked at."""
+
+    field: LineField
+    darkness: Floats
+    where: Mask
+    salience: Floats  # the response over its local mean, weighed by place and direction
+    grain: float  # the response of clear skin
+
+
+@dataclass(frozen=True, eq=False)
+class Crease:
+    rows: Labels  # of its centre line, in the analysis image
+    columns: Labels
+    radius: float
+    depth: float  # density
+    faintness: float
+
+
+def line_evidence(site: Site) -> LineEvidence:
+    darkness = mix(site.density, GREY)
+    # Beside teeth or a bright wall, the edge of the skin would answer as a dark line.
+    carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
+    darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
+    where = erode(site.skin, _EDGE_MARGIN * site.unit)
+    field = line_field(darkness, where)
+    # Capped, or the lines of a dense fan would hide one another.
+    grain = float(np.median(field.response[where][::5])) if where.any() else 0.0
+    usual = masked_blur(
+        np.minimum(field.response, 4 * grain), where, _NORMALISING_SIGMA * site.unit
+    )
+    salience = field.response / (usual + np.float32(_NOISE_FLOOR))
+    if site.face:
+        salience *= place_weights(site, site.face, field.angle)
+        salience *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
+    return LineEvidence(field, blur(darkness, 1.0), where, salience, grain + _NOISE_FLOOR)
+
+
+def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
+    """Return how likely each pixel's line is an outline of the face's own shape."""
+    shape = relief(site, face)
+    upright = np.minimum(1.4 * np.sin(field.angle - np.float32(face.roll)) ** 2, 1)
+    soft = smoothstep(field.breadth, 0.35, 0.55)
+    outline = upright * np.maximum(shape.jaw, shape.nose * soft)
+    return np.maximum(outline, np.maximum(shape.hollows, shape.chin))
+
+
+def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Crease]:
+    """Cut the mixture's mask into single lines, and return those that some sensitivity shows."""
+    field = evidence.field
+    peaks = field.response >= cv2.dilate(field.response, np.ones((3, 3), np.uint8))
+    seeds = np.flatnonzero(flawed & peaks)
+    seeds = seeds[np.argsort(-evidence.salience.flat[seeds], kind="stable")]
+    labels = np.zeros(flawed.shape, np.int32)
+    count = _trace.trace_lines(
+        field.response, field.angle, flawed.view(np.uint8), seeds, _FADE, labels
+    )
+
+    pixels = np.flatnonzero(labels != 0)
+    pixels = pixels[np.argsort(labels.flat[pixels], kind="stable")]
+    owner = labels.flat[pixels] - 1
+    sizes = np.bincount(owner, minlength=count)
+
+    rows, columns = np.divmod(pixels.astype(np.int32), np.int32(flawed.shape[1]))
+
+    def mean(values: Floats) -> Floats:
+        return (np.bincount(owner, values, count) / sizes).astype(np.float32)
+
+    length, depth = sizes / unit, mean(field.response.take(pixels))
+    radius = np.interp(mean(field.breadth.take(pixels)), *_RADIUS_BY_BREADTH)
+    strength = mean(evidence.salience.take(pixels)) * np.sqrt(mean(field.coherence.take(pixels)))
+    strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 2))
+    # A mixture finds a second class even on clear skin, so ask for real contrast too.
+    strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
+    strength *= np.clip(depth / (_DEEP * evidence.grain), 1, 2.5) ** 0.7
+    # The dark side of any edge answers too, but only a crease is darker than both its banks.
+    valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1))
+    strength *= 0.4 + 0.6 * smoothstep(valley / np.maximum(depth, 1e-6), -0.15, 0.25)
+    faintness = 0.5 - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
+
+    ends = np.cumsum(sizes)
+    creases = []
+    for n in np.flatnonzero((faintness <= 1) & (length >= _SHORTEST)):
+        own = slice(ends[n] - sizes[n], ends[n])
+        figures = float(radius[n]), float(depth[n]), float(faintness[n])
+        creases.append(Crease(rows[own], columns[own], *figures))
+    return creases
+
+
+def _valley_depth(evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats) -> Floats:
+    """Return how much darker each pixel is than the darker of the line's two banks."""
+    darkness, angle = evidence.darkness, evidence.field.angle[rows, columns]
+    down, across = (
+        np.rint(reach * part).astype(np.int32) for part in (np.cos(angle), -np.sin(angle))
+    )
+    banks = [
+        darkness[
+            np.clip(rows + side * down, 0, darkness.shape[0] - 1),
+            np.clip(columns + side * across, 0, darkness.shape[1] - 1),
+        ]
+        for side in (-1, 1)
+    ]
+    return darkness[rows, columns] - np.maximum(*banks)

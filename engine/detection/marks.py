@@ -1,0 +1,103 @@
+"""What detection finds, and how much of each finding a recipe removes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Labels, Mask
+from engine.detection.gabor import LineField
+from engine.detection.mixture import MixtureFit
+from engine.geometry import Box
+from engine.recipe import Healing, MarkKind, Point, Recipe
+from engine.site import Site
+
+_NATURAL_AMOUNT = Healing().amount
+_FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One line, fold, blemish or mole."""
+
+    label: int  # its value in `Findings.labels`
+    kind: MarkKind
+    point: Point  # a place on it, in the photo
+    box: Box  # in the site's analysis image
+    radius: float  # half its width, in analysis pixels
+    faintness: float  # the sensitivity, 0-1, from which it counts
+    region: int  # id of the region that it was found in
+
+    @property
+    def is_spot(self) -> bool:
+        return self.kind in ("blemish", "mole")
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The marks of one site. Arrays have the shape of its analysis image and span `site.box`."""
+
+    site: Site
+    marks: tuple[Mark, ...]  # marks[n] has label n + 1; the faintest are included
+    labels: Labels  # 0 on clear skin
+    centres: Labels  # a line's centre line, and a spot's centre
+    regions: Labels  # id of the region that each pixel counts for, or -1
+    lines: LineField
+    fits: dict[int, MixtureFit]  # by region id; a region with too little skin has none
+
+    def mark_at(self, point: Point, reach: float = 0.0, among: Mask | None = None) -> Mark | None:
+        """Return the nearest mark within `reach` photo pixels, of the labels in `among`."""
+        x, y = self.site.to_analysis(point).round().astype(int).tolist()
+        near = Box(x, y, x + 1, y + 1).grown(reach * self.site.zoom) & Box.of(self.labels)
+        if not near.area:
+            return None
+        labels = self.labels[near.slices]
+        rows, columns = np.nonzero(labels if among is None else among[labels])
+        if not rows.size:
+            return None
+        nearest = np.hypot(rows + near.top - y, columns + near.left - x).argmin()
+        return self.marks[labels[rows[nearest], columns[nearest]] - 1]
+
+    def chosen(self, recipe: Recipe) -> dict[int, bool]:
+        """Return, by label, whether the user asked to remove the mark or to keep it."""
+        reach = 0.01 * self.site.eye_distance
+        hits = ((self.mark_at(choice.point, reach), choice.remove) for choice in recipe.choices)
+        return {mark.label: remove for mark, remove in hits if mark}
+
+    def shown(self, recipe: Recipe) -> Mask:
+        """Return, by label, which marks count at the recipe's sensitivity."""
+        offsets = {region.id: region.sensitivity for region in recipe.regions or ()}
+        level = recipe.healing.sensitivity
+        shown = np.array(
+            [False, *(mark.faintness <= level + offsets.get(mark.region, 0) for mark in self.marks)]
+        )
+        shown[list(self.chosen(recipe))] = True
+        return shown
+
+    def strengths(self, recipe: Recipe) -> Floats:
+        """Return, by label, the share of each mark to remove. 0 keeps it."""
+        by_kind = _kind_strengths(recipe.healing)
+        by_region = {region.id: region.strength for region in recipe.regions or ()}
+        strengths = np.array(
+            [0, *(by_kind[mark.kind] * by_region.get(mark.region, 1) for mark in self.marks)],
+            np.float32,
+        )
+        strengths *= self.shown(recipe)
+        for label, remove in self.chosen(recipe).items():
+            strengths[label] = remove
+        return strengths
+
+
+def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
+    """Scale the kinds by the overall amount. A kind set to 0 stays, whatever the amount."""
+
+    def scaled(own: float, natural: float, full: float) -> float:
+        at_full = min(own * full / natural, 1.0)
+        return float(np.interp(healing.amount, [0, _NATURAL_AMOUNT, 1], [0, own, at_full]))
+
+    default = Healing()
+    return {
+        "line": scaled(healing.lines, default.lines, 1),
+        "fold": scaled(healing.folds, default.folds, _FOLDS_AT_FULL_AMOUNT),
+        "blemish": scaled(healing.blemishes, default.blemishes, 1),
+        "mole": scaled(healing.moles, 1, 1),
+    }

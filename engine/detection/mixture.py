@@ -1,0 +1,82 @@
+"""Two-class GMM-MRF by expectation maximisation (Batool & Chellappa, equations 17-26)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.detection import _mixture
+from engine.detection.gabor import LineField
+
+BETA = 1.5
+_COUPLING = 0.2  # the factor of equation 12; equation 17 omits it, and loses thin lines
+_TOLERANCE = 2e-3  # of the mean log-likelihood
+_MOST_SWEEPS = 60
+_FIRST_FLAW_SHARE = 0.15
+_LEAST_DEVIATION = 1e-3  # keeps a flat region's Gaussians finite
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureFit:
+    """A fitted mixture. Each pair holds clear skin, then flaw."""
+
+    means: tuple[float, float]
+    deviations: tuple[float, float]
+    shares: tuple[float, float]
+    log_likelihoods: tuple[float, ...]  # mean over the pixels, after each sweep
+    bin_edges: Floats  # (N + 1,)
+    histogram: Floats  # (N,) probability density of the responses
+
+
+def orientation_prior(lines: LineField, *, horizontal: bool = False) -> Floats:
+    """Return the flaw class's factor h (equation 18).
+
+    The paper's ``β cos θ`` favours `horizontal` lines only. The default, β times the coherence,
+    treats every direction alike.
+    """
+    return np.float32(BETA) * (np.abs(np.cos(lines.angle)) if horizontal else lines.coherence)
+
+
+def fit_mixture(response: Floats, prior: Floats, where: Mask) -> tuple[Floats, MixtureFit]:
+    """Fit the pixels of `where` to convergence. Return each one's probability of being a flaw."""
+    values = response[where]
+    # A margin of one pixel spares the kernel all edge cases.
+    response, prior, inside = (np.pad(plane, 1) for plane in (response, prior, where))
+    posterior = (inside & (response > np.quantile(values, 1 - _FIRST_FLAW_SHARE))).astype(
+        np.float32
+    )
+    mixing = inside * np.float32(_FIRST_FLAW_SHARE)
+    flaw = posterior[inside]
+    moments = np.array([[w.sum(), w @ values, w @ values**2] for w in (1 - flaw, flaw)], np.float64)
+
+    history: list[float] = []
+    while len(history) < _MOST_SWEEPS:
+        means, deviations = _gaussians(moments)
+        sums = _mixture.sweep(
+            response, prior, inside.view(np.uint8), means, deviations, _COUPLING, posterior, mixing
+        )
+        moments = sums[:6].reshape(2, 3)
+        history.append(float(sums[6]) / values.size)
+        if len(history) > 1 and abs(history[-1] - history[-2]) < _TOLERANCE:
+            break
+
+    histogram, edges = np.histogram(values, 64, (0, max(float(values.max()), 1e-3)), density=True)
+    clear_share = float(moments[0, 0]) / values.size
+    fit = MixtureFit(
+        means=(float(means[0]), float(means[1])),
+        deviations=(float(deviations[0]), float(deviations[1])),
+        shares=(clear_share, 1 - clear_share),
+        log_likelihoods=tuple(history),
+        bin_edges=edges.astype(np.float32),
+        histogram=histogram.astype(np.float32),
+    )
+    # The flaw's Gaussian is the wider, so it also wins far below the skin's mean.
+    return (posterior * (response > means[0]))[1:-1, 1:-1], fit
+
+
+def _gaussians(moments: Floats) -> tuple[Floats, Floats]:
+    """Equations 24 and 25, from each class's sums of z, z·I and z·I²."""
+    weight = np.maximum(moments[:, 0], 1e-9)
+    means = moments[:, 1] / weight
+    variances = np.maximum(moments[:, 2] / weight - means**2, _LEAST_DEVIATION**2)
+    return means.astype(np.float32), np.sqrt(variances).astype(np.float32)

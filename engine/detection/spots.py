@@ -1,0 +1,161 @@
+"""Round marks: pimples, red and dark spots, moles and freckles."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.arrays import Density, Floats, Mask, Points
+from engine.face.anatomy import relief
+from engine.raster import GREY, blur, distance_to, masked_blur, mix, resize, shrink, smoothstep
+from engine.site import Site
+
+_COARSE = 2  # spots are sought at half the analysis scale
+_SIGMAS = (0.008, 0.0125, 0.019, 0.028)  # eye distances: spots of about 2 to 8 mm
+_REDNESS = (-1.0, 1.0, 0.0)  # density of green over red, which shading does not move
+_RING = np.exp(2j * np.pi * np.arange(12) / 12)
+_RING_SIGMAS = 2.8
+_LEAST_PEAK = 1.4  # times the skin's own mottle
+_USUAL_STANDING = (4.7, 5.4)  # likewise; the faintest red and brown spots that show by default
+_PLAIN_TO_SEE = 0.24  # density
+_DARK_SKIN = 2.0  # density
+_FRECKLES = 24
+
+
+@dataclass(frozen=True)
+class Spot:
+    x: float  # analysis pixels
+    y: float
+    radius: float
+    darkness: float  # density over the skin around
+    faintness: float
+    is_red: bool
+    is_mole: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Peaks:
+    """Candidates, one to a row."""
+
+    points: Points
+    sigma: Floats
+    contrast: Floats  # (N, 3) density over the skin around
+    rise: Floats  # (N, 2) of darkness and redness over nearly all of the ring around
+    mottle: Floats  # (N, 2) the same two's variation in the skin nearby
+
+
+def find_spots(site: Site) -> list[Spot]:
+    """Return the spots on the site's skin, the clearest first."""
+    density = shrink(site.density, _COARSE)
+    skin, unit = resize(site.skin, density.shape), site.unit / _COARSE
+    if not skin[::3, ::3].any():
+        return []
+    density = np.where(skin[..., None], density, masked_blur(density, skin, 0.032 * unit))
+    room = distance_to(~skin)
+    found = [_peaks(density, skin, room, sigma * unit, unit) for sigma in _SIGMAS]
+    peaks = _Peaks(
+        *(np.concatenate(rows) for rows in zip(*(vars(f).values() for f in found), strict=True))
+    )
+    if site.face:
+        columns, rows = (peaks.points * _COARSE).astype(np.intp).T
+        # Shadows have no colour, so redness counts on the nose as anywhere.
+        shadowed = np.max(
+            [area[rows, columns] for area in vars(relief(site, site.face)).values()], 0
+        )
+        peaks.rise[:, 0] *= (1 - 0.75 * shadowed) ** (peaks.sigma / (_SIGMAS[-1] * unit))
+    return _judge(peaks, float(np.median(mix(density, GREY)[skin])), unit)
+
+
+def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float) -> _Peaks:
+    smooth = blur(density, sigma)
+    candidates, mottles = np.zeros(skin.shape, np.bool_), []
+    for weights, cap in (GREY, 5), (_REDNESS, 2):
+        roundness, curvature = _roundness(mix(smooth, weights), sigma)
+        # Capped, so that a crop of pimples does not pass for the skin's own mottle.
+        spread = np.abs(curvature)
+        usual = np.median(spread[::3, ::3][skin[::3, ::3]])
+        mottle = masked_blur(np.minimum(spread, cap * usual), skin, 0.2 * unit) + np.float32(0.004)
+        highest = cv2.dilate(roundness, np.ones((3, 3), np.uint8))
+        candidates |= (roundness >= highest) & (roundness > _LEAST_PEAK * mottle)
+        mottles.append(mottle)
+    rows, columns = np.nonzero(candidates & (room > 1.2 * sigma + 0.008 * unit))
+
+    ring = _RING * _RING_SIGMAS * sigma
+    around = smooth[
+        np.clip(np.rint(rows[:, None] + ring.imag), 0, skin.shape[0] - 1).astype(np.intp),
+        np.clip(np.rint(columns[:, None] + ring.real), 0, skin.shape[1] - 1).astype(np.intp),
+    ]
+    # Opposite points cancel the slope of the light. A line through the ring cancels the rise.
+    over = 2 * (smooth[rows, columns][:, None] - (around[:, :6] + around[:, 6:]) / 2)
+    # Lashes, stray brow hairs and the ends of grooves crowd the skin's edge.
+    in_the_open = 0.4 + 0.6 * smoothstep(room[rows, columns], sigma, 2 * sigma + 0.035 * unit)
+    return _Peaks(
+        points=np.column_stack([columns, rows]).astype(np.float32),
+        sigma=np.full(len(rows), sigma, np.float32),
+        contrast=over.mean(1),
+        rise=(over @ np.array([GREY, _REDNESS], np.float32).T).min(1) * in_the_open[:, None],
+        mottle=np.column_stack([mottle[rows, columns] for mottle in mottles]),
+    )
+
+
+def _roundness(smooth: Floats, sigma: float) -> tuple[Floats, Floats]:
+    """Return the least and the mean curvature, scaled to a matching spot's height."""
+    scale = -4 * sigma**2
+    xx = cv2.Sobel(smooth, -1, 2, 0, ksize=1, scale=scale)
+    yy = cv2.Sobel(smooth, -1, 0, 2, ksize=1, scale=scale)
+    xy = cv2.Sobel(smooth, -1, 1, 1, ksize=3, scale=scale / 4)
+    mean = (xx + yy) / 2
+    return mean - np.sqrt((xx - mean) ** 2 + xy**2), mean
+
+
+def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
+    red, green, blue = peaks.contrast.T
+    darkness, size = peaks.contrast.mean(1), peaks.sigma / unit
+    # Blood takes green and spares red; melanin takes more the bluer the light.
+    blood = (green - (red + blue) / 2) / np.maximum(np.linalg.norm(peaks.contrast, axis=1), 1e-6)
+    is_red = blood > 0.045 + 0.09 * np.maximum(darkness, 0)
+
+    # To count, a spot stands out from this skin's own mottle and is plain to the eye.
+    standing = np.hypot(*np.maximum(peaks.rise / peaks.mottle, 0).T)
+    visible = np.hypot(np.maximum(darkness, 0), 1.6 * np.maximum(green - red, 0))
+    visible *= np.sqrt(size / _SIGMAS[1])
+    strength = (
+        standing
+        / np.where(is_red, *_USUAL_STANDING)
+        * np.minimum(visible / _PLAIN_TO_SEE, 1.5) ** 0.5
+    )
+    faintness = 0.5 - 0.8 * np.log2(np.maximum(strength, 1e-6))
+    kept = _strongest_of_each(peaks, faintness)
+
+    # A mole is deep and has an edge; the mark that a pimple leaves is soft. On dark skin such
+    # marks are how acne shows. Where brown spots abound they are freckles, and the person's own.
+    soft = (size > _SIGMAS[1] * 1.1) & (darkness < 0.35)
+    if skin_darkness > _DARK_SKIN:
+        soft = darkness < 0.6
+    freckled = np.count_nonzero(~is_red[kept] & (faintness[kept] <= 0.5)) > _FRECKLES
+    is_mole = ~is_red & (freckled | ~soft)
+
+    centres = (peaks.points + 0.5) * _COARSE - 0.5
+    return [
+        Spot(
+            x=float(centres[n, 0]),
+            y=float(centres[n, 1]),
+            radius=1.7 * _COARSE * float(peaks.sigma[n]),
+            darkness=float(darkness[n]),
+            faintness=float(faintness[n]),
+            is_red=bool(is_red[n]),
+            is_mole=bool(is_mole[n]),
+        )
+        for n in kept
+    ]
+
+
+def _strongest_of_each(peaks: _Peaks, faintness: Floats) -> list[int]:
+    """One spot answers at several scales. Return the best peak of each, the clearest first."""
+    kept, taken = [], faintness > 1
+    for index in np.argsort(faintness, kind="stable")[: np.count_nonzero(~taken)].tolist():
+        if not taken[index]:
+            kept.append(index)
+            apart = np.linalg.norm(peaks.points - peaks.points[index], axis=1)
+            taken |= apart < 1.1 * (peaks.sigma + peaks.sigma[index])
+    return kept

@@ -1,0 +1,141 @@
+"""Find the marks in a site's regions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Labels, Mask
+from engine.detection.lines import Crease, line_evidence, trace_creases
+from engine.detection.marks import Findings, Mark
+from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
+from engine.detection.spots import Spot, find_spots
+from engine.face.anatomy import fold_area, socket_area
+from engine.geometry import Box
+from engine.progress import Progress
+from engine.raster import dilate, polygon_mask
+from engine.recipe import Healing, MarkKind, Point
+from engine.site import Site
+
+Outline = tuple[int, tuple[Point, ...]]
+"""A region's id and points: all of it that detection depends on."""
+
+_LID_RADIUS = 5.2  # analysis pixels
+_KNOTS_UP_TO = 0.6  # faintness; a fainter line does not explain a spot away
+_FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
+
+
+def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findings:
+    """Return every mark that some sensitivity shows."""
+    progress(0.0, "Finding lines")
+    evidence = site.cache.get("line evidence", None, lambda: line_evidence(site))
+    progress(0.4, "Finding spots")
+    spots = site.cache.get("spots", None, lambda: find_spots(site))
+
+    prior = orientation_prior(evidence.field)
+    regions = np.full(site.shape, -1, np.int32)
+    flawed = np.zeros(site.shape, np.bool_)
+    fits: dict[int, MixtureFit] = {}
+    for index, (region, points) in enumerate(outlines):
+        progress(0.6 + 0.3 * index / len(outlines), "Finding lines")
+        corners = site.to_analysis(points)
+        box = Box.around(corners) & Box.of(regions)
+        if not box.area:
+            continue
+        inside = polygon_mask(box.shape, corners - np.float32([box.left, box.top]))
+        regions[box.slices][inside] = region
+        where = inside & evidence.where[box.slices]
+        if np.count_nonzero(where) >= _FEWEST_PIXELS:
+            posterior, fits[region] = fit_mixture(
+                evidence.salience[box.slices], prior[box.slices], where
+            )
+            np.copyto(flawed[box.slices], posterior > 0.5, where=inside)
+
+    marks = _MarkSheet(site, regions)
+    spots = [spot for spot in spots if regions[marks.pixel(spot.x, spot.y)] >= 0]
+    creases, spots = _reconcile(trace_creases(evidence, flawed, site.unit), spots)
+    # The faintest go first, so that clearer marks paint over them; and spots over all lines.
+    for crease in sorted(creases, key=lambda crease: -crease.faintness):
+        marks.add_crease(crease, "fold" if _is_fold(site, crease) else "line")
+    for spot in reversed(spots):
+        marks.add_spot(spot)
+    labels = marks.labels * ((regions >= 0) & site.skin)
+    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, evidence.field, fits)
+
+
+def _is_fold(site: Site, crease: Crease) -> bool:
+    face = site.face
+    if face is None:
+        return False
+    folds, sockets = site.cache.get(
+        "folds", None, lambda: (fold_area(site, face), socket_area(site, face))
+    )
+    at = crease.rows, crease.columns
+    is_lid = crease.radius > _LID_RADIUS and sockets[at].mean() > 0.7
+    return bool(is_lid or folds[at].mean() > 0.4)
+
+
+def _reconcile(creases: list[Crease], spots: list[Spot]) -> tuple[list[Crease], list[Spot]]:
+    """A spot answers the Gabor bank, and a crease has knots. Let each flaw be one or the other."""
+    if not (creases and spots):
+        return creases, spots
+    x, y, radius, darkness, faintness, is_red = np.array(
+        [(s.x, s.y, s.radius, s.darkness, s.faintness, s.is_red) for s in spots], np.float32
+    ).T
+    is_knot, real = np.zeros(len(spots), np.bool_), []
+    for crease in creases:
+        near = np.flatnonzero(
+            (x + radius >= crease.columns.min()) & (x - radius <= crease.columns.max())
+            & (y + radius >= crease.rows.min()) & (y - radius <= crease.rows.max())
+        )  # fmt: skip
+        apart = np.hypot(crease.columns[:, None] - x[near], crease.rows[:, None] - y[near])
+        covering = (apart < 1.3 * radius[near] + 4) & (faintness[near] < crease.faintness + 0.2)
+        if covering.any(1).mean() > 0.75 and len(crease.rows) < 5 * radius[near].max() + 8:
+            continue
+        real.append(crease)
+        on_line = (apart.min(0) < 0.6 * radius[near] + 1) & (crease.faintness <= _KNOTS_UP_TO)
+        is_knot[near] |= on_line & (is_red[near] == 0) & (darkness[near] < 3 * crease.depth)
+    return real, [spot for spot, knot in zip(spots, is_knot, strict=True) if not knot]
+
+
+class _MarkSheet:
+    """Numbers marks as they are drawn."""
+
+    def __init__(self, site: Site, regions: Labels) -> None:
+        self._site, self._regions = site, regions
+        self.marks: list[Mark] = []
+        self.labels = np.zeros(site.shape, np.int32)
+        self.centres = np.zeros(site.shape, np.int32)
+        self._faintness = np.full(site.shape, np.inf, np.float32)
+
+    def pixel(self, x: float, y: float) -> tuple[int, int]:
+        return min(round(y), self._site.shape[0] - 1), min(round(x), self._site.shape[1] - 1)
+
+    def add_crease(self, crease: Crease, kind: MarkKind) -> None:
+        rows, columns = crease.rows, crease.columns
+        box = Box.around(np.column_stack([columns, rows])).grown(crease.radius)
+        box &= Box.of(self.labels)
+        centre_line = np.zeros(box.shape, np.bool_)
+        centre_line[rows - box.top, columns - box.left] = True
+        middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
+        shape = dilate(centre_line, 0.6 * crease.radius)
+        self._add(kind, box, shape, (columns[middle], rows[middle]), crease)
+        self.centres[rows, columns] = len(self.marks)
+
+    def add_spot(self, spot: Spot) -> None:
+        box = Box.around([spot.x, spot.y]).grown(spot.radius) & Box.of(self.labels)
+        y, x = np.ogrid[box.slices]
+        shape = np.hypot(x - spot.x, y - spot.y) <= spot.radius
+        if spot.faintness > Healing().sensitivity:  # unseen, it would leave a hole in a line
+            shape &= self._faintness[box.slices] > spot.faintness
+        if shape.any():
+            self._add("mole" if spot.is_mole else "blemish", box, shape, (spot.x, spot.y), spot)
+            self.centres[self.pixel(spot.x, spot.y)] = len(self.marks)
+
+    def _add(
+        self, kind: MarkKind, box: Box, shape: Mask, place: Point, found: Crease | Spot
+    ) -> None:
+        label, region = len(self.marks) + 1, int(self._regions[self.pixel(*place)])
+        x, y = self._site.to_photo(place).tolist()
+        self.marks.append(Mark(label, kind, (x, y), box, found.radius, found.faintness, region))
+        self.labels[box.slices][shape] = label
+        self._faintness[box.slices][shape] = found.faintness

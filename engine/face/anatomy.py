@@ -1,0 +1,68 @@
+"""Where dark lines belong to the face's shape or its expression, and not to its age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.face.mesh import EYES, NOSE_GROOVE, OVAL, Face
+from engine.raster import blur, polygon_mask, resize, stroke_mask
+from engine.site import Site
+
+# Paths and rings of mesh points: the viewer's left, then right.
+# fmt: off
+_FOLDS = (
+    [129, 203, 206, 216, 212, 202, 210, 169], [358, 423, 426, 436, 432, 422, 430, 394],
+    [205, 207, 214, 135], [425, 427, 434, 364],
+    [57, 43, 106, 182, 83, 18, 313, 406, 335, 273, 287], [164, 0],
+)
+_NOSE_SIDES = ([189, 245, 188, 174, 198, 49], [413, 465, 412, 399, 420, 279])
+_NOSE_TIP = [49, 198, 236, 195, 456, 420, 279, 294, 2, 64]
+_LID_HOLLOWS = (
+    [46, 53, 52, 65, 55, 189, 133, 159, 33], [276, 283, 282, 295, 285, 413, 362, 386, 263],
+)
+_UPPER_LIP = [185, 92, 165, 167, 164, 393, 391, 322, 409, 0]
+# fmt: on
+_JAW = OVAL[7:30]  # from ear to ear
+_FOLD_REACH = 0.11  # eye distances
+_SOCKET_REACH = 0.2
+_COARSE = 4
+
+
+def fold_area(site: Site, face: Face) -> Mask:
+    """Return where a crease belongs to the expression."""
+    points = site.to_analysis(face.points)
+    paths = (stroke_mask(site.shape, points[path], _FOLD_REACH * site.unit) for path in _FOLDS)
+    return np.logical_or.reduce(list(paths))
+
+
+def socket_area(site: Site, face: Face) -> Mask:
+    """Return the rim of each eye, where a broad crease is the edge of the lid."""
+    rims = (site.brushed(face.points[eye[:9]], _SOCKET_REACH * site.eye_distance) for eye in EYES)
+    return np.logical_or(*rims)
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """Where shadows model the face; each from 0 to 1 over the analysis image."""
+
+    hollows: Floats  # above the eyes, round the nose's tip, on the upper lip
+    nose: Floats  # its sides
+    jaw: Floats  # from the ears down
+    chin: Floats
+
+
+def relief(site: Site, face: Face) -> Relief:
+    def compute() -> Relief:
+        shape = tuple(-(-side // _COARSE) for side in site.shape)
+        points, unit = site.to_analysis(face.points) / _COARSE, site.unit / _COARSE
+        areas = (
+            polygon_mask(shape, *(points[ring] for ring in (*_LID_HOLLOWS, _NOSE_TIP, _UPPER_LIP)))
+            | stroke_mask(shape, points[NOSE_GROOVE], 0.065 * unit),
+            np.logical_or(*(stroke_mask(shape, points[side], 0.06 * unit) for side in _NOSE_SIDES)),
+            stroke_mask(shape, points[_JAW], 0.085 * unit),
+            stroke_mask(shape, points[_JAW[7:-7]], 0.085 * unit),
+        )
+        return Relief(*(resize(blur(area, 0.015 * unit), site.shape) for area in areas))
+
+    return site.cache.get("relief", None, compute)

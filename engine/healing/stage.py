@@ -1,0 +1,69 @@
+"""The heal stage of a site: from a recipe to marks, their repair, and its weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Density, Floats
+from engine.detection.marks import Findings
+from engine.detection.survey import survey
+from engine.geometry import Box, Grid
+from engine.healing.repair import Repair, plan_repair
+from engine.progress import Progress, part
+from engine.recipe import Healing, Recipe
+from engine.site import Site
+
+
+@dataclass(frozen=True, eq=False)
+class HealLayer:
+    repair: Repair
+    strength: Floats
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        self.repair.add_to(change, grid, self.strength)
+
+
+def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
+    outlines = tuple(
+        (region.id, region.points)
+        for region in recipe.active_regions("include")
+        if (Box.around(region.points) & site.box).area
+    )
+    return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
+
+
+def heal_layer(
+    site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
+) -> HealLayer | None:
+    strokes = tuple(
+        stroke
+        for stroke in recipe.strokes
+        if stroke.mode == "heal"
+        and (Box.around(stroke.points).grown(stroke.radius) & site.box).area
+    )
+    if not (recipe.healing.enabled or strokes):
+        return None
+    findings = findings_of(site, recipe, part(progress, 0, 0.5))
+    strengths = findings.strengths(recipe) * recipe.healing.enabled
+    if not (strengths.any() or strokes):
+        return None
+
+    # One repair serves every sensitivity up to the default and another all above it, so that
+    # sliders and clicks only change weights.
+    faintness = np.array([np.inf, *(mark.faintness for mark in findings.marks)])
+    wanted = faintness <= Healing().sensitivity
+    if strengths[~wanted].any():
+        wanted = np.isfinite(faintness)
+    method = recipe.healing.method
+    repair = site.cache.get(
+        "repair",
+        (findings, wanted.tobytes(), strokes, method),
+        lambda: plan_repair(findings, wanted, strokes, method, part(progress, 0.5, 1)),
+    )
+    if repair is None:
+        return None
+    strengths = np.append(strengths, np.ones(len(strokes), np.float32))
+    strength = site.cache.get(
+        "strength", (repair, strengths.tobytes()), lambda: repair.strength_map(strengths)
+    )
+    return HealLayer(repair, strength if allowed is None else strength * allowed)

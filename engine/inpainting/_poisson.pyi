@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+
+def relax(
+    image: Floats,
+    pull: Floats,
+    weight: Floats,
+    unknown: NDArray[np.uint8],
+    domain: NDArray[np.uint8],
+    omega: float,
+    tolerance: float,
+    most_sweeps: int,
+) -> int: ...

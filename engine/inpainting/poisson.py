@@ -1,0 +1,58 @@
+"""Smooth tone across gaps, from the skin around them."""
+
+import cv2
+import numpy as np
+
+from engine.arrays import Density, Floats, Mask
+from engine.inpainting import _poisson
+from engine.raster import masked_blur, resize, shrink, times
+
+_OMEGA = 1.7
+_TOLERANCE = 3e-4  # density; a fifteenth of an 8-bit level at white
+_MOST_SWEEPS = 200
+_SMALLEST_LEVEL = 4
+_FIXED = 8.0  # the trust that stands for a fixed pixel on a coarser level
+
+
+def membrane(
+    values: Density, trust: Floats, unknown: Mask, domain: Mask, *, guess: Density | None = None
+) -> Density:
+    """Return `values` with the `unknown` pixels stretched smooth.
+
+    Minimises ``Σ trust·(f - values)² + Σ |∇f|²``. A trust of 0 ignores the pixel's value; one of
+    t smooths over about 1/√t pixels. Pixels outside `domain` have no say, so that lips and hair
+    cannot bleed in. A `guess` near the result saves time.
+    """
+    unknown = np.ascontiguousarray(unknown)
+    domain = domain | unknown
+    result = np.array(values, np.float32, order="C")
+    guess = _first_guess(result, trust, unknown, domain) if guess is None else guess
+    cv2.copyTo(guess, unknown.view(np.uint8), result)
+    _poisson.relax(
+        result,
+        times(values, trust),
+        np.ascontiguousarray(trust, np.float32),
+        unknown.view(np.uint8),
+        domain.view(np.uint8),
+        _OMEGA,
+        _TOLERANCE,
+        _MOST_SWEEPS,
+    )
+    return result
+
+
+def _first_guess(values: Density, trust: Floats, unknown: Mask, domain: Mask) -> Density:
+    """Solve a quarter-size copy, since relaxation is slow to cross wide gaps."""
+    weight = np.where(unknown, trust, domain * np.float32(_FIXED))
+    if min(unknown.shape) < 4 * _SMALLEST_LEVEL:
+        total = weight.sum()
+        mean = times(values, weight).sum((0, 1)) / total if total else values.mean((0, 1))
+        return np.ascontiguousarray(np.broadcast_to(mean, values.shape), np.float32)
+    coarse_weight = shrink(weight, 4)
+    coarse = times(shrink(times(values, weight), 4), 1 / np.maximum(coarse_weight, 1e-9))
+    coarse_domain = shrink(domain.astype(np.float32), 4) > 0
+    loose = coarse_weight < _FIXED / 4
+    solved = membrane(coarse, 16 * coarse_weight, loose & coarse_domain, coarse_domain)
+    # Carry the solution one cell outwards, so that enlarging does not mix in the void.
+    outwards = masked_blur(solved, coarse_domain, 0.7)
+    return resize(np.where(coarse_domain[..., None], solved, outwards), unknown.shape)

@@ -1,0 +1,160 @@
+"""Divide a photo into sites: one for each face, and others for what is drawn elsewhere."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.arrays import Mask
+from engine.face.finder import find_faces
+from engine.face.mesh import Face
+from engine.face.skin import SkinModel, bare_skin, face_skin
+from engine.geometry import Box, merge_overlapping
+from engine.photo.photo import Photo
+from engine.progress import Progress, part
+from engine.raster import resize
+from engine.recipe import Point, Region, Stroke
+from engine.site import Canvas, Site
+
+# In eye distances.
+_FACE_MARGIN = 0.05
+_SOURCE_MARGIN = 0.25  # round a drawn shape, to find clean skin in
+_SPILL = 0.1  # a shape may reach this far past a face and still be on it
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A polygon, or with a radius a stroke."""
+
+    points: tuple[Point, ...]
+    radius: float = 0.0
+
+    @property
+    def box(self) -> Box:
+        return Box.around(self.points).grown(self.radius)
+
+    def mask(self, canvas: Canvas) -> Mask:
+        if self.radius:
+            return canvas.brushed(self.points, self.radius + 0.1 * canvas.eye_distance)
+        return canvas.inside(self.points)
+
+
+def guess_eye_distance(skin_area: float, frame: Box) -> float:
+    """Estimate the scale with no face in view: people outline about a forehead's worth of skin."""
+    return max(float(np.sqrt(skin_area)), min(frame.shape) / 10, 120.0)
+
+
+def face_canvas(photo: Photo, face: Face) -> Canvas:
+    box = face.box.grown(_FACE_MARGIN * face.eye_distance).aligned() & Box.of(photo.pixels)
+    return Canvas(photo, box, face.eye_distance)
+
+
+class Layout:
+    """The sites of one photo. Nothing outside `limit`, a mask of the photo, counts as skin."""
+
+    def __init__(self, photo: Photo, limit: Mask | None = None) -> None:
+        self._photo, self._limit = photo, limit
+        self._faces: list[Face] | None = None
+        self._face_sites: list[Site] = []
+        self._models: list[SkinModel] = []
+        self._elsewhere: dict[tuple[Box, float, tuple[_Shape, ...]], Site] = {}
+
+    def faces(self, progress: Progress) -> list[Face]:
+        if self._faces is None:
+            self._faces = find_faces(self._photo, progress)
+        return self._faces
+
+    def face_sites(self, progress: Progress) -> list[Site]:
+        faces = self.faces(part(progress, 0, 0.6))
+        for index in range(len(self._face_sites), len(faces)):
+            progress(0.6 + 0.4 * index / len(faces), "Finding skin")
+            face = faces[index]
+            canvas = face_canvas(self._photo, face)
+            skin, model = face_skin(canvas, face)
+            territory = _territory(canvas, face, faces)
+            self._face_sites.append(
+                Site.on(canvas, territory, self._limited(canvas, skin), face, index)
+            )
+            self._models.append(model)
+        return list(self._face_sites)
+
+    def sites(
+        self,
+        regions: Iterable[Region],
+        strokes: Iterable[Stroke],
+        eye_distance: float | None,
+        progress: Progress,
+    ) -> list[Site]:
+        """Return the faces' sites, then those that the regions and strokes need besides."""
+        face_sites, frame = self.face_sites(progress), Box.of(self._photo.pixels)
+        faces = self.faces(progress)
+        shapes = [_Shape(region.points) for region in regions]
+        shapes += [_Shape(stroke.points, stroke.radius) for stroke in strokes]
+        scales = {
+            shape: eye_distance or _scale_near(shape, faces, frame)
+            for shape in shapes
+            if (shape.box & frame).area and not any(_lies_on(shape, face) for face in faces)
+        }
+        boxes = (
+            s.box.grown(_SOURCE_MARGIN * scale).aligned() & frame for s, scale in scales.items()
+        )
+
+        in_use = {}
+        for box in merge_overlapping(boxes):
+            progress(1.0, "Finding skin")
+            members = tuple(shape for shape in scales if (shape.box & box).area)
+            key = box, max(scales[shape] for shape in members), members
+            in_use[key] = self._elsewhere.get(key) or self._site_elsewhere(*key)
+        self._elsewhere = in_use
+        return face_sites + list(in_use.values())
+
+    def _site_elsewhere(self, box: Box, eye_distance: float, shapes: Sequence[_Shape]) -> Site:
+        canvas = Canvas(self._photo, box, eye_distance)
+        drawn = np.zeros(canvas.shape, np.bool_)
+        for shape in shapes:
+            drawn |= shape.mask(canvas)
+        drawn = self._limited(canvas, drawn)
+        territory, model = np.ones(canvas.shape, np.bool_), None
+        for face, face_model in zip(self._faces or (), self._models, strict=True):
+            on_face = canvas.inside(face.outline)
+            territory &= ~on_face
+            # What spills over from a face may be all hair, and is no sample of skin.
+            if np.count_nonzero(drawn & on_face) > 0.25 * min(drawn.sum(), on_face.sum()):
+                model = face_model
+        return Site.on(canvas, territory, self._limited(canvas, bare_skin(canvas, drawn, model)))
+
+    def _limited(self, canvas: Canvas, skin: Mask) -> Mask:
+        if self._limit is None:
+            return skin
+        return skin & resize(np.ascontiguousarray(self._limit[canvas.box.slices]), canvas.shape)
+
+
+def _territory(canvas: Canvas, face: Face, faces: Sequence[Face]) -> Mask:
+    """Return the face's outline, less what is nearer to a face that overlaps it."""
+
+    def distance_from(other: Face) -> np.ndarray:
+        x, y = canvas.face_frame(other)
+        return np.hypot(x, y - 0.4)
+
+    territory = canvas.inside(face.outline)
+    for other in faces:
+        if other is not face and (other.box & canvas.box).area:
+            nearer = distance_from(other) < distance_from(face)
+            territory &= ~(canvas.inside(other.outline) & nearer)
+    return territory
+
+
+def _lies_on(shape: _Shape, face: Face) -> bool:
+    least_depth = shape.radius or -_SPILL * face.eye_distance
+    return all(
+        cv2.pointPolygonTest(face.outline, (float(x), float(y)), measureDist=True) >= least_depth
+        for x, y in shape.points
+    )
+
+
+def _scale_near(shape: _Shape, faces: Sequence[Face], frame: Box) -> float:
+    if not faces:
+        return guess_eye_distance(0 if shape.radius else (shape.box & frame).area, frame)
+    centre = np.mean(shape.points, axis=0)
+    return min(faces, key=lambda face: np.linalg.norm(face.eyes.mean(0) - centre)).eye_distance

@@ -1,0 +1,30 @@
+"""What the user has put off limits to every stage."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.geometry import Box
+from engine.raster import feather
+from engine.recipe import Recipe
+from engine.site import Site
+
+_SOFTNESS = 0.025  # eye distances
+
+
+def allowed_share(site: Site, recipe: Recipe) -> Floats | None:
+    """Return 0 under protecting regions and restore strokes, easing to 1. None means all 1."""
+    polygons = tuple(
+        region.points
+        for region in recipe.active_regions("protect")
+        if (Box.around(region.points) & site.box).area
+    )
+    if not polygons and all(stroke.mode == "heal" for stroke in recipe.strokes):
+        return None
+
+    def compute() -> Floats:
+        restored = np.zeros(site.shape, np.bool_)
+        for stroke in recipe.strokes:
+            restored[site.brushed(stroke.points, stroke.radius)] = stroke.mode == "restore"
+        return feather(~(restored | site.inside(*polygons)), _SOFTNESS * site.unit)
+
+    return site.cache.get("allowed", (polygons, recipe.strokes), compute)

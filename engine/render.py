@@ -1,0 +1,175 @@
+"""Photo + recipe -> pixels. Preview, export and batch all come through here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from msgspec.structs import replace
+
+from engine.arrays import Density, Mask, Pixels
+from engine.cache import StageCache
+from engine.detection.marks import Findings
+from engine.errors import NoFaceError
+from engine.face.mesh import Face
+from engine.face.zones import propose_zones
+from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping
+from engine.healing.stage import findings_of, heal_layer
+from engine.healing.texture_check import TextureCheck, check_texture
+from engine.layout import Layout
+from engine.photo.photo import Photo
+from engine.progress import Progress, part, silent
+from engine.protection import allowed_share
+from engine.raster import resize, shrink
+from engine.recipe import Recipe, Region
+from engine.site import Site
+
+_DRAFT_PIXELS = 300_000
+
+
+class Layer(Protocol):
+    """One stage's work on one site, ready to be drawn."""
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        """Update `change`, which holds the stages before, for a grid inside the site."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Edited pixels to lay over the photo, in its depth and colour space."""
+
+    grid: Grid
+    pixels: Pixels
+
+
+class Renderer:
+    """Renders recipes of one photo, and recomputes only the stages whose inputs changed.
+
+    Use it from one thread at a time. What it returns is never changed later. Given `skin`, a
+    mask of the photo, it takes nothing outside that for skin.
+    """
+
+    def __init__(self, photo: Photo, *, skin: Mask | None = None) -> None:
+        self.photo = photo
+        self._layout = Layout(photo, skin)
+        self._cache = StageCache()
+
+    def faces(self, progress: Progress = silent) -> list[Face]:
+        """Return the faces from left to right."""
+        return list(self._layout.faces(progress))
+
+    def proposed_regions(self, progress: Progress = silent) -> tuple[Region, ...]:
+        """Return the zones of every face, numbered from 0; none if there is no face."""
+
+        def propose() -> tuple[Region, ...]:
+            regions: list[Region] = []
+            for site in self._layout.face_sites(progress):
+                for name, outline in propose_zones(site):
+                    points = tuple((round(x, 1), round(y, 1)) for x, y in outline.tolist())
+                    regions.append(Region(len(regions), points, name, face=site.face_index))
+            return tuple(regions)
+
+        return self._cache.get("proposed", None, propose)
+
+    def sites(self, recipe: Recipe, progress: Progress = silent) -> list[Site]:
+        """Return a site for each face, then those for regions and strokes elsewhere."""
+        strokes = (stroke for stroke in recipe.strokes if stroke.mode == "heal")
+        regions = recipe.active_regions("include")
+        return self._layout.sites(regions, strokes, recipe.eye_distance, progress)
+
+    def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
+        """Return the marks in the recipe's regions, site by site, whether or not it heals."""
+        recipe, sites = self._prepare(recipe, progress)
+        return [findings_of(site, recipe, share) for site, share in sites]
+
+    def texture_check(
+        self, recipe: Recipe, region_id: int, progress: Progress = silent
+    ) -> TextureCheck | None:
+        """Check the healing of one region; None if it has too little skin to tell."""
+        findings = max(
+            self.findings(recipe, progress),
+            key=lambda found: np.count_nonzero((found.regions == region_id) & found.site.skin),
+            default=None,
+        )
+        if findings is None:
+            return None
+        site, recipe = findings.site, self._with_regions(recipe, progress)
+        step = int(np.clip(2 ** np.floor(-np.log2(site.zoom)), 1, MAX_STEP))
+        grid = Grid(site.box, step)
+        change = np.zeros((*grid.shape, 3), np.float32)
+        if layer := heal_layer(site, recipe, allowed_share(site, recipe), progress):
+            layer.add_to(change, grid)
+        return check_texture(findings, region_id, site.density + resize(change, site.shape))
+
+    def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
+        """Return the edited areas at full resolution. They do not overlap.
+
+        Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
+        """
+        layers = self._layers(recipe, part(progress, 0, 0.85))
+        boxes = merge_overlapping(site.box for site in layers)
+        patches = []
+        for box in boxes:
+            progress(0.85 + 0.15 * len(patches) / len(boxes), "Rendering")
+            patches.append(self._draw(Grid(box), layers))
+        return patches
+
+    def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
+        """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
+        layers = self._layers(recipe, progress)
+        boxes = [box & view.aligned() for box in merge_overlapping(site.box for site in layers)]
+        step = 1
+        while step < MAX_STEP and sum(box.area for box in boxes) > _DRAFT_PIXELS * step**2:
+            step *= 2
+        return [self._draw(Grid(box, step), layers) for box in boxes if box.area]
+
+    def pixels(self, recipe: Recipe, progress: Progress = silent) -> Pixels:
+        """Return the whole edited photo as a new array."""
+        patches = self.render(recipe, progress)
+        pixels = np.array(self.photo.pixels, order="C")
+        for patch in patches:
+            pixels[patch.grid.box.slices] = patch.pixels
+        return pixels
+
+    def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
+        if recipe.regions is not None:
+            return recipe
+        return replace(recipe, regions=self.proposed_regions(progress))
+
+    def _prepare(
+        self, recipe: Recipe, progress: Progress
+    ) -> tuple[Recipe, list[tuple[Site, Progress]]]:
+        """Return the recipe with its regions filled in, and each site with its part of the bar."""
+        finding_faces = part(progress, 0, 0.3)
+        recipe = self._with_regions(recipe, finding_faces)
+        sites = self.sites(recipe, finding_faces)
+        edges = np.linspace(0.3, 1, len(sites) + 1).tolist()
+        return recipe, [(site, part(progress, *edges[n : n + 2])) for n, site in enumerate(sites)]
+
+    def _layers(self, recipe: Recipe, progress: Progress) -> dict[Site, list[Layer]]:
+        if recipe.is_idle:
+            return {}
+        filled, sites = self._prepare(recipe, progress)
+        if not sites and recipe.regions is None:
+            raise NoFaceError
+        layers = {site: list(_stages(site, filled, share)) for site, share in sites}
+        return {site: stages for site, stages in layers.items() if stages}
+
+    def _draw(self, grid: Grid, layers: dict[Site, list[Layer]]) -> Patch:
+        change = np.zeros((*grid.shape, 3), np.float32)
+        pixels = None
+        for site, stages in layers.items():
+            shared = Grid(grid.box & site.box, grid.step)
+            for stage in stages if shared.box.area else ():
+                stage.add_to(change[shared.slices_in(grid.box)], shared)
+            if shared == grid:
+                pixels = site.pixels(grid.step)[grid.slices_in(site.box)]
+        if pixels is None:
+            pixels = shrink(self.photo.pixels[grid.box.slices], grid.step)
+        return Patch(grid, self.photo.space.changed(pixels, change))
+
+
+def _stages(site: Site, recipe: Recipe, progress: Progress) -> Iterator[Layer]:
+    allowed = allowed_share(site, recipe)
+    if healed := heal_layer(site, recipe, allowed, progress):
+        yield healed

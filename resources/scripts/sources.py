@@ -1,0 +1,62 @@
+"""The public data that the shipped models are fitted to."""
+
+import argparse
+import csv
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from engine.arrays import Mask, Points
+
+MODELS = Path(__file__).resolve().parents[1] / "models"
+
+_MASK_EYES = np.array([[386, 484], [640, 484]], np.float32)
+MASK_EYE_DISTANCE = float(_MASK_EYES[1, 0] - _MASK_EYES[0, 0])
+
+
+@dataclass(frozen=True)
+class Portrait:
+    path: Path
+    age: int
+    sex: str
+    person: int
+    source: str
+    smiling: bool
+    detail: float | None  # under 5 is a soft photo
+
+
+def data_folder(description: str | None) -> Path:
+    """Read a script's one argument."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="folder that holds faces/ and wrinkle-masks/")
+    folder: Path = parser.parse_args().data
+    return folder
+
+
+def portraits(data: Path) -> list[Portrait]:
+    with (data / "faces" / "people.csv").open(encoding="utf-8") as table:
+        return [
+            Portrait(
+                path=data / "faces" / row["file"],
+                age=int(row["age"]),
+                sex=row["sex"],
+                person=int(row["person"]),
+                source=row["source"],
+                smiling=row["expression"] != "neutral",
+                detail=float(row["detail"]) if row["detail"] else None,
+            )
+            for row in csv.DictReader(table)
+        ]
+
+
+def wrinkle_masks(data: Path) -> Iterator[Mask]:
+    for path in sorted((data / "wrinkle-masks").glob("*.png")):
+        yield cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) > 100
+
+
+def mask_to_frame(points: Points) -> Points:
+    """Map (x, y) in a wrinkle mask to the face frame."""
+    return (points - _MASK_EYES.mean(0)) / np.float32(MASK_EYE_DISTANCE)

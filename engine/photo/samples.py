@@ -37,7 +37,8 @@ def at_depth(samples: Pixels, dtype: DTypeLike) -> Pixels:
     if samples.dtype == dtype:
         return samples
     scale = np.float32(white(dtype) / white(samples.dtype))
-    return by_bands(lambda band: rounded(band * scale, dtype), samples)
+    with np.errstate(over="ignore"):  # what overflows is clipped anyway
+        return by_bands(lambda band: rounded(band * scale, dtype), samples)
 
 
 def rounded(values: Pixels, dtype: DTypeLike) -> Pixels:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from numbers import Integral
 from pathlib import Path
-from typing import SupportsFloat
+from typing import Annotated, SupportsFloat
 
 import msgspec
 from msgspec.structs import replace
@@ -26,6 +26,10 @@ class PhotoStamp(Frozen, frozen=True):
     width: int
     height: int
     checksum: int
+
+
+class _AnyVersion(msgspec.Struct):
+    version: Annotated[int, msgspec.Meta(ge=1)]
 
 
 class RecipeFile(Frozen, frozen=True, kw_only=True, omit_defaults=True):
@@ -77,14 +81,14 @@ def _decode(text: str) -> RecipeFile:
         raise RetouchError("the file is empty.")
     # Unlike msgspec's, this parser gives the line of a mistake, and shows repeated names.
     fields = json.loads(text, object_pairs_hook=_without_repeats)
-    version = fields.get("version") if isinstance(fields, dict) else None
-    if not isinstance(version, int) or version < 1:
-        raise RetouchError('it is not a sidecar or preset: it has no "version" number.')
+    if not isinstance(fields, dict) or "version" not in fields:
+        raise RetouchError('it is not a sidecar or preset: it has no "version".')
+    version = msgspec.convert(fields, _AnyVersion, strict=False).version
     if version > VERSION:
         raise RetouchError(
             f"it comes from a newer Retouch (format {version}; this one reads up to {VERSION})."
         )
-    content = msgspec.convert(fields, RecipeFile)
+    content = msgspec.convert(fields, RecipeFile, strict=False)  # 1.0 and "1" are 1
     _check(content.recipe)
     return content
 

@@ -139,7 +139,7 @@ def _pieces(data: bytes) -> list[bytes]:
 def _metadata_segments(stored: Stored) -> Iterator[tuple[tuple[int, bytes], bytes]]:
     metadata = stored.metadata
     if stored.model != "cmyk":  # JFIF has no CMYK
-        density = [min(max(round(value), 1), 65535) for value in metadata.dpi or (1, 1)]
+        density = [round(value) for value in metadata.dpi or (1, 1)]
         yield _JFIF, struct.pack(">BBBHH2x", 1, 1, metadata.dpi is not None, *density)
     if metadata.exif:
         yield _EXIF, metadata.exif.block(_SEGMENT_SIZE - len(EXIF_PREFIX))

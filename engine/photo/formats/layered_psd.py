@@ -116,7 +116,7 @@ def _record(layer: _Layer, height: int, width: int) -> bytes:
 
 def _resources(stored: Stored) -> bytes:
     metadata = stored.metadata
-    dpi = (min(round(value * 65536), 2**31 - 1) for value in metadata.dpi or (72, 72))
+    dpi = (int(value * 65536) for value in metadata.dpi or (72, 72))
     return photoshop.resource_block(
         {
             photoshop.RESOLUTION: b"".join(struct.pack(">IHH", value, 1, 1) for value in dpi),

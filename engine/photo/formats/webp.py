@@ -59,10 +59,10 @@ def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
 
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     """Quality 100 is lossless."""
-    options = {"lossless": True, "Q": 25, "effort": 1} if quality == 100 else {"Q": quality}
+    options = {"lossless": True, "Q": 25} if quality == 100 else {"Q": quality}
     with explained("the WebP encoder failed"):
         image = to_image(stored.samples)
-        coded = image.webpsave_buffer(keep="none", exact=True, smart_subsample=True, **options)
+        coded = image.webpsave_buffer(keep="none", exact=True, effort=2, **options)
     pixels = {
         name: data for name, data in _chunks(io.BytesIO(coded)).items() if name in _PIXEL_CHUNKS
     }

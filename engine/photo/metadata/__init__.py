@@ -13,6 +13,10 @@ class Metadata:
     dpi: tuple[float, float] | None = None
     texts: tuple[tuple[str, str], ...] = ()  # PNG's keywords and texts; JPEG has only "Comment"
 
+    def __post_init__(self) -> None:
+        if self.dpi and not all(1 <= value < 2**15 for value in self.dpi):  # no format holds more
+            object.__setattr__(self, "dpi", None)
+
     @property
     def orientation(self) -> int:
         return self.exif.orientation if self.exif else 1

@@ -79,7 +79,8 @@ def needles(findings: Findings, levels: NDArray[np.uint8]) -> dict[int, Floats]:
     for cell in _NEEDLE_CELLS:
         if cell > 1:
             weight, rows, columns = _strongest_of_four(weight, rows, columns)
-        down, across = np.nonzero(weight)
+        middles = levels[cell // 2 :: cell, cell // 2 :: cell]  # so that none lies outside
+        down, across = np.nonzero(middles)
         turn = angle[rows[down, across], columns[down, across]]
         length = np.sqrt(weight[down, across] / np.float32(255))
         centres = findings.site.to_photo(np.column_stack([across, down]) * cell + (cell - 1) / 2)

@@ -17,7 +17,7 @@ from retouch_gui.document.view import Overlay
 
 Tint = NDArray[np.uint32]
 
-_NEEDLE_SPACING = 12  # at least, on screen; at most twice this
+_NEEDLE_SPACING = 9  # at least, on screen; at most twice this
 _MOST_NEEDLES = 3000
 
 
@@ -121,7 +121,7 @@ def needle_lines(viewport: Viewport, site: SiteAnalysis) -> NDArray[np.float64]:
                 break
     origin = viewport.to_pane((0, 0))
     centres = needles[inside, :2] * viewport.scale + np.array([origin.x(), origin.y()])
-    reach = needles[inside, 2:] * min(0.6 * cell * pitch, 1.5 * _NEEDLE_SPACING)
+    reach = needles[inside, 2:] * min(0.6 * cell * pitch, 2 * _NEEDLE_SPACING)
     return np.hstack([centres - reach, centres + reach])
 
 

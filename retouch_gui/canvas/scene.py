@@ -102,6 +102,8 @@ class Scene:
         editor, recipe = self._editor, self._editor.recipe
         # Once there is a result to judge, outlines show only with the pointer on the photo.
         wanted = tool.pointer is not None or not editor.preview.frame.patches
+        if edits.only_suggested(recipe) and editor.view.options.tool == "polygon":
+            wanted = False  # what is drawn will take their place
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
             draw_regions(painter, self._viewport, plain, dashed=edits.only_suggested(recipe))

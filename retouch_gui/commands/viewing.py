@@ -117,14 +117,9 @@ class ViewCommands(CommandGroup):
 
     def _overlay(self, name: Overlay) -> QAction:
         view, (text, key, icon, tip) = self.editor.view, _OVERLAYS[name]
-
-        def toggle() -> None:
-            view.show_overlay(name, name not in view.options.overlays)
-            self.editor.analysis.refresh()  # it may have been cancelled
-
         return self.action(
             text,
-            toggle,
+            lambda: view.set(overlays=view.options.overlays ^ {name}),
             keys=[key],
             icon=icon,
             tip=tip,

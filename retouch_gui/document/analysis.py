@@ -55,7 +55,7 @@ class Analysis(QObject):
         self.survey: Survey | None = None
         self.sites: tuple[SiteAnalysis, ...] = ()
         self._asked_for: object = None  # what the newest request for findings depended on
-        self._waiting: Callable[[], None] | None = None
+        self._waiting: list[Callable[[], None]] = []
         session.photo_changed.connect(self._start_over)
         session.recipe_changed.connect(self.refresh)
 
@@ -72,7 +72,7 @@ class Analysis(QObject):
         if self.survey:
             then()
         else:
-            self._waiting = then
+            self._waiting.append(then)
             self.refresh()
 
     def refresh(self) -> None:
@@ -102,23 +102,22 @@ class Analysis(QObject):
     def cancel(self) -> None:
         if self.pending:
             self._worker.cancel(*_KEYS)
-            self._waiting = self._asked_for = None
-            self.sites = ()
+            self._waiting, self._asked_for, self.sites = [], None, ()
             self.changed.emit()
 
     def _start_over(self) -> None:
         self._worker.cancel(*_KEYS)
-        self.survey = self._waiting = self._asked_for = None
+        self.survey, self._waiting, self._asked_for = None, [], None
         self._found(())
         self.refresh()
 
     def _surveyed(self, survey: Survey) -> None:
         self.survey = survey
-        waiting, self._waiting = self._waiting, None
+        waiting, self._waiting = self._waiting, []
         self.refresh()
         self.changed.emit()
-        if waiting:
-            waiting()
+        for then in waiting:
+            then()
 
     def _found(self, sites: tuple[SiteAnalysis, ...]) -> None:
         self.sites = sites

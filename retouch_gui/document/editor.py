@@ -37,6 +37,7 @@ class Editor(QObject):
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         self.pigment = PigmentStudy(session, self.workers.render)
 
+        self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         session.recipe_changed.connect(self._drop_stale_selection)
         for signal in (
             session.recipe_changed,
@@ -138,8 +139,8 @@ class Editor(QObject):
 
     def cancel_rendering(self) -> None:
         self.session.stop_loading()
-        self.analysis.cancel()
         self.preview.cancel()
+        self.analysis.cancel()
 
     def shut_down(self) -> None:
         """Save what is unsaved, finish an export, stop the rest, and end the threads."""

@@ -39,10 +39,6 @@ class View(QObject):
             self.options = options
             self.changed.emit()
 
-    def show_overlay(self, overlay: Overlay, shown: bool) -> None:
-        others = self.options.overlays - {overlay}
-        self.set(overlays=others | {overlay} if shown else others)
-
     def remember(self) -> None:
         # A window that came up all grey, or with a brush in hand, would be a bad surprise.
         compare = "after" if self.options.compare == "changes" else self.options.compare

@@ -25,6 +25,8 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, title: str, *, legend: bool = False) -> None:
         super().__init__(background=theme.FIELD, enableMenu=False)
+        # pyqtgraph makes this menu anyway, and would leave it to the garbage collector.
+        self.plotItem.ctrlMenu.setParent(self, Qt.WindowType.Popup)
         self.setAccessibleName(title)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAntialiasing(True)

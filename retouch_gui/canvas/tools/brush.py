@@ -62,8 +62,12 @@ class BrushTool(Tool):
         frame, radius = self.viewport.frame, self._radius
         if path and (Box.around(path).grown(radius) & frame).area:
             points = tuple(clamped(point, frame) for point in path)
-            recipe = edits.with_stroke(self.editor.recipe, Stroke(self._mode, points, radius))
-            self.editor.commit(recipe, f"{self._mode.capitalize()} brush")
+            stroke = Stroke(self._mode, points, radius)
+            self.editor.analysis.when_surveyed(lambda: self._add(stroke))
+
+    def _add(self, stroke: Stroke) -> None:
+        recipe = edits.with_stroke(self.editor.recipe, self.editor.analysis.proposed, stroke)
+        self.editor.commit(recipe, f"{self._mode.capitalize()} brush")
 
     def reset(self) -> None:
         self._path = []

@@ -1,0 +1,84 @@
+"""How fast the real window is. Each scene runs in a process of its own, through `app.main`.
+
+    python -m tests.benchmarks.window ../shared/data
+
+With no display it draws offscreen, which leaves out only the copy to the screen.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+
+_START = """
+import sys
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+from retouch_gui.app import main
+
+def look():
+    if any(window.isExposed() for window in app.topLevelWindows()):
+        app.processEvents()
+        print("shown", flush=True)
+        app.quit()
+
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
+app = QApplication([])
+timer = QTimer(timeout=look)
+timer.start(2)
+main([])
+"""
+
+
+def measure(data: Path) -> dict[str, float]:
+    """Return the figures by name, which ends in the unit. Frames are 95th percentiles."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        environment = {**os.environ, "RETOUCH_DATA_DIR": scratch}
+        if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
+            environment["QT_QPA_PLATFORM"] = "offscreen"
+        figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(3)]))}
+        for scene, photo in (("portrait", _deep_portrait), ("crowd", _crowd)):
+            command = [sys.executable, "-m", "tests.benchmarks.window_scenes", scene]
+            output = subprocess.check_output(
+                [*command, photo(data, folder)], cwd=ROOT, env=environment
+            )
+            figures |= json.loads(output)
+        return figures
+
+
+def _start(folder, environment):
+    began = time.perf_counter()
+    command = [sys.executable, "-c", _START, folder]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as editor:
+        assert editor.stdout.readline().strip() == b"shown"
+        return time.perf_counter() - began
+
+
+def _deep_portrait(data, folder):
+    """24 MP at 16 bits."""
+    pixels = cv2.imread(str(data / "portraits" / "24mp-adobe-rgb.jpg")).astype(np.uint16) * 257
+    cv2.imwrite(str(folder / "portrait.tif"), pixels, [cv2.IMWRITE_TIFF_COMPRESSION, 1])
+    return folder / "portrait.tif"
+
+
+def _crowd(data, folder):
+    """15 faces on 24 MP, which bring 150 regions."""
+    cases = sorted((data / "cases").glob("lined-?.png"))
+    faces = [cv2.resize(cv2.imread(str(path)), (1120, 1430)) for path in cases]
+    rows = [np.hstack([faces[(row + n) % len(faces)] for n in range(5)]) for row in range(3)]
+    cv2.imwrite(str(folder / "crowd.jpg"), np.vstack(rows))
+    return folder / "crowd.jpg"
+
+
+if __name__ == "__main__":
+    for name, value in measure(Path(sys.argv[1])).items():
+        print(f"{name:32}{value:10.2f}")

@@ -1,0 +1,134 @@
+"""What the window benchmark does in the editor. It prints its figures as JSON."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPoint, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+from retouch_gui.app import main
+from tests.gui.user import User, pump, wait_until
+
+WINDOW = 1920, 1080
+
+
+class Pulse(QTimer):
+    """Ticks each millisecond, unless the window's thread is blocked."""
+
+    def __init__(self):
+        super().__init__(timerType=Qt.TimerType.PreciseTimer, timeout=self._tick)
+        self.longest_ms, self._last = 0.0, time.perf_counter()
+        self.start(1)
+
+    def _tick(self):
+        now = time.perf_counter()
+        self.longest_ms, self._last = max(self.longest_ms, 1000 * (now - self._last)), now
+
+
+def seconds(act, *arguments):
+    began = time.perf_counter()
+    act(*arguments)
+    pump()
+    return time.perf_counter() - began
+
+
+def frame_ms(step, values):
+    return 1000 * float(np.percentile([seconds(step, value) for value in values], 95))
+
+
+def slider_ms(user, slider, low, high):
+    """Time each move from the mouse event until its own draft is painted."""
+
+    def step(value):
+        user.move(user.knob(slider, value))
+        while user.editor.preview.frame.recipe != user.recipe:
+            assert user.editor.preview.rendering, user.notices
+            time.sleep(0.0003)
+            pump()
+
+    user.press(user.knob(slider))
+    step(high)  # the first may have to analyse or synthesise
+    user.wait()
+    figure = frame_ms(step, np.linspace(high, low, 41).round()[1:].tolist())
+    user.release(user.knob(slider))
+    user.wait()
+    return figure
+
+
+def moving_about(user):
+    middle = user.on(user.canvas)
+    user.keys("Ctrl+0")
+    zoom = frame_ms(lambda notches: user.wheel(middle, notches), ([1] * 10 + [-1] * 10) * 2)
+    user.wheel(middle, 4)
+    with user.holding(Qt.Key.Key_Space):
+        user.press(middle)
+        pan = frame_ms(user.move, [middle + QPoint(3 * n, 4 * n) for n in range(40)])
+        user.release(middle)
+    return zoom, pan
+
+
+def portrait(user, photo):
+    figures = {"open_s": seconds(user.open, photo), "retouch_s": seconds(user.retouch)}
+    adjust = user.adjust
+    user.keys("F")
+    for name, slider, low, high in (
+        ("amount", adjust.healing.sliders["amount"], 20, 100),
+        ("melanin", adjust.colour.sliders["melanin"], -90, 90),
+        ("age", adjust.age.slider, 3, 40),
+    ):
+        figures[f"{name}_frame_ms"] = slider_ms(user, slider, low, high)
+    figures["zoom_frame_ms"], figures["pan_frame_ms"] = moving_about(user)
+    user.keys("3")
+    wait_until(lambda: user.workspace.analysis.plots_ready)
+    user.keys("Ctrl+E")
+    user.confirm()
+    user.wait()
+    assert "Exported" in user.notices, user.notices
+    if os.name == "posix":
+        import resource
+
+        unit = 1 if sys.platform == "darwin" else 1024
+        figures["peak_memory_mb"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    return figures
+
+
+def crowd(user, photo):
+    user.open(photo)
+    user.retouch()
+    user.keys("O")
+    figures = {
+        "crowd_regions": len(user.editor.regions),
+        "crowd_marks": sum(len(site.findings.marks) for site in user.editor.analysis.sites),
+        "crowd_amount_frame_ms": slider_ms(user, user.adjust.healing.sliders["amount"], 20, 100),
+    }
+    figures["crowd_zoom_frame_ms"], figures["crowd_pan_frame_ms"] = moving_about(user)
+    return figures
+
+
+def play(scene, photo):
+    window = next(each for each in QApplication.topLevelWidgets() if isinstance(each, QMainWindow))
+    try:
+        window.showNormal()
+        window.resize(*WINDOW)
+        user, pulse = User(window), Pulse()
+        figures = {"portrait": portrait, "crowd": crowd}[scene](user, photo)
+        print(json.dumps({**figures, f"{scene}_longest_block_ms": pulse.longest_ms}))
+        QApplication.exit(0)
+    except Exception:
+        traceback.print_exc()
+        QApplication.exit(1)
+
+
+if __name__ == "__main__":
+    scene, photo = sys.argv[1], Path(sys.argv[2])
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(photo.parent / scene)
+    )
+    application = QApplication([])
+    QTimer.singleShot(0, lambda: play(scene, photo))
+    sys.exit(main([]))

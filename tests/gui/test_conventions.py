@@ -1,0 +1,65 @@
+"""Shortcuts, keyboard access and accessible names."""
+
+import subprocess
+import sys
+from collections import Counter
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAccessible
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
+
+
+def test_no_shortcut_is_used_twice_and_the_sheet_lists_all(user):
+    actions = user.window.actions()
+    uses = Counter(key.toString() for action in actions for key in action.shortcuts())
+    assert uses.most_common(1)[0][1] == 1
+    user.keys("F1")
+    listed = {label.text() for label in user.dialog.findChildren(QLabel)}
+    assert {action.objectName() for action in actions if action.shortcuts()} <= listed
+
+
+def test_every_control_has_a_name(drawn):
+    drawn.keys("Ctrl+E")
+    nameless = [
+        widget
+        for widget in drawn.window.findChildren(QWidget)
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+        and not widget.focusProxy()
+        and not widget.objectName().startswith("qt_")
+        and widget.window().windowType() != Qt.WindowType.Popup
+        and not QAccessible.queryAccessibleInterface(widget).text(QAccessible.Text.Name)
+    ]
+    assert not nameless
+
+
+def test_tab_reaches_the_main_controls(drawn):
+    reached = set()
+    for _ in range(70):
+        drawn.keys("Tab")
+        reached.add(QApplication.focusWidget())
+    adjust = drawn.adjust
+    sliders = [*adjust.healing.sliders.values(), *adjust.colour.sliders.values()]
+    assert reached >= {
+        adjust.retouch.button,
+        drawn.workspace.export,
+        drawn.sidebar.regions,
+        drawn.canvas,
+        *(slider.track for slider in sliders),
+    }
+
+
+def test_nothing_is_cut_off_on_a_small_screen(drawn):
+    assert drawn.window.minimumSizeHint().width() <= 1024
+    assert drawn.window.minimumSizeHint().height() <= 600
+    assert drawn.canvas.width() > drawn.window.width() / 2
+    for key in "123":
+        drawn.keys(key)
+        drawn.wait()
+        page = drawn.workspace.tabs.currentWidget()
+        assert page.widget().width() <= page.viewport().width()
+
+
+def test_the_window_starts_without_the_heavy_libraries():
+    heavy = {"cv2", "pyqtgraph", "pyvips", "scipy", "skimage"}
+    code = f"import sys, retouch_gui.app; print(*{heavy} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""

@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+from psd_tools import PSDImage
+
+from engine.photo.reading import read_photo
+from tests.gui import pictures
+from tests.gui.pictures import LINED, line_depth
+from tests.gui.user import wait_until
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+def begin(user, folder, keys="Ctrl+E"):
+    user.keys(keys)
+    user.wait()
+    dialog = user.dialog
+    assert dialog.focusWidget() is dialog.folder.line
+    user.type(folder, dialog.folder.line)
+    return dialog
+
+
+def finish(user):
+    user.confirm()
+    user.wait()
+
+
+def test_the_choices_reach_the_file_and_are_remembered(retouched, out):
+    dialog = begin(retouched, out)
+    retouched.type("web-{name}", dialog.name)
+    retouched.choose(dialog.format, "TIFF")
+    retouched.choose(dialog.bits, "16")
+    retouched.choose(dialog.space, "Adobe")
+    dialog.shrink.click()
+    retouched.type(320, dialog.edge)
+    dialog.edge.interpretText()
+    assert not dialog.quality.isEnabled()
+    finish(retouched)
+    photo = read_photo(out / "web-skin-0.tif")
+    assert (photo.pixels.shape, photo.pixels.dtype) == ((240, 320, 3), np.uint16)
+    assert "Adobe" in photo.space.name
+
+    retouched.keys("Ctrl+E")
+    again = retouched.dialog
+    assert (again.folder.path, again.format.value, again.bits.value) == (out, "tiff", 16)
+
+
+def test_quality_changes_a_jpeg(retouched, out):
+    for quality in (30, 98):
+        dialog = begin(retouched, out)
+        retouched.choose(dialog.format, "JPEG")
+        retouched.type(quality, dialog.name)
+        retouched.type(quality, dialog.quality)
+        dialog.quality.setFocus()
+        finish(retouched)
+    assert (out / "30.jpg").stat().st_size < (out / "98.jpg").stat().st_size / 3
+
+
+def test_layers_mask_and_sheet(retouched, out):
+    for content in ("Layers", "Mask", "Before"):
+        retouched.choose(begin(retouched, out).content, content)
+        finish(retouched)
+    assert len(PSDImage.open(out / "skin-0.psd")) == 2
+    mask = read_photo(out / "skin-0-mask.png").pixels
+    assert mask[160, 320, 0] > 0 == mask[400, 320, 0]
+    assert read_photo(out / "skin-0-before-after.jpg").pixels.size >= 2 * mask.size
+
+
+def test_a_bad_name_keeps_the_dialog_open(user, out):
+    user.type("{nmae}", begin(user, out).name)
+    finish(user)
+    assert "{nmae}" in user.dialog.problem.text()
+
+
+def test_an_existing_file_is_replaced_only_on_request(retouched, out):
+    out.mkdir()
+    (out / "skin-0.png").write_text("precious")
+    begin(retouched, out)
+    finish(retouched)
+    assert (out / "skin-0.png").read_text() == "precious"
+    retouched.push_named("Replace it")
+    retouched.wait()
+    assert pictures.read(out / "skin-0.png").shape == (480, 640, 3)
+
+
+@pytest.mark.parametrize("name", ["skin-0", "skin-1"])
+def test_no_original_in_the_filmstrip_is_replaced(launch, photos, name):
+    user, before = launch(*photos), [photo.read_bytes() for photo in photos]
+    dialog = begin(user, photos[0].parent)
+    user.type(name, dialog.name)
+    dialog.overwrite.click()
+    finish(user)
+    assert "one of your originals" in user.notices
+    assert [photo.read_bytes() for photo in photos] == before
+
+
+def test_a_folder_that_cannot_be_written_is_explained(user, photos):
+    begin(user, photos[1] / "under a file")
+    finish(user)
+    assert "Cannot write" in user.notices
+
+
+def test_closing_lets_an_export_finish(retouched, out):
+    begin(retouched, out)
+    retouched.confirm()
+    retouched.window.close()
+    assert (out / "skin-0.png").exists()
+
+
+def test_a_batch_uses_each_photos_edits_and_names_what_failed(launch, photos, out):
+    user = launch(*photos)
+    user.draw(LINED)
+    user.retouch()
+    photos[1].write_bytes(b"spoilt")
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    finish(user)
+    assert line_depth(pictures.read(out / "skin-0.png")) < 0.6 * line_depth(pictures.lined_skin())
+    assert np.array_equal(pictures.read(out / "skin-2.png"), pictures.lined_skin(2))
+    notice = user.window.notice_board.cards["batch"].notice
+    assert notice.text == "Exported 2 photos. 1 failed."
+    assert "skin-1.png" in notice.details[0]
+
+
+def test_a_batch_shows_progress_and_can_be_cancelled(launch, tmp_path, out):
+    skin = pictures.write(tmp_path / "0.png", pictures.lined_skin()).read_bytes()
+    for number in range(1, 200):
+        (tmp_path / f"{number}.png").write_bytes(skin)
+    user = launch(tmp_path)
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    user.confirm()
+    activity = user.window.status.tasks
+    wait_until(lambda: activity.isVisible() and activity.bar.value() > 0)
+    user.push(activity.cancel)
+    user.wait()
+    written = list(out.iterdir())
+    assert 0 < len(written) < 200
+    assert all(pictures.read(path).shape == (480, 640, 3) for path in written)

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from engine.recipe import Healing
+from tests.gui.pictures import LINE_BOX
+
+
+@pytest.fixture
+def lines(retouched):
+    return retouched.adjust.healing.sliders["lines"]
+
+
+def test_a_drag_shows_at_once_and_is_one_step(retouched, lines):
+    before = retouched.seen(LINE_BOX)
+    retouched.press(retouched.knob(lines))
+    for value in (50, 30, 0):
+        retouched.move(retouched.knob(lines, value))
+    retouched.wait()
+    assert not np.array_equal(retouched.seen(LINE_BOX), before)
+    assert not retouched.editor.preview.exact
+    retouched.release(retouched.knob(lines))
+    retouched.wait()
+    assert retouched.editor.preview.exact
+    assert retouched.history == ["Draw region", "Retouch", "Lines 0"]
+    retouched.keys("Ctrl+Z")
+    assert lines.value == 70
+
+
+def test_double_click_resets_in_one_step(retouched, lines):
+    retouched.slide(lines, 0)
+    retouched.double_click(retouched.knob(lines, 40))
+    assert retouched.recipe.healing == Healing()
+    retouched.keys("Ctrl+Z")
+    assert lines.value == 0
+
+
+def test_keys_move_a_slider_and_a_run_of_them_is_one_step(retouched):
+    retouched.keys("Ctrl+Shift+H", "PgUp", "Right", "Right")
+    assert retouched.recipe.healing.amount == 0.82
+    assert retouched.history[2:] == ["Amount 82"]
+
+
+def test_a_number_can_be_typed(retouched, lines):
+    retouched.push(lines.number)
+    retouched.type(12)
+    retouched.keys("Return")
+    assert retouched.recipe.healing.lines == 0.12
+
+
+def test_the_wheel_over_a_slider_changes_nothing(retouched, lines):
+    retouched.wheel(retouched.knob(lines), 3)
+    assert retouched.recipe.healing == Healing()
+
+
+def test_a_healing_slider_switches_healing_on(drawn):
+    drawn.slide(drawn.adjust.healing.sliders["blemishes"], 50)
+    assert drawn.recipe.healing.enabled
+    drawn.push(drawn.adjust.healing.switch)
+    assert not drawn.recipe.healing.enabled
+
+
+def test_method_and_scale(retouched):
+    retouched.choose(retouched.adjust.healing.method, "Rebuild")
+    retouched.push(retouched.adjust.healing.scale.number)
+    retouched.type(350)
+    retouched.keys("Return")
+    retouched.wait()
+    assert retouched.recipe.healing.method == "energy"
+    assert retouched.editor.site.findings.site.eye_distance == 350
+    retouched.double_click(retouched.knob(retouched.adjust.healing.scale))
+    assert retouched.recipe.eye_distance is None
+
+
+def test_the_history_list_goes_back_to_any_step(retouched):
+    view = retouched.sidebar.history
+    retouched.click(
+        retouched.on(view.viewport(), view.visualRect(view.model().index(1, 0)).center())
+    )
+    assert retouched.history == ["Draw region"]
+    assert not retouched.recipe.healing.enabled

@@ -1,0 +1,78 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QObject
+
+from retouch_gui.workers import Job, Worker
+from tests.gui.user import wait_until
+
+
+@pytest.fixture
+def worker(qapp):
+    owner = QObject()
+    worker = Worker("test", owner)
+    yield worker
+    worker.stop()
+    worker.wait()
+
+
+def occupy(worker, key, results):
+    """Start a job that lasts until the event that is returned is set."""
+    begun, end = threading.Event(), threading.Event()
+    worker.submit(Job(key, lambda _: (begun.set(), end.wait(), "first")[-1], results.append))
+    assert begun.wait(10)
+    return end
+
+
+@pytest.mark.parametrize("interrupt, delivered", [(True, [3]), (False, ["first", 3])])
+def test_a_newer_job_replaces_its_namesakes(worker, interrupt, delivered):
+    results = []
+    end = occupy(worker, "draft", results)
+    for number in (1, 2, 3):
+        worker.submit(Job("draft", lambda _, n=number: n, results.append), interrupt=interrupt)
+    end.set()
+    wait_until(lambda: not worker.busy)
+    assert results == delivered
+
+
+def test_work_is_off_the_windows_thread_and_results_are_on_it(worker):
+    threads = []
+    worker.submit(
+        Job(
+            "a",
+            lambda _: threading.get_ident(),
+            lambda t: threads.extend([t, threading.get_ident()]),
+        )
+    )
+    wait_until(lambda: threads)
+    assert threads[0] != threads[1] == threading.get_ident()
+
+
+def test_stopping_runs_only_essential_jobs(worker):
+    ran = []
+    end = occupy(worker, "first", [])
+    worker.submit(Job("preview", lambda _: ran.append("preview")))
+    worker.submit(Job("save", lambda _: ran.append("save"), essential=True))
+    worker.stop()
+    end.set()
+    worker.wait()
+    assert ran == ["save"]
+
+
+@pytest.mark.parametrize(
+    "error, words",
+    [
+        (MemoryError(), "not enough memory"),
+        (OSError(28, "Disk full"), "Disk full"),
+        (KeyError(1), "went wrong"),
+    ],
+)
+def test_any_failure_becomes_a_message(worker, error, words):
+    def fail(progress):
+        raise error
+
+    messages = []
+    worker.failed.connect(messages.append)
+    worker.submit(Job("a", fail))
+    wait_until(lambda: messages)
+    assert words in messages[0]

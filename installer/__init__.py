@@ -1,0 +1,1 @@
+"""Building the self-contained app, and the packages that install it."""

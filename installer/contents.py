@@ -1,0 +1,65 @@
+"""What goes into the app beyond, or short of, what PyInstaller finds by following imports."""
+
+import re
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+from installer.elf import linked_libraries
+from installer.project import NAME
+
+Entry = tuple[str, str, str]
+"""PyInstaller's name within the app, source path and kind."""
+
+# imagecodecs loads each of its sixty codecs by name. These are the ones that TIFF photos use.
+_CODECS = "shared shared_cython imcd ccitt deflate zlib zstd lzma jpeg8 ljpeg jpegsof3 webp jpegxl"
+
+EXCLUDED_MODULES = [
+    *("readline", "_dbm", "_gdbm"),  # GPL, and unused
+    *("tkinter", "setuptools", "Cython", "pip", "pytest"),
+    *("psd_tools.composite", "PySide6.QtNetwork", "PySide6.QtTest"),
+]
+_UNUSED = re.compile(
+    r"plugins/(platformthemes/libqgtk|egldeviceintegrations|generic|tls|networkinformation)"
+    r"|plugins/platforms/libq(eglfs|linuxfb|minimal|vkkhr|vnc)|/translations/|pyqtgraph/examples"
+)
+# Graphics drivers and font settings need the system's own versions of these.
+_FROM_THE_SYSTEM = re.compile(
+    r"lib(stdc\+\+|gcc_s|fontconfig|freetype|X11|X11-xcb|xkbcommon.*)\.so"
+)
+
+
+def hidden_imports() -> list[str]:
+    """Commands and formats are imported by name, and kernels import what no one can see."""
+    ours = collect_submodules("engine") + collect_submodules("retouch_gui")
+    codecs = [f"imagecodecs._{codec}" for codec in _CODECS.split()]
+    return [*ours, *codecs, "retouch_resources", "pyqtgraph", "_libvips", "_cffi_backend"]
+
+
+def data_files() -> list[tuple[str, str]]:
+    return [*collect_data_files("retouch_resources"), *copy_metadata(NAME)]
+
+
+def pruned(entries: list[Entry]) -> list[Entry]:
+    """Drop unused parts of Qt, and then the libraries that only they needed."""
+    entries = [entry for entry in entries if not _UNUSED.search(Path(entry[0]).as_posix())]
+    if sys.platform != "linux":
+        return entries
+    libraries = {Path(name).name: source for name, source, kind in entries if kind == "BINARY"}
+    # Extensions and plug-ins are loaded by name, as is Python; other libraries only by linking.
+    pending = [
+        source
+        for name, source, kind in entries
+        if kind == "EXTENSION" or (kind == "BINARY" and re.search("/plugins/|libpython", name))
+    ]
+    needed = {Path(source).name for source in pending}
+    while pending:
+        for name in linked_libraries(Path(pending.pop())):
+            if name in libraries and name not in needed and not _FROM_THE_SYSTEM.match(name):
+                needed.add(name)
+                pending.append(libraries[name])
+    unneeded = {
+        name for name, source in libraries.items() if not {name, Path(source).name} & needed
+    }
+    return [entry for entry in entries if Path(entry[0]).name not in unneeded]

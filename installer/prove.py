@@ -1,0 +1,102 @@
+"""Drive the frozen app as a user would, on a virtual screen and with no Python on its path.
+
+    python -m installer.prove PORTRAIT.jpg PROGRAM
+
+It opens a JPEG, a HEIC and a raw file made from the portrait, retouches each, moves the melanin
+and age sliders, exports, and runs a batch from the window and from the command line.
+Needs Xvfb, openbox and xdotool.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from engine.photo.display import Display
+from engine.photo.reading import read_photo
+from engine.recipe import UNTOUCHED, Recipe
+from engine.storage.sidecar import load_sidecar
+from installer.proof_photos import make_photos
+from installer.virtual_desktop import Desktop, started, virtual_desktop, wait_until
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("portrait", type=Path, help="a photo of one face")
+    parser.add_argument("program", type=Path, help="the frozen retouch, installed or unpacked")
+    args = parser.parse_args()
+    program = args.program.resolve()
+    with tempfile.TemporaryDirectory() as scratch, virtual_desktop() as desktop:
+        home = Path(scratch)
+        photos = make_photos(args.portrait, home / "shoot é")
+        bare = {"HOME": scratch, "PATH": str(home / "nothing")}
+        command = [str(program), *map(str, photos)]
+        with started(command, cwd=home, env=bare | {"DISPLAY": desktop.display}) as editor:
+            for photo in photos:
+                _edit_and_export(desktop, photo)
+                desktop.press("ctrl+Right")
+            _check_own_python(editor.pid, program)
+            singles = (photos[0].parent / "Retouched").rename(home / "singles")
+            desktop.accept_dialog("ctrl+shift+e", "Export All")
+            batch = photos[0].parent / "Retouched"
+            wait_until(lambda: len(_exports(batch)) == len(photos), "the window's batch")
+            desktop.press("ctrl+q")
+            _require(editor.wait(30) == 0, "the editor quits cleanly")
+        command = [str(program), "apply", str(photos[0].parent), "-o", "applied", "--jobs", "2"]
+        subprocess.run(command, cwd=home, env=bare, check=True)
+        for folder in (batch, home / "applied"):
+            _require(
+                _exports(folder) == _exports(singles), f"{folder.name}/ equals the single exports"
+            )
+
+
+def _edit_and_export(desktop: Desktop, photo: Path) -> None:
+    desktop.await_window(f"{photo.name} – Retouch")
+
+    def press_until(keys: list[str], done: Callable[[Recipe], bool], what: str) -> None:
+        """Controls stay disabled until the photo is analysed, so a first press may do nothing."""
+        wait_until(
+            lambda: done(load_sidecar(photo).recipe or UNTOUCHED),
+            f"{photo.name}: {what}",
+            meanwhile=partial(desktop.press, *keys),
+        )
+
+    press_until(["ctrl+r"], lambda recipe: recipe.healing.enabled, "Retouch")
+    press_until(["ctrl+shift+m", "Home"], lambda recipe: recipe.look_of(0).melanin < 0, "melanin")
+    press_until(["ctrl+shift+a", "End"], lambda recipe: recipe.look_of(0).age > 0, "age")
+    desktop.accept_dialog("ctrl+e", "Export")
+    exported = partial((photo.parent / "Retouched").glob, f"{photo.stem}.*")
+    wait_until(lambda: any(exported()), f"{photo.name}: export")
+    before, after = (
+        Display().convert(each.pixels, each.space).astype(int)
+        for each in map(read_photo, (photo, next(exported())))
+    )
+    changed = np.mean(np.abs(after - before).max(axis=2) > 12)  # more than JPEG would
+    _require(0.002 < changed < 0.3, f"{photo.name}: {changed:.1%} of the picture changed clearly")
+
+
+def _exports(folder: Path) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+
+
+def _check_own_python(process: int, program: Path) -> None:
+    lines = Path(f"/proc/{process}/maps").read_text().splitlines()
+    loaded = {Path(line[line.index("/") :]) for line in lines if "/" in line and "python" in line}
+    own = all(path.is_relative_to(program.parent) for path in loaded)
+    _require(bool(loaded) and own, "it runs on its own Python")
+
+
+def _require(condition: bool, claim: str) -> None:
+    if not condition:
+        raise SystemExit(f"FAILED: {claim}")
+    print(f"ok: {claim}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

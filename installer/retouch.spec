@@ -1,0 +1,62 @@
+"""PyInstaller's recipe for all three platforms. installer.package runs it."""
+
+import sys
+
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+from PyInstaller.building.datastruct import Tree
+from PyInstaller.building.osx import BUNDLE
+
+from installer import contents
+from installer.notices import write_notices
+from installer.project import VERSION, WORK
+
+analysis = Analysis(
+    [str(WORK / "entry.py")],
+    hiddenimports=contents.hidden_imports(),
+    datas=contents.data_files(),
+    excludes=contents.EXCLUDED_MODULES,
+)
+files = contents.pruned(analysis.binaries + analysis.datas)
+write_notices(
+    WORK / "licences", (entry[1] for entry in files + analysis.pure + analysis.scripts if entry[1])
+)
+files += Tree(str(WORK / "licences"), prefix="licences")
+modules = PYZ(analysis.pure)
+
+
+def program(name, *, console):
+    icon = str(WORK / "icons" / "retouch.ico") if sys.platform == "win32" else None
+    return EXE(
+        modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon
+    )
+
+
+programs = [program("retouch", console=sys.platform != "darwin")]
+if sys.platform == "win32":  # there a program either always has a console, or never
+    programs.append(program("retouch-editor", console=False))
+app = COLLECT(*programs, files, name="retouch")
+
+if sys.platform == "darwin":
+    BUNDLE(
+        app,
+        name="Retouch.app",
+        icon=str(WORK / "icons" / "retouch.icns"),
+        bundle_identifier="app.skin-retouch.retouch",
+        version=VERSION,
+        info_plist={
+            "NSCameraUsageDescription": "retouch video shows the camera's picture retouched.",
+            "CFBundleDocumentTypes": [
+                {
+                    "CFBundleTypeName": "Photo",
+                    "CFBundleTypeRole": "Editor",
+                    "LSHandlerRank": "Alternate",
+                    "LSItemContentTypes": [
+                        *("public.jpeg", "public.png", "public.tiff", "org.webmproject.webp"),
+                        *("public.heic", "public.heif", "public.camera-raw-image"),
+                        "com.adobe.photoshop-image",
+                    ],
+                }
+            ],
+        },
+    )

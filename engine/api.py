@@ -41,6 +41,7 @@ def detect(image: Pixels, skin: Mask | None = None) -> Detection:
         box = findings.site.box
         is_spot = np.array([False, *(mark.is_spot for mark in findings.marks)])
         shown = findings.shown(recipe)
+        shown[[mark.label for mark in findings.marks if mark.part_of != mark.label]] = False
         for mask, wanted in (found.wrinkles, shown & ~is_spot), (found.spots, shown & is_spot):
             mask[box.slices] |= resize(wanted.take(findings.labels), box.shape)
     if skin is not None:

@@ -1,4 +1,4 @@
-"""A bank of even filters, keeping only the strongest response."""
+"""A bank of even filters, keeping only the strongest and the most negative response."""
 
 from cython.parallel cimport prange
 
@@ -8,7 +8,7 @@ cdef enum:
 
 cdef inline void filter_block(
     const float* centre, const Py_ssize_t* offsets, const float* weights, const int* starts,
-    int filters, float* response, unsigned char* winner, int count,
+    int filters, float* response, unsigned char* winner, Py_ssize_t plane, int count,
 ) noexcept nogil:
     cdef float total[BLOCK]
     cdef const float* ahead
@@ -24,6 +24,8 @@ cdef inline void filter_block(
         for i in range(count):
             if total[i] > response[i]:
                 response[i], winner[i] = total[i], k
+            elif -total[i] > response[plane + i]:
+                response[plane + i], winner[plane + i] = -total[i], k
 
 
 cdef inline bint any_wanted(const unsigned char* wanted, int count) noexcept nogil:
@@ -40,10 +42,13 @@ def strongest_response(
     const float[::1] weights,
     const int[::1] starts,
     const unsigned char[:, ::1] wanted,
-    float[:, ::1] response,
-    unsigned char[:, ::1] winner,
+    float[:, :, ::1] response,
+    unsigned char[:, :, ::1] winner,
 ):
-    """`padded` has `margin` all round, and a block more on the right."""
+    """`padded` has `margin` all round, and a block more on the right.
+
+    The results' first plane is for the largest response, their second for the most negative.
+    """
     cdef Py_ssize_t y, block, x, width = wanted.shape[1]
     cdef int count
     for y in prange(wanted.shape[0], nogil=True, schedule="dynamic", chunksize=8):
@@ -53,5 +58,6 @@ def strongest_response(
             if any_wanted(&wanted[y, x], count):
                 filter_block(
                     &padded[y + margin, x + margin], &offsets[0], &weights[0], &starts[0],
-                    starts.shape[0] - 1, &response[y, x], &winner[y, x], count,
+                    starts.shape[0] - 1, &response[0, y, x], &winner[0, y, x],
+                    wanted.shape[0] * width, count,
                 )

@@ -9,5 +9,6 @@ def trace_lines(
     flawed: NDArray[np.uint8],
     seeds: NDArray[np.intp],
     fade: float,
+    gap: int,
     labels: Labels,
 ) -> int: ...

@@ -3,7 +3,7 @@
 from libc.math cimport cosf, fabsf, floorf, sinf, sqrtf
 
 cdef enum:
-    LONGEST_GAP = 4  # steps that a crease may fade for, and go on
+    LONGEST_GAP = 16
 
 cdef float LEAST_AGREEMENT = 0.85  # cosine of the sharpest bend in one step
 
@@ -14,6 +14,7 @@ cdef struct Field:
     const unsigned char* flawed
     int* labels
     Py_ssize_t height, width
+    int gap  # steps that a line may fade for, and go on
 
 
 cdef void follow(const Field* f, Py_ssize_t seed, int label, float way, float fade) noexcept nogil:
@@ -50,7 +51,7 @@ cdef void follow(const Field* f, Py_ssize_t seed, int label, float way, float fa
             dx, dy = 2 * dx + agreement * along_x, 2 * dy + agreement * along_y
             size = sqrtf(dx * dx + dy * dy)
             dx, dy = dx / size, dy / size
-        elif waiting > LONGEST_GAP:
+        elif waiting > f.gap:
             return
 
 
@@ -69,12 +70,13 @@ def trace_lines(
     const unsigned char[:, ::1] flawed,
     const Py_ssize_t[::1] seeds,
     float fade,
+    int gap,
     int[:, ::1] labels,
 ):
     """Label a centre line from each seed, a flat index, that is still free. Return how many."""
     cdef Field field = Field(
         &response[0, 0], &angle[0, 0], &flawed[0, 0], &labels[0, 0], labels.shape[0],
-        labels.shape[1],
+        labels.shape[1], min(gap, <int>LONGEST_GAP),
     )
     cdef int count = 0
     cdef Py_ssize_t n

@@ -31,6 +31,7 @@ class LineField:
     angle: Floats  # along the line, 0 to π radians, clockwise from horizontal on screen
     coherence: Floats  # 1 where the angles nearby agree, 0 where they are random
     breadth: Floats  # the coarse scale's share of the response: 0.4 for a fine line
+    bright: Floats  # the response to a fine bright line: light caught on a crease's edge
 
 
 @cache
@@ -49,7 +50,10 @@ def gabor_bank() -> Floats:
 
 
 def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[np.uint8]]:
-    """Return the largest response, at least 0, and its index in `ANGLES`; 0 outside `where`."""
+    """Return the largest response, at least 0, and its index in `ANGLES`; 0 outside `where`.
+
+    Both have shape (2, H, W): for dark lines, then for bright ones.
+    """
     padded = cv2.copyMakeBorder(
         darkness, _RADIUS, _RADIUS, _RADIUS, _RADIUS + _BLOCK, cv2.BORDER_REFLECT
     )
@@ -60,7 +64,7 @@ def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[n
     kernel, row, column = np.nonzero(halves)
     offsets = (row - _RADIUS) * padded.shape[1] + column - _RADIUS
     starts = np.searchsorted(kernel, np.arange(ORIENTATIONS + 1)).astype(np.int32)
-    response, winner = np.zeros(where.shape, np.float32), np.zeros(where.shape, np.uint8)
+    response, winner = (np.zeros((2, *where.shape), dtype) for dtype in (np.float32, np.uint8))
     wanted = np.ascontiguousarray(where).view(np.uint8)
     weights = halves[kernel, row, column]
     _gabor.strongest_response(padded, _RADIUS, offsets, weights, starts, wanted, response, winner)
@@ -69,20 +73,27 @@ def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[n
 
 def line_field(darkness: Floats, where: Mask) -> LineField:
     """Filter the analysis image's darkness at two scales, within `where`."""
-    fine, fine_winner = strongest_response(darkness, where)
+    (fine, bright), (fine_winner, bright_winner) = strongest_response(darkness, where)
     half = shrink(darkness, 2)
-    broad, broad_winner = strongest_response(half, resize(where.astype(np.float32), half.shape) > 0)
+    (broad, _), (broad_winner, _) = strongest_response(
+        half, resize(where.astype(np.float32), half.shape) > 0
+    )
 
     def doubled(response: Floats, winner: NDArray[np.uint8]) -> Floats:
         """Doubling the angle makes opposite directions agree."""
         cos, sin = np.cos(2 * ANGLES).take(winner), np.sin(2 * ANGLES).take(winner)
         return cv2.merge([response * cos, response * sin, response])
 
-    votes = shrink(doubled(fine, fine_winner), 2) + doubled(broad, broad_winner)
+    # On a bright line the strongest dark response runs across it, so the stronger one votes.
+    fine_votes = doubled(
+        np.maximum(fine, bright), np.where(fine >= bright, fine_winner, bright_winner)
+    )
+    votes = shrink(fine_votes, 2) + doubled(broad, broad_winner)
     cos, sin, total = cv2.split(resize(blur(votes, _COHERENCE_SIGMA / 2), where.shape))
     broad = resize(broad, where.shape) * where
     return LineField(
         response=(fine + broad) / np.float32(2),
+        bright=bright,
         breadth=broad / np.maximum(fine + broad, np.float32(1e-6)),
         angle=cv2.phase(cos, sin).reshape(where.shape) / np.float32(2),
         coherence=np.sqrt(cos * cos + sin * sin) / np.maximum(total, np.float32(1e-6)),

@@ -1,6 +1,7 @@
 """From Gabor responses to single creases."""
 
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import cv2
 import numpy as np
@@ -11,7 +12,7 @@ from engine.detection.gabor import LineField, line_field
 from engine.detection.prior import place_weights
 from engine.face.anatomy import relief
 from engine.face.mesh import Face
-from engine.raster import GREY, blur, erode, masked_blur, mix, smoothstep
+from engine.raster import GREY, blur, dilate, erode, masked_blur, mix, smoothstep
 from engine.site import Site
 
 # Sizes are in eye distances.
@@ -22,10 +23,14 @@ _USUAL_LENGTH = 0.15
 
 _NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
 _PLAIN_TO_SEE = 0.05  # response
-_USUAL_STRENGTH = 1.55  # of the faintest line that the default sensitivity shows
+_USUAL_STRENGTH = 1.7  # of the faintest line that the default sensitivity shows
 _RELIEF_DAMPING = 0.75
-_DEEP = 3.5  # times the skin's grain; from here on a line counts however short it is
-_FADE = 0.4
+_DEEP = 2.8  # times the skin's grain; from here on a line counts however short it is
+_LEAST_RIDGE = 1.0  # salience
+_RIDGE_RADIUS = 3.0
+_FADE = 0.4  # of its own level, below which a line has ended
+_CREASE_GAP = 3  # analysis pixels that it may do so for
+_RIDGE_GAP = 6  # a highlight is broken by every pore
 _RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
 
 
@@ -36,8 +41,12 @@ class LineEvidence:
     field: LineField
     darkness: Floats
     where: Mask
-    salience: Floats  # the response over its local mean, weighed by place and direction
+    gain: Floats  # over the response's local mean, and weighed by place and direction
     grain: float  # the response of clear skin
+
+    @cached_property
+    def salience(self) -> Floats:
+        return self.field.response * self.gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +54,9 @@ class Crease:
     rows: Labels  # of its centre line, in the analysis image
     columns: Labels
     radius: float
-    depth: float  # density
+    depths: Floats  # the response at each of those pixels
     faintness: float
+    is_bright: bool
 
 
 def line_evidence(site: Site) -> LineEvidence:
@@ -61,11 +71,11 @@ def line_evidence(site: Site) -> LineEvidence:
     usual = masked_blur(
         np.minimum(field.response, 4 * grain), where, _NORMALISING_SIGMA * site.unit
     )
-    salience = field.response / (usual + np.float32(_NOISE_FLOOR))
+    gain = 1 / (usual + np.float32(_NOISE_FLOOR))
     if site.face:
-        salience *= place_weights(site, site.face, field.angle)
-        salience *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
-    return LineEvidence(field, blur(darkness, 1.0), where, salience, grain + _NOISE_FLOOR)
+        gain *= place_weights(site, site.face, field.angle)
+        gain *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
+    return LineEvidence(field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR)
 
 
 def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
@@ -74,18 +84,37 @@ def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
     upright = np.minimum(1.4 * np.sin(field.angle - np.float32(face.roll)) ** 2, 1)
     soft = smoothstep(field.breadth, 0.35, 0.55)
     outline = upright * np.maximum(shape.jaw, shape.nose * soft)
-    return np.maximum(outline, np.maximum(shape.hollows, shape.chin))
+    return reduce(
+        np.maximum, (outline, shape.lids * soft, shape.hollows, shape.chin, shape.hairline)
+    )
 
 
 def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Crease]:
     """Cut the mixture's mask into single lines, and return those that some sensitivity shows."""
+    return _lines(evidence, flawed, unit, bright=False)
+
+
+def trace_ridges(evidence: LineEvidence, where: Mask, flawed: Mask, unit: float) -> list[Crease]:
+    """Return the fine bright lines. Left behind by their crease, they show as pale scratches."""
     field = evidence.field
-    peaks = field.response >= cv2.dilate(field.response, np.ones((3, 3), np.uint8))
+    salient = where & (field.bright * evidence.gain > _LEAST_RIDGE)
+    # The strips between close creases answer too, but they are no brighter than clear skin.
+    clear = masked_blur(evidence.darkness, evidence.where & ~dilate(flawed, 2), 0.04 * unit)
+    salient &= clear - evidence.darkness > 0.3 * field.bright
+    return _lines(evidence, salient, unit, bright=True)
+
+
+def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -> list[Crease]:
+    field = evidence.field
+    response = field.bright if bright else field.response
+    salience = response * evidence.gain
+    peaks = response >= cv2.dilate(response, np.ones((3, 3), np.uint8))
     seeds = np.flatnonzero(flawed & peaks)
-    seeds = seeds[np.argsort(-evidence.salience.flat[seeds], kind="stable")]
+    seeds = seeds[np.argsort(-salience.take(seeds), kind="stable")]
     labels = np.zeros(flawed.shape, np.int32)
+    gap = _RIDGE_GAP if bright else _CREASE_GAP
     count = _trace.trace_lines(
-        field.response, field.angle, flawed.view(np.uint8), seeds, _FADE, labels
+        response, field.angle, flawed.view(np.uint8), seeds, _FADE, gap, labels
     )
 
     pixels = np.flatnonzero(labels != 0)
@@ -98,15 +127,17 @@ def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Cre
     def mean(values: Floats) -> Floats:
         return (np.bincount(owner, values, count) / sizes).astype(np.float32)
 
-    length, depth = sizes / unit, mean(field.response.take(pixels))
+    length, depth = sizes / unit, mean(response.take(pixels))
     radius = np.interp(mean(field.breadth.take(pixels)), *_RADIUS_BY_BREADTH)
-    strength = mean(evidence.salience.take(pixels)) * np.sqrt(mean(field.coherence.take(pixels)))
-    strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 2))
+    if bright:
+        radius[:] = _RIDGE_RADIUS
+    strength = mean(salience.take(pixels)) * np.sqrt(mean(field.coherence.take(pixels)))
+    strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 3))
     # A mixture finds a second class even on clear skin, so ask for real contrast too.
     strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
-    strength *= np.clip(depth / (_DEEP * evidence.grain), 1, 2.5) ** 0.7
+    strength *= np.clip(depth / (_DEEP * evidence.grain), 1, 2.5)
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
-    valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1))
+    valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1, -1 if bright else 1))
     strength *= 0.4 + 0.6 * smoothstep(valley / np.maximum(depth, 1e-6), -0.15, 0.25)
     faintness = 0.5 - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
 
@@ -114,13 +145,15 @@ def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Cre
     creases = []
     for n in np.flatnonzero((faintness <= 1) & (length >= _SHORTEST)):
         own = slice(ends[n] - sizes[n], ends[n])
-        figures = float(radius[n]), float(depth[n]), float(faintness[n])
+        figures = float(radius[n]), response.take(pixels[own]), float(faintness[n]), bright
         creases.append(Crease(rows[own], columns[own], *figures))
     return creases
 
 
-def _valley_depth(evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats) -> Floats:
-    """Return how much darker each pixel is than the darker of the line's two banks."""
+def _valley_depth(
+    evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats, sign: int
+) -> Floats:
+    """Return how much darker each pixel is than both its banks; with `sign` -1, brighter."""
     darkness, angle = evidence.darkness, evidence.field.angle[rows, columns]
     down, across = (
         np.rint(reach * part).astype(np.int32) for part in (np.cos(angle), -np.sin(angle))
@@ -132,4 +165,4 @@ def _valley_depth(evidence: LineEvidence, rows: Labels, columns: Labels, reach: 
         ]
         for side in (-1, 1)
     ]
-    return darkness[rows, columns] - np.maximum(*banks)
+    return np.minimum(*(sign * (darkness[rows, columns] - bank) for bank in banks))

@@ -26,6 +26,8 @@ class Mark:
     radius: float  # half its width, in analysis pixels
     faintness: float  # the sensitivity, 0-1, from which it counts
     region: int  # id of the region that it was found in
+    part_of: int  # its own label; for the bright ridge beside a crease, the crease's
+    is_bright: bool
 
     @property
     def is_spot(self) -> bool:
@@ -61,7 +63,8 @@ class Findings:
         """Return, by label, whether the user asked to remove the mark or to keep it."""
         reach = 0.01 * self.site.eye_distance
         hits = ((self.mark_at(choice.point, reach), choice.remove) for choice in recipe.choices)
-        return {mark.label: remove for mark, remove in hits if mark}
+        wholes = {mark.part_of: remove for mark, remove in hits if mark}
+        return {mark.label: wholes[mark.part_of] for mark in self.marks if mark.part_of in wholes}
 
     def shown(self, recipe: Recipe) -> Mask:
         """Return, by label, which marks count at the recipe's sensitivity."""

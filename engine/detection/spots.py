@@ -11,15 +11,16 @@ from engine.raster import GREY, blur, distance_to, masked_blur, mix, resize, shr
 from engine.site import Site
 
 _COARSE = 2  # spots are sought at half the analysis scale
-_SIGMAS = (0.008, 0.0125, 0.019, 0.028)  # eye distances: spots of about 2 to 8 mm
-_REDNESS = (-1.0, 1.0, 0.0)  # density of green over red, which shading does not move
+_SIGMAS = (0.008, 0.0125, 0.019, 0.028, 0.04)  # eye distances: spots of about 2 to 10 mm
+_REDNESS = (-0.85, 1.5, -0.65)  # blood's mark on density; shade, sheen and melanin barely move it
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 _RING_SIGMAS = 2.8
 _LEAST_PEAK = 1.4  # times the skin's own mottle
-_USUAL_STANDING = (4.7, 5.4)  # likewise; the faintest red and brown spots that show by default
+_USUAL_STANDING = (5.6, 6.3)  # likewise; the faintest red and brown spots that show by default
 _PLAIN_TO_SEE = 0.24  # density
 _DARK_SKIN = 2.0  # density
 _FRECKLES = 24
+_FAINTEST_FLUSH = 1.0
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,12 @@ def find_spots(site: Site) -> list[Spot]:
     )
     if site.face:
         columns, rows = (peaks.points * _COARSE).astype(np.intp).T
-        # Shadows have no colour, so redness counts on the nose as anywhere.
+        # Shadows have little colour, so redness is trusted more in them than darkness.
         shadowed = np.max(
             [area[rows, columns] for area in vars(relief(site, site.face)).values()], 0
         )
-        peaks.rise[:, 0] *= (1 - 0.75 * shadowed) ** (peaks.sigma / (_SIGMAS[-1] * unit))
+        damping = (1 - 0.75 * shadowed) ** (peaks.sigma / (0.025 * unit))
+        peaks.rise[:] *= np.column_stack([damping, np.sqrt(damping)])
     return _judge(peaks, float(np.median(mix(density, GREY)[skin])), unit)
 
 
@@ -87,13 +89,14 @@ def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float
     ]
     # Opposite points cancel the slope of the light. A line through the ring cancels the rise.
     over = 2 * (smooth[rows, columns][:, None] - (around[:, :6] + around[:, 6:]) / 2)
+    rise = over @ np.array([GREY, _REDNESS], np.float32).T
     # Lashes, stray brow hairs and the ends of grooves crowd the skin's edge.
     in_the_open = 0.4 + 0.6 * smoothstep(room[rows, columns], sigma, 2 * sigma + 0.035 * unit)
     return _Peaks(
         points=np.column_stack([columns, rows]).astype(np.float32),
         sigma=np.full(len(rows), sigma, np.float32),
         contrast=over.mean(1),
-        rise=(over @ np.array([GREY, _REDNESS], np.float32).T).min(1) * in_the_open[:, None],
+        rise=np.minimum(1.4 * rise.min(1), (rise.min(1) + rise.mean(1)) / 2) * in_the_open[:, None],
         mottle=np.column_stack([mottle[rows, columns] for mottle in mottles]),
     )
 
@@ -113,7 +116,7 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
     darkness, size = peaks.contrast.mean(1), peaks.sigma / unit
     # Blood takes green and spares red; melanin takes more the bluer the light.
     blood = (green - (red + blue) / 2) / np.maximum(np.linalg.norm(peaks.contrast, axis=1), 1e-6)
-    is_red = blood > 0.045 + 0.09 * np.maximum(darkness, 0)
+    is_red = blood > np.minimum(0.06 + 0.3 * darkness**2, 0.16)
 
     # To count, a spot stands out from this skin's own mottle and is plain to the eye.
     standing = np.hypot(*np.maximum(peaks.rise / peaks.mottle, 0).T)
@@ -125,7 +128,8 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
         * np.minimum(visible / _PLAIN_TO_SEE, 1.5) ** 0.5
     )
     faintness = 0.5 - 0.8 * np.log2(np.maximum(strength, 1e-6))
-    kept = _strongest_of_each(peaks, faintness)
+    faintness[size > _SIGMAS[-2] * 1.1] += 0.35  # mostly shape at this size, unless round a pimple
+    kept, outlines = _strongest_of_each(peaks, faintness, is_red)
 
     # A mole is deep and has an edge; the mark that a pimple leaves is soft. On dark skin such
     # marks are how acne shows. Where brown spots abound they are freckles, and the person's own.
@@ -138,24 +142,36 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
     centres = (peaks.points + 0.5) * _COARSE - 0.5
     return [
         Spot(
-            x=float(centres[n, 0]),
-            y=float(centres[n, 1]),
-            radius=1.7 * _COARSE * float(peaks.sigma[n]),
+            x=float(centres[outline, 0]),
+            y=float(centres[outline, 1]),
+            radius=1.7 * _COARSE * float(peaks.sigma[outline]),
             darkness=float(darkness[n]),
             faintness=float(faintness[n]),
             is_red=bool(is_red[n]),
             is_mole=bool(is_mole[n]),
         )
-        for n in kept
+        for n, outline in zip(kept, outlines, strict=True)
     ]
 
 
-def _strongest_of_each(peaks: _Peaks, faintness: Floats) -> list[int]:
-    """One spot answers at several scales. Return the best peak of each, the clearest first."""
-    kept, taken = [], faintness > 1
+def _strongest_of_each(
+    peaks: _Peaks, faintness: Floats, is_red: Mask
+) -> tuple[list[int], list[int]]:
+    """One spot answers at several scales. Return the best peak of each, the clearest first.
+
+    Also return the peak that outlines each: for a pimple, that of the flush around it.
+    """
+    kept, outlines, taken = [], [], faintness > 1
+    flushes = is_red & (faintness < _FAINTEST_FLUSH)
     for index in np.argsort(faintness, kind="stable")[: np.count_nonzero(~taken)].tolist():
-        if not taken[index]:
-            kept.append(index)
-            apart = np.linalg.norm(peaks.points - peaks.points[index], axis=1)
-            taken |= apart < 1.1 * (peaks.sigma + peaks.sigma[index])
-    return kept
+        if taken[index]:
+            continue
+        apart = np.linalg.norm(peaks.points - peaks.points[index], axis=1)
+        # A spot shows at twice its size too, but weaker: only a real flush keeps its height.
+        flush = flushes & (apart < peaks.sigma) & (peaks.rise[:, 1] > 0.75 * peaks.rise[index, 1])
+        flush &= ~taken & is_red[index] & (peaks.sigma > peaks.sigma[index])
+        outline = int(np.argmax(peaks.sigma * flush)) if flush.any() else index
+        kept.append(index)
+        outlines.append(outline)
+        taken |= apart < 1.1 * (peaks.sigma + peaks.sigma[index])
+    return kept, outlines

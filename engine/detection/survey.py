@@ -1,15 +1,16 @@
 """Find the marks in a site's regions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Labels, Mask
-from engine.detection.lines import Crease, line_evidence, trace_creases
+from engine.detection.lines import Crease, line_evidence, trace_creases, trace_ridges
 from engine.detection.marks import Findings, Mark
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.spots import Spot, find_spots
-from engine.face.anatomy import fold_area, socket_area
+from engine.face.anatomy import fold_area, relief
 from engine.geometry import Box
 from engine.progress import Progress
 from engine.raster import dilate, polygon_mask
@@ -20,6 +21,10 @@ Outline = tuple[int, tuple[Point, ...]]
 """A region's id and points: all of it that detection depends on."""
 
 _LID_RADIUS = 5.2  # analysis pixels
+_BESIDE = 7  # analysis pixels from a crease to its bright ridge
+_BROW_LEVEL = -0.3  # in the face frame
+_LONE_RIDGE_PENALTY = 0.1  # faintness
+_PLAIN_LINE = 2.0  # times the skin's grain
 _KNOTS_UP_TO = 0.6  # faintness; a fainter line does not explain a spot away
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
@@ -48,14 +53,19 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
             posterior, fits[region] = fit_mixture(
                 evidence.salience[box.slices], prior[box.slices], where
             )
-            np.copyto(flawed[box.slices], posterior > 0.5, where=inside)
+            # In a region that is mostly lines, the mixture takes the lesser ones for its skin.
+            plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
+            np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
 
     marks = _MarkSheet(site, regions)
     spots = [spot for spot in spots if regions[marks.pixel(spot.x, spot.y)] >= 0]
     creases, spots = _reconcile(trace_creases(evidence, flawed, site.unit), spots)
+    ridges = trace_ridges(evidence, regions >= 0, flawed, site.unit)
     # The faintest go first, so that clearer marks paint over them; and spots over all lines.
     for crease in sorted(creases, key=lambda crease: -crease.faintness):
         marks.add_crease(crease, "fold" if _is_fold(site, crease) else "line")
+    for ridge in ridges:
+        marks.add_ridge(ridge)
     for spot in reversed(spots):
         marks.add_spot(spot)
     labels = marks.labels * ((regions >= 0) & site.skin)
@@ -66,11 +76,9 @@ def _is_fold(site: Site, crease: Crease) -> bool:
     face = site.face
     if face is None:
         return False
-    folds, sockets = site.cache.get(
-        "folds", None, lambda: (fold_area(site, face), socket_area(site, face))
-    )
+    folds = site.cache.get("folds", None, lambda: fold_area(site, face))
     at = crease.rows, crease.columns
-    is_lid = crease.radius > _LID_RADIUS and sockets[at].mean() > 0.7
+    is_lid = crease.radius > _LID_RADIUS and relief(site, face).sockets[at].mean() > 0.7
     return bool(is_lid or folds[at].mean() > 0.4)
 
 
@@ -88,12 +96,19 @@ def _reconcile(creases: list[Crease], spots: list[Spot]) -> tuple[list[Crease], 
             & (y + radius >= crease.rows.min()) & (y - radius <= crease.rows.max())
         )  # fmt: skip
         apart = np.hypot(crease.columns[:, None] - x[near], crease.rows[:, None] - y[near])
-        covering = (apart < 1.3 * radius[near] + 4) & (faintness[near] < crease.faintness + 0.2)
-        if covering.any(1).mean() > 0.75 and len(crease.rows) < 5 * radius[near].max() + 8:
+        covering = (apart < 1.3 * radius[near] + 4) & (
+            faintness[near] < max(crease.faintness + 0.2, 0.5)
+        )
+        if (
+            np.average(covering.any(1), weights=crease.depths**2) > 0.8
+            and len(crease.rows) < 7 * radius[near].max() + 10
+        ):
             continue
         real.append(crease)
         on_line = (apart.min(0) < 0.6 * radius[near] + 1) & (crease.faintness <= _KNOTS_UP_TO)
-        is_knot[near] |= on_line & (is_red[near] == 0) & (darkness[near] < 3 * crease.depth)
+        is_knot[near] |= (
+            on_line & (is_red[near] == 0) & (darkness[near] < 3 * np.median(crease.depths))
+        )
     return real, [spot for spot, knot in zip(spots, is_knot, strict=True) if not knot]
 
 
@@ -103,6 +118,7 @@ class _MarkSheet:
     def __init__(self, site: Site, regions: Labels) -> None:
         self._site, self._regions = site, regions
         self.marks: list[Mark] = []
+        self._last_crease = 0
         self.labels = np.zeros(site.shape, np.int32)
         self.centres = np.zeros(site.shape, np.int32)
         self._faintness = np.full(site.shape, np.inf, np.float32)
@@ -110,7 +126,7 @@ class _MarkSheet:
     def pixel(self, x: float, y: float) -> tuple[int, int]:
         return min(round(y), self._site.shape[0] - 1), min(round(x), self._site.shape[1] - 1)
 
-    def add_crease(self, crease: Crease, kind: MarkKind) -> None:
+    def add_crease(self, crease: Crease, kind: MarkKind, part_of: int = 0) -> None:
         rows, columns = crease.rows, crease.columns
         box = Box.around(np.column_stack([columns, rows])).grown(crease.radius)
         box &= Box.of(self.labels)
@@ -118,8 +134,36 @@ class _MarkSheet:
         centre_line[rows - box.top, columns - box.left] = True
         middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
         shape = dilate(centre_line, 0.6 * crease.radius)
-        self._add(kind, box, shape, (columns[middle], rows[middle]), crease)
+        if crease.is_bright:
+            shape &= centre_line | (self.centres[box.slices] == 0)
+        self._add(kind, box, shape, (columns[middle], rows[middle]), crease, part_of)
         self.centres[rows, columns] = len(self.marks)
+        if not crease.is_bright:
+            self._last_crease = len(self.marks)
+
+    def add_ridge(self, ridge: Crease) -> None:
+        """A bright line shares the fate of the crease beside it. On the forehead it may be alone."""
+        height, width = self._site.shape
+        down, across = np.mgrid[-_BESIDE : _BESIDE + 1 : 2, -_BESIDE : _BESIDE + 1 : 2].reshape(
+            2, -1
+        )
+        rows, columns = ridge.rows[::3, None] + down, ridge.columns[::3, None] + across
+        near = self.centres[rows.clip(0, height - 1), columns.clip(0, width - 1)]
+        near *= near <= self._last_crease
+        face = self._site.face
+        place = self._site.to_photo([ridge.columns.mean(), ridge.rows.mean()])
+        alone = ridge.faintness + _LONE_RIDGE_PENALTY
+        if face and face.to_frame(place)[1] > _BROW_LEVEL:
+            alone = np.inf  # lower down it is the light on a nose, a lid or a cheekbone
+        if near.any(1).mean() > 0.4:
+            crease = self.marks[np.bincount(near[near > 0]).argmax() - 1]
+            if crease.faintness <= alone:
+                self.add_crease(
+                    replace(ridge, faintness=crease.faintness), crease.kind, crease.label
+                )
+                return
+        if alone <= 1:
+            self.add_crease(replace(ridge, faintness=alone), "line")
 
     def add_spot(self, spot: Spot) -> None:
         box = Box.around([spot.x, spot.y]).grown(spot.radius) & Box.of(self.labels)
@@ -132,10 +176,28 @@ class _MarkSheet:
             self.centres[self.pixel(spot.x, spot.y)] = len(self.marks)
 
     def _add(
-        self, kind: MarkKind, box: Box, shape: Mask, place: Point, found: Crease | Spot
+        self,
+        kind: MarkKind,
+        box: Box,
+        shape: Mask,
+        place: Point,
+        found: Crease | Spot,
+        part_of: int = 0,
     ) -> None:
         label, region = len(self.marks) + 1, int(self._regions[self.pixel(*place)])
         x, y = self._site.to_photo(place).tolist()
-        self.marks.append(Mark(label, kind, (x, y), box, found.radius, found.faintness, region))
+        self.marks.append(
+            Mark(
+                label,
+                kind,
+                (x, y),
+                box,
+                found.radius,
+                found.faintness,
+                region,
+                part_of or label,
+                isinstance(found, Crease) and found.is_bright,
+            )
+        )
         self.labels[box.slices][shape] = label
         self._faintness[box.slices][shape] = found.faintness

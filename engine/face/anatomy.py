@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Mask
+from engine.face.glasses import wears_glasses
 from engine.face.mesh import EYES, NOSE_GROOVE, OVAL, Face
-from engine.raster import blur, polygon_mask, resize, stroke_mask
+from engine.raster import blur, dilate, polygon_mask, resize, stroke_mask
 from engine.site import Site
 
 # Paths and rings of mesh points: the viewer's left, then right.
@@ -25,21 +26,20 @@ _UPPER_LIP = [185, 92, 165, 167, 164, 393, 391, 322, 409, 0]
 # fmt: on
 _JAW = OVAL[7:30]  # from ear to ear
 _FOLD_REACH = 0.11  # eye distances
-_SOCKET_REACH = 0.2
+_BEHIND_GLASSES = 0.55
 _COARSE = 4
 
 
 def fold_area(site: Site, face: Face) -> Mask:
-    """Return where a crease belongs to the expression."""
+    """Return where a crease belongs to the expression, and is only to be softened."""
     points = site.to_analysis(face.points)
     paths = (stroke_mask(site.shape, points[path], _FOLD_REACH * site.unit) for path in _FOLDS)
-    return np.logical_or.reduce(list(paths))
-
-
-def socket_area(site: Site, face: Face) -> Mask:
-    """Return the rim of each eye, where a broad crease is the edge of the lid."""
-    rims = (site.brushed(face.points[eye[:9]], _SOCKET_REACH * site.eye_distance) for eye in EYES)
-    return np.logical_or(*rims)
+    area = np.logical_or.reduce(list(paths))
+    if wears_glasses(site, face):
+        # Frames cut the lines round the eyes into bits, and half a line looks worse than a whole.
+        for eye in face.eyes:
+            area |= site.brushed([eye], _BEHIND_GLASSES * site.eye_distance)
+    return area
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,18 +50,26 @@ class Relief:
     nose: Floats  # its sides
     jaw: Floats  # from the ears down
     chin: Floats
+    lids: Floats  # just under the lashes
+    sockets: Floats  # down to the edge of the lower lid, where a broad crease is its shape
+    hairline: Floats  # fair strands there pass for skin
 
 
 def relief(site: Site, face: Face) -> Relief:
     def compute() -> Relief:
         shape = tuple(-(-side // _COARSE) for side in site.shape)
         points, unit = site.to_analysis(face.points) / _COARSE, site.unit / _COARSE
+        x, y = site.face_frame(face, _COARSE)
+        hair = ~site.skin[::_COARSE, ::_COARSE] & (y < -0.6 + 0.6 * np.maximum(np.abs(x) - 0.6, 0))
         areas = (
             polygon_mask(shape, *(points[ring] for ring in (*_LID_HOLLOWS, _NOSE_TIP, _UPPER_LIP)))
             | stroke_mask(shape, points[NOSE_GROOVE], 0.065 * unit),
             np.logical_or(*(stroke_mask(shape, points[side], 0.06 * unit) for side in _NOSE_SIDES)),
             stroke_mask(shape, points[_JAW], 0.085 * unit),
             stroke_mask(shape, points[_JAW[7:-7]], 0.085 * unit),
+            np.logical_or(*(stroke_mask(shape, points[eye[:9]], 0.075 * unit) for eye in EYES)),
+            np.logical_or(*(stroke_mask(shape, points[eye[:9]], 0.2 * unit) for eye in EYES)),
+            dilate(hair, 0.06 * unit),
         )
         return Relief(*(resize(blur(area, 0.015 * unit), site.shape) for area in areas))
 

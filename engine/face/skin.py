@@ -74,7 +74,9 @@ def face_skin(canvas: Canvas, face: Face) -> tuple[Mask, SkinModel]:
     skin = _grow(looks, model, allowed, sample, leeway, unit)
     jaw = allowed & (y > 0.85) & (depth > 0.5)
     if jaw.any() and skin[jaw].mean() < _BEARDED_BELOW:
-        skin &= y < 0.8  # what shows between the hairs of a beard is not for retouching
+        # What shows between the hairs of a beard is not for retouching.
+        leeway *= 1 - 0.5 * smoothstep(y, 0.55, 0.85)
+        skin = _grow(looks, model, allowed, sample, leeway, unit)
     return _refine(canvas, skin) & ~features, model
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Labels, Mask
 from engine.detection.marks import Findings
-from engine.raster import distance_to, feather, smoothstep, spread_labels
+from engine.raster import distance_to, erode, smoothstep, spread_labels
 from engine.recipe import MarkKind, Stroke
 
 
@@ -26,6 +26,7 @@ _REACH: dict[MarkKind, _Reach] = {
     "mole": _Reach(gap=0.3, halo=0.012, halo_trust=0.1),
 }
 _BRUSH = _Reach(gap=0, halo=0.012, halo_trust=0.3)
+_AMPLE_ROOM = 100.0
 _SIGMAS_IN_RADIUS = {True: 2.1, False: 1.7}  # of a line, and of a spot
 
 
@@ -42,9 +43,11 @@ class Footprint:
     past_gap: Floats  # pixels; negative inside
     into_gap: Floats  # 0 on the mark, 1 from the gap's edge on
     into_halo: Floats  # 0 up to the gap's edge, 1 from the halo's on
+    room: Floats  # pixels to the edge of the skin or of the regions
     extent: Floats  # 1 where the repair applies, easing to 0 at the edge of skin and regions
     # By label.
     is_line: Mask
+    is_bright: Mask
     sigma: Floats
     halo_trust: Floats
 
@@ -77,8 +80,10 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     past_gap = distance - gap_width
     into_halo = np.clip(past_gap / (halo * np.float32(site.unit) + 1).take(nearest), 0, 1)
 
-    extent = feather((findings.regions >= 0) | by_brush, 2.5) * smoothstep(into_halo, 1.0, 0.6)
-    extent *= np.maximum(smoothstep(distance_to(~skin), 0.5, 2.5), brushed)
+    # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
+    room = distance_to(~(skin & erode((findings.regions >= 0) | by_brush, 1)))
+    room[brushed] = _AMPLE_ROOM
+    extent = smoothstep(room, 0.5, 2.5) * smoothstep(into_halo, 1.0, 0.6)
     return Footprint(
         skin=skin,
         brushed=brushed,
@@ -88,8 +93,12 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
         past_gap=past_gap,
         into_gap=np.minimum(distance / gap_width, 1),
         into_halo=into_halo,
+        room=room,
         extent=extent,
         is_line=np.array([reach.is_line for reach in reaches]),
+        is_bright=np.array(
+            [False, *(m.is_bright for m in findings.marks), *[False] * len(strokes)]
+        ),
         sigma=radius / sigmas_in_radius,
         halo_trust=halo_trust,
     )

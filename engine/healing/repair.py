@@ -20,7 +20,9 @@ from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
 from engine.progress import Progress
 from engine.raster import (
+    GREY,
     blur,
+    mix,
     smoothstep,
     times,
 )
@@ -28,6 +30,7 @@ from engine.recipe import Method, Stroke
 from engine.site import Site
 
 _ALONG_LINE = (1.6, 3.4, 5.6)  # analysis pixels, to either side
+_TAPER = 0.07  # density for each analysis pixel from the edge
 _PORE_SIGMA = 1.5
 
 
@@ -78,10 +81,9 @@ def plan_repair(
     tone = clear_tone(site.density, footprint)
 
     progress(0.4, "Rebuilding texture")
-    core = smoothstep(footprint.past_gap, 0.5, -2.0)
-    np.maximum(core, footprint.into_gap == 0, out=core)
-    holes = footprint.skin & (footprint.past_gap < 1)
-    clean = footprint.skin & (footprint.past_gap > 1.5)
+    core = smoothstep(footprint.into_gap, 0.8, 0.1)
+    holes = footprint.skin & (footprint.past_gap < 0)
+    clean = footprint.skin & (footprint.past_gap > 0.5)
     fill = plan_fill(site.density, tone, holes, clean, site.unit, method=method)
 
     progress(0.8, "Blending")
@@ -90,13 +92,19 @@ def plan_repair(
     return Repair(
         site=site,
         nearest=footprint.nearest,
-        extent=footprint.extent,
+        extent=footprint.extent * _taper(shading, footprint.room),
         shading=shading,
         core=core,
         floor=fill.tone - shading,
         base=fill.base,
         offsets=fill.offsets,
     )
+
+
+def _taper(shading: Density, room: Floats) -> Floats:
+    """Let a deep crease die away towards an eye or a region's edge. Cut off, it leaves a stub."""
+    depth = blur(cv2.dilate(np.abs(mix(shading, GREY)), np.ones((5, 5), np.uint8)), 1.5)
+    return np.minimum(np.float32(_TAPER) * (room + 1) / np.maximum(depth, np.float32(1e-3)), 1)
 
 
 def _without_pores(correction: Density, on_lines: Mask, angle: Floats) -> Density:

@@ -63,6 +63,6 @@ def check_texture(findings: Findings, region: int, after: Density) -> TextureChe
 
 
 def _histogram(density: Density, where: Mask) -> Floats:
-    response, winner = strongest_response(mix(density, GREY), where)
+    (response, _), (winner, _) = strongest_response(mix(density, GREY), where)
     counts = np.bincount(winner[where], response[where], ORIENTATIONS) + 1e-9
     return (counts / counts.sum()).astype(np.float32)

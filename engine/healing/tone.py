@@ -13,6 +13,7 @@ from engine.raster import GREY, blur, mix, spread_labels
 _LINE_WIDTHS = (0.8, 1.0, 1.25)  # to choose from, times the detected sigma
 _SPOT_WIDTHS = (0.8, 1.0, 1.25, 1.55, 1.9)
 _CELL = 4  # analysis pixels over which a mark's depth is pooled
+_INTERCEPT_DOUBT = 1.0  # pixels in a cell that are taken to say it is 0
 _HALO_TRUST = 0.35  # once the bells are off
 _CORE_TRUST = 0.03  # of that
 
@@ -31,9 +32,15 @@ def clear_tone(density: Density, footprint: Footprint) -> Density:
 
     excess = density - rough
     darkness, rest = mix(excess, GREY), density.copy()
-    on_line = footprint.is_line.take(footprint.centres)
-    for group, widths in (on_line, _LINE_WIDTHS), (~on_line, _SPOT_WIDTHS):
-        bells = _fit_bells(footprint.centres * group, footprint, darkness, widths)
+    on_line, bright = (
+        kind.take(footprint.centres) for kind in (footprint.is_line, footprint.is_bright)
+    )
+    for group, widths, sign in (
+        (on_line & ~bright, _LINE_WIDTHS, 1),
+        (bright, _LINE_WIDTHS, -1),
+        (~on_line, _SPOT_WIDTHS, 1),
+    ):
+        bells = _fit_bells(footprint.centres * group, footprint, sign * darkness, widths)
         shading = bells.shading(excess.reshape(-1, 3).take(bells.pixels, axis=0))
         excess.reshape(-1, 3)[bells.pixels] -= shading
         rest.reshape(-1, 3)[bells.pixels] -= shading
@@ -55,12 +62,18 @@ class _Bells:
         coarse = -(-self.shape[0] // _CELL), -(-self.shape[1] // _CELL)
         cells = rows // _CELL * coarse[1] + columns // _CELL
 
-        def pooled(values: Floats) -> Floats:
-            sums = np.bincount(cells, values * self.height, coarse[0] * coarse[1])
-            return blur(sums.reshape(coarse), 1.0).take(cells)
+        def pooled(values: Floats | None) -> Floats:
+            sums = np.bincount(cells, values, coarse[0] * coarse[1])
+            return blur(sums.reshape(coarse), 1.0)
 
-        share = self.height / (pooled(self.height) + np.float32(1e-3))
-        return np.column_stack([pooled(channel) * share for channel in excess.T])
+        # A regression with an intercept: in a dense fan the first membrane hangs too low.
+        count, bell = pooled(None) + _INTERCEPT_DOUBT, pooled(self.height)
+        variance = pooled(self.height**2) - bell * bell / count + np.float32(1e-2)
+        depths = (
+            (pooled(channel * self.height) - bell * pooled(channel) / count) / variance
+            for channel in excess.T
+        )
+        return np.column_stack([depth.take(cells) * self.height for depth in depths])
 
 
 def _fit_bells(

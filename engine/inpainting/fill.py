@@ -14,6 +14,7 @@ from engine.recipe import Method
 
 # In eye distances.
 _TEXTURE_SIGMA = 0.007  # finer than this is texture, coarser is tone
+_MOTTLE_SIGMA = 0.02
 _PATCH = 0.04
 _WIDEST_FOR_QUILTING = 0.06  # half width
 _SOURCE_REACH = 0.15
@@ -80,7 +81,10 @@ def plan_fill(
         guess = np.where(holes[box.slices][..., None], tone[box.slices], density[box.slices])
         solved = minimise_energy(guess, gaps, clean[box.slices], extensions=extensions)
         if solved:
-            tone[box.slices][gaps] = masked_blur(solved[0], gaps | clean[box.slices], sigma)[gaps]
+            # Patches bring mottle, but in a wide gap their colour drifts from the border's.
+            mottle = masked_blur(solved[0] - guess, gaps, sigma)
+            mottle -= masked_blur(mottle, gaps, _MOTTLE_SIGMA * unit)
+            tone[box.slices][gaps] += mottle[gaps]
             offsets[box.slices][gaps] = solved[1][gaps]
             quilted[box.slices][gaps] = False
 

@@ -67,7 +67,7 @@ class Canvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 200)
 
-        editor.changed.connect(self._refresh)
+        editor.changed.connect(self._follow_editor)
         editor.preview.changed.connect(self.update)
         editor.pigment.changed.connect(self.update)
         editor.viewport.changed.connect(self._follow_viewport)
@@ -214,6 +214,12 @@ class Canvas(QWidget):
         )
         if (pane, self.devicePixelRatioF()) != (self._viewport.pane, self._viewport.density):
             self._viewport.resize(pane, self.devicePixelRatioF())
+
+    def _follow_editor(self) -> None:
+        # A slider's draft brings its own repaint; only a held sensitivity shows before that.
+        document = self._editor.session.current
+        if not (document and document.dragging) or self._editor.view.options.tuning:
+            self._refresh()
 
     def _follow_view(self) -> None:
         tool = self._tools[self._editor.view.options.tool]

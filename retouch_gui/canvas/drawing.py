@@ -35,9 +35,11 @@ def draw_regions(
         if (bounds(region.points) & seen).area
     ]
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(QPen(SHADOW, 0))
+    painter.setPen(QPen(QColor(0, 0, 0, 90), 0))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for _, shape in shapes:
         painter.drawPolygon(shape.translated(0.7, 0.7))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for colour, shape in shapes:
         pen = QPen(QColor(colour), 0)
         if dashed:

@@ -1,6 +1,5 @@
 """What detection found, drawn over the photo."""
 
-from collections.abc import Callable, Hashable
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from engine.cache import StageCache
 from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.canvas.pictures import draw_tint
@@ -17,7 +17,7 @@ from retouch_gui.document.view import Overlay
 
 Tint = NDArray[np.uint32]
 
-_NEEDLE_SPACING = 9  # at least, on screen; at most twice this
+_NEEDLE_SPACING = 11  # at least, on screen
 _MOST_NEEDLES = 3000
 
 
@@ -46,7 +46,7 @@ _REMOVED = {kind: _word(colour) for kind, colour in theme.MARK_COLOURS.items()}
 _LEFT = {kind: _word(colour, 0.45) for kind, colour in theme.MARK_COLOURS.items()}
 
 
-def mark_colours(site: SiteAnalysis, recipe: Recipe) -> Tint:
+def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tint:
     """Return a colour for each label: its kind's, fainter if it stays, green if it was kept."""
     findings = site.findings
     removed, left = (
@@ -56,15 +56,16 @@ def mark_colours(site: SiteAnalysis, recipe: Recipe) -> Tint:
     table = np.where(findings.strengths(recipe) > 0, removed, left) * findings.shown(recipe)
     kept = [label for label, remove in findings.chosen(recipe).items() if not remove]
     table[kept] = _word(theme.KEPT)
+    if hovered:
+        table[hovered] = _word("white")
     return table
 
 
 class Overlays:
-    """Keeps each site's tints until their inputs change, or the site is gone."""
+    """Keeps what it made for each site until the inputs change, or the site is gone."""
 
     def __init__(self) -> None:
-        self._tints: WeakKeyDictionary[SiteAnalysis, dict[Overlay, tuple[Hashable, Tint]]]
-        self._tints = WeakKeyDictionary()
+        self._kept: WeakKeyDictionary[SiteAnalysis, StageCache] = WeakKeyDictionary()
 
     def draw(
         self,
@@ -80,48 +81,48 @@ class Overlays:
         box = site.findings.site.box
         if not (box & viewport.visible).area:
             return
-        tints: dict[Overlay, tuple[Hashable, Callable[[], Tint]]] = {
-            "skin": (None, lambda: site.findings.site.skin * _SKIN),
-            "response": (None, lambda: _HEAT[site.response]),
-            "marks": (
-                (recipe.healing, recipe.choices, recipe.regions, hovered),
-                lambda: _mark_tint(site, recipe, hovered),
-            ),
-        }
+        kept, tints = self._kept.setdefault(site, StageCache()), []
+        if "skin" in shown:
+            tints.append(kept.get("skin", None, lambda: site.findings.site.skin * _SKIN))
+        if "response" in shown:
+            tints.append(kept.get("response", None, lambda: _HEAT[site.response]))
+        if "marks" in shown:
+            inputs = recipe.healing, recipe.choices, recipe.regions, hovered
+            table = kept.get("colours", inputs, lambda: mark_colours(site, recipe, hovered))
+            step = 2 ** max(round(np.log2(site.findings.site.zoom / viewport.zoom)), 0)
+            inputs_of_tint = table.tobytes(), step
+            tints.append(kept.get("marks", inputs_of_tint, lambda: _mark_tint(site, table, step)))
         painter.setOpacity(opacity)
-        kept = self._tints.setdefault(site, {})
-        for name, (inputs, make) in tints.items():
-            if name in shown:
-                if name not in kept or kept[name][0] != inputs:
-                    kept[name] = inputs, np.ascontiguousarray(make())
-                draw_tint(painter, viewport, box, kept[name][1])
+        for tint in tints:
+            draw_tint(painter, viewport, box, tint)
         painter.setOpacity(1.0)
         if "needles" in shown:
             _draw_needles(painter, viewport, site)
 
 
-def _mark_tint(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tint:
-    table, labels = mark_colours(site, recipe), site.findings.labels
-    if hovered:
-        table[hovered] = _word("white")
-    tint = np.zeros(labels.shape, np.uint32)
-    tint.put(site.marked, table[labels.take(site.marked)])
+def _mark_tint(site: SiteAnalysis, table: Tint, step: int) -> Tint:
+    """Paint the marks at one pixel for each `step`. Thin ones stay whole when zoomed out."""
+    labels = site.findings.labels
+    colours = table[labels[site.marked]]
+    visible = colours > 0
+    rows, columns = (indices[visible] // step for indices in site.marked)
+    tint = np.zeros([-(-side // step) for side in labels.shape], np.uint32)
+    tint[rows, columns] = colours[visible]
     return tint
 
 
 def needle_lines(viewport: Viewport, site: SiteAnalysis) -> NDArray[np.float64]:
     """Return x1, y1, x2, y2 in the pane. Spacing and length stay legible at any zoom."""
+    from engine.preview import needles
+
     pitch = viewport.scale / site.findings.site.zoom  # of analysis pixels on screen
-    seen = viewport.visible
-    for cell, needles in site.needles.items():
-        if cell * pitch >= _NEEDLE_SPACING or cell == max(site.needles):
-            x, y = needles[:, 0], needles[:, 1]
-            inside = (x >= seen.left) & (x < seen.right) & (y >= seen.top) & (y < seen.bottom)
-            if np.count_nonzero(inside) <= _MOST_NEEDLES:
-                break
+    skin = viewport.rect_of(site.findings.site.box & viewport.visible)
+    spacing = max(_NEEDLE_SPACING, np.sqrt(skin.width() * skin.height() / _MOST_NEEDLES))
+    cell = int(np.ceil(spacing / pitch))
+    found = needles(site.findings, site.response, viewport.visible, cell)
     origin = viewport.to_pane((0, 0))
-    centres = needles[inside, :2] * viewport.scale + np.array([origin.x(), origin.y()])
-    reach = needles[inside, 2:] * min(0.6 * cell * pitch, 2 * _NEEDLE_SPACING)
+    centres = found[:, :2] * viewport.scale + np.array([origin.x(), origin.y()])
+    reach = found[:, 2:] * 0.7 * spacing
     return np.hstack([centres - reach, centres + reach])
 
 

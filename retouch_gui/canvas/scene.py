@@ -1,14 +1,15 @@
 """Painting the canvas: the photo before and after, and all that lies over it."""
 
-from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from engine.cache import StageCache
 from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_regions
 from retouch_gui.canvas.overlays import Overlays
-from retouch_gui.canvas.pictures import draw_levels, draw_tint
+from retouch_gui.canvas.pictures import draw_sprite, draw_tint
 from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.tool import Tool
 from retouch_gui.document import edits
@@ -17,8 +18,6 @@ from retouch_gui.document.editor import Editor
 if TYPE_CHECKING:
     from engine.preview import Pyramid
 
-_UNCHANGED = QColor(128, 128, 128)
-
 
 class Scene:
     """Paints one pane, with the painter's origin at the pane's corner."""
@@ -26,7 +25,9 @@ class Scene:
     def __init__(self, editor: Editor) -> None:
         self._editor, self._viewport = editor, editor.viewport
         self._overlays = Overlays()
+        self._sprites = StageCache()  # so that a moving pointer repaints by copying
         self.split = 0.5  # the divider's place across the pane
+        editor.session.photo_changed.connect(self._forget_sprites)
 
     @property
     def divider(self) -> int:
@@ -56,26 +57,37 @@ class Scene:
             draw_caption(painter, text, corner, pane)
 
     def _paint_photo(self, painter: QPainter, pane: QRectF, *, original: bool) -> None:
-        opened, frame = self._editor.session.opened, self._editor.preview.frame
+        opened, viewport = self._editor.session.opened, self._viewport
         if not opened:
             return
-        compare, area = self._editor.view.options.compare, self._viewport.rect_of(opened.frame)
-        painter.save()
-        painter.setClipRect(area & pane)  # a coarse level's last pixels reach past the edge
-        if compare == "changes" and not original:
-            painter.fillRect(pane, _UNCHANGED)
-            self._paint_pyramids(painter, frame.changes or ())
-        else:
-            self._paint_pyramids(painter, [opened.original])
-            if compare == "split":
-                after = pane.adjusted(self.divider, 0, 0, 0)
-                painter.setClipRect(after, Qt.ClipOperation.IntersectClip)
-            self._paint_pyramids(painter, () if original else frame.patches)
-        painter.restore()
+        from engine.preview import draft_sprite, photo_sprite
 
-    def _paint_pyramids(self, painter: QPainter, pyramids: Iterable["Pyramid"]) -> None:
-        for pyramid in pyramids:
-            draw_levels(painter, self._viewport, pyramid.grid.box, pyramid.levels)
+        compare, frame = self._editor.view.options.compare, self._editor.preview.frame
+        view, zoom = viewport.visible.aligned(), viewport.zoom
+
+        def draw(slot: str, patches: tuple["Pyramid", ...], area: QRectF, *, grey: bool) -> None:
+            drafts = [patch for patch in patches if patch.grid.step > 1]
+            exact = () if drafts else patches
+            make = partial(photo_sprite, opened.original, exact, view, zoom, on_grey=grey)
+            sprites = [self._sprites.get(slot, (exact, view, zoom, grey), make)]
+            sprites += [
+                draft_sprite(draft, view, zoom) for draft in drafts if (draft.grid.box & view).area
+            ]
+            # A coarse level's last pixels reach past the photo's edge.
+            painter.setClipRect(viewport.rect_of(opened.frame) & area)
+            for sprite in sprites:
+                draw_sprite(painter, viewport, sprite, opaque=True)
+
+        if original or compare == "split":
+            draw("before", (), pane, grey=False)
+        if not original:
+            area = pane.adjusted(self.divider, 0, 0, 0) if compare == "split" else pane
+            grey = compare == "changes"
+            draw("after", (frame.changes or ()) if grey else frame.patches, area, grey=grey)
+        painter.setClipRect(pane)
+
+    def _forget_sprites(self) -> None:
+        self._sprites = StageCache()
 
     def _paint_findings(self, painter: QPainter, tool: Tool) -> None:
         editor, options = self._editor, self._editor.view.options

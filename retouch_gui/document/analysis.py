@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from engine.arrays import Floats
 from engine.errors import RetouchError
 from engine.progress import Progress
 from engine.recipe import Recipe, Region
@@ -40,9 +39,8 @@ class SiteAnalysis:
     """The findings of one site, with what the overlays need to draw them at once."""
 
     findings: Findings
-    marked: NDArray[np.intp]  # flat indices of the pixels that belong to a mark
+    marked: tuple[NDArray[np.intp], ...]  # rows and columns of the pixels of marks
     response: NDArray[np.uint8]
-    needles: dict[int, Floats]
     why_no_pigment: str | None
 
 
@@ -145,13 +143,12 @@ def _analyse(
 ) -> tuple[SiteAnalysis, ...]:
     from engine.pigment.separation import why_no_pigment
 
-    from engine.preview import needles, response_levels
+    from engine.preview import response_levels
 
     def prepared(findings: Findings) -> SiteAnalysis:
         progress(1.0, "Finding marks")
-        response = response_levels(findings)
-        marked, lines = np.flatnonzero(findings.labels), needles(findings, response)
-        return SiteAnalysis(findings, marked, response, lines, why_no_pigment(findings.site))
+        marked, response = np.nonzero(findings.labels), response_levels(findings)
+        return SiteAnalysis(findings, marked, response, why_no_pigment(findings.site))
 
     unchanged = {site.findings: site for site in known}
     with opened.renderer() as renderer:

@@ -29,7 +29,7 @@ from retouch_gui import theme
 from retouch_gui.canvas.pictures import rgb_image
 from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.opened import usable_display
+from retouch_gui.document.opened import OpenPhoto, usable_display
 from retouch_gui.widgets.text import for_tooltip
 from retouch_gui.workers import Job
 
@@ -74,6 +74,8 @@ class FilmstripModel(QAbstractListModel):
         if session.display_profile != self._profile:
             self._profile, self._thumbnails = session.display_profile, {}
             self._worker.cancel()
+        if path not in self._thumbnails and document is session.wanted and not session.loading:
+            self._thumbnails[path] = _of_open_photo(session.opened)
         # The photo that the user is waiting for has the processor first.
         if not (path in self._thumbnails or session.loading or self._worker.has(str(path))):
             done = partial(self._keep, document)
@@ -89,6 +91,15 @@ class FilmstripModel(QAbstractListModel):
         if document in self.documents:
             index = self.index(self.documents.index(document))
             self.dataChanged.emit(index, index)
+
+
+def _of_open_photo(opened: OpenPhoto | None) -> QImage:
+    """Spare a second reading of what may be a huge file."""
+    if not opened:
+        return QImage()
+    levels = list(opened.original.levels.values())
+    large_enough = [level for level in levels if max(level.shape[:2]) >= _THUMBNAIL_EDGE]
+    return rgb_image((large_enough or levels[:1])[-1][..., 2::-1])
 
 
 def _read(path: Path, profile: str | None, progress: Progress) -> QImage:

@@ -73,7 +73,12 @@ def moving_about(user):
 
 
 def portrait(user, photo):
-    figures = {"open_s": seconds(user.open, photo), "retouch_s": seconds(user.retouch)}
+    user.editor.session.add([photo])
+    figures = {
+        "open_s": seconds(wait_until, lambda: user.editor.ready),
+        "find_marks_s": seconds(user.wait),
+        "retouch_s": seconds(user.retouch),
+    }
     adjust = user.adjust
     user.keys("F")
     for name, slider, low, high in (

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine.geometry import Box, Grid
+from engine.photo.colour import SRGB
+from engine.photo.display import Display
+from engine.preview import change_pyramid, draft_sprite, photo_sprite, screen_pyramid, tint_sprite
+from engine.raster import shrink
+
+PIXELS = np.random.default_rng(0).integers(20, 200, (301, 413, 3), np.uint8)
+FRAME = Box.of(PIXELS)
+CORNER = Box(64, 96, FRAME.right, FRAME.bottom)
+zooms = st.one_of(st.floats(0.002, 8), st.sampled_from([0.25, 0.5, 1.0, 4.0]))
+
+
+def pyramid(pixels, box=FRAME, step=1):
+    return screen_pyramid(shrink(pixels[box.slices], step), Grid(box, step), SRGB, Display())
+
+
+ORIGINAL = pyramid(PIXELS)
+
+
+@given(zooms, st.integers(0, 400), st.integers(0, 300))
+def test_a_patch_looks_like_the_edited_photo_with_no_seam(zoom, left, top):
+    edited = PIXELS.copy()
+    edited[CORNER.slices] += 30
+    view = Box(left, top, left + 200, top + 150) & FRAME
+    patched = photo_sprite(ORIGINAL, [pyramid(edited, CORNER)], view, zoom)
+    assert np.array_equal(patched.pixels, photo_sprite(pyramid(edited), [], view, zoom).pixels)
+    assert np.array_equal(ORIGINAL.levels[1][..., 2::-1], PIXELS)
+
+
+@given(zooms, st.sampled_from([2, 8, 32]))
+def test_a_draft_covers_its_box_at_any_zoom(zoom, step):
+    draft = pyramid(np.full_like(PIXELS, 250), CORNER, step)
+    sprite = draft_sprite(draft, FRAME, zoom)
+    assert (sprite.pixels[..., :3] == 250).all()
+    assert (sprite.left, sprite.top) == pytest.approx((64 * zoom, 96 * zoom), abs=0.5)
+    assert sprite.pixels.shape[:2] == pytest.approx(np.multiply(CORNER.shape, zoom), abs=1)
+
+
+def test_changes_are_amplified_on_grey():
+    changes = change_pyramid(pyramid(PIXELS + 5, CORNER), ORIGINAL)
+    shown = photo_sprite(ORIGINAL, [changes], FRAME, 1.0, on_grey=True).pixels
+    assert shown[0, 0].tolist() == [128, 128, 128, 255]
+    assert shown[200, 200].tolist() == [148, 148, 148, 255]
+
+
+def test_a_tint_lands_on_its_place_in_the_photo():
+    words = np.zeros((50, 50), np.uint32)
+    words[20, 30] = 0xFFFFFFFF
+    sprite = tint_sprite(words, Box(100, 200, 250, 350), Box(150, 230, 400, 400), 1.0)
+    row, column = np.unravel_index(sprite.pixels[..., 3].argmax(), sprite.pixels.shape[:2])
+    assert (sprite.left + column, sprite.top + row) == (191, 261)

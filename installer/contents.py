@@ -17,16 +17,17 @@ _CODECS = "shared shared_cython imcd ccitt deflate zlib zstd lzma jpeg8 ljpeg jp
 
 EXCLUDED_MODULES = [
     *("readline", "_dbm", "_gdbm"),  # GPL, and unused
-    *("tkinter", "setuptools", "Cython", "pip", "pytest"),
+    *("tkinter", "setuptools", "Cython", "cython", "pyximport", "pip", "pytest"),
     *("psd_tools.composite", "PySide6.QtNetwork", "PySide6.QtTest"),
 ]
 _UNUSED = re.compile(
     r"plugins/(platformthemes/libqgtk|egldeviceintegrations|generic|tls|networkinformation)"
     r"|plugins/platforms/libq(eglfs|linuxfb|minimal|vkkhr|vnc)|/translations/|pyqtgraph/examples"
 )
-# Graphics drivers and font settings need the system's own versions of these.
+# The system's graphics drivers, font settings and file manager need its own versions of these.
 _FROM_THE_SYSTEM = re.compile(
-    r"lib(stdc\+\+|gcc_s|fontconfig|freetype|X11|X11-xcb|xkbcommon.*)\.so"
+    r"lib(mvec|stdc\+\+|gcc_s|z|zstd|expat|fontconfig|freetype|g(lib|thread)-2\.0|dbus-1"
+    r"|X11(-xcb)?|xkbcommon(-x11)?|xcb-(glx|randr|render|shape|shm|sync|xfixes|xkb))\.so"
 )
 
 

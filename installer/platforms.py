@@ -21,10 +21,15 @@ _DEBIAN_PACKAGES = {
     **PACKAGES,
     **X11_PACKAGES,
     **WAYLAND_PACKAGES,
+    "libexpat.so.1": "libexpat1",
+    "libgthread-2.0.so.0": "libglib2.0-0",
     "libgcc_s.so.1": "libgcc-s1",
     "libstdc++.so.6": "libstdc++6",
     "libwayland-egl.so.1": "libwayland-egl1",
     "libxcb.so.1": "libxcb1",
+    "libxcb-glx.so.0": "libxcb-glx0",
+    "libz.so.1": "zlib1g",
+    "libzstd.so.1": "libzstd1",
 }
 
 
@@ -116,7 +121,8 @@ def package_windows(frozen: Path) -> list[Path]:
     (WORK / "associations.iss").write_text(
         "".join(
             f'Root: HKA; Subkey: "Software\\Classes\\{suffix}\\OpenWithProgids"; '
-            'ValueType: string; ValueName: "Retouch.Photo"; ValueData: ""; Flags: uninsdeletevalue\n'
+            'ValueType: string; ValueName: "Retouch.Photo"; ValueData: ""; '
+            "Flags: uninsdeletevalue\n"
             for suffix in PHOTO_SUFFIXES
         )
     )

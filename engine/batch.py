@@ -1,5 +1,6 @@
 """Retouching and exporting many photos, each by itself, so that a bad one stops no other."""
 
+import gc
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -95,6 +96,9 @@ def run_job(job: Job, progress: Progress = silent, *, options: ExportOptions) ->
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
         return _outcome_of(job, error)
+    finally:
+        # A renderer's caches form cycles, and the collector counts objects, not their megabytes.
+        gc.collect()
     return Outcome(job, "done", f"{job.source} → {job.target}", notices)
 
 

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from PIL import Image
 
@@ -5,7 +7,7 @@ from engine.batch import Job, run_batch, run_job
 from engine.photo.export_options import ExportOptions
 from engine.photo.photo import Photo
 from engine.progress import Cancelled
-from engine.recipe import UNTOUCHED
+from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.storage.sidecar import save_sidecar
 from tests.engine.photo.pictures import noise, smooth
 
@@ -74,3 +76,16 @@ def test_a_photo_that_changed_since_its_edits_is_pointed_out(tmp_path):
     save_sidecar(job.source, UNTOUCHED, Photo(noise()))
     (notice,) = run_job(job, options=ExportOptions()).notices
     assert "a.png: The photo has changed" in notice
+
+
+def test_nothing_of_a_photo_outlives_its_job(tmp_path):
+    def photos_alive():
+        return sum(type(thing) is Photo for thing in gc.get_objects())
+
+    (job,) = jobs_in(
+        tmp_path, ["a"], recipe=Recipe(regions=(Region(0, ((2, 2), (60, 2), (30, 45))),))
+    )
+    gc.collect()
+    before = photos_alive()
+    assert run_job(job, options=ExportOptions()).status == "done"
+    assert photos_alive() == before

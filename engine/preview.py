@@ -7,14 +7,16 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Pixels
+from engine.arrays import Floats, Mask, Pixels
 from engine.detection.marks import Findings
 from engine.geometry import MAX_STEP, Box, Grid
-from engine.photo.colour import ColourSpace
 from engine.photo.display import Display
-from engine.raster import shrink
+from engine.photo.photo import Photo
+from engine.photo.samples import at_depth
+from engine.raster import resize, shrink
 
 _BAND = 256  # rows converted at a time, which spares a second full-size copy
+_BEHIND = 96
 _CHANGE_GAIN = 4
 _GREY_WORD = np.uint32(0xFF808080)
 _BLOCKY_FROM = 4.0  # the zoom from which single pixels are what one wants to see
@@ -29,11 +31,19 @@ class Pyramid:
     levels: dict[int, NDArray[np.uint8]]  # by step; (h, w, 4) blue, green, red, 255
 
 
-def screen_pyramid(pixels: Pixels, grid: Grid, space: ColourSpace, display: Display) -> Pyramid:
+def screen_pyramid(photo: Photo, pixels: Pixels, grid: Grid, display: Display) -> Pyramid:
+    """Convert the photo's pixels on `grid`, edited or not. Transparency shows as grey."""
+    alpha = (
+        None if photo.alpha is None else photo.alpha[grid.box.slices][:: grid.step, :: grid.step]
+    )
     finest = np.empty((*pixels.shape[:2], 4), np.uint8)
     for top in range(0, len(pixels), _BAND):
         rows = slice(top, top + _BAND)
-        cv2.cvtColor(display.convert(pixels[rows], space), cv2.COLOR_RGB2BGRA, dst=finest[rows])
+        shown = display.convert(pixels[rows], photo.space)
+        if alpha is not None:
+            cover = np.clip(at_depth(alpha[rows], np.float32), 0, 1)
+            shown = cv2.blendLinear(shown, np.full_like(shown, _BEHIND), cover, 1 - cover)
+        cv2.cvtColor(shown, cv2.COLOR_RGB2BGRA, dst=finest[rows])
     return _halved(finest, grid)
 
 
@@ -121,9 +131,10 @@ def _scaled(
     return cv2.resize(pixels, None, fx=across, fy=down, interpolation=method)
 
 
-def screen_words(picture: NDArray[np.uint8]) -> NDArray[np.uint32]:
-    """Return an RGB picture as one opaque ARGB word for each pixel."""
-    return cv2.cvtColor(picture, cv2.COLOR_RGB2BGRA).view(np.uint32)[..., 0]
+def screen_words(picture: NDArray[np.uint8], shown: Mask) -> NDArray[np.uint32]:
+    """Return an RGB picture as ARGB words, clear outside a mask of any resolution."""
+    words = cv2.cvtColor(picture, cv2.COLOR_RGB2BGRA).view(np.uint32)[..., 0]
+    return words * resize(shown, words.shape)
 
 
 def response_levels(findings: Findings) -> NDArray[np.uint8]:

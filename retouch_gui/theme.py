@@ -30,6 +30,7 @@ MARK_COLOURS: dict[MarkKind, str] = {
     "blemish": "#ff3d9a",
     "mole": "#ffe14d",
 }
+NEEDLE = "#f0ff7a"
 KEPT = "#4ade80"
 
 
@@ -52,23 +53,25 @@ def app_icon() -> QIcon:
 def apply_theme(app: QApplication) -> None:
     app.setStyle("Fusion")
     app.setPalette(_palette())
-    sheet = Template(resource_path("theme", "dark.qss").read_text(encoding="utf-8"))
-    app.setStyleSheet(
-        sheet.substitute(
-            folder=resource_path("theme").as_posix(),
-            backdrop=BACKDROP,
-            panel=PANEL,
-            field=FIELD,
-            raised=RAISED,
-            line=LINE,
-            text=TEXT,
-            muted=MUTED,
-            disabled=DISABLED,
-            accent=ACCENT,
-            danger=DANGER,
-        )
-    )
     app.setWindowIcon(app_icon())
+
+
+def style_sheet() -> str:
+    """For a finished window: under a style sheet, Qt restyles a widget each time it is nested."""
+    sheet = Template(resource_path("theme", "dark.qss").read_text(encoding="utf-8"))
+    return sheet.substitute(
+        folder=resource_path("theme").as_posix(),
+        backdrop=BACKDROP,
+        panel=PANEL,
+        field=FIELD,
+        raised=RAISED,
+        line=LINE,
+        text=TEXT,
+        muted=MUTED,
+        disabled=DISABLED,
+        accent=ACCENT,
+        danger=DANGER,
+    )
 
 
 def _palette() -> QPalette:

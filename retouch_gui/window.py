@@ -4,6 +4,7 @@ from PySide6.QtCore import QByteArray, QEvent, QMimeData, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.commands.panels import PanelCommands
 from retouch_gui.document.editor import Editor
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
         build_menus(
             self.menuBar(), commands, sliders=more.sliders, panels=more.panels, about=more.about
         )
+        self.setStyleSheet(theme.style_sheet())
         self.setAcceptDrops(True)
         self._restore_geometry()
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import (
     QEnterEvent,
     QInputDevice,
     QKeyEvent,
+    QKeySequence,
     QMouseEvent,
     QNativeGestureEvent,
     QPainter,
@@ -37,6 +38,10 @@ _ARROWS = {
     Qt.Key.Key_Up: QPointF(0, 60),
     Qt.Key.Key_Down: QPointF(0, -60),
 }
+
+
+def _key_of(event: QKeyEvent) -> Qt.Key:
+    return Qt.Key.Key_Undo if event.matches(QKeySequence.StandardKey.Undo) else Qt.Key(event.key())
 
 
 class Canvas(QWidget):
@@ -97,7 +102,7 @@ class Canvas(QWidget):
     def event(self, event: QEvent) -> bool:
         kind = event.type()
         if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            if event.key() in self.tool.keys:
+            if _key_of(event) in self.tool.keys:
                 event.accept()
                 return True
         elif isinstance(event, QNativeGestureEvent):
@@ -167,7 +172,7 @@ class Canvas(QWidget):
         self._refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key = Qt.Key(event.key())
+        key = _key_of(event)
         if key == Qt.Key.Key_Space:
             self._space_held = True
         elif key in self.tool.keys:

@@ -51,7 +51,7 @@ def draw_regions(
 def draw_path(painter: QPainter, shape: QPolygonF, colour: str, *, closed: bool) -> None:
     """Draw a bold outline, given in the pane."""
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for shade, width in ((SHADOW, 3.0), (QColor(colour), 1.5)):
+    for shade, width in ((SHADOW, 3.5), (QColor(colour), 2.0)):
         painter.setPen(QPen(shade, width, j=Qt.PenJoinStyle.RoundJoin))
         if closed:
             painter.drawPolygon(shape)

@@ -57,7 +57,7 @@ def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tin
     kept = [label for label, remove in findings.chosen(recipe).items() if not remove]
     table[kept] = _word(theme.KEPT)
     if hovered:
-        table[hovered] = _word("white")
+        table[[mark.label for mark in findings.marks if mark.part_of == hovered]] = _word("white")
     return table
 
 
@@ -131,10 +131,10 @@ def _draw_needles(painter: QPainter, viewport: Viewport, site: SiteAnalysis) -> 
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     # Hairlines side by side: Qt draws a wider pen ten times slower.
-    pixel = QPointF(1, 1) / viewport.density
-    painter.translate(pixel)
-    for colour in (QColor(0, 0, 0, 200), *[QColor("white")] * round(viewport.density)):
+    aside, thickness = QPointF(0.8, 0.6) / viewport.density, round(viewport.density)
+    painter.translate(aside * thickness)
+    for colour in [QColor("black")] * thickness + [QColor(theme.NEEDLE)] * thickness:
         painter.setPen(QPen(colour, 0))
         painter.drawLines(lines)
-        painter.translate(-pixel * 0.7)
+        painter.translate(-aside)
     painter.restore()

@@ -1,5 +1,6 @@
 """Painting the canvas: the photo before and after, and all that lies over it."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.tool import Tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.widgets.text import face_name
 
 if TYPE_CHECKING:
     from engine.preview import Pyramid
@@ -107,7 +109,7 @@ class Scene:
                 shown,
                 recipe=editor.recipe,
                 opacity=options.opacity / 100,
-                hovered=hovered[1].label if hovered and hovered[0] is site else None,
+                hovered=hovered[1].part_of if hovered and hovered[0] is site else None,
             )
 
     def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
@@ -119,7 +121,18 @@ class Scene:
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
             draw_regions(painter, self._viewport, plain, dashed=edits.only_suggested(recipe))
+            self._name_faces(painter, range(editor.face_count))
+        elif editor.face is not None:
+            self._name_faces(painter, [editor.face])
         tool.paint(painter)
+
+    def _name_faces(self, painter: QPainter, indices: Iterable[int]) -> None:
+        survey, pane = self._editor.analysis.survey, QRectF(QPointF(), self._viewport.pane)
+        if survey and len(survey.faces) > 1:
+            for index in indices:
+                area = self._viewport.rect_of(survey.faces[index].box)
+                if pane.contains(area.bottomLeft()):
+                    draw_caption(painter, face_name(index), area.bottomLeft(), pane)
 
     def _paint_divider(self, painter: QPainter, pane: QRectF) -> None:
         middle = QPointF(self.divider, pane.center().y())

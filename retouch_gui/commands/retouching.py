@@ -31,7 +31,7 @@ class RetouchCommands(CommandGroup):
         histories.indexChanged.connect(self._name_steps)
         self.retouch = self.action(
             "&Retouch",
-            lambda: editor.analysis.when_surveyed(self._retouch),
+            self._ask_to_retouch,
             keys=["Ctrl+R"],
             tip="Remove blemishes and fade lines in your regions, or else on every face.",
             when=lambda: editor.ready,
@@ -79,6 +79,10 @@ class RetouchCommands(CommandGroup):
         self.undo.setText(f"&Undo {histories.undoText()}".strip())
         self.redo.setText(f"&Redo {histories.redoText()}".strip())
         self.refresh()
+
+    def _ask_to_retouch(self) -> None:
+        self.editor.about_to_retouch.emit()
+        self.editor.analysis.when_surveyed(self._retouch)
 
     def _retouch(self) -> None:
         editor = self.editor

@@ -21,6 +21,7 @@ class Editor(QObject):
     """The state of the window. Widgets show it on `changed`, and alter it through recipes."""
 
     changed = Signal()  # the photo, its recipe, what was found in it, or the selection
+    about_to_retouch = Signal()  # the last chance to close a polygon
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -130,6 +131,9 @@ class Editor(QObject):
     def select_regions(self, ids: Iterable[int]) -> None:
         if (chosen := frozenset(ids)) != self.selected_ids:
             self.selected_ids = chosen
+            faces = {region.face for region in self.selected_regions} - {None}
+            if len(faces) == 1 and faces <= set(range(self.face_count)) and self.face_count > 1:
+                (self.face,) = faces
             self.changed.emit()
 
     def select_face(self, face: int | None) -> None:

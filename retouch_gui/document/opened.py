@@ -35,7 +35,7 @@ class OpenPhoto:
         progress(0.6, "Preparing the preview")
         self.frame = Box.of(photo.pixels)
         self.display, display_problem = usable_display(profile)
-        self.original = screen_pyramid(photo.pixels, Grid(self.frame), photo.space, self.display)
+        self.original = screen_pyramid(photo, photo.pixels, Grid(self.frame), self.display)
         self.saved = load_sidecar(path, photo)
         self.warnings = [*photo.notices, *filter(None, [display_problem, self.saved.problem])]
         if self.saved.photo_changed:

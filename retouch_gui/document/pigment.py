@@ -69,11 +69,10 @@ def _separate(
 ) -> PigmentMaps:
     from engine.pigment.inspection import pigment_maps, scatter
     from engine.pigment.separation import pigments_of
-
     from engine.preview import screen_words
 
     with opened.renderer():  # the site's cache is the renderer's
         pigments = pigments_of(site, recipe)
-        pictures = tuple(screen_words(picture) for picture in pigment_maps(site, pigments))
+        pictures = tuple(screen_words(each, site.skin) for each in pigment_maps(site, pigments))
         samples = last.samples if last and last.site is site else scatter(site)
     return PigmentMaps(site, pigments, pictures, samples)

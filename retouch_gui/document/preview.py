@@ -130,8 +130,8 @@ def _render(
             patches = renderer.render(recipe, progress)
         else:
             patches = renderer.draft(recipe, view, progress)
-    space, display = opened.photo.space, opened.display
-    shown = tuple(screen_pyramid(patch.pixels, patch.grid, space, display) for patch in patches)
+    photo, display = opened.photo, opened.display
+    shown = tuple(screen_pyramid(photo, patch.pixels, patch.grid, display) for patch in patches)
     if not with_changes:
         return Frame(recipe, shown, None)
     return Frame(recipe, shown, tuple(change_pyramid(each, opened.original) for each in shown))

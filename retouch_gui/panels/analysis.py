@@ -77,7 +77,7 @@ class AnalysisPanel(Page):
         self.region.chosen.connect(lambda chosen: editor.select_regions({chosen} - {None}))
         self.verdict = note()
         makers = [self._make_mixture, self._make_convergence, self._make_orientation]
-        holder = PlotHolder(editor.workers.disk, makers, 140)
+        holder = PlotHolder(editor.workers.disk, makers, 130)
         holder.ready.connect(self._begin)
         self.stack(self.overlays, Section("Region").add(self.region, self.verdict, holder))
         editor.changed.connect(self._refresh)

@@ -173,6 +173,7 @@ class Filmstrip(QListView):
         # What has scrolled out of view is no longer wanted; the repaint asks for the rest again.
         bar.valueChanged.connect(lambda: editor.workers.thumbnails.cancel())
         bar.valueChanged.connect(lambda: self.viewport().update())
+        self.clicked.connect(self._open_selected)  # its loading may have been cancelled
         self._session.documents_changed.connect(self._reload)
         self._session.loading_changed.connect(self._follow)
 
@@ -186,8 +187,12 @@ class Filmstrip(QListView):
         chosen = [self.photos.documents[row] for row in rows]
         wanted = self._session.wanted
         self._session.selected = chosen or ([wanted] if wanted else [])
-        if len(chosen) == 1 and not self._following:
-            self._session.show(chosen[0])
+        if not self._following:
+            self._open_selected()
+
+    def _open_selected(self) -> None:
+        if len(self._session.selected) == 1:
+            self._session.show(self._session.selected[0])
 
     def _reload(self) -> None:
         self.photos.reload()

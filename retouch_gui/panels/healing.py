@@ -60,7 +60,7 @@ class RetouchSection(Section):
             for mark, shown in zip(
                 site.findings.marks, site.findings.shown(editor.recipe)[1:].tolist(), strict=True
             )
-            if shown
+            if shown and mark.part_of == mark.label
         )
         found = [
             counted(kinds[kind], kind, "blemishes" if kind == "blemish" else "")

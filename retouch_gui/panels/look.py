@@ -10,16 +10,12 @@ from retouch_gui.menus import fill
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.widgets.controls import Choice, Section, button, check_box, row
 from retouch_gui.widgets.slider import NumberBox
-from retouch_gui.widgets.text import for_menu, note, say
+from retouch_gui.widgets.text import face_name, for_menu, note, say
 
 PIGMENT_TIPS = {
     "melanin": "From even (−100) to mottled (+100). The skin's tone and pores stay.",
     "redness": "From even (−100) to blotchy (+100): the same control on haemoglobin.",
 }
-
-
-def face_name(index: int) -> str:
-    return f"Face {index + 1}"
 
 
 class FaceSection(Section):

@@ -49,7 +49,7 @@ class MapButton(QAbstractButton):
             if self._study.maps:
                 words = self._study.maps.pictures[self._index]
                 height, width = words.shape
-                image = QImage(words.data, width, height, QImage.Format.Format_RGB32)
+                image = QImage(words.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
                 size = QSizeF(image.size()).scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
                 target = QRectF(area.topLeft(), size)
                 target.moveCenter(area.center())
@@ -97,7 +97,7 @@ class PigmentPanel(Page):
         self.plot: PigmentPlot | None = None
         self.reason = note()
         self.maps = [MapButton(self._study, index) for index in range(len(_MAPS))]
-        self._holder = PlotHolder(editor.workers.disk, [self._make_plot], 210)
+        self._holder = PlotHolder(editor.workers.disk, [self._make_plot], 190)
         self._holder.ready.connect(self._draw)
         self.shine = ShineSection(editor, commands)
         buttons = map(action_button, (commands.pigments.refit, commands.pigments.automatic))

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from retouch_gui.workers import Job, Worker
 
+_SMALL_SCREEN = 1000
+
 
 class PlotHolder(QWidget):
     """pyqtgraph loads on a worker, and then each plot is built in a turn of its own.
@@ -26,8 +28,9 @@ class PlotHolder(QWidget):
         self._begun = False
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._height = height
-        self.setMinimumHeight(height * len(makers))
+        roomy = self.screen().availableSize().height() > _SMALL_SCREEN
+        self._height = 3 * height // 2 if roomy else height
+        self.setMinimumHeight(self._height * len(makers))
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._begun:

@@ -23,7 +23,7 @@ _MOST_SAMPLES = 1200
 class Plot(pg.PlotWidget):
     """A quiet plot that leaves the wheel to the panel."""
 
-    def __init__(self, title: str, *, legend: bool = False) -> None:
+    def __init__(self, title: str) -> None:
         super().__init__(background=theme.FIELD, enableMenu=False)
         # pyqtgraph makes this menu anyway, and would leave it to the garbage collector.
         self.plotItem.ctrlMenu.setParent(self, Qt.WindowType.Popup)
@@ -33,32 +33,38 @@ class Plot(pg.PlotWidget):
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.hideAxis("left")
-        self.plotItem.setTitle(title, color=theme.MUTED, size=f"{self.font().pointSize()}pt")
+        self._title, self._names = title, list[str]()
+        self._write_title()
         self.plotItem.setContentsMargins(8, 0, 8, 4)
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(theme.DISABLED)
             self.getAxis(side).setTextPen(theme.MUTED)
             self.getAxis(side).setStyle(maxTextLevel=0, maxTickLevel=0, tickLength=3)
-        if legend:
-            self.addLegend(offset=(-1, 1), labelTextColor=theme.MUTED, verticalSpacing=-8)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
     def curve(self, colour: str, name: str | None = None) -> pg.PlotCurveItem:
-        item = pg.PlotCurveItem(pen=pg.mkPen(colour, width=1.5), name=name, antialias=True)
+        item = pg.PlotCurveItem(pen=pg.mkPen(colour, width=1.5), antialias=True)
         self.addItem(item)
+        if name:  # in the title, where a legend would cover the curves
+            self._names.append(f"<span style='color: {colour}'>{name}</span>")
+            self._write_title()
         return item
+
+    def _write_title(self) -> None:
+        text = ": ".join(filter(None, [self._title, ", ".join(self._names)]))
+        self.plotItem.setTitle(text, color=theme.MUTED, size=f"{self.font().pointSize()}pt")
 
 
 class MixturePlot(Plot):
     """Heights are square roots, or the few flawed pixels would vanish beside the clear ones."""
 
     def __init__(self) -> None:
-        super().__init__("Gabor response, with both Gaussians", legend=True)
+        super().__init__("Gabor response")
         self.bars = pg.PlotCurveItem(pen=None, brush="#555555", fillLevel=0)
         self.addItem(self.bars)
-        self.gaussians = self.curve(theme.KEPT, "Clear"), self.curve(_FLAW, "Flaw")
+        self.gaussians = self.curve(theme.KEPT, "clear"), self.curve(_FLAW, "flaw")
 
     def show_fit(self, fit: MixtureFit | None) -> None:
         if fit is None:
@@ -87,13 +93,13 @@ class ConvergencePlot(Plot):
 
 class OrientationPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Texture by direction", legend=True)
+        super().__init__("Orientations")
         self.getAxis("bottom").setTicks([[(angle, f"{angle}°") for angle in range(0, 181, 45)]])
-        self.setXRange(0, 180, padding=0.06)
+        self.setXRange(0, 180, padding=0.1)
         self.lines = {
-            "clear": self.curve(theme.KEPT, "Clear"),
-            "before": self.curve(_FLAW, "Before"),
-            "after": self.curve(theme.SELECTED, "After"),
+            "clear": self.curve(theme.KEPT, "clear"),
+            "before": self.curve(_FLAW, "before"),
+            "after": self.curve(theme.SELECTED, "after"),
         }
 
     def show_check(self, check: TextureCheck | None) -> None:
@@ -145,6 +151,7 @@ class PigmentPlot(Plot):
 
     def show_arm(self, name: str, x: float, y: float) -> None:
         self._arms[name].setData([-x, x], [-y, y])
+        self.handles[name].label().setAnchor(((1 + x) / 2, 1))  # away from the edge
         if not self.handles[name].moving:
             self.handles[name].setPos(QPointF(x, y))
 

@@ -9,7 +9,7 @@ from engine.recipe import Region
 from retouch_gui import theme
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.edits import RegionMode
-from retouch_gui.panels.look import face_name
+from retouch_gui.widgets.text import face_name
 
 _ID = Qt.ItemDataRole.UserRole
 _Tick = Qt.CheckState

@@ -33,7 +33,7 @@ def button(text: str, *, role: str = "", tip: str = "") -> QPushButton:
 
 
 def action_button(action: QAction, text: str = "", *, role: str = "") -> QPushButton:
-    widget = button(text or action.text(), role=role, tip=action.toolTip())
+    widget = button(text or action.text().replace("&", ""), role=role, tip=action.toolTip())
     widget.setEnabled(action.isEnabled())
     action.enabledChanged.connect(widget.setEnabled)
     widget.clicked.connect(action.trigger)

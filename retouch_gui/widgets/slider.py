@@ -43,8 +43,13 @@ class Track(QSlider):
 
     def _follow(self, event: QMouseEvent) -> None:
         low, high = self.x_of(self.minimum()), self.x_of(self.maximum())
-        share = (event.position().x() + self._grip - low) / (high - low)
-        self.setValue(round(self.minimum() + share * (self.maximum() - self.minimum())))
+        x = event.position().x() + self._grip
+        value = round(self.minimum() + (x - low) / (high - low) * (self.maximum() - self.minimum()))
+        # There may be more values than pixels, and these three must not be stepped over.
+        for stop in (self.minimum(), self.maximum(), max(self.minimum(), 0)):
+            if abs(x - self.x_of(stop)) < 0.6:
+                value = stop
+        self.setValue(value)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

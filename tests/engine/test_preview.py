@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.geometry import Box, Grid
-from engine.photo.colour import SRGB
 from engine.photo.display import Display
+from engine.photo.photo import Photo
 from engine.preview import change_pyramid, draft_sprite, photo_sprite, screen_pyramid, tint_sprite
 from engine.raster import shrink
 
@@ -15,8 +15,9 @@ CORNER = Box(64, 96, FRAME.right, FRAME.bottom)
 zooms = st.one_of(st.floats(0.002, 8), st.sampled_from([0.25, 0.5, 1.0, 4.0]))
 
 
-def pyramid(pixels, box=FRAME, step=1):
-    return screen_pyramid(shrink(pixels[box.slices], step), Grid(box, step), SRGB, Display())
+def pyramid(pixels, box=FRAME, step=1, alpha=None):
+    photo = Photo(pixels, alpha=alpha)
+    return screen_pyramid(photo, shrink(pixels[box.slices], step), Grid(box, step), Display())
 
 
 ORIGINAL = pyramid(PIXELS)
@@ -39,6 +40,15 @@ def test_a_draft_covers_its_box_at_any_zoom(zoom, step):
     assert (sprite.pixels[..., :3] == 250).all()
     assert (sprite.left, sprite.top) == pytest.approx((64 * zoom, 96 * zoom), abs=0.5)
     assert sprite.pixels.shape[:2] == pytest.approx(np.multiply(CORNER.shape, zoom), abs=1)
+
+
+def test_what_is_transparent_is_hidden():
+    alpha = np.full(FRAME.shape, 255, np.uint8)
+    alpha[:, :100] = 0
+    shown = pyramid(PIXELS, alpha=alpha).levels[1][..., 2::-1]
+    assert np.ptp(shown[:, :100]) == 0
+    assert np.array_equal(shown[:, 100:], PIXELS[:, 100:])
+    assert np.ptp(pyramid(PIXELS, CORNER, 8, alpha).levels[8][:, :4, :3]) == 0
 
 
 def test_changes_are_amplified_on_grey():

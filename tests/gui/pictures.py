@@ -25,9 +25,11 @@ def lined_skin(seed=0):
         cv2.line(flaws, (170, y), (470, y), 0.3, 3)
     for spot in (PIMPLE, SCRATCH):
         cv2.circle(flaws, spot, 5, 0.3, -1)
-    pores = np.random.default_rng(seed).normal(0, 0.05, FRAME.shape).astype(np.float32)
+    noise = np.random.default_rng(seed).normal(0, 1, (3, *FRAME.shape)).astype(np.float32)
+    pores, melanin, blood = 0.05 * noise[0], *(cv2.GaussianBlur(n, (0, 0), 6) for n in noise[1:])
     density = cv2.GaussianBlur(flaws, (0, 0), 1.2) + cv2.GaussianBlur(pores, (0, 0), 0.9)
-    pixels = np.array([214, 160, 135]) * np.exp(-density[..., None] * [0.7, 1, 1])
+    pigment = melanin[..., None] * [0.15, 0.3, 0.55] + blood[..., None] * [0.05, 0.4, 0.25]
+    pixels = np.array([214, 160, 135]) * np.exp(-density[..., None] * [0.7, 1, 1] - pigment)
     return pixels.clip(0, 255).round().astype(np.uint8)
 
 
@@ -38,7 +40,8 @@ def line_depth(pixels):
 
 
 def write(path, pixels):
-    path.write_bytes(cv2.imencode(path.suffix, pixels[..., ::-1])[1].tobytes())
+    unpacked = [cv2.IMWRITE_PNG_COMPRESSION, 0, cv2.IMWRITE_PNG_FILTER, cv2.IMWRITE_PNG_FILTER_NONE]
+    path.write_bytes(cv2.imencode(".png", pixels[..., ::-1], unpacked)[1].tobytes())
     return path
 
 

@@ -37,6 +37,16 @@ def test_backspace_removes_a_point_and_escape_cancels(user):
     assert outline(user) == pytest.approx(np.array(LINED[:3]), abs=1)
 
 
+def test_undo_removes_a_point_and_retouch_closes_the_polygon(user):
+    user.keys("P")
+    for point in [*LINED, (50, 400)]:
+        user.click(point)
+    user.keys("Ctrl+Z")
+    user.retouch()
+    assert outline(user) == pytest.approx(np.array(LINED), abs=1)
+    assert user.history == ["Draw region", "Retouch"]
+
+
 def test_a_rubber_band_follows_the_pointer(user):
     user.keys("P")
     user.click((100, 160))

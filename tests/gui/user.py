@@ -23,7 +23,7 @@ def wait_until(condition, seconds=60):
     pump()
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.001)
+        time.sleep(0.003)
         pump()
 
 
@@ -76,7 +76,7 @@ class User:
         return self.canvas.mapTo(self.window, inside.toPoint())
 
     def on(self, widget, point=None):
-        assert widget.isVisible()
+        assert not widget.visibleRegion().isEmpty()
         box = QPoint(7, widget.height() // 2) if isinstance(widget, QCheckBox) else None
         return widget.mapTo(self.window, point or box or widget.rect().center())
 

@@ -70,5 +70,5 @@ class MarkTool(Tool):
             if findings.mark_at(at, self.reach) and (
                 mark := findings.mark_at(at, self.reach, findings.shown(self.editor.recipe))
             ):
-                return site, mark
+                return site, findings.marks[mark.part_of - 1]
         return None

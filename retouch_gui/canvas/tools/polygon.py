@@ -22,6 +22,7 @@ class PolygonTool(SelectTool):
         super().__init__(editor)
         self._mode = mode
         self.points: list[Point] = []
+        editor.about_to_retouch.connect(lambda: self._close() if self.points else None)
 
     @property
     def hint(self) -> str:
@@ -48,6 +49,7 @@ class PolygonTool(SelectTool):
             Qt.Key.Key_Escape: self.reset,
             Qt.Key.Key_Backspace: self._remove_point,
             Qt.Key.Key_Delete: self._remove_point,
+            Qt.Key.Key_Undo: self._remove_point,
         }
 
     @property

@@ -144,14 +144,8 @@ def _prepare(image: Pixels, skin: Mask | None, recipe: Recipe) -> tuple[Renderer
     if not skin.any():
         return renderer, replace(recipe, regions=())
     # The mask cuts this rectangle to shape. A face's zones lie on top, each fitted by itself.
-    box, zones = bounds(skin), renderer.proposed_regions()
-    corners = (
-        (box.left, box.top),
-        (box.right, box.top),
-        (box.right, box.bottom),
-        (box.left, box.bottom),
-    )
-    return renderer, replace(recipe, regions=(Region(len(zones), corners), *zones))
+    zones = renderer.proposed_regions()
+    return renderer, replace(recipe, regions=(Region(len(zones), bounds(skin).corners), *zones))
 
 
 def _skin_around(photo: Photo, holes: Mask) -> Mask:

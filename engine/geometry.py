@@ -52,6 +52,16 @@ class Box:
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
+    @property
+    def corners(self) -> tuple[tuple[float, float], ...]:
+        left, top, right, bottom = (
+            self.left - 0.5,
+            self.top - 0.5,
+            self.right - 0.5,
+            self.bottom - 0.5,
+        )
+        return (left, top), (right, top), (right, bottom), (left, bottom)
+
     def __and__(self, other: Box) -> Box:
         return Box(
             max(self.left, other.left),

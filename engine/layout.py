@@ -14,7 +14,7 @@ from engine.geometry import Box, merge_overlapping
 from engine.photo.photo import Photo
 from engine.progress import Progress, part
 from engine.raster import resize
-from engine.recipe import Point, Region, Stroke
+from engine.recipe import Point, Stroke
 from engine.site import Canvas, Site
 
 # In eye distances.
@@ -81,15 +81,15 @@ class Layout:
 
     def sites(
         self,
-        regions: Iterable[Region],
+        outlines: Iterable[tuple[Point, ...]],
         strokes: Iterable[Stroke],
         eye_distance: float | None,
         progress: Progress,
     ) -> list[Site]:
-        """Return the faces' sites, then those that the regions and strokes need besides."""
+        """Return the faces' sites, then those that the polygons and strokes need besides."""
         face_sites, frame = self.face_sites(progress), Box.of(self._photo.pixels)
         faces = self.faces(progress)
-        shapes = [_Shape(region.points) for region in regions]
+        shapes = [_Shape(points) for points in outlines]
         shapes += [_Shape(stroke.points, stroke.radius) for stroke in strokes]
         scales = {
             shape: eye_distance or _scale_near(shape, faces, frame)

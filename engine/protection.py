@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.geometry import Box
 from engine.raster import feather
 from engine.recipe import Recipe
 from engine.site import Site
@@ -13,18 +12,15 @@ _SOFTNESS = 0.025  # eye distances
 
 def allowed_share(site: Site, recipe: Recipe) -> Floats | None:
     """Return 0 under protecting regions and restore strokes, easing to 1. None means all 1."""
-    polygons = tuple(
-        region.points
-        for region in recipe.active_regions("protect")
-        if (Box.around(region.points) & site.box).area
-    )
-    if not polygons and all(stroke.mode == "heal" for stroke in recipe.strokes):
+    polygons = tuple(region.points for region in site.touched_by(recipe.active_regions("protect")))
+    strokes = tuple(site.touched_by(recipe.strokes))
+    if not polygons and all(stroke.mode == "heal" for stroke in strokes):
         return None
 
     def compute() -> Floats:
         restored = np.zeros(site.shape, np.bool_)
-        for stroke in recipe.strokes:
+        for stroke in strokes:
             restored[site.brushed(stroke.points, stroke.radius)] = stroke.mode == "restore"
         return feather(~(restored | site.inside(*polygons)), _SOFTNESS * site.unit)
 
-    return site.cache.get("allowed", (polygons, recipe.strokes), compute)
+    return site.cache.get("allowed", (polygons, strokes), compute)

@@ -1,8 +1,11 @@
 """An edit as frozen data. Coordinates are pixels of the upright photo."""
 
+from functools import lru_cache
 from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
+
+from engine.geometry import Box
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 Signed = Annotated[float, Meta(ge=-1, le=1)]
@@ -15,6 +18,9 @@ MarkKind = Literal["line", "fold", "blemish", "mole"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
 METHODS: tuple[Method, ...] = get_args(Method)
+
+# Every frame of a slider's drag asks for the box of every region.
+_box_around = lru_cache(maxsize=4096)(Box.around)
 
 
 class Frozen(Struct, frozen=True, forbid_unknown_fields=True):
@@ -34,6 +40,10 @@ class Region(Frozen, frozen=True):
     sensitivity: Signed = 0.0  # added to the photo's
     melanin: Signed | None = None  # None follows the face
     redness: Signed | None = None
+
+    @property
+    def box(self) -> Box:
+        return _box_around(self.points)
 
 
 class Healing(Frozen, frozen=True):
@@ -62,6 +72,10 @@ class Stroke(Frozen, frozen=True):
     mode: Literal["heal", "restore"]
     points: Annotated[tuple[Point, ...], Meta(min_length=1)]
     radius: Annotated[float, Meta(gt=0, le=5000)]
+
+    @property
+    def box(self) -> Box:
+        return _box_around(self.points).grown(self.radius)
 
 
 class Look(Frozen, frozen=True):

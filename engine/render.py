@@ -18,6 +18,8 @@ from engine.healing.stage import findings_of, heal_layer
 from engine.healing.texture_check import TextureCheck, check_texture
 from engine.layout import Layout
 from engine.photo.photo import Photo
+from engine.pigment.shine import Reflection, ShineLayer, read_twin
+from engine.pigment.stage import pigment_layer
 from engine.progress import Progress, part, silent
 from engine.protection import allowed_share
 from engine.raster import resize, shrink
@@ -73,9 +75,10 @@ class Renderer:
 
     def sites(self, recipe: Recipe, progress: Progress = silent) -> list[Site]:
         """Return a site for each face, then those for regions and strokes elsewhere."""
-        strokes = (stroke for stroke in recipe.strokes if stroke.mode == "heal")
-        regions = recipe.active_regions("include")
-        return self._layout.sites(regions, strokes, recipe.eye_distance, progress)
+        strokes = tuple(stroke for stroke in recipe.strokes if stroke.mode == "heal")
+        outlines = tuple(region.points for region in recipe.active_regions("include"))
+        inputs = outlines, strokes, recipe.eye_distance
+        return list(self._cache.get("sites", inputs, lambda: self._layout.sites(*inputs, progress)))
 
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
@@ -106,7 +109,7 @@ class Renderer:
 
         Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
         """
-        layers = self._layers(recipe, part(progress, 0, 0.85))
+        layers = self._layers(recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85))
         boxes = merge_overlapping(site.box for site in layers)
         patches = []
         for box in boxes:
@@ -116,7 +119,7 @@ class Renderer:
 
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
-        layers = self._layers(recipe, progress)
+        layers = self._layers(recipe, view, progress)
         boxes = [box & view.aligned() for box in merge_overlapping(site.box for site in layers)]
         step = 1
         while step < MAX_STEP and sum(box.area for box in boxes) > _DRAFT_PIXELS * step**2:
@@ -146,14 +149,34 @@ class Renderer:
         edges = np.linspace(0.3, 1, len(sites) + 1).tolist()
         return recipe, [(site, part(progress, *edges[n : n + 2])) for n, site in enumerate(sites)]
 
-    def _layers(self, recipe: Recipe, progress: Progress) -> dict[Site, list[Layer]]:
+    def _layers(self, recipe: Recipe, view: Box, progress: Progress) -> dict[Site, list[Layer]]:
         if recipe.is_idle:
             return {}
         filled, sites = self._prepare(recipe, progress)
         if not sites and recipe.regions is None:
             raise NoFaceError
-        layers = {site: list(_stages(site, filled, share)) for site, share in sites}
+        layers = {
+            site: list(self._stages(site, filled, share))
+            for site, share in sites
+            if (site.box & view).area
+        }
         return {site: stages for site, stages in layers.items() if stages}
+
+    def _stages(self, site: Site, recipe: Recipe, progress: Progress) -> Iterator[Layer]:
+        allowed = allowed_share(site, recipe)
+        if healed := heal_layer(site, recipe, allowed, part(progress, 0, 0.5)):
+            yield healed
+        reflection = None
+        if shine := recipe.shine:
+            twin = self._cache.get(
+                "twin", shine.crossed, lambda: read_twin(shine.crossed, self.photo)
+            )
+            reflection = site.cache.get("reflection", twin, lambda: Reflection(site, twin))
+            if shine.amount:
+                extent = reflection.extent if allowed is None else reflection.extent * allowed
+                yield ShineLayer(reflection, extent * np.float32(shine.amount))
+        if pigment := pigment_layer(site, recipe, reflection, allowed, part(progress, 0.5, 0.6)):
+            yield pigment
 
     def _draw(self, grid: Grid, layers: dict[Site, list[Layer]]) -> Patch:
         change = np.zeros((*grid.shape, 3), np.float32)
@@ -167,9 +190,3 @@ class Renderer:
         if pixels is None:
             pixels = shrink(self.photo.pixels[grid.box.slices], grid.step)
         return Patch(grid, self.photo.space.changed(pixels, change))
-
-
-def _stages(site: Site, recipe: Recipe, progress: Progress) -> Iterator[Layer]:
-    allowed = allowed_share(site, recipe)
-    if healed := heal_layer(site, recipe, allowed, progress):
-        yield healed

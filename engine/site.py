@@ -1,7 +1,9 @@
 """The areas of a photo that are worked on: one for each face, and others for skin elsewhere."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 import cv2
 import numpy as np
@@ -13,11 +15,14 @@ from engine.face.mesh import Face
 from engine.geometry import Box, Grid
 from engine.photo.photo import Photo
 from engine.raster import polygon_mask, resize, shrink, stroke_mask
+from engine.recipe import Region, Stroke
+
+Shape = TypeVar("Shape", Region, Stroke)
 
 ANALYSIS_EYE_DISTANCE = 250
 """Pixels. Analysis at one scale gives a photo and its smaller copy the same retouch."""
 
-_LARGEST_ZOOM = 3.0
+_LARGEST_ZOOM = 2.0
 _MOST_ANALYSIS_PIXELS = 6e6
 
 
@@ -29,7 +34,7 @@ class Canvas:
     box: Box
     eye_distance: float  # photo pixels in 63 mm
 
-    @property
+    @cached_property
     def zoom(self) -> float:
         """Analysis pixels for each pixel of the photo."""
         affordable = (_MOST_ANALYSIS_PIXELS / self.box.area) ** 0.5
@@ -40,7 +45,7 @@ class Canvas:
         """The eye distance in analysis pixels."""
         return self.eye_distance * self.zoom
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
         height, width = (max(round(side * self.zoom), 1) for side in self.box.shape)
         return height, width
@@ -53,11 +58,11 @@ class Canvas:
             return self.photo.space.density(resize(pixels, self.shape))
         return resize(self.photo.space.density(pixels), self.shape)
 
-    @property
+    @cached_property
     def _stretch(self) -> Floats:
         return np.divide(self.shape, self.box.shape, dtype=np.float32)[::-1]
 
-    @property
+    @cached_property
     def _corner(self) -> Points:
         return np.array([self.box.left, self.box.top], np.float32) - 0.5
 
@@ -85,12 +90,16 @@ class Canvas:
         first = np.array([grid.box.left, grid.box.top]) + (grid.step - 1) / 2
         return np.column_stack([np.diag(self._stretch * grid.step), self.to_analysis(first)])
 
-    def sample(self, values: Floats, grid: Grid) -> Floats:
-        """Resample an array of the analysis image's shape onto a grid of the photo."""
+    def sample(self, values: Floats, grid: Grid, *, step: int = 1) -> Floats:
+        """Resample the analysis image's `values`, shrunk by `step`, onto a grid of the photo."""
+        matrix = self.placement(grid) / step
+        matrix[:, 2] -= (step - 1) / (2 * step)
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        return cv2.warpAffine(
-            values, self.placement(grid), grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE
-        )
+        return cv2.warpAffine(values, matrix, grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
+
+    def touched_by(self, shapes: Iterable[Shape]) -> list[Shape]:
+        """Return the regions or strokes that reach into the box."""
+        return [shape for shape in shapes if (shape.box & self.box).area]
 
     def brushed(self, points: ArrayLike, radius: float) -> Mask:
         """Return the analysis pixels under a brush stroke that is given in the photo."""

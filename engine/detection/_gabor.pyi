@@ -1,14 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Labels
+from engine.arrays import Floats
 
 def strongest_response(
     padded: Floats,
     margin: int,
     offsets: NDArray[np.intp],
     weights: Floats,
-    starts: Labels,
     wanted: NDArray[np.uint8],
     response: Floats,
     winner: NDArray[np.uint8],

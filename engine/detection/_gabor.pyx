@@ -3,29 +3,56 @@
 from cython.parallel cimport prange
 
 cdef enum:
-    BLOCK = 16  # pixels filtered at once; their sums stay in vector registers
+    BLOCK = 32  # pixels filtered at once
+    TAPS = 4  # added in one pass over a block
 
 
-cdef inline void filter_block(
-    const float* centre, const Py_ssize_t* offsets, const float* weights, const int* starts,
-    int filters, float* response, unsigned char* winner, Py_ssize_t plane, int count,
+cdef void add_taps(
+    const float* centre, const Py_ssize_t* offsets, const float* weights, int taps, float* total
+) noexcept nogil:
+    cdef float sums[BLOCK]
+    cdef Py_ssize_t a, b, c, d, i
+    cdef int group
+    for i in range(BLOCK):
+        sums[i] = 0
+    for group in range(taps // TAPS):
+        a, b, c, d = offsets[0], offsets[1], offsets[2], offsets[3]
+        for i in range(BLOCK):
+            sums[i] += (
+                weights[0] * (centre[i + a] + centre[i - a])
+                + weights[1] * (centre[i + b] + centre[i - b])
+            ) + (
+                weights[2] * (centre[i + c] + centre[i - c])
+                + weights[3] * (centre[i + d] + centre[i - d])
+            )
+        offsets += TAPS
+        weights += TAPS
+    for i in range(BLOCK):
+        total[i] = sums[i]
+
+
+cdef void filter_block(
+    const float* centre, const Py_ssize_t* offsets, const float* weights, int filters, int taps,
+    float* response, unsigned char* winner, Py_ssize_t plane, int count,
 ) noexcept nogil:
     cdef float total[BLOCK]
-    cdef const float* ahead
-    cdef const float* behind
-    cdef int k, tap, i
+    cdef float most[BLOCK]
+    cdef float least[BLOCK]
+    cdef int most_at[BLOCK]
+    cdef int least_at[BLOCK]
+    cdef int k, i
+    for i in range(BLOCK):
+        most[i] = least[i] = 0
+        most_at[i] = least_at[i] = 0
     for k in range(filters):
-        for i in range(BLOCK):
-            total[i] = 0
-        for tap in range(starts[k], starts[k + 1]):
-            ahead, behind = centre + offsets[tap], centre - offsets[tap]
-            for i in range(BLOCK):
-                total[i] += weights[tap] * (ahead[i] + behind[i])
-        for i in range(count):
-            if total[i] > response[i]:
-                response[i], winner[i] = total[i], k
-            elif -total[i] > response[plane + i]:
-                response[plane + i], winner[plane + i] = -total[i], k
+        add_taps(centre, offsets + k * taps, weights + k * taps, taps, total)
+        for i in range(BLOCK):  # arithmetic, not branches, so that it vectorises
+            most_at[i] += (total[i] > most[i]) * (k - most_at[i])
+            least_at[i] += (total[i] < least[i]) * (k - least_at[i])
+            most[i], least[i] = max(most[i], total[i]), min(least[i], total[i])
+    for i in range(count):
+        response[i], winner[i] = most[i], most_at[i]
+        response[plane + i], winner[plane + i] = -least[i], least_at[i]
 
 
 cdef inline bint any_wanted(const unsigned char* wanted, int count) noexcept nogil:
@@ -38,15 +65,15 @@ cdef inline bint any_wanted(const unsigned char* wanted, int count) noexcept nog
 def strongest_response(
     const float[:, ::1] padded,
     int margin,
-    const Py_ssize_t[::1] offsets,
-    const float[::1] weights,
-    const int[::1] starts,
+    const Py_ssize_t[:, ::1] offsets,
+    const float[:, ::1] weights,
     const unsigned char[:, ::1] wanted,
     float[:, :, ::1] response,
     unsigned char[:, :, ::1] winner,
 ):
     """`padded` has `margin` all round, and a block more on the right.
 
+    Each filter is a row of taps, a multiple of four, that count on both sides of the centre.
     The results' first plane is for the largest response, their second for the most negative.
     """
     cdef Py_ssize_t y, block, x, width = wanted.shape[1]
@@ -57,7 +84,7 @@ def strongest_response(
             count = min(width - x, <Py_ssize_t>BLOCK)
             if any_wanted(&wanted[y, x], count):
                 filter_block(
-                    &padded[y + margin, x + margin], &offsets[0], &weights[0], &starts[0],
-                    starts.shape[0] - 1, &response[0, y, x], &winner[0, y, x],
+                    &padded[y + margin, x + margin], &offsets[0, 0], &weights[0, 0],
+                    weights.shape[0], weights.shape[1], &response[0, y, x], &winner[0, y, x],
                     wanted.shape[0] * width, count,
                 )

@@ -30,6 +30,28 @@ cdef void expect_row(
         likelihood[x] = top + fast_log(clear + flaw)
 
 
+cdef void add_moments(
+    const float* response, const float* posterior, const unsigned char* inside,
+    const float* likelihood, float* sums, Py_ssize_t stride, Py_ssize_t span,
+) noexcept nogil:
+    """Sum down the columns, not along the row: that vectorises without reordering a sum."""
+    cdef Py_ssize_t x
+    for x in range(span):
+        sums[x] += inside[x] - posterior[x]
+    for x in range(span):
+        sums[stride + x] += (inside[x] - posterior[x]) * response[x]
+    for x in range(span):
+        sums[2 * stride + x] += (inside[x] - posterior[x]) * response[x] * response[x]
+    for x in range(span):
+        sums[3 * stride + x] += posterior[x]
+    for x in range(span):
+        sums[4 * stride + x] += posterior[x] * response[x]
+    for x in range(span):
+        sums[5 * stride + x] += posterior[x] * response[x] * response[x]
+    for x in range(span):
+        sums[6 * stride + x] += inside[x] * likelihood[x]
+
+
 cdef void pull_row(
     const float* posterior, const float* mixing, const float* prior,
     const unsigned char* inside, float* clear, float* flaw, int width,
@@ -52,15 +74,15 @@ cdef inline float around(const float* at, Py_ssize_t width) noexcept nogil:
 
 cdef void mix_row(
     const float* clear, const float* flaw, const float* posterior, float coupling,
-    float* mixing, float* scratch, Py_ssize_t width,
+    float* mixing, float* scratch, Py_ssize_t width, Py_ssize_t span,
 ) noexcept nogil:
     """Equations 17 and 26, in short loops that the compiler can prove safe to vectorise."""
     cdef Py_ssize_t x
-    for x in range(1, width - 1):
+    for x in range(span):
         scratch[x] = fast_exp(coupling * around(clear + x, width))
-    for x in range(1, width - 1):
+    for x in range(span):
         mixing[x] = fast_exp(coupling * around(flaw + x, width))
-    for x in range(1, width - 1):
+    for x in range(span):
         mixing[x] = (posterior[x] + mixing[x]) / (<float>1 + scratch[x] + mixing[x])
 
 
@@ -68,45 +90,42 @@ def sweep(
     const float[:, ::1] response,
     const float[:, ::1] prior,
     const unsigned char[:, ::1] inside,
+    const int[:, ::1] spans,
     const float[::1] means,
     const float[::1] deviations,
     float coupling,
     float[:, ::1] posterior,
     float[:, ::1] mixing,
+    float[:, :, ::1] pull,
 ):
     """Update the flaw's `posterior` and `mixing`. The outermost pixels must not be `inside`.
 
+    `spans` gives the start and length of each row's part that is. `pull` is room for two planes,
+    0 at first.
     Returns the sums of z, z·I and z·I² for clear skin and for the flaw, then the log-likelihood.
     """
-    cdef int height = inside.shape[0], width = inside.shape[1], y, x
-    cdef float[:, :, ::1] pull = np.zeros((2, height, width), np.float32)
-    cdef float[::1] likelihood = np.empty(width, np.float32)
-    cdef double count = 0, first = 0, second = 0, flaws = 0, flaw_first = 0, flaw_second = 0
-    cdef double total = 0, value, z
+    cdef Py_ssize_t height = inside.shape[0], width = inside.shape[1], y, x, span
+    cdef float[::1] scratch = np.empty(width, np.float32)
+    cdef float[:, ::1] sums = np.zeros((7, width), np.float32)
     with nogil:
         for y in range(1, height - 1):
+            x, span = spans[y, 0], spans[y, 1]
             expect_row(
-                &response[y, 0], &mixing[y, 0], &inside[y, 0], &means[0], &deviations[0],
-                &posterior[y, 0], &likelihood[0], width,
+                &response[y, x], &mixing[y, x], &inside[y, x], &means[0], &deviations[0],
+                &posterior[y, x], &scratch[0], span,
+            )
+            add_moments(
+                &response[y, x], &posterior[y, x], &inside[y, x], &scratch[0], &sums[0, x], width,
+                span,
             )
             pull_row(
-                &posterior[y, 0], &mixing[y, 0], &prior[y, 0], &inside[y, 0],
-                &pull[0, y, 0], &pull[1, y, 0], width,
+                &posterior[y, x], &mixing[y, x], &prior[y, x], &inside[y, x],
+                &pull[0, y, x], &pull[1, y, x], span,
             )
-            for x in range(width):
-                if inside[y, x]:
-                    value, z = response[y, x], posterior[y, x]
-                    count += 1
-                    first += value
-                    second += value * value
-                    flaws += z
-                    flaw_first += z * value
-                    flaw_second += z * value * value
-                    total += likelihood[x]
         for y in range(1, height - 1):
+            x, span = spans[y, 0], spans[y, 1]
             mix_row(
-                &pull[0, y, 0], &pull[1, y, 0], &posterior[y, 0], coupling, &mixing[y, 0],
-                &likelihood[0], width,
+                &pull[0, y, x], &pull[1, y, x], &posterior[y, x], coupling, &mixing[y, x],
+                &scratch[0], width, span,
             )
-    clear = [count - flaws, first - flaw_first, second - flaw_second]
-    return np.array([*clear, flaws, flaw_first, flaw_second, total])
+    return np.sum(sums, axis=1, dtype=np.float64)

@@ -19,7 +19,9 @@ _WAVELENGTH = 8.0
 _SIGMA_ACROSS = 1.6
 _SIGMA_ALONG = 4.5
 _RADIUS = 11
-_BLOCK = 16
+_BLOCK = 32
+_BLUR = 0.9
+_TAPS = 24
 _COHERENCE_SIGMA = 3.0
 
 
@@ -42,11 +44,37 @@ def gabor_bank() -> Floats:
     for angle in ANGLES:
         along, across = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
         envelope = np.exp(-0.5 * ((along / _SIGMA_ALONG) ** 2 + (across / _SIGMA_ACROSS) ** 2))
-        envelope[envelope < 0.035] = 0
         wave = np.cos(2 * np.pi * across / _WAVELENGTH)
         kernel = envelope * (wave - np.average(wave, weights=envelope))
         kernels.append(kernel / (kernel * np.exp(-0.5 * (across / _SIGMA_ACROSS) ** 2)).sum())
     return np.array(kernels, np.float32)
+
+
+@cache
+def _taps() -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """Return row, column and weight of each kernel's taps, which count on both sides.
+
+    The kernels are smooth, so after a slight blur a few taps, spaced out, reproduce them to
+    within about a tenth at a third of the cost.
+    """
+    y, x = (axis.ravel() for axis in np.mgrid[-_RADIUS : _RADIUS + 1, -_RADIUS : _RADIUS + 1])
+    half = np.flatnonzero(((y > 0) | ((y == 0) & (x >= 0))) & ((x + y) % 2 == 0))
+    bump = np.exp(-((y[:, None] - y[half]) ** 2 + (x[:, None] - x[half]) ** 2) / (2 * _BLUR**2))
+    effects = (bump + bump[::-1]) / (2 * np.pi * _BLUR**2)  # of each pair of taps
+    gram = effects.T @ effects + 10  # the constant holds the taps' sum to 0
+    chosen, weights = [], []
+    for kernel in gabor_bank():
+        match, taps = effects.T @ kernel.ravel(), np.arange(len(half))
+        while True:  # drop the weakest taps and fit the rest again
+            fit = np.linalg.solve(gram[np.ix_(taps, taps)], match[taps])
+            if len(taps) == _TAPS:
+                break
+            taps = taps[
+                np.argsort(-np.abs(fit).round(9), kind="stable")[: max(_TAPS, len(taps) * 3 // 4)]
+            ]
+        chosen.append(half[taps])
+        weights.append(fit - fit.mean())
+    return y[chosen], x[chosen], np.array(weights, np.float32)
 
 
 def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[np.uint8]]:
@@ -55,19 +83,13 @@ def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[n
     Both have shape (2, H, W): for dark lines, then for bright ones.
     """
     padded = cv2.copyMakeBorder(
-        darkness, _RADIUS, _RADIUS, _RADIUS, _RADIUS + _BLOCK, cv2.BORDER_REFLECT
+        blur(darkness, _BLUR), _RADIUS, _RADIUS, _RADIUS, _RADIUS + _BLOCK, cv2.BORDER_REFLECT
     )
-    # The kernels are even, so half of each serves for both halves.
-    halves = gabor_bank().copy()
-    halves[:, :_RADIUS] = halves[:, _RADIUS, :_RADIUS] = 0
-    halves[:, _RADIUS, _RADIUS] /= 2
-    kernel, row, column = np.nonzero(halves)
-    offsets = (row - _RADIUS) * padded.shape[1] + column - _RADIUS
-    starts = np.searchsorted(kernel, np.arange(ORIENTATIONS + 1)).astype(np.int32)
+    rows, columns, weights = _taps()
+    offsets = rows * padded.shape[1] + columns
     response, winner = (np.zeros((2, *where.shape), dtype) for dtype in (np.float32, np.uint8))
     wanted = np.ascontiguousarray(where).view(np.uint8)
-    weights = halves[kernel, row, column]
-    _gabor.strongest_response(padded, _RADIUS, offsets, weights, starts, wanted, response, winner)
+    _gabor.strongest_response(padded, _RADIUS, offsets, weights, wanted, response, winner)
     return response * where, winner * where
 
 

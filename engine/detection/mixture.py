@@ -47,13 +47,28 @@ def fit_mixture(response: Floats, prior: Floats, where: Mask) -> tuple[Floats, M
     )
     mixing = inside * np.float32(_FIRST_FLAW_SHARE)
     flaw = posterior[inside]
-    moments = np.array([[w.sum(), w @ values, w @ values**2] for w in (1 - flaw, flaw)], np.float64)
+    moments = np.array(
+        [[(w * values**power).sum() for power in range(3)] for w in (1 - flaw, flaw)], np.float64
+    )
+
+    starts, ends = inside.argmax(1), inside.shape[1] - inside[:, ::-1].argmax(1)
+    spans = np.column_stack([starts, (ends - starts) * inside.any(1)]).astype(np.int32)
+    pull = np.zeros((2, *inside.shape), np.float32)
 
     history: list[float] = []
     while len(history) < _MOST_SWEEPS:
         means, deviations = _gaussians(moments)
         sums = _mixture.sweep(
-            response, prior, inside.view(np.uint8), means, deviations, _COUPLING, posterior, mixing
+            response,
+            prior,
+            inside.view(np.uint8),
+            spans,
+            means,
+            deviations,
+            _COUPLING,
+            posterior,
+            mixing,
+            pull,
         )
         moments = sums[:6].reshape(2, 3)
         history.append(float(sums[6]) / values.size)

@@ -16,7 +16,7 @@ _REDNESS = (-0.85, 1.5, -0.65)  # blood's mark on density; shade, sheen and mela
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 _RING_SIGMAS = 2.8
 _LEAST_PEAK = 1.4  # times the skin's own mottle
-_USUAL_STANDING = (5.6, 6.3)  # likewise; the faintest red and brown spots that show by default
+_USUAL_STANDING = (5.2, 6.2)  # likewise; the faintest red and brown spots that show by default
 _PLAIN_TO_SEE = 0.24  # density
 _DARK_SKIN = 2.0  # density
 _FRECKLES = 24
@@ -70,13 +70,15 @@ def find_spots(site: Site) -> list[Spot]:
 
 def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float) -> _Peaks:
     smooth = blur(density, sigma)
+    # Eight bits and JPEG's colour blocks grow coarse in the dark.
+    noise = 0.002 + 0.0015 * np.exp(mix(smooth, GREY) / np.float32(2.2))
     candidates, mottles = np.zeros(skin.shape, np.bool_), []
     for weights, cap in (GREY, 5), (_REDNESS, 2):
         roundness, curvature = _roundness(mix(smooth, weights), sigma)
         # Capped, so that a crop of pimples does not pass for the skin's own mottle.
         spread = np.abs(curvature)
         usual = np.median(spread[::3, ::3][skin[::3, ::3]])
-        mottle = masked_blur(np.minimum(spread, cap * usual), skin, 0.2 * unit) + np.float32(0.004)
+        mottle = masked_blur(np.minimum(spread, cap * usual), skin, 0.2 * unit) + noise
         highest = cv2.dilate(roundness, np.ones((3, 3), np.uint8))
         candidates |= (roundness >= highest) & (roundness > _LEAST_PEAK * mottle)
         mottles.append(mottle)
@@ -121,11 +123,11 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
     # To count, a spot stands out from this skin's own mottle and is plain to the eye.
     standing = np.hypot(*np.maximum(peaks.rise / peaks.mottle, 0).T)
     visible = np.hypot(np.maximum(darkness, 0), 1.6 * np.maximum(green - red, 0))
-    visible *= np.sqrt(size / _SIGMAS[1])
+    visible *= np.sqrt(np.minimum(size / _SIGMAS[1], 1))
     strength = (
         standing
         / np.where(is_red, *_USUAL_STANDING)
-        * np.minimum(visible / _PLAIN_TO_SEE, 1.5) ** 0.5
+        * np.minimum(visible / _PLAIN_TO_SEE, 1.3) ** 0.8
     )
     faintness = 0.5 - 0.8 * np.log2(np.maximum(strength, 1e-6))
     faintness[size > _SIGMAS[-2] * 1.1] += 0.35  # mostly shape at this size, unless round a pimple

@@ -21,7 +21,9 @@ Outline = tuple[int, tuple[Point, ...]]
 """A region's id and points: all of it that detection depends on."""
 
 _LID_RADIUS = 5.2  # analysis pixels
-_BESIDE = 7  # analysis pixels from a crease to its bright ridge
+_BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(
+    2, -1
+)  # analysis pixels from a crease to its bright ridge
 _BROW_LEVEL = -0.3  # in the face frame
 _LONE_RIDGE_PENALTY = 0.1  # faintness
 _PLAIN_LINE = 2.0  # times the skin's grain
@@ -70,6 +72,13 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
         marks.add_spot(spot)
     labels = marks.labels * ((regions >= 0) & site.skin)
     return Findings(site, tuple(marks.marks), labels, marks.centres, regions, evidence.field, fits)
+
+
+def whole_survey(site: Site, progress: Progress) -> Findings:
+    """Return the marks on all of the site's skin, whatever the regions."""
+    return site.cache.get(
+        "all marks", None, lambda: survey(site, [(0, site.box.corners)], progress)
+    )
 
 
 def _is_fold(site: Site, crease: Crease) -> bool:
@@ -144,10 +153,7 @@ class _MarkSheet:
     def add_ridge(self, ridge: Crease) -> None:
         """A bright line shares the fate of the crease beside it. On the forehead it may be alone."""
         height, width = self._site.shape
-        down, across = np.mgrid[-_BESIDE : _BESIDE + 1 : 2, -_BESIDE : _BESIDE + 1 : 2].reshape(
-            2, -1
-        )
-        rows, columns = ridge.rows[::3, None] + down, ridge.columns[::3, None] + across
+        rows, columns = ridge.rows[::3, None] + _BESIDE[0], ridge.columns[::3, None] + _BESIDE[1]
         near = self.centres[rows.clip(0, height - 1), columns.clip(0, width - 1)]
         near *= near <= self._last_crease
         face = self._site.face

@@ -14,6 +14,7 @@ _LASHES_BELOW = 0.045
 _LID_ABOVE = 0.115  # the lid and its crease give the eye its shape
 _WING = 0.04  # lashes and liner run on past the outer corner
 _BROW_MARGIN = 0.022
+_BROW_TAIL = 0.45  # of its last span; the mesh stops short
 _LIP_MARGIN = 0.03
 _GROOVE_MARGIN = 0.028
 
@@ -31,7 +32,9 @@ def feature_mask(canvas: Canvas, face: Face) -> Mask:
     for eye in EYES:
         protect(canvas.to_analysis(_with_upper_lid(face, eye)), _LASHES_BELOW)
     for brow in BROWS:
-        protect(points[brow], _BROW_MARGIN)
+        outline = points[brow]
+        outline[[0, -1]] += _BROW_TAIL * (outline[[0, -1]] - outline[[1, -2]])
+        protect(outline, _BROW_MARGIN)
     protect(points[LIPS], _LIP_MARGIN)
     protect(points[_NOSTRILS], _GROOVE_MARGIN / 2)
     return mask | stroke_mask(canvas.shape, points[NOSE_GROOVE], _GROOVE_MARGIN * canvas.unit)

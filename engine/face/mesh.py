@@ -53,7 +53,7 @@ class Face:
         left, right = (self.depth[[eye[0], eye[8]]].mean() for eye in EYES)
         return np.append(self.eyes[1] - self.eyes[0], right - left).astype(np.float32)
 
-    @property
+    @cached_property
     def eye_distance(self) -> float:
         """In pixels, measured in space so that a turned head keeps its scale."""
         return float(np.linalg.norm(self._eye_axis))
@@ -68,7 +68,7 @@ class Face:
         """Radians by which the head is tilted clockwise."""
         return float(np.arctan2(self._eye_axis[1], self._eye_axis[0]))
 
-    @property
+    @cached_property
     def _axes(self) -> Floats:
         cos, sin = np.cos(self.roll), np.sin(self.roll)
         return np.array([[cos, sin], [-sin, cos]], np.float32)

@@ -84,10 +84,11 @@ def plan_repair(
     core = smoothstep(footprint.into_gap, 0.8, 0.1)
     holes = footprint.skin & (footprint.past_gap < 0)
     clean = footprint.skin & (footprint.past_gap > 0.5)
-    fill = plan_fill(site.density, tone, holes, clean, site.unit, method=method)
+    on_lines = footprint.area & footprint.is_line.take(footprint.nearest)
+    blank = (footprint.into_gap == 0) & ~on_lines  # between lines, the skin's own mottle is left
+    fill = plan_fill(site.density, tone, holes, clean, site.unit, method=method, blank=blank)
 
     progress(0.8, "Blending")
-    on_lines = footprint.area & footprint.is_line.take(footprint.nearest)
     shading = _without_pores(fill.tone - site.density, on_lines, findings.lines.angle)
     return Repair(
         site=site,

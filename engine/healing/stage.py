@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Density, Floats
 from engine.detection.marks import Findings
 from engine.detection.survey import survey
-from engine.geometry import Box, Grid
+from engine.geometry import Grid
 from engine.healing.repair import Repair, plan_repair
 from engine.progress import Progress, part
 from engine.recipe import Healing, Recipe
@@ -24,23 +24,15 @@ class HealLayer:
 
 
 def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
-    outlines = tuple(
-        (region.id, region.points)
-        for region in recipe.active_regions("include")
-        if (Box.around(region.points) & site.box).area
-    )
+    regions = site.touched_by(recipe.active_regions("include"))
+    outlines = tuple((region.id, region.points) for region in regions)
     return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
 
 
 def heal_layer(
     site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
 ) -> HealLayer | None:
-    strokes = tuple(
-        stroke
-        for stroke in recipe.strokes
-        if stroke.mode == "heal"
-        and (Box.around(stroke.points).grown(stroke.radius) & site.box).area
-    )
+    strokes = tuple(stroke for stroke in site.touched_by(recipe.strokes) if stroke.mode == "heal")
     if not (recipe.healing.enabled or strokes):
         return None
     findings = findings_of(site, recipe, part(progress, 0, 0.5))

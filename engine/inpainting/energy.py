@@ -20,8 +20,7 @@ _GAMMA = 2.2
 _SKIN_LEVEL = 170.0  # any skin is scaled to this intensity, so the weights suit every tone
 _COARSE_RADIUS = 4
 _FINE_RADII = (4, 3, 2, 1)  # windows from 9 down to 3
-_GRAIN_RADIUS = 2  # the matches of smaller windows are too scattered to carry a pore
-_MOST_PASSES = 4
+_MOST_PASSES = 3
 _SETTLED = 0.97  # of the pass before's energy
 _MARGIN = 2 * _COARSE_RADIUS + 2
 
@@ -36,11 +35,11 @@ class Extensions:
 
 def minimise_energy(
     density: Density, holes: Mask, clean: Mask, *, extensions: Extensions | None = None
-) -> tuple[Density, Labels] | None:
+) -> Density | None:
     """Fill `holes`, whose `density` is the first guess, from windows of `clean` pixels.
 
-    Returns the voted density, and the (dy, dx) from each pixel to a source for the grain that
-    voting blurs. Returns None if no window fits into the clean pixels.
+    Voting blurs the pores, which the caller restores. Returns None if no window fits into the
+    clean pixels.
     """
     if not clean.any():
         return None
@@ -50,7 +49,7 @@ def minimise_energy(
     solved = solver.solve(image, holes, clean, _FINE_RADII)
     if solved is None:
         return None
-    return (exposure - np.log(solved[0])) * np.float32(_GAMMA), solved[1]
+    return (exposure - np.log(solved[0])) * np.float32(_GAMMA)
 
 
 class _Solver:
@@ -75,12 +74,9 @@ class _Solver:
         image = np.pad(image, (*border, (0, 0)), mode="edge")
         offsets = np.pad(offsets, (*border, (0, 0)))
         holes, clean, depth = (np.pad(plane, border) for plane in (holes, clean, depth))
-        grain = None
-        for radius in radii:
-            if self._settle(image, holes, clean, depth, offsets, radius):
-                grain = offsets.copy() if grain is None or radius >= _GRAIN_RADIUS else grain
+        settled = [self._settle(image, holes, clean, depth, offsets, radius) for radius in radii]
         inner = (slice(_MARGIN, -_MARGIN),) * 2
-        return None if grain is None else (image[inner], grain[inner])
+        return (image[inner], offsets[inner]) if any(settled) else None
 
     def _settle(
         self, image: Floats, holes: Mask, clean: Mask, depth: Floats, offsets: Labels, radius: int

@@ -9,16 +9,15 @@ from engine.geometry import Box, merge_overlapping
 from engine.inpainting.energy import Extensions, minimise_energy
 from engine.inpainting.poisson import membrane
 from engine.inpainting.quilting import quilt
-from engine.raster import GREY, components, dilate, distance_to, masked_blur, mix, times
+from engine.raster import GREY, components, erode, masked_blur, mix, times
 from engine.recipe import Method
 
 # In eye distances.
-_TEXTURE_SIGMA = 0.007  # finer than this is texture, coarser is tone
+_TEXTURE_SIGMA = 0.009  # finer than this is texture, coarser is tone
 _MOTTLE_SIGMA = 0.02
-_PATCH = 0.04
+_PATCH = 0.035
 _WIDEST_FOR_QUILTING = 0.06  # half width
 _SOURCE_REACH = 0.15
-_RIM_TRUST = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +39,7 @@ def fill_holes(
     extensions: Extensions | None = None,
 ) -> Floats:
     """Return the new (N, 3) density of the pixels of `holes`, in raster order."""
-    # The rim is loose too, or its grain would run into the gap as streaks.
-    loose = holes | (dilate(holes, 2) & skin)
-    tone = membrane(density, ~holes * np.float32(_RIM_TRUST), loose, skin)
+    tone = membrane(density, np.zeros(holes.shape, np.float32), holes, skin)
     fill = plan_fill(
         density, tone, holes, skin & ~holes, unit, method=method, extensions=extensions
     )
@@ -63,42 +60,49 @@ def plan_fill(
     *,
     method: Method = "auto",
     extensions: Extensions | None = None,
+    blank: Mask | None = None,
 ) -> Fill:
     """Find texture in `clean` for the `holes`, over which `tone` is already stretched.
 
-    `unit` is the eye distance in pixels. "auto" quilts narrow gaps and minimises energy in wide
-    ones, where a smooth tone would show as a bald patch.
+    `unit` is the eye distance in pixels. Quilting supplies the grain. Energy minimisation adds
+    the mottle of skin under it; "auto" does so in gaps wide enough for a smooth tone to show as
+    a bald patch. If `tone` is smooth only in part of the holes, `blank` is that part.
     """
     sigma = max(_TEXTURE_SIGMA * unit, 0.8)
+    if method != "quilt":
+        gaps = holes if method == "energy" else _wide_gaps(holes if blank is None else blank, unit)
+        if gaps.any():
+            guess = np.where(holes[..., None], tone, density)
+            tone = tone + _mottle(guess, gaps, clean, sigma, unit, extensions)
     base = masked_blur(density, clean, sigma)
-    for_energy = _gaps_for_energy(holes, method, unit)
-    offsets = np.zeros((*holes.shape, 2), np.int32)
-    tone, quilted = tone.copy(), holes.copy()
-
-    reach = _SOURCE_REACH * unit
-    for box in merge_overlapping(b.grown(reach) & Box.of(holes) for b in components(for_energy)[1]):
-        gaps = for_energy[box.slices]
-        guess = np.where(holes[box.slices][..., None], tone[box.slices], density[box.slices])
-        solved = minimise_energy(guess, gaps, clean[box.slices], extensions=extensions)
-        if solved:
-            # Patches bring mottle, but in a wide gap their colour drifts from the border's.
-            mottle = masked_blur(solved[0] - guess, gaps, sigma)
-            mottle -= masked_blur(mottle, gaps, _MOTTLE_SIGMA * unit)
-            tone[box.slices][gaps] += mottle[gaps]
-            offsets[box.slices][gaps] = solved[1][gaps]
-            quilted[box.slices][gaps] = False
-
-    if quilted.any():
-        texture = (mix(density, GREY) - mix(base, GREY)) * clean
-        side = int(np.clip(round(_PATCH * unit), 6, 30))
-        offsets += quilt(texture, quilted, clean, side=side)
-    return Fill(tone, base, offsets)
+    texture = (mix(density, GREY) - mix(base, GREY)) * clean
+    side = int(np.clip(round(_PATCH * unit), 6, 30))
+    return Fill(tone, base, quilt(texture, holes, clean, side=side))
 
 
-def _gaps_for_energy(holes: Mask, method: Method, unit: float) -> Mask:
-    if method != "auto":
-        return holes & (method == "energy")
-    deep = distance_to(~holes) > _WIDEST_FOR_QUILTING * unit
+def _mottle(
+    guess: Density,
+    gaps: Mask,
+    clean: Mask,
+    sigma: float,
+    unit: float,
+    extensions: Extensions | None,
+) -> Density:
+    mottle = np.zeros_like(guess)
+    surroundings = (box.grown(_SOURCE_REACH * unit) & Box.of(gaps) for box in components(gaps)[1])
+    for box in merge_overlapping(surroundings):
+        inside, first = gaps[box.slices], guess[box.slices]
+        solved = minimise_energy(first, inside, clean[box.slices], extensions=extensions)
+        if solved is not None:
+            # In a wide gap the patches' colour drifts from the border's, so that part is dropped.
+            found = masked_blur(solved - first, inside, sigma)
+            found -= masked_blur(found, inside, _MOTTLE_SIGMA * unit)
+            mottle[box.slices] = times(found, inside)
+    return mottle
+
+
+def _wide_gaps(holes: Mask, unit: float) -> Mask:
+    deep = erode(holes, _WIDEST_FOR_QUILTING * unit)
     if not deep.any():
         return deep
     labels, boxes = components(holes)

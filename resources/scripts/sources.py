@@ -25,7 +25,7 @@ class Portrait:
     person: int
     source: str
     smiling: bool
-    detail: float | None  # under 5 is a soft photo
+    is_sharp: bool
 
 
 def data_folder(description: str | None) -> Path:
@@ -46,7 +46,7 @@ def portraits(data: Path) -> list[Portrait]:
                 person=int(row["person"]),
                 source=row["source"],
                 smiling=row["expression"] != "neutral",
-                detail=float(row["detail"]) if row["detail"] else None,
+                is_sharp=not row["detail"] or float(row["detail"]) >= 5,
             )
             for row in csv.DictReader(table)
         ]

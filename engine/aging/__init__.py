@@ -1,0 +1,1 @@
+"""Making a face older or younger."""

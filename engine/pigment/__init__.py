@@ -1,0 +1,1 @@
+"""Melanin and haemoglobin: telling them apart, and controlling their texture."""

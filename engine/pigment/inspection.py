@@ -1,0 +1,46 @@
+"""Pictures and plots that let a user judge a separation."""
+
+import cv2
+import numpy as np
+
+from engine.arrays import Floats, Pixels
+from engine.photo.colour import srgb_pixels
+from engine.pigment.separation import STEP, TYPICAL, angle_of, separate, site_samples, turned
+from engine.raster import resize, shrink
+from engine.recipe import Pigments, Point, Vector
+from engine.site import Site
+
+_MOST_SAMPLES = 3000
+_MIDDLE = 0.8  # the amount that the skin's median is drawn as
+_BACKGROUND = 4.0  # density
+
+
+def pigment_maps(site: Site, pigments: Pigments) -> tuple[Pixels, Pixels, Pixels]:
+    """Return 8-bit pictures of melanin, haemoglobin and shading, each in its own colour."""
+    density = site.cache.get("half", None, lambda: shrink(site.density, STEP))
+    skin = resize(site.skin, density.shape)
+    colours = TYPICAL.melanin, TYPICAL.haemoglobin, (1.0, 1.0, 1.0)
+    pictures = []
+    for amount, colour in zip(cv2.split(separate(density, pigments)), colours, strict=True):
+        middle = np.median(amount[skin][::9]) if skin.any() else 0
+        tint = np.array(colour, np.float32)
+        shown = np.maximum(amount - middle + _MIDDLE, 0)[..., None] * (tint**2 / tint.max() ** 2)
+        shown[~skin] = _BACKGROUND
+        pictures.append(srgb_pixels(shown))
+    return pictures[0], pictures[1], pictures[2]
+
+
+def scatter(site: Site) -> Floats:
+    """Return (N, 2) samples of the skin's colour, in the plane normal to shading."""
+    samples = site_samples(site)
+    return samples[:: len(samples) // _MOST_SAMPLES + 1]
+
+
+def to_plane(vector: Vector) -> Point:
+    angle = angle_of(vector)
+    return float(np.cos(angle)), float(np.sin(angle))
+
+
+def from_plane(direction: Point) -> Vector:
+    """Return a pigment's vector that points in `direction`. The plane cannot show its shading."""
+    return turned(TYPICAL.melanin, float(np.arctan2(direction[1], direction[0])))

@@ -1,0 +1,110 @@
+"""Control the texture of one pigment (Tsumura et al., section 2)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from engine.arrays import Density, Floats
+from engine.pigment import _matching
+from engine.pigment.pyramid import collapse, features_of, layers_of, reductions
+from engine.pigment.separation import separate, well_exposed
+from engine.pigment.space import AMOUNTS, SIGMAS, Direction, matching_tables
+from engine.raster import GREY, mix
+from engine.recipe import Pigments
+
+Pigment = Literal["melanin", "haemoglobin"]
+
+# A layer's darkness, over its usual spread, from which it is taken for shadow and not pigment.
+_SHADOW_SIGMAS = 2.5
+_LEAST_SHADOW = (0.05, 0.05, 0.05, 0.06, 0.08)  # density, by layer
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """What is measured once for a face, and holds for each later frame of it."""
+
+    features: Floats
+    shadow_levels: Floats  # by layer
+    colour: Floats  # the density that one unit of the pigment adds in this photo
+
+
+class PigmentTexture:
+    """One pigment of an image at 2 px/mm, as pyramid layers that can be pushed either way."""
+
+    def __init__(
+        self,
+        density: Density,
+        weight: Floats,
+        pigments: Pigments,
+        pigment: Pigment,
+        calibration: Calibration | None = None,
+    ) -> None:
+        weight = weight * well_exposed(density)
+        weights = reductions(weight)
+        amount = np.ascontiguousarray(separate(density, pigments)[..., int(pigment != "melanin")])
+        self._layers = layers_of(amount, weights)
+        darkness = layers_of(mix(density, GREY), weights)
+        vector = np.array(getattr(pigments, pigment), np.float32)
+        self.calibration = calibration or _calibrate(self._layers, darkness, weights, vector)
+        # Shadow leaks into the pigment maps, as skin is richer in colour there. Where a layer's
+        # darkness is more than its pigment explains, the slider holds back.
+        self._gains = [
+            np.minimum(2 * weight, 1) * _pigment_share(dark - layer * vector.mean() / 2, level)
+            for layer, dark, weight, level in zip(
+                self._layers, darkness, weights, self.calibration.shadow_levels, strict=False
+            )
+        ]
+
+    def tables(self, direction: Direction) -> Floats:
+        return matching_tables(self.calibration.features, direction)
+
+    def change(self, amount: Floats, tables: Floats) -> Floats:
+        """Return the pigment to add for a map of slider positions."""
+        changes = []
+        sigmas = np.exp(self.calibration.features)
+        for layer, amounts, gain, table, sigma in zip(
+            self._layers, reductions(amount), self._gains, tables, sigmas, strict=False
+        ):
+            change = np.empty_like(layer)
+            _matching.match_layer(
+                layer, amounts, gain, table * sigma, AMOUNTS[1] - AMOUNTS[0],
+                sigma * (SIGMAS[1] - SIGMAS[0]), change,
+            )  # fmt: skip
+            changes.append(change)
+        return collapse(changes)
+
+    def as_density(self, change: Floats, extent: Floats) -> Density:
+        """Confine a change to `extent`, without lightening or darkening what it covers."""
+        moved = extent * (change != 0)
+        mean = cv2.sumElems(change * moved)[0] / max(cv2.sumElems(moved)[0], 1.0)
+        level = (change - np.float32(mean)) * moved
+        return cv2.merge([level * channel for channel in self.calibration.colour])
+
+
+def _pigment_share(unexplained: Floats, level: float) -> Floats:
+    excess = cv2.blur(np.square(unexplained / np.float32(level)), (3, 3))
+    return 1 / (1 + excess * excess)
+
+
+def _calibrate(
+    layers: list[Floats], darkness: list[Floats], weights: list[Floats], vector: Floats
+) -> Calibration:
+    spreads = [
+        np.median(np.abs(dark[weight > 0.5])) / 0.6745 if (weight > 0.5).any() else 0
+        for dark, weight in zip(darkness, weights, strict=False)
+    ]
+    levels = np.maximum(_SHADOW_SIGMAS * np.array(spreads), _LEAST_SHADOW).astype(np.float32)
+    # Part of any pigment map is colour noise, which has no darkness of its own. Taking the full
+    # vector off would print that noise into the brightness, so take what goes with it in fact.
+    together = power = 1e-9
+    for layer, dark, weight, level in list(zip(layers, darkness, weights, levels, strict=False))[
+        1:4
+    ]:
+        plain = weight * (np.abs(dark) < level) * layer / layer.size
+        together += float((plain * dark).sum())
+        power += float((plain * layer).sum())
+    darkening = np.clip(together / power, 0.25 * vector.mean(), vector.mean())
+    colour = vector - vector.mean() + darkening
+    return Calibration(features_of(layers, weights), levels, colour.astype(np.float32))

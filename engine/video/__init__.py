@@ -1,0 +1,1 @@
+"""The pigment sliders on moving pictures."""

@@ -3,6 +3,7 @@
 import gc
 import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -114,13 +115,15 @@ def _outcome_of(job: Job, error: Exception) -> Outcome:
 
 def _retouch(job: Job, options: ExportOptions, progress: Progress) -> tuple[str, ...]:
     # Imported here, so that a worker has limited its threads before the libraries start theirs.
-    from engine.photo.export import export
     from engine.photo.reading import read_photo
-    from engine.render import Renderer
-    from engine.storage.sidecar import load_sidecar
 
     progress(0.0, "Opening")
-    photo = read_photo(job.source)
+    with ThreadPoolExecutor(1) as reader:  # the photo is decoded while the engine loads
+        reading = reader.submit(read_photo, job.source)
+        from engine.photo.export import export
+        from engine.render import Renderer
+        from engine.storage.sidecar import load_sidecar
+    photo = reading.result()
     notices = list(photo.notices)
     recipe = job.recipe
     if recipe is None:

@@ -3,13 +3,22 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QStandardPaths, Qt, QUrl
+from PySide6.QtWidgets import QFileDialog, QToolButton, QWidget
 
+from retouch_gui import theme
 from retouch_gui.document.editor import Editor
 
 _Mode = QFileDialog.FileMode
 _ANY = "All files (*)"
+_ICONS = {
+    "backButton": "arrow-left",
+    "forwardButton": "arrow-right",
+    "toParentButton": "arrow-up",
+    "newFolderButton": "folder-plus-outline",
+    "listModeButton": "view-grid-outline",
+    "detailModeButton": "view-list-outline",
+}
 
 
 def pictures_folder() -> Path:
@@ -62,9 +71,21 @@ def _dialog(
     dialog = QFileDialog(parent, title, str(folder))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(mode)
+    _dress(dialog)
     if kinds:
         dialog.setNameFilters([kinds, _ANY])
     return dialog
+
+
+def _dress(dialog: QFileDialog) -> None:
+    """Suit Qt's own dialog, which stands in where the desktop has none, to a dark window."""
+    buttons = [each for each in dialog.findChildren(QToolButton) if each.objectName() in _ICONS]
+    for button in buttons:
+        button.setIcon(theme.icon(_ICONS[button.objectName()]))
+    if buttons:
+        places = dict.fromkeys([Path.home(), pictures_folder(), Path(Path.home().anchor)])
+        dialog.setSidebarUrls([QUrl.fromLocalFile(place) for place in places if place.is_dir()])
+        dialog.resize(820, 500)
 
 
 def _ask(dialog: QFileDialog, then: Callable[[Path], None]) -> None:

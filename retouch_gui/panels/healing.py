@@ -142,7 +142,7 @@ class HealingSection(Section):
 
     def _refresh(self) -> None:
         editor, healing = self._editor, self._editor.recipe.healing
-        self.setEnabled(editor.has_skin)
+        self.setEnabled(editor.has_skin or (editor.surveyed and bool(editor.recipe.strokes)))
         self.switch.setChecked(healing.enabled)
         self.method.show_value(healing.method)
         no_face = editor.surveyed and not editor.face_count

@@ -93,7 +93,7 @@ class AgeSection(Section):
             row(self.current, self.vary, name="Age now"),
             row(self.library, self.sagging, name="Library"),
         )
-        self.add(*self._for_a_face, self.reason)
+        self.add(self.slider, self.reason, *self._for_a_face[1:])
 
         self.current.valueChanged.connect(self._set_current_age)
         self.vary.clicked.connect(

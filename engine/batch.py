@@ -135,6 +135,8 @@ def _retouch(job: Job, options: ExportOptions, progress: Progress) -> tuple[str,
         recipe = saved.recipe or job.fallback
     if job.adjust:
         recipe = job.adjust(recipe)
+    if recipe.shine:
+        Originals([Path(recipe.shine.crossed)]).protect(job.target)
     edited = Renderer(photo).pixels(recipe, part(progress, 0.15, 0.8))
     export(photo, edited, job.target, options, part(progress, 0.8, 1))
     return tuple(f"{job.source}: {notice}" for notice in notices)

@@ -25,7 +25,7 @@ class Photo:
     path: Path | None = None
     format: str | None = None  # of the file: jpeg, png, tiff, webp, heif, raw or psd
     lossless: bool = False  # whether the file was a lossless WebP
-    native: Stored | None = None  # CMYK, Lab or premultiplied samples that `pixels` came from
+    native: Stored | None = None  # the file's samples, where they are not plain RGB or grey
     notices: tuple[str, ...] = ()  # what the user should know of how it was read
 
     @cached_property

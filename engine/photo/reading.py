@@ -84,7 +84,7 @@ def _photo(stored: Stored) -> Photo:
         grey=stored.model == "grey",
         metadata=stored.metadata,
         lossless=stored.lossless,
-        native=stored if stored.premultiplied or stored.model in ("cmyk", "lab") else None,
+        native=stored if stored.only_for_tiff or stored.model in ("cmyk", "lab") else None,
         notices=stored.notices,
     )
 

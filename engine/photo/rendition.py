@@ -43,7 +43,7 @@ def rendition(photo: Photo, pixels: Pixels, output: OutputFormat, options: Expor
 
 
 def _holds(output: OutputFormat, native: Stored) -> bool:
-    if native.premultiplied:
+    if native.only_for_tiff:
         return output is FORMATS["tiff"]
     return native.model in output.models and (output.alpha or native.alpha is None)
 

@@ -24,6 +24,7 @@ class Stored:
     metadata: Metadata = field(default_factory=Metadata)
     orientation: int = 1  # as EXIF counts them
     premultiplied: bool = False
+    selections: bool = False  # the channels after the model's are not alpha; TIFF only
     lossless: bool = False  # only WebP has the choice
     notices: tuple[str, ...] = ()
 
@@ -34,7 +35,12 @@ class Stored:
     @property
     def alpha(self) -> Pixels | None:
         channels = CHANNELS[self.model]
-        return self.samples[..., channels] if self.samples.shape[2] > channels else None
+        has_alpha = self.samples.shape[2] > channels and not self.selections
+        return self.samples[..., channels] if has_alpha else None
+
+    @property
+    def only_for_tiff(self) -> bool:
+        return self.premultiplied or self.selections
 
 
 def check_size(width: int, height: int) -> None:

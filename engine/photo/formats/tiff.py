@@ -70,7 +70,10 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     notices = ["Only the first page of the TIFF is used."] if more_pages else []
     if _LAYERS in page.tags:
         notices.append("The TIFF's layers are read flattened.")
-    if samples.shape[2] > CHANNELS[model] + 1:
+    # Photoshop marks its saved selections so. Other programs mean alpha by it.
+    unspecified = EXTRASAMPLE.UNSPECIFIED in page.extrasamples[:1]
+    selections = unspecified and page.software.startswith("Adobe")
+    if samples.shape[2] > CHANNELS[model] + 1 and not selections:
         notices.append("Channels beyond colour and alpha are left out.")
         samples = samples[..., : CHANNELS[model] + 1]
     return Stored(
@@ -81,6 +84,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         metadata.orientation,
         premultiplied=EXTRASAMPLE.ASSOCALPHA in page.extrasamples[:1]
         and samples.shape[2] > CHANNELS[model],
+        selections=selections,
         notices=tuple(notices),
     )
 
@@ -175,6 +179,9 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     if stored.alpha is not None:
         alpha = EXTRASAMPLE.ASSOCALPHA if stored.premultiplied else EXTRASAMPLE.UNASSALPHA
         first.set(_tag("ExtraSamples"), SHORT, alpha)
+    if stored.selections:
+        spare = channels - CHANNELS[stored.model]
+        first.set(_tag("ExtraSamples"), SHORT, *[EXTRASAMPLE.UNSPECIFIED] * spare)
     if stored.icc:
         first.entries[_ICC] = Entry(UNDEFINED, stored.icc)
 

@@ -84,6 +84,19 @@ def test_cmyk_lab_and_premultiplied_tiffs_stay_so(tmp_path, model, dtype):
         assert np.abs((shown(copy) - shown(photo)).mean(axis=(0, 1))).max() < 1
 
 
+def test_photoshops_saved_selections_are_kept_and_are_not_transparency(tmp_path):
+    samples = noise(channels=5)
+    photo = tiff_of(tmp_path / "a.tif", samples, alpha="unspecified", software="Adobe Photoshop")
+    assert photo.alpha is None
+    assert np.array_equal(
+        by_vips(converted(tmp_path / "a.tif", tmp_path / "b.png")), samples[..., :3]
+    )
+    assert np.array_equal(
+        tifffile.imread(converted(tmp_path / "a.tif", tmp_path / "b.tif")), samples
+    )
+    assert read_photo(tmp_path / "b.tif").alpha is None
+
+
 def test_a_lossless_webp_stays_lossless_even_where_it_is_transparent(tmp_path):
     samples = noise(channels=4)
     samples[:9, :, 3] = 0

@@ -137,6 +137,18 @@ def test_the_first_of_several_pictures_is_the_photo(tmp_path, kind):
     assert np.abs(shown(read_photo(tmp_path / "a")) - smooth()).mean() < 3
 
 
+@pytest.mark.parametrize("orientation", [2, 6, 7])
+def test_a_heic_is_turned_once_although_it_says_so_twice(tmp_path, orientation):
+    image = Image.fromarray(smooth())
+    image.getexif()[274] = orientation
+    pillow_heif.from_bytes("RGB", image.size, image.tobytes()).save(
+        tmp_path / "a.heic", exif=image.getexif().tobytes()
+    )
+    with Image.open(converted(tmp_path / "a.heic", tmp_path / "b.png")) as result:
+        seen = np.asarray(ImageOps.exif_transpose(result), int)
+    assert np.abs(seen - ImageOps.exif_transpose(image)).mean() < 3
+
+
 def test_deep_heic_keeps_its_depth_alpha_and_colour_space(tmp_path):
     samples = np.dstack([smooth(np.uint16), np.full((48, 64), 65535, np.uint16)])
     samples[:, :8, 3] = 0

@@ -1,12 +1,15 @@
 """The `retouch` command: the editor, or else the command line, which never loads Qt."""
 
 import multiprocessing
+import os
 import sys
 
 from engine import cli
 
 
 def main() -> int:
+    # Our matrices are small. BLAS threads would slow the start, and stall the window as they spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     multiprocessing.freeze_support()  # in the installed app, batch workers start here too
     arguments = sys.argv[1:]
     if _is_command_line(arguments):

@@ -1,7 +1,6 @@
 """The command line. Each command is a module with `add_parser(subparsers)`."""
 
 import argparse
-import os
 import signal
 import sys
 import threading
@@ -13,15 +12,13 @@ from engine.cli.arguments import UsageError
 from engine.cli.terminal import say
 from engine.errors import RetouchError
 
-COMMANDS = ("apply",)
+COMMANDS = ("apply", "video", "prototype", "library")
 
 _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str]) -> int:
     """Return 0 on success, 1 if a photo failed, 2 for a wrong call and 130 if interrupted."""
-    # No array here is large enough for BLAS threads to repay the time that they take to start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         args = _parser().parse_args(argv)
     except SystemExit as stop:  # help, the version, or a wrong call

@@ -1,6 +1,5 @@
 """Retouching and exporting many photos, each by itself, so that a bad one stops no other."""
 
-import gc
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -97,9 +96,6 @@ def run_job(job: Job, progress: Progress = silent, *, options: ExportOptions) ->
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
         return _outcome_of(job, error)
-    finally:
-        # A renderer's caches form cycles, and the collector counts objects, not their megabytes.
-        gc.collect()
     return Outcome(job, "done", f"{job.source} → {job.target}", notices)
 
 
@@ -137,6 +133,9 @@ def _retouch(job: Job, options: ExportOptions, progress: Progress) -> tuple[str,
         recipe = job.adjust(recipe)
     if recipe.shine:
         Originals([Path(recipe.shine.crossed)]).protect(job.target)
-    edited = Renderer(photo).pixels(recipe, part(progress, 0.15, 0.8))
+    renderer = Renderer(photo)
+    edited = renderer.pixels(recipe, part(progress, 0.15, 0.8))
+    notices += renderer.notices(recipe)
+    del renderer  # its caches would add to the export's memory
     export(photo, edited, job.target, options, part(progress, 0.8, 1))
     return tuple(f"{job.source}: {notice}" for notice in notices)

@@ -1,10 +1,18 @@
-"""The `retouch` command: the editor, or else the command line, which never loads Qt."""
+"""The `retouch` command: the editor, or else the command line, which needs no Qt."""
 
 import multiprocessing
 import os
 import sys
+import threading
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from engine import cli
+from engine.errors import RetouchError
+from retouch_gui.system_check import why_no_window
+
+if TYPE_CHECKING:
+    from engine.arrays import Pixels
 
 
 def main() -> int:
@@ -13,9 +21,7 @@ def main() -> int:
     multiprocessing.freeze_support()  # in the installed app, batch workers start here too
     arguments = sys.argv[1:]
     if _is_command_line(arguments):
-        return cli.main(arguments)
-
-    from retouch_gui.system_check import why_no_window
+        return cli.main(arguments, show_live=_show_live)
 
     if reason := why_no_window():
         print(reason, file=sys.stderr)
@@ -24,6 +30,15 @@ def main() -> int:
     from retouch_gui import app
 
     return app.main([argument for argument in arguments if argument != "--"])
+
+
+def _show_live(frames: Iterator["Pixels"], stop: threading.Event) -> None:
+    if reason := why_no_window():
+        raise RetouchError(reason)
+
+    from retouch_gui.live import show_live
+
+    show_live(frames, stop)
 
 
 def _is_command_line(arguments: list[str]) -> bool:

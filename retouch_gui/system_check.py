@@ -58,15 +58,15 @@ def why_no_window() -> str | None:
     usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     platform = os.environ.get("QT_QPA_PLATFORM") or usual
     if platform == "xcb" and not os.environ.get("DISPLAY"):
-        return "The editor needs a display, and DISPLAY is not set. `retouch apply` needs none."
+        return "The window needs a display, and DISPLAY is not set. `retouch apply` needs none."
     own = X11_PACKAGES if platform == "xcb" else WAYLAND_PACKAGES if platform == "wayland" else {}
     if lacking := missing(PACKAGES | own):
         return (
-            f"The editor needs these system libraries: {', '.join(lacking)}\n"
+            f"The window needs these system libraries: {', '.join(lacking)}. "
             f"On Debian or Ubuntu: sudo apt-get install {' '.join(lacking.values())}"
         )
     if platform == "xcb" and not _display_answers():
-        return f"The editor cannot connect to the display {os.environ['DISPLAY']}."
+        return f"The window cannot connect to the display {os.environ['DISPLAY']}."
     return None
 
 

@@ -4,25 +4,38 @@ import argparse
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from engine.cli.arguments import UsageError
 from engine.cli.terminal import say
 from engine.errors import RetouchError
+
+if TYPE_CHECKING:
+    from engine.arrays import Pixels
 
 COMMANDS = ("apply", "video", "prototype", "library")
 
 _INTERRUPTED = 130
 
 
-def main(argv: Sequence[str]) -> int:
+ShowLive = Callable[[Iterator["Pixels"], threading.Event], None]
+"""Shows frames until the user has had enough, and then sets the event."""
+
+
+def _no_window(frames: Iterator["Pixels"], stop: threading.Event) -> None:
+    raise RetouchError("There is no window to show the camera in.")
+
+
+def main(argv: Sequence[str], *, show_live: ShowLive = _no_window) -> int:
     """Return 0 on success, 1 if a photo failed, 2 for a wrong call and 130 if interrupted."""
     try:
         args = _parser().parse_args(argv)
     except SystemExit as stop:  # help, the version, or a wrong call
         return int(stop.code or 0)
+    args.show_live = show_live
     try:
         with _termination_as_interrupt():
             status: int = args.run(args)

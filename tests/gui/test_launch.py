@@ -54,10 +54,10 @@ def test_a_missing_library_is_named_with_its_package(x11, monkeypatch, capsys):
     monkeypatch.setenv("DISPLAY", "unused")
     monkeypatch.setattr(system_check, "_loads", lambda library: "xcb-cursor" not in library)
     assert launch.main() == 1
-    assert capsys.readouterr().err.splitlines() == [
-        "The editor needs these system libraries: libxcb-cursor.so.0",
-        "On Debian or Ubuntu: sudo apt-get install libxcb-cursor0",
-    ]
+    assert capsys.readouterr().err == (
+        "The window needs these system libraries: libxcb-cursor.so.0. "
+        "On Debian or Ubuntu: sudo apt-get install libxcb-cursor0\n"
+    )
 
 
 def test_no_display_is_explained(x11, capsys):

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,12 @@ def test_a_sidecar_is_used_by_itself_or_as_the_recipe():
     assert apply("skin.png", "-o", "given.png", "--recipe", sidecar.rename("r.json")) == 0
     assert np.array_equal(by_vips(Path("own.png")), by_vips(Path("given.png")))
     assert not np.array_equal(by_vips(Path("own.png")), before)
+
+
+def test_a_slider_that_can_do_nothing_says_why(capsys):
+    Image.fromarray(skin_with_a_pimple()).convert("L").save("grey.png")
+    assert apply("grey.png", "-o", "out.png", "--region", SQUARE, "--melanin", -50) == 0
+    assert re.search("grey.png: .*black.and.white", capsys.readouterr().err, re.IGNORECASE)
 
 
 def test_a_preset_is_applied():

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from engine.aging.limits import why_not_aged
 from engine.arrays import Mask, Pixels
-from engine.errors import NoFaceError
+from engine.errors import NoFaceError, RetouchError
 from engine.geometry import Box
 from engine.inpainting.fill import fill_holes
 from engine.layout import guess_eye_distance
@@ -122,6 +123,10 @@ def shift_age(image: Pixels, years: float, age: float | None = None) -> Pixels:
 
 def _render(image: Pixels, skin: Mask | None, recipe: Recipe) -> Pixels:
     renderer, recipe = _prepare(image, skin, recipe)
+    if recipe.look.age:
+        reasons = [why_not_aged(face) for face in renderer.faces()]
+        if all(reasons):
+            raise RetouchError(reasons[0])
     edited = renderer.pixels(recipe)
     changed = None if skin is None else skin[..., None]
     if edited.dtype != image.dtype:  # other floats keep their own bits where nothing changed

@@ -6,6 +6,19 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
+class Same:
+    """Stands for an array among a stage's inputs: equal only for that very array."""
+
+    def __init__(self, value: object) -> None:
+        self._value = value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Same) and other._value is self._value
+
+    def __hash__(self) -> int:
+        return id(self._value)
+
+
 class StageCache:
     """Results by their inputs. Memory follows the current recipe, not the history of edits."""
 
@@ -14,8 +27,12 @@ class StageCache:
 
     def get(self, slot: Hashable, inputs: Hashable, compute: Callable[[], T]) -> T:
         """Return what `slot` holds, first computing it anew if `inputs` have changed."""
-        if slot not in self._slots or self._slots[slot][0] != inputs:
-            self._slots.pop(slot, None)  # free the old result before the new one is made
-            self._slots[slot] = inputs, compute()
-        result: T = self._slots[slot][1]
+        slots = self._slots
+        if slot not in slots or slots[slot][0] != inputs:
+            slots.pop(slot, None)  # free the old result before the new one is made
+            slots[slot] = inputs, compute()
+        result: T = slots[slot][1]
         return result
+
+    def clear(self) -> None:
+        self._slots = {}

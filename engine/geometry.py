@@ -118,6 +118,7 @@ class Grid:
 
     box: Box
     step: int = 1
+    is_draft: bool = False  # one of many frames, so speed counts for more than finish
 
     @property
     def shape(self) -> tuple[int, int]:

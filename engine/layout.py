@@ -13,12 +13,11 @@ from engine.face.skin import SkinModel, bare_skin, face_skin
 from engine.geometry import Box, merge_overlapping
 from engine.photo.photo import Photo
 from engine.progress import Progress, part
-from engine.raster import resize
 from engine.recipe import Point, Stroke
 from engine.site import Canvas, Site
 
 # In eye distances.
-_FACE_MARGIN = 0.05
+_FACE_MARGIN = 0.1  # room for a jaw to sag into
 _SOURCE_MARGIN = 0.25  # round a drawn shape, to find clean skin in
 _SPILL = 0.1  # a shape may reach this far past a face and still be on it
 
@@ -51,7 +50,7 @@ def face_canvas(photo: Photo, face: Face) -> Canvas:
 
 
 class Layout:
-    """The sites of one photo. Nothing outside `limit`, a mask of the photo, counts as skin."""
+    """The sites of one photo. Off the faces, only `limit`, a mask of the photo, can be skin."""
 
     def __init__(self, photo: Photo, limit: Mask | None = None) -> None:
         self._photo, self._limit = photo, limit
@@ -73,9 +72,7 @@ class Layout:
             canvas = face_canvas(self._photo, face)
             skin, model = face_skin(canvas, face)
             territory = _territory(canvas, face, faces)
-            self._face_sites.append(
-                Site.on(canvas, territory, self._limited(canvas, skin), face, index)
-            )
+            self._face_sites.append(Site.on(canvas, territory, skin, face, index))
             self._models.append(model)
         return list(self._face_sites)
 
@@ -106,8 +103,14 @@ class Layout:
             members = tuple(shape for shape in scales if (shape.box & box).area)
             key = box, max(scales[shape] for shape in members), members
             in_use[key] = self._elsewhere.get(key) or self._site_elsewhere(*key)
+        for key in self._elsewhere.keys() - in_use.keys():
+            self._elsewhere[key].cache.clear()
         self._elsewhere = in_use
         return face_sites + list(in_use.values())
+
+    def release(self) -> None:
+        for site in (*self._face_sites, *self._elsewhere.values()):
+            site.cache.clear()
 
     def _site_elsewhere(self, box: Box, eye_distance: float, shapes: Sequence[_Shape]) -> Site:
         canvas = Canvas(self._photo, box, eye_distance)
@@ -125,9 +128,7 @@ class Layout:
         return Site.on(canvas, territory, self._limited(canvas, bare_skin(canvas, drawn, model)))
 
     def _limited(self, canvas: Canvas, skin: Mask) -> Mask:
-        if self._limit is None:
-            return skin
-        return skin & resize(np.ascontiguousarray(self._limit[canvas.box.slices]), canvas.shape)
+        return skin if self._limit is None else skin & canvas.mask_of(self._limit)
 
 
 def _territory(canvas: Canvas, face: Face, faces: Sequence[Face]) -> Mask:

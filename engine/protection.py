@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Mask
 from engine.raster import feather
 from engine.recipe import Recipe
 from engine.site import Site
@@ -10,17 +10,25 @@ from engine.site import Site
 _SOFTNESS = 0.025  # eye distances
 
 
-def allowed_share(site: Site, recipe: Recipe) -> Floats | None:
-    """Return 0 under protecting regions and restore strokes, easing to 1. None means all 1."""
+def allowed_share(site: Site, recipe: Recipe, limit: Mask | None = None) -> Floats | None:
+    """Return 0 where the site may not change, easing to 1. None means all 1.
+
+    That is under protecting regions and restore strokes, and outside `limit`, a mask of the photo.
+    """
     polygons = tuple(region.points for region in site.touched_by(recipe.active_regions("protect")))
     strokes = tuple(site.touched_by(recipe.strokes))
-    if not polygons and all(stroke.mode == "heal" for stroke in strokes):
+    if limit is None and not polygons and all(stroke.mode == "heal" for stroke in strokes):
         return None
 
     def compute() -> Floats:
         restored = np.zeros(site.shape, np.bool_)
         for stroke in strokes:
             restored[site.brushed(stroke.points, stroke.radius)] = stroke.mode == "restore"
-        return feather(~(restored | site.inside(*polygons)), _SOFTNESS * site.unit)
+        allowed = feather(~(restored | site.inside(*polygons)), _SOFTNESS * site.unit)
+        return (
+            allowed
+            if limit is None
+            else allowed * feather(site.mask_of(limit), _SOFTNESS * site.unit / 2)
+        )
 
     return site.cache.get("allowed", (polygons, strokes), compute)

@@ -18,6 +18,8 @@ MarkKind = Literal["line", "fold", "blemish", "mole"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
 METHODS: tuple[Method, ...] = get_args(Method)
+BlendMethod = Literal["mrf", "magnitude", "average"]
+BLEND_METHODS: tuple[BlendMethod, ...] = get_args(BlendMethod)
 
 # Every frame of a slider's drag asks for the box of every region.
 _box_around = lru_cache(maxsize=4096)(Box.around)

@@ -1,5 +1,6 @@
 """Photo + recipe -> pixels. Preview, export and batch all come through here."""
 
+import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,6 +8,8 @@ from typing import Protocol
 import numpy as np
 from msgspec.structs import replace
 
+from engine.aging.limits import why_not_aged
+from engine.aging.stage import age_layer, sag_layer
 from engine.arrays import Density, Mask, Pixels
 from engine.cache import StageCache
 from engine.detection.marks import Findings
@@ -18,6 +21,7 @@ from engine.healing.stage import findings_of, heal_layer
 from engine.healing.texture_check import TextureCheck, check_texture
 from engine.layout import Layout
 from engine.photo.photo import Photo
+from engine.pigment.separation import why_no_pigment
 from engine.pigment.shine import Reflection, ShineLayer, read_twin
 from engine.pigment.stage import pigment_layer
 from engine.progress import Progress, part, silent
@@ -26,7 +30,7 @@ from engine.raster import resize, shrink
 from engine.recipe import Recipe, Region
 from engine.site import Site
 
-_DRAFT_PIXELS = 300_000
+_DRAFT_PIXELS = 250_000
 
 
 class Layer(Protocol):
@@ -48,13 +52,16 @@ class Renderer:
     """Renders recipes of one photo, and recomputes only the stages whose inputs changed.
 
     Use it from one thread at a time. What it returns is never changed later. Given `skin`, a
-    mask of the photo, it takes nothing outside that for skin.
+    mask of the photo, it changes nothing outside that.
     """
 
     def __init__(self, photo: Photo, *, skin: Mask | None = None) -> None:
         self.photo = photo
+        self._limit = skin
         self._layout = Layout(photo, skin)
         self._cache = StageCache()
+        # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
+        weakref.finalize(self, self._layout.release)
 
     def faces(self, progress: Progress = silent) -> list[Face]:
         """Return the faces from left to right."""
@@ -100,9 +107,21 @@ class Renderer:
         step = int(np.clip(2 ** np.floor(-np.log2(site.zoom)), 1, MAX_STEP))
         grid = Grid(site.box, step)
         change = np.zeros((*grid.shape, 3), np.float32)
-        if layer := heal_layer(site, recipe, allowed_share(site, recipe), progress):
+        if layer := heal_layer(site, recipe, allowed_share(site, recipe, self._limit), progress):
             layer.add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
+
+    def notices(self, recipe: Recipe) -> list[str]:
+        """Return why sliders that the recipe sets have no effect on this photo."""
+        reasons = []
+        for site in () if recipe.is_idle else self.sites(recipe):
+            look = recipe.look_of(site.face_index)
+            sliders = (look, *site.touched_by(recipe.active_regions("include")))
+            if look.age and (site.face or not self.faces()):
+                reasons.append(why_not_aged(site.face))
+            if any(own.melanin or own.redness for own in sliders):
+                reasons.append(why_no_pigment(site))
+        return [reason for reason in dict.fromkeys(reasons) if reason]
 
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas at full resolution. They do not overlap.
@@ -124,7 +143,7 @@ class Renderer:
         step = 1
         while step < MAX_STEP and sum(box.area for box in boxes) > _DRAFT_PIXELS * step**2:
             step *= 2
-        return [self._draw(Grid(box, step), layers) for box in boxes if box.area]
+        return [self._draw(Grid(box, step, is_draft=True), layers) for box in boxes if box.area]
 
     def pixels(self, recipe: Recipe, progress: Progress = silent) -> Pixels:
         """Return the whole edited photo as a new array."""
@@ -163,9 +182,12 @@ class Renderer:
         return {site: stages for site, stages in layers.items() if stages}
 
     def _stages(self, site: Site, recipe: Recipe, progress: Progress) -> Iterator[Layer]:
-        allowed = allowed_share(site, recipe)
-        if healed := heal_layer(site, recipe, allowed, part(progress, 0, 0.5)):
+        allowed = allowed_share(site, recipe, self._limit)
+        if healed := heal_layer(site, recipe, allowed, part(progress, 0, 0.3)):
             yield healed
+        # Age scales what healing did, so it comes next. Sums do not care for their order.
+        if aged := age_layer(site, recipe, allowed, part(progress, 0.3, 0.9)):
+            yield aged
         reflection = None
         if shine := recipe.shine:
             twin = self._cache.get(
@@ -175,14 +197,16 @@ class Renderer:
             if shine.amount:
                 extent = reflection.extent if allowed is None else reflection.extent * allowed
                 yield ShineLayer(reflection, extent * np.float32(shine.amount))
-        if pigment := pigment_layer(site, recipe, reflection, allowed, part(progress, 0.5, 0.6)):
+        if pigment := pigment_layer(site, recipe, reflection, allowed, part(progress, 0.9, 1)):
             yield pigment
+        if sagged := sag_layer(site, recipe, allowed):
+            yield sagged
 
     def _draw(self, grid: Grid, layers: dict[Site, list[Layer]]) -> Patch:
         change = np.zeros((*grid.shape, 3), np.float32)
         pixels = None
         for site, stages in layers.items():
-            shared = Grid(grid.box & site.box, grid.step)
+            shared = Grid(grid.box & site.box, grid.step, grid.is_draft)
             for stage in stages if shared.box.area else ():
                 stage.add_to(change[shared.slices_in(grid.box)], shared)
             if shared == grid:

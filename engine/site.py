@@ -1,6 +1,6 @@
 """The areas of a photo that are worked on: one for each face, and others for skin elsewhere."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -17,6 +17,7 @@ from engine.photo.photo import Photo
 from engine.raster import polygon_mask, resize, shrink, stroke_mask
 from engine.recipe import Region, Stroke
 
+T = TypeVar("T")
 Shape = TypeVar("Shape", Region, Stroke)
 
 ANALYSIS_EYE_DISTANCE = 250
@@ -97,6 +98,10 @@ class Canvas:
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(values, matrix, grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
 
+    def mask_of(self, in_photo: Mask) -> Mask:
+        """Return a mask of the whole photo at the analysis scale."""
+        return resize(np.ascontiguousarray(in_photo[self.box.slices]), self.shape)
+
     def touched_by(self, shapes: Iterable[Shape]) -> list[Shape]:
         """Return the regions or strokes that reach into the box."""
         return [shape for shape in shapes if (shape.box & self.box).area]
@@ -140,3 +145,9 @@ class Site(Canvas):
         """Return the photo's pixels in the box, averaged over blocks of `step`."""
         pixels = self.photo.pixels[self.box.slices]
         return self.cache.get(("pixels", step), None, lambda: shrink(pixels, step))
+
+    def for_grid(self, slot: Hashable, grid: Grid, inputs: Hashable, compute: Callable[[], T]) -> T:
+        """Keep what a draft's next frame will need again. At full size it would fill the memory."""
+        if not grid.is_draft:
+            return compute()
+        return self.cache.get(("draft", slot), (grid, inputs), compute)

@@ -138,7 +138,7 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     strength *= np.clip(depth / (_DEEP * evidence.grain), 1, 2.5)
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
     valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1, -1 if bright else 1))
-    strength *= 0.4 + 0.6 * smoothstep(valley / np.maximum(depth, 1e-6), -0.15, 0.25)
+    strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
     faintness = 0.5 - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
 
     ends = np.cumsum(sizes)

@@ -9,8 +9,9 @@ from engine.detection import _mixture
 from engine.detection.gabor import LineField
 
 BETA = 1.5
-_COUPLING = 0.2  # the factor of equation 12; equation 17 omits it, and loses thin lines
+_COUPLING = 0.4  # the factor of equation 12; equation 17 omits it, and loses thin lines
 _TOLERANCE = 2e-3  # of the mean log-likelihood
+_AT_REST = 0.01  # deviations that a mean moves in a sweep
 _MOST_SWEEPS = 60
 _FIRST_FLAW_SHARE = 0.15
 _LEAST_DEVIATION = 1e-3  # keeps a flat region's Gaussians finite
@@ -72,7 +73,9 @@ def fit_mixture(response: Floats, prior: Floats, where: Mask) -> tuple[Floats, M
         )
         moments = sums[:6].reshape(2, 3)
         history.append(float(sums[6]) / values.size)
-        if len(history) > 1 and abs(history[-1] - history[-2]) < _TOLERANCE:
+        # The likelihood alone can level off while the flaw's Gaussian is still on its way.
+        moved = np.abs(_gaussians(moments)[0] - means).max() / deviations.max()
+        if len(history) > 1 and abs(history[-1] - history[-2]) < _TOLERANCE and moved < _AT_REST:
             break
 
     histogram, edges = np.histogram(values, 64, (0, max(float(values.max()), 1e-3)), density=True)

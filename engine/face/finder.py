@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Pixels, Points
 from engine.face.mesh import Face
 from engine.geometry import Box
-from engine.photo.colour import SRGB, srgb_pixels
+from engine.photo.display import Display
 from engine.photo.photo import Photo
 from engine.progress import Progress, silent
 from engine.raster import shrink
@@ -24,7 +24,9 @@ _SURE = 0.5  # detector's probability
 _SMALLEST_EYE_DISTANCE = 24  # px; below it there is no skin texture to retouch
 _SMALLEST_TILE = 900  # px; the detector sees faces down to a fifteenth of a tile
 _TILE_LEVELS = 2
+_LARGEST_IN_TILE = 0.3  # eye distance, as a share of the tile
 
+_SRGB_DISPLAY = Display()
 _networks_in_use = threading.Lock()  # a cv2.dnn.Net keeps its input and buffers in itself
 
 
@@ -59,38 +61,40 @@ class _Pyramid:
         """Return (192, 192, 3) sRGB in 0-1."""
         level = max(int(np.log2(crop.side / _SIDE)), 0)
         while len(self._levels) <= level:
-            self._levels.append(shrink(self._levels[-1], 2))
+            finer = self._levels[-1]  # an odd last row is dropped, since padding copies the photo
+            rows, columns = (max(side - side % 2, 1) for side in finer.shape[:2])
+            self._levels.append(shrink(finer[:rows, :columns], 2))
         matrix = crop.to_photo / 2**level
         matrix[:, 2] += 0.5 / 2**level - 0.5
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         pixels: Pixels = cv2.warpAffine(self._levels[level], matrix, (_SIDE, _SIDE), flags=flags)
-        if self._space is not SRGB or pixels.dtype != np.uint8:
-            pixels = srgb_pixels(self._space.density(pixels))
-        return pixels.astype(np.float32) / 255
+        return _SRGB_DISPLAY.convert(pixels, self._space).astype(np.float32) / 255
 
 
-def find_faces(photo: Photo, progress: Progress = silent) -> list[Face]:
-    """Return the faces from left to right."""
+def find_faces(photo: Photo, progress: Progress = silent, *, thorough: bool = True) -> list[Face]:
+    """Return the faces from left to right. Unless `thorough`, only the large and upright."""
     pyramid, frame = _Pyramid(photo), Box.of(photo.pixels)
     faces: list[Face] = []
 
     def search(window: _Crop) -> None:
         for crop in _detect(pyramid, window):
-            if any(_covers(face, crop.centre) for face in faces):
+            if any(face.covers(crop.centre) for face in faces):
                 continue
             face = _fit_mesh(pyramid, crop)
-            if face and not any(_covers(other, face.points.mean(0)) for other in faces):
+            if face and not any(other.is_at(face) for other in faces):
                 faces.append(face)
 
-    windows = list(_windows(frame))
+    windows = list(_windows(frame))[: None if thorough else 1]
     for index, window in enumerate(windows):
         progress(index / len(windows), "Finding faces")
-        search(window)
+        # Beside a face that fills much of the frame, specks in the distance are not the subject.
+        if not faces or min(face.eye_distance for face in faces) < _LARGEST_IN_TILE * window.side:
+            search(window)
     whole = windows[0]
     for turn in (0.25, -0.25, 0.5, -0.5, 1.0):  # the detector only knows heads near upright
-        if not faces:
+        if thorough and not faces:
             search(_Crop(whole.centre, whole.side, turn * np.pi))
-    if not faces:  # nor a face that fills the frame
+    if thorough and not faces:  # nor a face that fills the frame
         search(_Crop(whole.centre, 2 * whole.side))
     return sorted(faces, key=lambda face: float(face.eyes[:, 0].mean()))
 
@@ -117,10 +121,6 @@ def _tile_centres(length: int, side: float) -> list[float]:
         return [length / 2]
     count = int(np.ceil((length - side) / (0.85 * side))) + 1
     return np.linspace(side / 2, length - side / 2, count).tolist()
-
-
-def _covers(face: Face, point: Points) -> bool:
-    return bool(np.linalg.norm(point - face.points.mean(0)) < face.eye_distance)
 
 
 @cache

@@ -80,6 +80,13 @@ class Face:
         offsets = np.asarray(in_photo, np.float32) - self.eyes.mean(0)
         return offsets @ self._axes.T / np.float32(self.eye_distance)
 
+    def covers(self, point: Points) -> bool:
+        """Whether a point lies near the middle of the face."""
+        return bool(np.linalg.norm(point - self.points.mean(0)) < self.eye_distance)
+
+    def is_at(self, other: "Face") -> bool:
+        return self.covers(other.points.mean(0))
+
     @cached_property
     def outline(self) -> Points:
         """The oval, with its top raised past any hairline: the mesh ends at mid-forehead."""

@@ -27,6 +27,7 @@ from engine.site import Canvas
 # Mesh points on skin that is nearly always bare: upper cheeks, nose, between the brows, forehead.
 _BARE_POINTS = [50, 280, 101, 330, 205, 425, 36, 266, 123, 352, 195, 5, 9, 151, 108, 337]
 _BEARDED_BELOW = 0.6  # share of the jaw that is bare
+_SMALLEST_PIECE = 0.14  # eye distances across
 _COARSE = 2  # the model runs at half the analysis scale
 _LARGEST_SPOT = 0.13  # eye distances across; a smaller island in the skin is a mark on it
 
@@ -157,7 +158,7 @@ def _grow(
     seeded[labels[seeds]] = True
     # Glasses or a moustache can cut off a part that holds no seed.
     seeded[labels[leeway > 1.1]] |= True
-    seeded[0] = False
+    seeded &= np.array([0, *(box.area for box in boxes)]) > (_SMALLEST_PIECE * unit) ** 2
     return seeded[labels]
 
 

@@ -105,7 +105,9 @@ def plan_repair(
 def _taper(shading: Density, room: Floats) -> Floats:
     """Let a deep crease die away towards an eye or a region's edge. Cut off, it leaves a stub."""
     depth = blur(cv2.dilate(np.abs(mix(shading, GREY)), np.ones((5, 5), np.uint8)), 1.5)
-    return np.minimum(np.float32(_TAPER) * (room + 1) / np.maximum(depth, np.float32(1e-3)), 1)
+    return np.minimum(
+        np.float32(_TAPER) * (np.minimum(room, 100) + 1) / np.maximum(depth, np.float32(1e-3)), 1
+    )
 
 
 def _without_pores(correction: Density, on_lines: Mask, angle: Floats) -> Density:

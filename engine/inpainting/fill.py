@@ -15,6 +15,7 @@ from engine.recipe import Method
 # In eye distances.
 _TEXTURE_SIGMA = 0.009  # finer than this is texture, coarser is tone
 _MOTTLE_SIGMA = 0.02
+_WINDOW_SIGMA = 4.0  # pixels
 _PATCH = 0.035
 _WIDEST_FOR_QUILTING = 0.06  # half width
 _SOURCE_REACH = 0.15
@@ -69,12 +70,15 @@ def plan_fill(
     a bald patch. If `tone` is smooth only in part of the holes, `blank` is that part.
     """
     sigma = max(_TEXTURE_SIGMA * unit, 0.8)
+    base = masked_blur(density, clean, sigma)
     if method != "quilt":
         gaps = holes if method == "energy" else _wide_gaps(holes if blank is None else blank, unit)
         if gaps.any():
+            # Windows at a gap's edge must not see the lip or the hair beside it.
             guess = np.where(holes[..., None], tone, density)
+            known = holes | clean
+            guess = np.where(known[..., None], guess, masked_blur(guess, known, _WINDOW_SIGMA))
             tone = tone + _mottle(guess, gaps, clean, sigma, unit, extensions)
-    base = masked_blur(density, clean, sigma)
     texture = (mix(density, GREY) - mix(base, GREY)) * clean
     side = int(np.clip(round(_PATCH * unit), 6, 30))
     return Fill(tone, base, quilt(texture, holes, clean, side=side))

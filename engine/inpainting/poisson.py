@@ -56,3 +56,12 @@ def _first_guess(values: Density, trust: Floats, unknown: Mask, domain: Mask) ->
     # Carry the solution one cell outwards, so that enlarging does not mix in the void.
     outwards = masked_blur(solved, coarse_domain, 0.7)
     return resize(np.where(coarse_domain[..., None], solved, outwards), unknown.shape)
+
+
+def screened_poisson(pull: Density, screening: float, where: Mask) -> Density:
+    """Solve ``(screening + 4)·f - Σ neighbours = pull`` in `where`, with f = 0 all round it."""
+    result, everywhere = np.zeros_like(pull), np.ones(where.shape, np.uint8)
+    weight = np.full(where.shape, screening, np.float32)
+    unknown = np.ascontiguousarray(where).view(np.uint8)
+    _poisson.relax(result, pull, weight, unknown, everywhere, _OMEGA, _TOLERANCE, _MOST_SWEEPS)
+    return result

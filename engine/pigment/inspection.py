@@ -1,5 +1,7 @@
 """Pictures and plots that let a user judge a separation."""
 
+from functools import cache
+
 import cv2
 import numpy as np
 
@@ -11,7 +13,8 @@ from engine.recipe import Pigments, Point, Vector
 from engine.site import Site
 
 _MOST_SAMPLES = 3000
-_MIDDLE = 0.8  # the amount that the skin's median is drawn as
+_LEVELS = 190  # of 255, that the skin's usual range is spread over
+_DENSEST = 2.6
 _BACKGROUND = 4.0  # density
 
 
@@ -22,12 +25,19 @@ def pigment_maps(site: Site, pigments: Pigments) -> tuple[Pixels, Pixels, Pixels
     colours = TYPICAL.melanin, TYPICAL.haemoglobin, (1.0, 1.0, 1.0)
     pictures = []
     for amount, colour in zip(cv2.split(separate(density, pigments)), colours, strict=True):
-        middle = np.median(amount[skin][::9]) if skin.any() else 0
-        tint = np.array(colour, np.float32)
-        shown = np.maximum(amount - middle + _MIDDLE, 0)[..., None] * (tint**2 / tint.max() ** 2)
-        shown[~skin] = _BACKGROUND
-        pictures.append(srgb_pixels(shown))
+        low, high = np.quantile(amount[skin][::9], [0.02, 0.98]) if skin.any() else (0, 1)
+        levels = np.clip((amount - low) * (_LEVELS / max(high - low, 0.05)) + 30, 1, 255) * skin
+        pictures.append(cv2.applyColorMap(levels.astype(np.uint8), _palette(colour)))
     return pictures[0], pictures[1], pictures[2]
+
+
+@cache
+def _palette(colour: Vector) -> Pixels:
+    """Return 256 colours for rising amounts of a pigment. The first is for what is not skin."""
+    tint = np.square(np.array(colour, np.float32) / max(colour))
+    density = np.linspace(0.1, _DENSEST, 256, dtype=np.float32)[:, None, None] * tint
+    density[0] = _BACKGROUND
+    return srgb_pixels(density)
 
 
 def scatter(site: Site) -> Floats:

@@ -135,8 +135,8 @@ def independent_pigments(samples: Floats) -> Pigments:
         np.einsum(cross, fourth, a, a, a, b) - 3 * correlation,
         np.einsum(cross, fourth, b, b, b, a).T - 3 * correlation,
     )
-    cost = correlation**2 + 0.02 * sum(cumulant**2 for cumulant in cumulants)
-    cost += 0.004 * np.add.outer(turns**2, turns**2) / _FREEDOM**2
+    cost = correlation**2 + 0.1 * sum(cumulant**2 for cumulant in cumulants)
+    cost += 0.001 * np.add.outer(turns**2, turns**2) / _FREEDOM**2
     melanin, haemoglobin = np.unravel_index(cost.argmin(), cost.shape)
     return Pigments(
         turned(TYPICAL.melanin, angles[0][melanin]),

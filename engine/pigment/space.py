@@ -20,7 +20,11 @@ SIGMAS = np.linspace(-8, 8, 129)
 
 _EVENEST = 0.22  # the layers' mean width at -1, over the photo's own
 _MOST_MOTTLED = 2.15  # and at +1
-_LARGEST_PUSH = 3.0  # sigmas; past it a spot would turn black
+# Evening only takes away, but mottling exaggerates, sheen and coloured light included. So it
+# favours the size of real blotches, and has limits: past them a spot turns orange, and skin
+# with less than no melanin turns blue.
+_MOTTLING = (1.0, 1.5, 1.3, 0.5, 0.1)  # by layer
+_LARGEST_PUSH = (0.3, 0.1)  # units of pigment added and taken, in one layer
 
 
 class Direction(msgspec.Struct, frozen=True):
@@ -68,9 +72,10 @@ def matching_tables(features: Floats, direction: Direction) -> Floats:
                 before, after = np.exp(features[tail]), np.exp(features[tail] + move[tail])
                 matched = np.interp(_surprise(before), _surprise(after), SIGMAS)
             change = matched * np.exp(move[layer]) - SIGMAS
-            tables[layer, row] = (
-                _LARGEST_PUSH * np.tanh(change / _LARGEST_PUSH) if amount > 0 else change
-            )
+            if amount > 0:
+                limit = np.where(change > 0, *_LARGEST_PUSH) / np.exp(features[layer])
+                change = limit * np.tanh(_MOTTLING[layer] * change / limit)
+            tables[layer, row] = change
     return tables
 
 

@@ -17,7 +17,7 @@ from engine.pigment.shine import Reflection
 from engine.pigment.space import spaces
 from engine.pigment.texture import Pigment, PigmentTexture
 from engine.progress import Progress
-from engine.raster import dilate, feather, shrink
+from engine.raster import blur, dilate, feather, shrink
 from engine.recipe import Pigments, Recipe, Region
 from engine.site import Site
 
@@ -58,17 +58,18 @@ def pigment_layer(
         texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)
         space = getattr(spaces(), pigment)
         change = np.zeros(_skin_extent(site).shape, np.float32)
+        slid = _amounts(site, pigment, overall, regions, slider)
         for direction, amount in (
-            (space.unevenness, _amounts(site, pigment, overall, regions, slider)),
+            (space.unevenness, slid),
             (space.age, np.full_like(change, years * _AMOUNT_PER_YEAR)),
         ):
             if amount.any():
                 tables = site.cache.get(
                     (pigment, direction), texture, partial(texture.tables, direction)
                 )
-                change += texture.change(amount, tables) * (amount != 0)
+                change += texture.change(amount, tables)
         extent = _skin_extent(site) if allowed is None else _skin_extent(site) * _halved(allowed)
-        density = texture.as_density(change, extent)
+        density = texture.as_density(change, extent if years else extent * _within(slid))
         total = density if total is None else total + density
     return None if total is None else PigmentLayer(site, total)
 
@@ -95,6 +96,15 @@ def _texture(
         pigment,
         (pigments, reflection),
         lambda: PigmentTexture(shrink(diffuse, STEP), open_skin(site, progress), pigments, pigment),
+    )
+
+
+def _within(amount: Floats) -> Floats | float:
+    """The coarse layers reach far. Ease them out where a region's amount ends."""
+    size = np.abs(amount)
+    low, high, *_ = cv2.minMaxLoc(size)
+    return (
+        float(high > 0) if low == high else np.minimum(size / (blur(size, 8) + np.float32(1e-9)), 1)
     )
 
 

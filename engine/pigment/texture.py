@@ -77,9 +77,8 @@ class PigmentTexture:
 
     def as_density(self, change: Floats, extent: Floats) -> Density:
         """Confine a change to `extent`, without lightening or darkening what it covers."""
-        moved = extent * (change != 0)
-        mean = cv2.sumElems(change * moved)[0] / max(cv2.sumElems(moved)[0], 1.0)
-        level = (change - np.float32(mean)) * moved
+        mean = cv2.sumElems(change * extent)[0] / max(cv2.sumElems(extent)[0], 1.0)
+        level = (change - np.float32(mean)) * extent
         return cv2.merge([level * channel for channel in self.calibration.colour])
 
 
@@ -105,6 +104,6 @@ def _calibrate(
         plain = weight * (np.abs(dark) < level) * layer / layer.size
         together += float((plain * dark).sum())
         power += float((plain * layer).sum())
-    darkening = np.clip(together / power, 0.25 * vector.mean(), vector.mean())
+    darkening = np.clip(together / power, 0.4 * vector.mean(), vector.mean())
     colour = vector - vector.mean() + darkening
     return Calibration(features_of(layers, weights), levels, colour.astype(np.float32))

@@ -6,17 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.photo.colour import srgb_pixels
-from engine.photo.reading import read_photo
 from engine.pigment import space
 from engine.pigment.separation import STEP, fit_pigments
 from engine.pigment.stage import open_skin
 from engine.pigment.texture import Pigment, PigmentTexture
 from engine.progress import silent
 from engine.raster import erode, masked_blur, shrink
-from engine.recipe import UNTOUCHED
-from engine.render import Renderer
 from engine.site import Site
-from resources.scripts.sources import MODELS, data_folder, portraits
+from resources.scripts.sources import MODELS, data_folder, sharp_sites
 
 Table = NDArray[np.float64]
 
@@ -93,10 +90,9 @@ def fit(features: Table, attributes: list[Table], people: NDArray[np.int64]) -> 
 
 def main() -> None:
     used, rows = [], []
-    for portrait in portraits(data_folder(__doc__)):
-        if portrait.is_sharp and (sites := Renderer(read_photo(portrait.path)).sites(UNTOUCHED)):
-            used.append(portrait)
-            rows.append(measure(max(sites, key=lambda site: site.eye_distance)))
+    for portrait, site in sharp_sites(data_folder(__doc__)):
+        used.append(portrait)
+        rows.append(measure(site))
     sources = np.array([portrait.source for portrait in used])
     ages = within(np.array([portrait.age for portrait in used]), sources)
     people = np.array([portrait.person for portrait in used])

@@ -10,6 +10,10 @@ import cv2
 import numpy as np
 
 from engine.arrays import Mask, Points
+from engine.photo.reading import read_photo
+from engine.recipe import UNTOUCHED
+from engine.render import Renderer
+from engine.site import Site
 
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
@@ -50,6 +54,15 @@ def portraits(data: Path) -> list[Portrait]:
             )
             for row in csv.DictReader(table)
         ]
+
+
+def sharp_sites(data: Path) -> Iterator[tuple[Portrait, Site]]:
+    """Yield each portrait that is not soft, with the site of its largest face."""
+    for portrait in portraits(data):
+        if portrait.is_sharp:
+            renderer = Renderer(read_photo(portrait.path))
+            if sites := renderer.sites(UNTOUCHED):
+                yield portrait, max(sites, key=lambda site: site.eye_distance)
 
 
 def wrinkle_masks(data: Path) -> Iterator[Mask]:

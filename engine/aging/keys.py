@@ -1,0 +1,118 @@
+"""A face synthesised at a few ages. The slider moves between them, so nothing can pop."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.aging.creasing import crease_darkness, light_direction
+from engine.aging.library import Library
+from engine.aging.limits import OLDEST_SHIFT, YOUNGEST_SHIFT
+from engine.aging.own_skin import OwnSkin
+from engine.aging.patches import synthesise_texture, texture_of
+from engine.aging.wrinkles import place_wrinkles
+from engine.arrays import Density, Floats
+from engine.healing.repair import Repair, plan_repair
+from engine.progress import Progress, part
+from engine.raster import GREY, blur, mix, smoothstep, times
+
+OLDER_YEARS = (OLDEST_SHIFT / 3, OLDEST_SHIFT * 2 / 3, OLDEST_SHIFT)
+YOUNGER_YEARS = (YOUNGEST_SHIFT * 2 / 3, YOUNGEST_SHIFT)
+
+_PROTOTYPES = 5  # nearest in age, that patches are chosen from
+_SHADOW = (0.82, 1.03, 1.15)  # light leaves a crease warmer than it went in
+
+# What the oldest key adds. The others add their share.
+_TREND_GAIN = 2.0  # averaging over people blurs the trend and weakens it
+_TEXTURE = 0.85
+_OWN_STRUCTURE = 0.55
+_OWN_PORES = 0.25
+_CREASE_GAIN = 1.25
+_PORES_IN_A_CREASE = 4.0
+
+# What the two younger keys take away.
+_YOUNGER_TREND = 1.0
+_LINES_GONE = (0.9, 1.0)
+_FOLDS_GONE = (0.55, 0.7)
+_STRUCTURE_GONE = (0.55, 0.7)
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """The change at one age. Arrays are at the analysis scale."""
+
+    years: float
+    density: Density  # to add
+    structure: Floats  # the share by which the face's own marks were deepened, or faded
+    pores: Floats  # the share of the photo's own finest detail to add
+    healing: Floats | None = None  # the strength of the repair
+
+
+def older_keys(
+    skin: OwnSkin, library: Library, age: float, seed: int, progress: Progress
+) -> list[Key]:
+    site, warp = skin.site, skin.warp
+    progress(0.0, "Placing wrinkles")
+    wrinkles = place_wrinkles(site, warp, skin.findings.lines, seed)
+    light, structure = light_direction(site, skin.face), skin.structure(site.density)
+    darkness = mix(structure, GREY)
+    # Library faces smile and some are shaven, so round the mouth they have little say.
+    _, y = site.face_frame(skin.face)
+    patched = skin.open * (1 - 0.6 * np.maximum(skin.folds, smoothstep(y, 0.6, 0.9)))
+    weight = warp.to_canonical(patched).clip(0, 1)
+    textures: dict[int, Density] = {}
+
+    keys = []
+    for index, years in enumerate(OLDER_YEARS):
+        progress((index + 0.5) / (len(OLDER_YEARS) + 0.5), "Ageing the skin")
+        share = np.float32(years / OLDEST_SHIFT)
+        creases = crease_darkness(site, wrinkles, light, skin.smile, age, years)
+        creases *= skin.extent * np.float32(_CREASE_GAIN)
+        nearest = library.nearest(age + years, _PROTOTYPES)
+        textures |= {n: texture_of(library.pictures[n]) for n in nearest if n not in textures}
+        target = warp.to_canonical(darkness + creases)
+        texture = synthesise_texture(
+            target, [textures[n] for n in nearest], weight, np.random.default_rng(seed)
+        )
+
+        deepening = skin.open * (share * np.float32(_OWN_STRUCTURE))
+        shade = creases + darkness * deepening
+        density = cv2.merge([shade * np.float32(channel) for channel in _SHADOW])
+        density += times(warp.from_canonical(texture), skin.extent * (share * np.float32(_TEXTURE)))
+        density += skin.trend * np.float32(years * _TREND_GAIN)
+        # A line drawn at the analysis scale is soft in a large photo; the photo's own pores,
+        # deepened along it, give it an edge.
+        pores = skin.open * (share * _OWN_PORES) + np.clip(creases * _PORES_IN_A_CREASE, 0, 0.8)
+        keys.append(Key(years, _keeping_tone(density, skin), deepening, pores.astype(np.float32)))
+    return keys
+
+
+def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair | None]:
+    marks = skin.findings.marks
+    wanted = np.array([False, *(mark.faintness <= 0.75 for mark in marks)])
+    repair = plan_repair(skin.findings, wanted, (), "quilt", part(progress, 0, 0.8))
+    keys = []
+    for years, lines, folds, gone in zip(
+        YOUNGER_YEARS, _LINES_GONE, _FOLDS_GONE, _STRUCTURE_GONE, strict=True
+    ):
+        progress(0.8, "Smoothing the years away")
+        healing, density = None, skin.site.density
+        if repair:
+            by_kind = {"line": lines, "fold": folds, "blemish": lines, "mole": 0.0}
+            healing = repair.strength_map(np.array([0, *(by_kind[m.kind] for m in marks)], "f4"))
+            density = repair.smoothed(healing)
+        fading = skin.open * (np.float32(0.4) * skin.folds - 1) * np.float32(gone)
+        # Fading has already taken its share of the trend's shading.
+        change = times(skin.structure(density), fading) + skin.trend * np.float32(
+            years * _YOUNGER_TREND
+        )
+        kept = fading if healing is None else (1 + fading) * (1 - healing) - 1
+        keys.append(Key(years, _keeping_tone(change, skin), kept, np.zeros_like(fading), healing))
+    return keys, repair
+
+
+def _keeping_tone(change: Density, skin: OwnSkin) -> Density:
+    """Take off what is as broad as the lighting, so that the face is no lighter or darker."""
+    sigma = 0.3 * skin.site.unit
+    broad = times(blur(change, sigma), skin.extent / np.maximum(blur(skin.extent, sigma), 0.05))
+    return change - broad

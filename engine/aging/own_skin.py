@@ -1,0 +1,71 @@
+"""What both directions of the age slider need to know of a face."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.aging.model import ageing_model, smile_of
+from engine.arrays import Density, Floats
+from engine.detection.marks import Findings
+from engine.detection.survey import whole_survey
+from engine.face.anatomy import fold_area, relief
+from engine.face.canonical import Warp
+from engine.face.mesh import NOSE, Face
+from engine.progress import Progress
+from engine.raster import blur, dilate, feather, masked_blur, times
+from engine.recipe import Recipe
+from engine.site import Site
+
+# In eye distances.
+_FEATHER = 0.035
+_PORE_SIGMA = 0.005
+_STRUCTURE_SIGMA = 0.055
+
+_LARGEST_STRUCTURE = 0.35  # density; what is deeper is the face's shape
+
+
+@dataclass(frozen=True, eq=False)
+class OwnSkin:
+    """Arrays are at the analysis scale."""
+
+    site: Site
+    face: Face
+    warp: Warp
+    findings: Findings
+    extent: Floats  # where age may act: the skin, without the nose and the moles
+    open: Floats  # of that, where no shadow models the lids or the jaw
+    folds: Floats
+    trend: Density  # the shading that a year adds to the average face
+
+    @property
+    def smile(self) -> float:
+        return smile_of(self.face)
+
+    def structure(self, density: Density) -> Density:
+        """Return the lines, bags and blotches of an analysis image: above pores, below shape."""
+        site = self.site
+        band = masked_blur(density, site.skin, _PORE_SIGMA * site.unit)
+        band -= masked_blur(density, site.skin, _STRUCTURE_SIGMA * site.unit)
+        return np.tanh(band / np.float32(_LARGEST_STRUCTURE)) * np.float32(_LARGEST_STRUCTURE)
+
+
+def own_skin(site: Site, face: Face, progress: Progress) -> OwnSkin:
+    findings = whole_survey(site, progress)
+    is_mole = np.array([False, *(mark.kind == "mole" for mark in findings.marks)])
+    moles = dilate((is_mole & findings.shown(Recipe())).take(findings.labels), 1.5)
+    nose = blur(site.inside(face.points[NOSE]), 0.03 * site.unit)
+    extent = feather(site.skin, _FEATHER * site.unit) * (1 - nose) * feather(~moles, 2)
+    shape, warp = relief(site, face), Warp(site, face)
+    shadowed = np.maximum(
+        np.maximum(shape.hairline, shape.nose), np.maximum(shape.jaw, shape.hollows)
+    )
+    return OwnSkin(
+        site=site,
+        face=face,
+        warp=warp,
+        findings=findings,
+        extent=extent,
+        open=extent * (1 - np.float32(0.8) * blur(shadowed, 0.02 * site.unit)),
+        folds=blur(fold_area(site, face), 0.04 * site.unit),
+        trend=times(warp.from_canonical(ageing_model().shading_trend), extent),
+    )

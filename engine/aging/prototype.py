@@ -1,0 +1,86 @@
+"""A portrait of nobody, blended from portraits of several people."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.aging.blending import MOST_EXAMPLES, Blend, blend
+from engine.aging.donors import read_donor
+from engine.arrays import Floats, Points
+from engine.errors import RetouchError
+from engine.face.canonical import Frame, Warp
+from engine.face.mesh import EYES, LIPS, OVAL, Face
+from engine.geometry import Box
+from engine.photo.colour import srgb_pixels
+from engine.photo.photo import Photo
+from engine.progress import Progress, part, silent
+from engine.raster import blur, erode, polygon_mask, resize, times
+from engine.recipe import BlendMethod
+from engine.site import Canvas
+
+PORTRAIT_FRAME = Frame(shape=(992, 784), unit=230.0, top=-1.95)
+
+
+def make_prototype(
+    paths: Sequence[Path], *, method: BlendMethod = "mrf", progress: Progress = silent
+) -> tuple[Photo, list[str]]:
+    """Return the prototype of the photos' faces, and a message for each photo left out."""
+    blended, skipped = blend_portraits(paths, method=method, progress=progress)
+    return Photo(srgb_pixels(blended.density)), skipped
+
+
+def blend_portraits(
+    paths: Sequence[Path], *, method: BlendMethod = "mrf", progress: Progress = silent
+) -> tuple[Blend, list[str]]:
+    donors, skipped = [], []
+    for index, path in enumerate(paths):
+        progress(0.6 * index / len(paths), f"Reading {path.name}")
+        try:
+            if len(donors) == MOST_EXAMPLES:
+                raise RetouchError(f"{path.name}: a prototype takes {MOST_EXAMPLES} faces at most.")
+            donors.append(_head(*read_donor(path)))
+        except RetouchError as error:
+            skipped.append(str(error))
+    if len(donors) < 2:
+        raise RetouchError(" ".join(["A prototype needs at least two usable faces.", *skipped]))
+
+    shape = np.mean([face.to_frame(face.points) for _, face in donors], axis=0)
+    images, weights = [], []
+    for canvas, face in donors:
+        warp = Warp(canvas, face, PORTRAIT_FRAME, shape)
+        images.append(warp.to_canonical(canvas.density))
+        seen = warp.to_canonical(np.ones(canvas.shape, np.bool_)) > 0.99
+        weights.append(erode(seen, 2).astype(np.float32))
+    textured = blend(images, weights, method=method, progress=part(progress, 0.6, 1))
+    plain = blend(images, weights, method="average").density
+    density = plain + times(textured.density - plain, _skin_and_hair(shape))
+    return Blend(density, textured.shares), skipped
+
+
+def _skin_and_hair(shape: Points) -> Floats:
+    """Return where texture helps. A patchwork of irises, teeth or backdrops looks wrong."""
+    frame, (x, y) = PORTRAIT_FRAME, PORTRAIT_FRAME.places()
+    head = np.hypot(x / 1.2, (y + 0.45) / 1.35) < 1
+    head |= polygon_mask(frame.shape, frame.to_pixels(shape[OVAL]))
+    features = polygon_mask(frame.shape, *(frame.to_pixels(shape[ring]) for ring in (*EYES, LIPS)))
+    return blur(erode(head, 0.04 * frame.unit), 0.04 * frame.unit) * (1 - 0.8 * blur(features, 2))
+
+
+def _head(photo: Photo, face: Face) -> tuple[Canvas, Face]:
+    """Cut out the head at a modest size, so that many large photos fit into memory."""
+    corners = face.to_photo(
+        PORTRAIT_FRAME.from_pixels(np.array(Box(0, 0, *PORTRAIT_FRAME.shape[::-1]).corners, "f4"))
+    )
+    box = Box.around(corners).grown(0.2 * face.eye_distance) & Box.of(photo.pixels)
+    canvas = Canvas(photo, box, face.eye_distance)
+    pixels = np.array(
+        resize(photo.pixels[box.slices], canvas.shape)
+        if canvas.zoom < 1
+        else photo.pixels[box.slices]
+    )
+    scale = np.float32(pixels.shape[1] / box.width)
+    small = Face(
+        (face.points - np.float32([box.left, box.top]) + 0.5) * scale - 0.5, face.depth * scale
+    )
+    return Canvas(Photo(pixels, photo.space), Box.of(pixels), small.eye_distance), small

@@ -1,0 +1,103 @@
+"""The age stage of a site: from a recipe's slider to layers."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import cv2
+import numpy as np
+
+from engine.aging.keys import OLDER_YEARS, YOUNGER_YEARS, Key, older_keys, younger_keys
+from engine.aging.library import load_library
+from engine.aging.limits import why_not_aged
+from engine.aging.own_skin import own_skin
+from engine.aging.sagging import SagLayer, yearly_sag
+from engine.arrays import Density, Floats
+from engine.cache import Same
+from engine.geometry import Grid
+from engine.healing.repair import Repair
+from engine.pigment.separation import why_no_pigment
+from engine.progress import Progress, part
+from engine.raster import GREY, blur, mix, times
+from engine.recipe import Recipe
+from engine.site import Site
+
+ASSUMED_AGE = 35.0
+_PORE_SIGMA = 0.005  # eye distances
+_DEEPEST_PORE = 0.25  # density
+
+
+@dataclass(frozen=True, eq=False)
+class AgeLayer:
+    site: Site
+    keys: list[tuple[Key, float]]  # with their shares
+    repair: Repair | None
+    allowed: Floats | None
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        added, scale = np.zeros_like(change), np.ones(grid.shape, np.float32)
+        for key, share in self.keys:
+            density, structure = self.site.for_grid(
+                key.years, grid, (key, Same(self.allowed)), partial(self._on, key, grid)
+            )
+            cv2.scaleAdd(density, share, added, added)
+            cv2.scaleAdd(structure, share, scale, scale)
+        # The keys deepen or fade the photo's own marks. Where healing has taken a mark out, what
+        # it took must change alike, or the mark would return, or turn pale.
+        change[:] = times(change, scale) + added
+
+    def _on(self, key: Key, grid: Grid) -> tuple[Density, Floats]:
+        site = self.site
+        density = site.sample(key.density, grid)
+        if self.repair and key.healing is not None:
+            self.repair.add_to(density, grid, key.healing)
+        elif key.pores.any():
+            pixels = site.pixels(grid.step)[grid.slices_in(site.box)]
+            darkness = mix(site.photo.space.density(pixels), GREY)
+            darkness -= blur(darkness, max(_PORE_SIGMA * site.eye_distance / grid.step, 0.5))
+            pores = darkness.clip(-_DEEPEST_PORE, _DEEPEST_PORE) * site.sample(key.pores, grid)
+            density += cv2.merge([pores] * 3)
+        structure = site.sample(key.structure, grid)
+        if why_no_pigment(site):  # a black-and-white photo stays so
+            density = cv2.merge([mix(density, GREY)] * 3)
+        if self.allowed is None:
+            return density, structure
+        allowed = site.sample(self.allowed, grid)
+        return times(density, allowed), structure * allowed
+
+
+def age_layer(
+    site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
+) -> AgeLayer | None:
+    look, face = recipe.look_of(site.face_index), site.face
+    if not look.age or face is None or why_not_aged(face) or not site.skin.any():
+        return None
+    skin = site.cache.get("own skin", None, lambda: own_skin(site, face, part(progress, 0, 0.3)))
+    synthesis, repair = part(progress, 0.3, 1), None
+    if look.age > 0:
+        age = ASSUMED_AGE if look.current_age is None else look.current_age
+        library = load_library(recipe.library)
+        keys = site.cache.get(
+            "older",
+            (library, age, look.age_seed),
+            lambda: older_keys(skin, library, age, look.age_seed, synthesis),
+        )
+    else:
+        keys, repair = site.cache.get("younger", None, lambda: younger_keys(skin, synthesis))
+    stops = np.abs([0, *(OLDER_YEARS if look.age > 0 else YOUNGER_YEARS)])
+    shares = [float(np.interp(abs(look.age), stops, row)) for row in np.eye(len(stops))[1:]]
+    return AgeLayer(site, [(k, s) for k, s in zip(keys, shares, strict=True) if s], repair, allowed)
+
+
+def sag_layer(site: Site, recipe: Recipe, allowed: Floats | None) -> SagLayer | None:
+    look, face = recipe.look_of(site.face_index), site.face
+    if not (look.age and look.sagging) or face is None or why_not_aged(face):
+        return None
+    flow = site.cache.get("sag", None, lambda: yearly_sag(site, face))
+    if allowed is not None:
+        free = flow
+        flow = site.cache.get(
+            "allowed sag",
+            Same(allowed),
+            lambda: times(free, blur(allowed, 0.03 * site.unit) * allowed),
+        )
+    return SagLayer(site, flow, look.age)

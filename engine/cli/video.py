@@ -1,0 +1,62 @@
+"""retouch video: the pigment sliders on a clip, or live on a camera."""
+
+import argparse
+import os
+import threading
+from contextlib import closing
+from itertools import takewhile
+from pathlib import Path
+
+from engine.cli.arguments import Subparsers, UsageError, number
+from engine.cli.terminal import progress_line, say
+from engine.recipe import Look
+from engine.storage.originals import Originals
+
+
+def add_parser(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "video",
+        help="even out or deepen pigment in a clip, or live",
+        description="Even out or deepen pigment on every face in a clip. Sound is not copied.",
+        allow_abbrev=False,
+    )
+    add, signed = parser.add_argument, number(-100, 100)
+    add("clip", metavar="CLIP", help="a video file, or a camera's number to show it live")
+    add("-o", "--output", type=Path, metavar="OUT", help=".mp4, .mov, .avi, or lossless .mkv")
+    add("--melanin", type=signed, default=0, metavar="N", help="from -100 (even) to 100 (mottled)")
+    add("--redness", type=signed, default=0, metavar="N", help="from -100 (even) to 100 (blotchy)")
+    add("--overwrite", action="store_true", help="replace OUT if it exists")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    # FFmpeg and OpenCV would print their own versions of the errors that we explain.
+    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+    os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
+    from engine.video.files import CODECS, Source, recorded
+    from engine.video.stream import PigmentStream
+
+    is_camera = args.clip.isdecimal() and len(args.clip) <= 2
+    if args.output is None and not is_camera:
+        raise UsageError("a clip needs -o OUT.")
+    if args.output and args.output.suffix.lower() not in CODECS:
+        raise UsageError(f"OUT must end in one of {', '.join(CODECS)}.")
+    if args.output and not is_camera:
+        Originals([Path(args.clip)]).protect(args.output)
+
+    source = Source(int(args.clip) if is_camera else Path(args.clip))
+    stop = threading.Event()
+    look = Look(melanin=args.melanin / 100, redness=args.redness / 100)
+    stream = PigmentStream(takewhile(lambda _: not stop.is_set(), source), look)
+    frames = iter(stream)
+    if args.output:
+        frames = recorded(frames, args.output, source.rate, overwrite=args.overwrite)
+    with closing(frames), progress_line() as progress:
+        if is_camera:
+            args.show_live(frames, stop)
+            return 0
+        for count, _ in enumerate(frames, 1):
+            progress(min(count / max(source.length, 1), 1), f"Frame {count}")
+    if not stream.saw_face:
+        say(f"No face was found in {source.name}, so its frames are unchanged.")
+    return 0

@@ -1,0 +1,102 @@
+"""The pigment sliders on one moving face."""
+
+import cv2
+import numpy as np
+
+from engine.arrays import Density, Floats, Pixels
+from engine.face.canonical import Frame
+from engine.face.mesh import EYES, LIPS, Face
+from engine.face.skin import face_skin
+from engine.geometry import Box
+from engine.layout import face_canvas
+from engine.photo.photo import Photo
+from engine.pigment.separation import STEP, colour_samples, independent_pigments, is_monochrome
+from engine.pigment.space import spaces
+from engine.pigment.stage import SKIN_FEATHER
+from engine.pigment.texture import Calibration, Pigment, PigmentTexture
+from engine.raster import feather, polygon_mask, shrink
+from engine.recipe import Pigments
+from engine.site import ANALYSIS_EYE_DISTANCE
+
+_FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
+_SKIN_EVERY = 30  # frames
+_SKIN_EASING = 0.15  # a frame's step towards the newest skin mask
+_NEW_CHANGE = 0.6  # the rest is the frame before's, which quiets the camera's colour noise
+_FEATURE_MARGIN = 0.045  # eye distances
+
+
+class FaceFilter:
+    """Works in a frame that moves with the face.
+
+    Pigment vectors and histograms are measured once, and the skin mask is eased, so that only
+    the picture itself changes from frame to frame and nothing flickers.
+    """
+
+    def __init__(self, amounts: dict[Pigment, float]) -> None:
+        self._amounts = {pigment: amount for pigment, amount in amounts.items() if amount}
+        self._frames = 0
+        self._skin = self._newest_skin = np.zeros(_FRAME.shape, np.float32)
+        self._pigments: Pigments | None = None
+        self._measured: dict[Pigment, tuple[Calibration, Floats]] = {}
+        self._change: Density | None = None
+
+    def apply(self, photo: Photo, face: Face, result: Pixels) -> None:
+        """Edit the face in `result`, which starts as a copy of the photo's pixels."""
+        box = face.box & Box.of(result)
+        if not (box.area and self._amounts):
+            return
+        density = photo.space.density(_cut(photo.pixels, face))
+        weight = self._skin_weight(photo, face)
+        if self._pigments is None:
+            if is_monochrome(density[::2, ::2]) or not weight.any():
+                return
+            self._pigments = independent_pigments(colour_samples(density, weight > 0, _FRAME.unit))
+
+        change = np.zeros_like(density)
+        for pigment, amount in self._amounts.items():
+            calibration, tables = self._measured.get(pigment, (None, None))
+            texture = PigmentTexture(density, weight, self._pigments, pigment, calibration)
+            if tables is None:
+                tables = texture.tables(getattr(spaces(), pigment).unevenness)
+                self._measured[pigment] = texture.calibration, tables
+            change += texture.as_density(
+                texture.change(np.full_like(weight, amount), tables), weight
+            )
+        if self._change is not None:
+            change = cv2.addWeighted(change, _NEW_CHANGE, self._change, 1 - _NEW_CHANGE, 0)
+        self._change = change
+
+        to_box = _to_photo(face) - [[0, 0, box.left], [0, 0, box.top]]
+        change = cv2.warpAffine(change, to_box, box.shape[::-1])
+        result[box.slices] = photo.space.changed(result[box.slices], change)
+
+    def _skin_weight(self, photo: Photo, face: Face) -> Floats:
+        if self._frames % _SKIN_EVERY == 0:
+            canvas = face_canvas(photo, face)
+            skin = feather(face_skin(canvas, face)[0], SKIN_FEATHER * canvas.unit)
+            corners = canvas.to_analysis(face.to_photo(_FRAME.from_pixels(_CORNERS)))
+            to_frame = cv2.getAffineTransform(corners, _CORNERS)
+            self._newest_skin = cv2.warpAffine(skin, to_frame, _FRAME.shape[::-1])
+        easing = np.float32(_SKIN_EASING if self._frames else 1)
+        self._skin = self._skin + easing * (self._newest_skin - self._skin)
+        self._frames += 1
+        # Eyes and lips move within a frame, and the skin mask is a second old.
+        outlines = (_FRAME.to_pixels(face.to_frame(face.points[ring])) for ring in (*EYES, LIPS))
+        features = polygon_mask(_FRAME.shape, *outlines)
+        return self._skin * feather(~features, _FEATURE_MARGIN * _FRAME.unit)
+
+
+_CORNERS = np.array([[0, 0], [200, 0], [0, 200]], np.float32)
+
+
+def _to_photo(face: Face) -> Floats:
+    return cv2.getAffineTransform(_CORNERS, face.to_photo(_FRAME.from_pixels(_CORNERS)))
+
+
+def _cut(pixels: Pixels, face: Face) -> Pixels:
+    step = max(round(face.eye_distance / _FRAME.unit), 1)
+    matrix = _to_photo(face) / step
+    matrix[:, 2] -= (step - 1) / (2 * step)
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    size = _FRAME.shape[::-1]
+    return cv2.warpAffine(shrink(pixels, step), matrix, size, None, flags, cv2.BORDER_REPLICATE)

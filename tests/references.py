@@ -1,0 +1,329 @@
+"""Each kernel in plain NumPy, beside a call of the kernel on the same input.
+
+The tests compare the two results, and the benchmarks the two times. Each function here takes a
+size and returns the pair of calls.
+"""
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import spsolve
+
+from engine._seam import cheapest_path
+from engine.aging import _mrf
+from engine.detection import _mixture, gabor
+from engine.healing import _blend
+from engine.inpainting import _energy, _quilt
+from engine.inpainting.poisson import membrane
+from engine.photo.colour import SRGB, TOE
+from engine.pigment import _matching
+from engine.raster import blur
+
+
+def _random(*shape, seed=0):
+    return np.random.default_rng([seed, *shape]).random(shape, np.float32)
+
+
+def _disc(size, radius):
+    y, x = np.indices((size, size)) - size / 2
+    return np.hypot(x, y) < radius
+
+
+def plain_path(costs, bend=0.0):
+    totals, back = costs.astype(np.float64), np.zeros(costs.shape, int)
+    for y in range(1, len(costs)):
+        above = np.pad(totals[y - 1], 1, constant_values=np.inf)
+        options = np.stack([above[1:-1], above[:-2] + bend, above[2:] + bend])
+        totals[y] += options.min(0)
+        back[y] = np.array([0, -1, 1])[options.argmin(0)]
+    path = [totals[-1].argmin()]
+    for y in range(len(costs) - 1, 0, -1):
+        path.append(path[-1] + back[y, path[-1]])
+    return np.array(path[::-1])
+
+
+def seam_cut(size):
+    costs = _random(size, size // 3)
+    return lambda: cheapest_path(costs, 0.05), lambda: plain_path(costs, 0.05)
+
+
+def gabor_bank(size):
+    image, everywhere = _random(size, size + 5), np.ones((size, size + 5), bool)
+
+    def plain():
+        responses = []
+        for rows, columns, weights in zip(*gabor._taps(), strict=True):
+            kernel = np.zeros((23, 23))
+            np.add.at(kernel, (11 + rows, 11 + columns), weights)
+            responses.append(ndimage.correlate(blur(image, 0.9), kernel + kernel[::-1, ::-1]))
+        return np.maximum([np.max(responses, 0), -np.min(responses, 0)], 0)
+
+    return lambda: gabor.strongest_response(image, everywhere)[0], plain
+
+
+def em_sweep(size):
+    response, prior, inside = (
+        _random(size, size) ** 4,
+        1.5 * _random(size, size, seed=1),
+        _disc(size, size / 2.3),
+    )
+    start = _random(size, size, seed=2) * inside
+    means, deviations = np.float32([0.1, 0.6]), np.float32([0.1, 0.3])
+    spans = np.int32([(row.argmax(), row.sum()) for row in inside])
+
+    def kernel():
+        posterior, mixing = np.zeros_like(start), start.copy()
+        pull = np.zeros((2, size, size), np.float32)
+        sums = _mixture.sweep(
+            response,
+            prior,
+            inside.view(np.uint8),
+            spans,
+            means,
+            deviations,
+            0.2,
+            posterior,
+            mixing,
+            pull,
+        )
+        return np.concatenate([posterior[inside], mixing[inside], sums / inside.sum()])
+
+    def plain():
+        mixing = np.stack([1 - start, start])
+        spread = deviations[:, None, None]
+        normal = np.exp(-0.5 * ((response - means[:, None, None]) / spread) ** 2) / spread
+        joint = mixing * normal / np.sqrt(2 * np.pi)
+        z = joint / joint.sum(0)  # equation 21
+        h = np.stack([np.ones_like(prior), prior])
+        g = np.exp(0.2 * ndimage.correlate(h * (z + mixing) * inside, np.ones((1, 3, 3))))  # 17
+        updated = (z + g) / (z + g).sum(0)  # 26
+        sums = [(z[j] * response**power)[inside].mean() for j in (0, 1) for power in range(3)]
+        return np.concatenate(
+            [z[1][inside], updated[1][inside], sums, [np.log(joint.sum(0))[inside].mean()]]
+        )
+
+    return kernel, plain
+
+
+def poisson_solve(size):
+    values, unknown = _random(size, size, 3), _disc(size, size / 3)
+    domain = np.ones((size, size), bool)
+    domain[:, : size // 4] = unknown[:, : size // 4] = False
+    trust = _random(size, size, seed=1) * ~_disc(size, size / 8)
+
+    def plain():
+        step = sparse.diags([-1.0, 1.0], [0, 1], (size - 1, size))
+        edges = sparse.vstack(
+            [sparse.kron(step, sparse.eye(size)), sparse.kron(sparse.eye(size), step)]
+        ).tocsr()
+        edges = edges[abs(edges) @ domain.ravel() == 2]
+        system = (edges.T @ edges + sparse.diags(trust.ravel())).tocsr()
+        free, result = unknown.ravel(), values.reshape(-1, 3).astype(np.float64)
+        known = trust.reshape(-1, 1)[free] * result[free] - system[free][:, ~free] @ result[~free]
+        result[free] = spsolve(system[free][:, free].tocsc(), known)
+        return result.reshape(values.shape)
+
+    return lambda: membrane(values, trust, unknown, domain), plain
+
+
+def patch_search(size, side=9):
+    """Quilting: the search, the penalty on reuse, and the cuts."""
+    texture, holes = _random(size, size) - 0.5, _disc(size, size / 5)
+    clean = ~holes
+    usable = np.zeros_like(clean)
+    usable[: 1 - side, : 1 - side] = np.lib.stride_tricks.sliding_window_view(
+        clean, (side, side)
+    ).all((2, 3))
+    contrast, wanted = _random(size, size, seed=1), _random(size, size, seed=2)
+    corners = [(y, x) for y in range(0, size - side, 6) for x in range(0, size - side, 6)]
+    cells = np.int32([(y, x, y, x) for y, x in corners if holes[y : y + side, x : x + side].any()])
+    steps = np.argwhere(np.ones((size, size))) - size // 2
+    spiral = np.array(steps[np.argsort((steps**2).sum(1), kind="stable")], np.int32, order="C")
+
+    def kernel():
+        offsets = np.zeros((size, size, 2), np.int32)
+        masks = (mask.view(np.uint8) for mask in (holes, clean, usable))
+        _quilt.quilt(texture, *masks, contrast, wanted, cells, spiral, side, 30, 0.2, 0.6, offsets)
+        return offsets
+
+    def plain():
+        offsets, uses = np.zeros((size, size, 2), np.int32), np.zeros((size, size))
+        canvas, filled = texture.copy(), np.zeros_like(holes)
+        patches = np.lib.stride_tricks.sliding_window_view(texture, (side, side))
+        for top, left, *_ in cells:
+            window = np.s_[top : top + side, left : left + side]
+            known = (filled | clean)[window]
+            places = spiral + np.array([top, left])
+            places = places[((places >= 0) & (places < size)).all(1)]
+            places = places[usable[tuple(places.T)]]
+            places = places[: np.searchsorted(np.cumsum(uses[tuple(places.T)] == 0), 30) + 1]
+            at, target = tuple(places.T), canvas[window] * known
+            sources = patches[at] * known
+            cost = ((sources - target) ** 2).sum((1, 2)) / (
+                (sources**2 + target**2).sum((1, 2)) + 1e-12
+            )
+            v, u = places[
+                (cost + 0.2 * (contrast[at] - wanted[top, left]) ** 2 + 0.6 * uses[at]).argmin()
+            ]
+            uses[
+                max(v - side // 2, 0) : v + side // 2 + 1, max(u - side // 2, 0) : u + side // 2 + 1
+            ] += 1
+            error = (target - patches[v, u]) ** 2 * filled[window]
+            rows, columns = np.indices((side, side))
+            past_cuts = columns >= plain_path(error[:, : side // 3])[:, None]
+            past_cuts &= rows >= plain_path(error[: side // 3].T)
+            taken = holes[window] & (past_cuts | ~filled[window])
+            canvas[window][taken], offsets[window][taken] = (
+                patches[v, u][taken],
+                (v - top, u - left),
+            )
+            filled[window] |= taken
+        return offsets
+
+    return kernel, plain
+
+
+def energy_step(size, radius=2):
+    """Kawai: the costs of the matches that PatchMatch settles on, and the vote that follows."""
+    image, holes = 150 + 40 * _random(size, size, 3), _disc(size, size / 6)
+    side = 2 * radius + 1
+    square = np.ones((side, side), bool)
+    usable = ndimage.binary_erosion(~holes, square)
+    windows, gaps = (
+        np.array(np.argwhere(m), np.int32, order="C")
+        for m in (ndimage.binary_dilation(holes, square), holes)
+    )
+    index = np.full(holes.shape, -1, np.int32)
+    index[tuple(windows.T)] = np.arange(len(windows))
+    norm = np.sqrt(ndimage.uniform_filter((image**2).sum(2), side))
+    weights, matches = _random(len(windows)) + 0.1, np.full_like(windows, radius)
+
+    def kernel():
+        costs, voted = np.empty(len(windows), np.float32), image.copy()
+        matches[:] = radius
+        _energy.match(
+            image,
+            norm,
+            usable.view(np.uint8),
+            windows,
+            index,
+            radius,
+            0.01,
+            120,
+            0.4,
+            20,
+            1,
+            24,
+            matches,
+            costs,
+        )
+        _energy.vote(voted, norm, gaps, index, matches, weights, radius, 0.01)
+        return np.concatenate([costs / 1e4, voted[holes].ravel() / 100])
+
+    def plain():
+        alpha = np.clip(norm[tuple(windows.T)] / norm[tuple(matches.T)], 0.99, 1.01)[:, None]  # 7
+        costs = 120 * side**2 / (1 + np.exp(-0.4 * (np.hypot(*(windows - matches).T) - 20)))  # 9
+        votes, total = np.zeros_like(image), np.zeros(holes.shape)
+        for step in np.argwhere(square) - radius:
+            target, proposed = tuple((windows + step).T), alpha * image[tuple((matches + step).T)]
+            costs += ((image[target] - proposed) ** 2).sum(1)  # 6
+            votes[target] += weights[:, None] * proposed
+            total[target] += weights
+        return np.concatenate(
+            [costs / 1e4, (votes[holes] / total[holes, None]).ravel() / 100]
+        )  # 15
+
+    kernel()
+    return kernel, plain
+
+
+def repair_blend(size):
+    pixels = (60 + 150 * _random(2 * size, 2 * size, 3)).astype(np.uint8)
+    strength, core = _random(size, size) * _disc(size, size / 3), _random(size, size, seed=1)
+    shading, floor, base = (_random(size, size, 3, seed=seed) for seed in range(3))
+    offsets = np.int32(_random(size, size, 2) * 4 + 1)
+    placement = np.float32([[0.5, 0, -0.25], [0, 0.5, -0.25]])
+
+    def kernel():
+        change = np.zeros(pixels.shape, np.float32)
+        _blend.blend(
+            pixels,
+            SRGB.curves,
+            SRGB.to_srgb,
+            TOE,
+            placement,
+            strength,
+            core,
+            shading,
+            floor,
+            base,
+            offsets,
+            0,
+            0,
+            change,
+        )
+        return change
+
+    def plain():
+        def enlarged(values, order=1):
+            values = np.atleast_3d(values)
+            return ndimage.zoom(values, (2, 2, 1), order=order, mode="nearest", grid_mode=True)
+
+        density, swap = SRGB.density(pixels), enlarged(strength) * enlarged(core)
+        sources = np.moveaxis(np.indices(pixels.shape[:2]), 0, 2) + 2 * enlarged(offsets, 0)
+        new = (density - enlarged(base))[tuple(np.moveaxis(sources.clip(0, 2 * size - 1), 2, 0))]
+        old = density - enlarged(floor)
+        return (
+            enlarged(strength) * enlarged(shading) + np.sqrt(swap * (2 - swap)) * new - swap * old
+        )
+
+    return kernel, plain
+
+
+def histogram_matching(size):
+    layer, amount, gain = (4 * _random(size, size, seed=seed) - 2 for seed in range(3))
+    table = _random(9, 33)
+
+    def kernel():
+        change = np.empty_like(layer)
+        _matching.match_layer(layer, amount, gain, table, 0.25, 0.1, change)
+        return change
+
+    places = lambda: [amount / 0.25 + 4, layer / 0.1 + 16]  # noqa: E731
+    return kernel, lambda: gain * ndimage.map_coordinates(table, places(), order=1, mode="nearest")
+
+
+def mrf_choice(size, count=12, h=0.9):
+    examples, context = 2 * _random(size, size, count) - 1, _random(size, size, count, seed=1)
+    prior, deviation = (
+        np.float32(_random(size, size, count, seed=2) > 0.1),
+        np.full((size, size), 0.6, np.float32),
+    )
+
+    def kernel():
+        chosen = np.zeros((size, size), np.uint8)
+        _mrf.choose(examples, context, prior, deviation, h, chosen)
+        return chosen
+
+    def plain():
+        chosen, errors = np.zeros((size, size), np.uint8), np.zeros((size + 2, size + 4, count))
+        bell, width = np.exp(-0.5 * (np.arange(-6, 7) / (4 * h)) ** 2), 0.6 / 4
+        for y, x in np.ndindex(size, size):
+            here = examples[y, x]
+            distance = errors[y : y + 3, x : x + 5].sum((0, 1)) / 0.6**2 + context[y, x]
+            weights = prior[y, x] * np.exp(-distance / (2 * h * h))
+            mean = np.average(here, weights=prior[y, x])
+            histogram = np.bincount(
+                np.int64(np.clip((here - mean) / width + 16.5, 0, 32)), weights, 33
+            )
+            peak = mean + (np.convolve(histogram, bell, "same").argmax() - 16) * width
+            chosen[y, x] = (weights * np.exp(-0.5 * ((here - peak) / (h * 0.6)) ** 2)).argmax()
+            errors[y + 2, x + 2] = (here - here[chosen[y, x]]) ** 2
+        return chosen
+
+    return kernel, plain
+
+
+KERNELS = (
+    seam_cut, gabor_bank, em_sweep, poisson_solve, patch_search, energy_step, repair_blend,
+    histogram_matching, mrf_choice,
+)  # fmt: skip

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
 from engine.progress import Progress, part
+from engine.recipe import BlendMethod
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.faces import LIBRARY_KINDS, LibraryDialog, PrototypeDialog
@@ -79,7 +80,7 @@ class FaceCommands(CommandGroup):
         dialog.planned.connect(partial(self._make_prototype, paths))
         dialog.open()
 
-    def _make_prototype(self, paths: list[Path], method: str, target: Path) -> None:
+    def _make_prototype(self, paths: list[Path], method: BlendMethod, target: Path) -> None:
         def done(skipped: list[str]) -> None:
             self.editor.session.add([target])
             self._report(f"Made {target.name}.", skipped, None)
@@ -94,9 +95,10 @@ class FaceCommands(CommandGroup):
         self.editor.notices.post(text, level, remedy=remedy, details=tuple(skipped))
 
 
-def _write_prototype(paths: list[Path], method: str, target: Path, progress: Progress) -> list[str]:
+def _write_prototype(
+    paths: list[Path], method: BlendMethod, target: Path, progress: Progress
+) -> list[str]:
     from engine.aging.prototype import make_prototype
-
     from engine.photo.export import export
 
     photo, skipped = make_prototype(paths, method=method, progress=part(progress, 0, 0.95))

@@ -5,13 +5,14 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.recipe import BlendMethod
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.form import FormDialog, PathField
 from retouch_gui.widgets.controls import Choice
 
 LIBRARY_KINDS = "Face libraries (*.facelib)"
 
-_METHODS = {
+_METHODS: dict[BlendMethod, str] = {
     "mrf": "Textured (wavelet MRF)",
     "magnitude": "Boosted (wavelet magnitudes)",
     "average": "Smooth (plain average)",

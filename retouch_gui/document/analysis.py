@@ -142,7 +142,6 @@ def _analyse(
     opened: OpenPhoto, recipe: Recipe, known: tuple[SiteAnalysis, ...], progress: Progress
 ) -> tuple[SiteAnalysis, ...]:
     from engine.pigment.separation import why_no_pigment
-
     from engine.preview import response_levels
 
     def prepared(findings: Findings) -> SiteAnalysis:

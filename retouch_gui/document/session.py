@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoGroup
 
 from engine.errors import RetouchError
@@ -177,8 +176,6 @@ class Session(QObject):
         self._activate_history()
         self._notices.withdraw("photo")
         self.photo_changed.emit()
-        # The engine's caches refer to each other, and would keep the last photo's pixels.
-        QTimer.singleShot(0, self, gc.collect)
 
     def _activate_history(self) -> None:
         history = self.current.history if self.current and not self.loading else None

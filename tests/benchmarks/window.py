@@ -1,4 +1,4 @@
-"""How fast the real window is. Each scene runs in a process of its own, through `app.main`.
+"""How fast the real window is. Each scene runs in a process of its own, as the app.
 
     python -m tests.benchmarks.window ../shared/data
 
@@ -22,7 +22,7 @@ _START = """
 import sys
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
-from retouch_gui.app import main
+from retouch_gui.launch import main
 
 def look():
     if any(window.isExposed() for window in app.topLevelWindows()):
@@ -30,11 +30,11 @@ def look():
         print("shown", flush=True)
         app.quit()
 
-QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv.pop())
 app = QApplication([])
 timer = QTimer(timeout=look)
 timer.start(2)
-main([])
+main()
 """
 
 
@@ -42,7 +42,8 @@ def measure(data: Path) -> dict[str, float]:
     """Return the figures by name, which ends in the unit. Frames are 95th percentiles."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        environment = {**os.environ, "RETOUCH_DATA_DIR": scratch}
+        # The scenes import NumPy before the launcher could set its threads.
+        environment = {**os.environ, "RETOUCH_DATA_DIR": scratch, "OPENBLAS_NUM_THREADS": "1"}
         if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
             environment["QT_QPA_PLATFORM"] = "offscreen"
         figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(3)]))}

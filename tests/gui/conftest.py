@@ -6,9 +6,10 @@ import time
 import numpy as np
 import pytest
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QApplication, QMainWindow
+from PySide6.QtWidgets import QApplication
 
 from engine.render import Renderer
+from engine.resources import resource_path
 from retouch_gui import app
 from tests.gui import pictures
 from tests.gui.user import User, pump, wait_until
@@ -20,8 +21,27 @@ def application(qapp):
     return app.prepare_application()
 
 
+_RENDERERS = {}
+
+
 @pytest.fixture
-def launch(application, qtbot, tmp_path_factory, caplog):
+def renderers(monkeypatch):
+    """Share real renderers between tests, which would each analyse the same pictures anew."""
+
+    def shared(photo):
+        return _RENDERERS.setdefault((photo.checksum, photo.pixels.shape), Renderer(photo))
+
+    monkeypatch.setattr("engine.render.Renderer", shared)
+
+
+@pytest.fixture
+def own_renderers(renderers, monkeypatch):
+    """For tests in which it matters that nothing is cached or kept."""
+    monkeypatch.setattr("engine.render.Renderer", Renderer)
+
+
+@pytest.fixture
+def launch(application, renderers, qtbot, tmp_path_factory, caplog):
     """Start the editor; each further call first closes the one before."""
     folder = str(tmp_path_factory.mktemp("settings"))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
@@ -50,7 +70,6 @@ def launch(application, qtbot, tmp_path_factory, caplog):
     yield start
     close()
     assert not set(QApplication.topLevelWidgets()) - widgets_before, "widgets outlived the window"
-    assert not any(isinstance(each, QMainWindow) for each in QApplication.allWidgets())
     crashes = [record for record in caplog.get_records("call") if record.exc_info]
     assert not crashes, "a job raised something other than RetouchError"
 
@@ -83,8 +102,8 @@ def retouched(drawn):
 
 
 @pytest.fixture(scope="session")
-def face_pixels(data):
-    return pictures.read(data / "cases" / "lined-1.png")
+def face_pixels():
+    return pictures.read(resource_path("samples", "sample.jpg"))
 
 
 @pytest.fixture

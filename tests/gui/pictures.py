@@ -36,7 +36,7 @@ def lined_skin(seed=0):
 def line_depth(pixels):
     """Return by how many levels the first line is darker than the skin beside it."""
     green, y = pixels[:, 220:420, 1].astype(float), LINES_AT[0]
-    return green[y + 15 : y + 25].mean() - green[y].mean()
+    return np.median(green[y + 15 : y + 25].mean(0) - green[y])
 
 
 def write(path, pixels):

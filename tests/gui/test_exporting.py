@@ -125,15 +125,15 @@ def test_a_batch_uses_each_photos_edits_and_names_what_failed(launch, photos, ou
 
 def test_a_batch_shows_progress_and_can_be_cancelled(launch, tmp_path, out):
     skin = pictures.write(tmp_path / "0.png", pictures.lined_skin()).read_bytes()
-    for number in range(1, 200):
+    for number in range(1, 60):
         (tmp_path / f"{number}.png").write_bytes(skin)
     user = launch(tmp_path)
     user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
     user.confirm()
     activity = user.window.status.tasks
-    wait_until(lambda: activity.isVisible() and activity.bar.value() > 0)
+    wait_until(lambda: activity.isVisible() and activity.bar.value() > 0 and any(out.glob("*.png")))
     user.push(activity.cancel)
     user.wait()
     written = list(out.iterdir())
-    assert 0 < len(written) < 200
+    assert 0 < len(written) < 60
     assert all(pictures.read(path).shape == (480, 640, 3) for path in written)

@@ -14,7 +14,7 @@ from engine.photo.spaces import ADOBE_RGB
 from engine.resources import resource_path
 from tests.gui import pictures
 from tests.gui.pictures import FRAME, LINED
-from tests.gui.user import LEFT, PLAIN, pump
+from tests.gui.user import LEFT, PLAIN
 
 
 def open_paths(user):
@@ -99,6 +99,7 @@ def test_the_filmstrip_switches_photos_and_each_keeps_its_history(launch, photos
     assert user.history == ["Draw region"]
 
 
+@pytest.mark.usefixtures("own_renderers")
 def test_only_the_open_photos_pixels_stay_in_memory(launch, photos):
     user = launch(*photos)
     user.draw(LINED)
@@ -107,7 +108,6 @@ def test_only_the_open_photos_pixels_stay_in_memory(launch, photos):
     first = weakref.ref(user.editor.session.opened.photo)
     user.keys("Ctrl+Right")
     user.wait()
-    pump()
     assert first() is None
 
 

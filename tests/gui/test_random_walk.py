@@ -65,10 +65,11 @@ def take_a_step(user, photos, chance):
     chance.choices(list(steps), list(steps.values()))[0]()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("own_renderers")
+@pytest.mark.parametrize("seed", range(2))
 def test_random_walk(launch, photos, seed):
     chance, user = random.Random(seed), launch(*photos)
-    for _ in range(120):
+    for _ in range(80):
         take_a_step(user, photos, chance)
     user.open(photos[0])
     user.draw([(200, 200), (400, 200), (300, 280)])

@@ -10,6 +10,7 @@ from tests.gui import pictures
 from tests.gui.pictures import FRAME, LINED, line_depth
 
 
+@pytest.mark.usefixtures("own_renderers")
 def test_from_an_empty_window_to_an_exported_file(launch, photos):
     original = pictures.read(photos[0])
     user = launch()

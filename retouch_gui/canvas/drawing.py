@@ -48,6 +48,14 @@ def draw_regions(
         painter.drawPolygon(shape)
 
 
+def draw_emphasis(painter: QPainter, shape: QPolygonF, colour: str) -> None:
+    """Thicken an outline with hairlines, which keep up with a pan where a wide pen does not."""
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(QPen(QColor(colour), 0))
+    for aside in ((0.6, 0.0), (0.0, 0.6), (-0.4, -0.4)):
+        painter.drawPolygon(shape.translated(*aside))
+
+
 def draw_path(painter: QPainter, shape: QPolygonF, colour: str, *, closed: bool) -> None:
     """Draw a bold outline, given in the pane."""
     painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -1,5 +1,6 @@
 """What detection found, drawn over the photo."""
 
+from collections.abc import Hashable
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -61,6 +62,13 @@ def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tin
     return table
 
 
+def _what_colours_marks(recipe: Recipe) -> Hashable:
+    """Of a strength only whether it is 0 shows, so dragging one need not recolour anything."""
+    healing = recipe.healing
+    strengths = healing.amount, healing.lines, healing.folds, healing.blemishes, healing.moles
+    return tuple(map(bool, strengths)), healing.sensitivity, recipe.choices, recipe.regions
+
+
 class Overlays:
     """Keeps what it made for each site until the inputs change, or the site is gone."""
 
@@ -87,7 +95,7 @@ class Overlays:
         if "response" in shown:
             tints.append(kept.get("response", None, lambda: _HEAT[site.response]))
         if "marks" in shown:
-            inputs = recipe.healing, recipe.choices, recipe.regions, hovered
+            inputs = _what_colours_marks(recipe), hovered
             table = kept.get("colours", inputs, lambda: mark_colours(site, recipe, hovered))
             step = 2 ** max(round(np.log2(site.findings.site.zoom / viewport.zoom)), 0)
             inputs_of_tint = table.tobytes(), step

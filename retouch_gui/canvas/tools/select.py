@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from engine.recipe import Point, Region
 from retouch_gui import theme
 from retouch_gui.canvas import hit_testing
-from retouch_gui.canvas.drawing import colour_of, draw_handles, draw_path, polygon_of
+from retouch_gui.canvas.drawing import colour_of, draw_emphasis, draw_handles, draw_path, polygon_of
 from retouch_gui.canvas.hit_testing import Polygon
 from retouch_gui.canvas.tools.tool import Keys, Tool
 from retouch_gui.document.editor import Editor
@@ -108,7 +108,7 @@ class SelectTool(Tool):
         transform = self.viewport.transform
         if hovered := self._hovered_region:
             shape = transform.map(polygon_of(hovered.points))
-            draw_path(painter, shape, colour_of(hovered), closed=True)
+            draw_emphasis(painter, shape, colour_of(hovered))
         selected = self.editor.selected_regions
         for region in selected:
             points = self._drag.points if self._drag else region.points

@@ -57,7 +57,7 @@ class MainWindow(QMainWindow):
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         # On some layouts the backslash needs AltGr, and is another key once that is let go.
         if event.key() in (Qt.Key.Key_Backslash, Qt.Key.Key_AltGr) and not event.isAutoRepeat():
-            self.editor.view.set(original=False)
+            self.commands.viewing.original_released.start()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and not self.isActiveWindow():

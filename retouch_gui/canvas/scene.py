@@ -42,10 +42,11 @@ class Scene:
         painter.setClipRect(pane)
         self._paint_photo(painter, pane, original=original)
         # Side by side, the findings go on the original and leave the result clear to judge.
-        if not options.original and (before or options.compare != "side"):
+        with_findings = before or options.compare != "side"
+        if with_findings and not options.original:
             self._paint_findings(painter, tool)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if not options.original:
+        if not options.original and (with_findings or not isinstance(tool, MarkTool)):
             self._paint_tool(painter, tool)
         corner = QPointF(10, 10)
         if original:

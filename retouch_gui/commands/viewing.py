@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -37,6 +38,7 @@ _OVERLAYS: dict[Overlay, tuple[str, str, str, str]] = {
     "skin": ("S&kin", "K", "", "The skin mask. Nothing outside it is retouched."),
 }
 _BRUSH_STEP = 1.25
+_REPEAT_GAP_MS = 40
 
 
 class ViewCommands(CommandGroup):
@@ -48,13 +50,15 @@ class ViewCommands(CommandGroup):
         self.comparisons = {name: self._comparison(name) for name in _COMPARISONS}
         self.overlays = {name: self._overlay(name) for name in _OVERLAYS}
         self.original = self.action(
-            "Original (hold)",
+            "Ori&ginal\t\\",
             lambda: view.set(original=not view.options.original),
-            keys=["\\"],
             when=self._has_photo,
             checked=lambda: view.options.original,
         )
-        self.original.setAutoRepeat(False)
+        self.action("Hold for the original", self._hold_original, keys=["\\"])
+        # X11 reports a held key as releases and presses, not all of them marked as repeats.
+        self.original_released = QTimer(self, singleShot=True, interval=_REPEAT_GAP_MS)
+        self.original_released.timeout.connect(lambda: view.set(original=False))
         self.fit = self.action("&Fit", viewport.fit, keys=["Ctrl+0"], when=self._has_photo)
         self.actual_size = self.action(
             "&100%", lambda: viewport.zoom_to(1.0), keys=["Ctrl+1"], when=self._has_photo
@@ -90,6 +94,10 @@ class ViewCommands(CommandGroup):
 
     def _has_photo(self) -> bool:
         return self.editor.session.opened is not None
+
+    def _hold_original(self) -> None:
+        self.original_released.stop()
+        self.editor.view.set(original=True)
 
     def _tool(self, name: ToolName) -> QAction:
         view, (text, key, icon, tip) = self.editor.view, _TOOLS[name]

@@ -19,6 +19,7 @@ from retouch_gui import theme
 from retouch_gui.widgets.text import label
 
 _ON_THE_PHOTO = [
+    ("Hold for the original", "\\"),
     ("Move around", "Space + drag"),
     ("Zoom at the pointer", "Wheel, pinch"),
     ("Close a region", "Enter, double-click"),

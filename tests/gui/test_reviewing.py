@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from engine.geometry import Box
 from tests.gui import pictures
 from tests.gui.pictures import LINE_BOX
+from tests.gui.user import wait_until
 
 ORIGINAL_LINE = pictures.lined_skin()[LINE_BOX.slices]
 
@@ -76,7 +78,16 @@ def test_holding_backslash_shows_the_original(retouched, focus):
     ].setFocus()
     with retouched.holding(Qt.Key.Key_Backslash):
         assert np.array_equal(retouched.seen(LINE_BOX), ORIGINAL_LINE)
-    assert not np.array_equal(retouched.seen(LINE_BOX), ORIGINAL_LINE)
+    wait_until(lambda: not np.array_equal(retouched.seen(LINE_BOX), ORIGINAL_LINE))
+
+
+def test_a_held_key_that_repeats_keeps_the_original_up(retouched):
+    window = retouched.window.windowHandle()
+    with retouched.holding(Qt.Key.Key_Backslash):
+        for send in (QTest.keyPress, QTest.keyRelease, QTest.keyPress):
+            send(window, Qt.Key.Key_Backslash)
+        QTest.qWait(80)
+        assert retouched.editor.view.options.original
 
 
 def test_changes_only_is_grey_where_nothing_changed(retouched):

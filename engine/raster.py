@@ -134,7 +134,7 @@ def feather(mask: Mask, width: float) -> Floats:
 
     The outermost pixels stay 0, so that enlarging the result spills nothing past the edge.
     """
-    return smoothstep(distance_to(~mask), 1.5, 1.5 + width)
+    return smoothstep(distance_to(~mask), 2, 2 + width)
 
 
 def _fixed_point(points: ArrayLike) -> NDArray[np.int32]:

@@ -1,7 +1,8 @@
 """Skin with known flaws, and the shipped sample face, for tests that need no real photo."""
 
-from functools import cache
+from functools import cache, partial
 
+import cv2
 import numpy as np
 
 from engine.photo.colour import SRGB, srgb_pixels
@@ -62,3 +63,14 @@ def sample():
     photo = read_photo(resource_path("samples", "sample.jpg"))
     photo.pixels.setflags(write=False)
     return photo
+
+
+def moving_portrait(count):
+    """Yield 720p frames of the sample as it sways, each with a function that undoes the sway."""
+    size = (1280, 720)
+    still = cv2.warpAffine(sample().pixels, np.array([[0.7, 0, 365], [0, 0.7, 10]]), size)
+    for time in np.arange(count) / 30:
+        sway = cv2.getRotationMatrix2D((640, 400), 6 * np.sin(2 * time), 1 + 0.05 * np.sin(time))
+        sway[:, 2] += 40 * np.sin(3 * time), 12 * np.sin(5 * time)
+        back = cv2.invertAffineTransform(sway)
+        yield cv2.warpAffine(still, sway, size), partial(cv2.warpAffine, M=back, dsize=size)

@@ -13,11 +13,12 @@ from engine.face.mesh import Face
 from engine.raster import GREY, blur, mix, smoothstep
 from engine.site import Site
 
-_FIRST_LINES = 16.0  # the age from which they grow
+_FIRST_LINES = 10.0  # the age from which they grow
 _FULL_DEPTH = 68.0  # and at which they are as deep as the detector finds them
+_DEEPEST_LINE = 0.24  # what the detector finds past this, round the eyes, is the lid's shadow
 
 # A groove is a sum of bells: width in eye distances, shadow, and slope that catches the light.
-_LINE = ((0.0034, 0.55, 0.35), (0.010, 0.45, 0.55), (0.026, -0.2, 0.12))
+_LINE = ((0.0032, 0.45, 0.28), (0.010, 0.45, 0.5), (0.026, -0.1, 0.16))
 _FOLD = ((0.005, 0.3, 0.1), (0.016, 0.6, 0.35), (0.04, 0.45, 0.4), (0.09, -0.3, 0.0))
 
 
@@ -41,6 +42,8 @@ def crease_darkness(
         depth = _depth(wrinkle, age + years) - _depth(wrinkle, age)
         depth *= zone.at_rest + (1 - zone.at_rest) * min(smile, 1)
         _engrave(grooves[int(zone.is_fold)], wrinkle.points, np.maximum(depth, 0))
+        if wrinkle.rank == 0:
+            _engrave(grooves[1], wrinkle.points, np.maximum(depth, 0) * zone.hollow)
 
     darkness = np.zeros(site.shape, np.float32)
     for groove, bells in zip(grooves, (_LINE, _FOLD), strict=True):
@@ -64,14 +67,19 @@ def _depth(wrinkle: Wrinkle, age: float) -> Floats:
     _, length, depth = model.lines_at(wrinkle.zone, age)
     grown = np.clip(line_count(wrinkle.zone, age) - wrinkle.rank + (wrinkle.rank == 0), 0, 1)
     ripeness = max(age - _FIRST_LINES, 0) / (_FULL_DEPTH - _FIRST_LINES)
-    reach = np.clip(length / max(model.lines_at(wrinkle.zone, 80)[1], 1e-3), 0.5, 1) * (
+    reach = np.clip(length / max(model.lines_at(wrinkle.zone, 80)[1], 1e-3), 0.75, 1) * (
         0.6 + 0.4 * grown
     )
+    deepest = np.inf if ZONES[wrinkle.zone].is_fold else _DEEPEST_LINE
     along = np.linspace(-1, 1, len(wrinkle.points), dtype=np.float32)
     if ZONES[wrinkle.zone].is_fold:  # it starts at the nose or the mouth, and fades downwards
         along = np.where(along < -0.7, (along + 0.7) / 0.3 * reach, (along + 0.7) / 1.7)
-    taper = smoothstep(np.abs(along), reach, 0.25 * reach)
-    return wrinkle.relief * taper * np.float32(depth * ripeness * grown * 0.85**wrinkle.rank)
+    taper = smoothstep(np.abs(along), reach, 0.4 * reach)
+    return (
+        wrinkle.relief
+        * taper
+        * np.float32(min(depth, deepest) * ripeness * grown * 0.85**wrinkle.rank)
+    )
 
 
 def _engrave(groove: Floats, points: Points, depth: Floats) -> None:

@@ -22,16 +22,17 @@ class Zone:
     at_rest: float  # their depth on a neutral face, over that on a smiling one
     variety: float = 1.0  # deviations over which they are drawn
     is_fold: bool = False
+    hollow: float = 0.0  # how far the skin sinks round the first line, as under an eye's bag
 
 
 ZONES = (
-    Zone("laugh", True, (0.33, 0.72), (0.65, 1.2), True, 0.3, 0.13, 1, 0.6, 0.5, is_fold=True),
+    Zone("laugh", True, (0.33, 0.72), (0.65, 1.2), True, 0.3, 0.13, 1, 0.7, 0.5, is_fold=True),
     Zone(
-        "marionette", True, (0.38, 0.72), (1.2, 1.65), True, 0.14, 0.13, 1, 1.0, 0.5, is_fold=True
+        "marionette", True, (0.38, 0.72), (1.2, 1.65), True, 0.14, 0.13, 1, 0.55, 0.5, is_fold=True
     ),
     Zone("forehead", False, (-0.7, 0.7), (-1.15, -0.45), False, 0.4, 0.085, 5, 1.0),
-    Zone("frown", True, (0.0, 0.2), (-0.5, -0.05), True, 0.12, 0.09, 1, 1.0, 0.7),
-    Zone("under-eye", True, (0.28, 0.7), (0.1, 0.42), False, 0.18, 0.045, 4, 0.8),
+    Zone("frown", True, (0.0, 0.2), (-0.5, -0.05), True, 0.12, 0.09, 1, 1.0, 0.7, hollow=0.35),
+    Zone("under-eye", True, (0.28, 0.7), (0.1, 0.42), False, 0.18, 0.045, 4, 0.8, hollow=0.4),
     Zone("crow's feet", True, (0.7, 1.05), (-0.15, 0.35), None, 0.1, 0.04, 5, 0.6),
 )
 

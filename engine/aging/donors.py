@@ -60,8 +60,8 @@ def donor_skin(path: Path) -> tuple[Density, Floats]:
     if _has_stubble(density, skin & beard & (np.abs(x) < 0.5), cheeks):
         skin &= ~beard
     # Carried on past its edge, the skin has no outline for the wavelets to pick up.
-    around = masked_blur(density, skin, 0.03 * SKIN_FRAME.unit)
-    density = np.where(skin[..., None], density, around) - np.median(density[cheeks], axis=0)
+    density -= np.median(density[cheeks], axis=0)
+    density = np.where(skin[..., None], density, masked_blur(density, skin, 0.06 * SKIN_FRAME.unit))
     return density, blur(skin, 2.0) * skin
 
 

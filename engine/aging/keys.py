@@ -8,6 +8,7 @@ import numpy as np
 from engine.aging.creasing import crease_darkness, light_direction
 from engine.aging.library import Library
 from engine.aging.limits import OLDEST_SHIFT, YOUNGEST_SHIFT
+from engine.aging.model import SHADOW
 from engine.aging.own_skin import OwnSkin
 from engine.aging.patches import synthesise_texture, texture_of
 from engine.aging.wrinkles import place_wrinkles
@@ -20,21 +21,23 @@ OLDER_YEARS = (OLDEST_SHIFT / 3, OLDEST_SHIFT * 2 / 3, OLDEST_SHIFT)
 YOUNGER_YEARS = (YOUNGEST_SHIFT * 2 / 3, YOUNGEST_SHIFT)
 
 _PROTOTYPES = 5  # nearest in age, that patches are chosen from
-_SHADOW = (0.82, 1.03, 1.15)  # light leaves a crease warmer than it went in
 
 # What the oldest key adds. The others add their share.
-_TREND_GAIN = 2.0  # averaging over people blurs the trend and weakens it
-_TEXTURE = 0.85
-_OWN_STRUCTURE = 0.55
-_OWN_PORES = 0.25
-_CREASE_GAIN = 1.25
-_PORES_IN_A_CREASE = 4.0
+_TREND_GAIN = 2.7  # averaging over people blurs the trend and weakens it
+_TEXTURE = 0.95
+_OWN_LINES = 0.7
+_OWN_BLOTCHES = 0.1
+_OWN_PORES = 0.12
+_CREASE_GAIN = 2.2
+_BRIGHTEST = 0.4  # density taken off
+_PORES_IN_A_CREASE = 2.5
 
 # What the two younger keys take away.
-_YOUNGER_TREND = 1.0
+_YOUNGER_TREND = 1.8
+_KEPT_TEXTURE = 0.014  # eye distances; fade what is finer, and the skin turns to plastic
 _LINES_GONE = (0.9, 1.0)
 _FOLDS_GONE = (0.55, 0.7)
-_STRUCTURE_GONE = (0.55, 0.7)
+_STRUCTURE_GONE = (0.45, 0.55)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +59,14 @@ def older_keys(
     wrinkles = place_wrinkles(site, warp, skin.findings.lines, seed)
     light, structure = light_direction(site, skin.face), skin.structure(site.density)
     darkness = mix(structure, GREY)
+    own = skin.open * (_OWN_BLOTCHES + (_OWN_LINES - _OWN_BLOTCHES) * skin.lines)
     # Library faces smile and some are shaven, so round the mouth they have little say.
-    _, y = site.face_frame(skin.face)
+    x, y = site.face_frame(skin.face)
+    dimples = (
+        smoothstep(np.abs(x), 0.6, 0.8) * smoothstep(y, 0.25, 0.5) * (1 - min(skin.smile, 1) / 2)
+    )
     patched = skin.open * (1 - 0.6 * np.maximum(skin.folds, smoothstep(y, 0.6, 0.9)))
+    patched *= (1 - np.float32(0.8) * dimples) * smoothstep(np.abs(x), 1.05, 0.85)
     weight = warp.to_canonical(patched).clip(0, 1)
     textures: dict[int, Density] = {}
 
@@ -67,7 +75,7 @@ def older_keys(
         progress((index + 0.5) / (len(OLDER_YEARS) + 0.5), "Ageing the skin")
         share = np.float32(years / OLDEST_SHIFT)
         creases = crease_darkness(site, wrinkles, light, skin.smile, age, years)
-        creases *= skin.extent * np.float32(_CREASE_GAIN)
+        creases *= skin.extent * np.float32(_CREASE_GAIN * skin.contrast)
         nearest = library.nearest(age + years, _PROTOTYPES)
         textures |= {n: texture_of(library.pictures[n]) for n in nearest if n not in textures}
         target = warp.to_canonical(darkness + creases)
@@ -75,15 +83,25 @@ def older_keys(
             target, [textures[n] for n in nearest], weight, np.random.default_rng(seed)
         )
 
-        deepening = skin.open * (share * np.float32(_OWN_STRUCTURE))
+        deepening = own * share
         shade = creases + darkness * deepening
-        density = cv2.merge([shade * np.float32(channel) for channel in _SHADOW])
-        density += times(warp.from_canonical(texture), skin.extent * (share * np.float32(_TEXTURE)))
+        density = cv2.merge([shade * np.float32(channel) for channel in SHADOW])
+        density += times(
+            warp.from_canonical(texture),
+            skin.extent * (share * np.float32(_TEXTURE * skin.contrast)),
+        )
         density += skin.trend * np.float32(years * _TREND_GAIN)
         # A line drawn at the analysis scale is soft in a large photo; the photo's own pores,
         # deepened along it, give it an edge.
         pores = skin.open * (share * _OWN_PORES) + np.clip(creases * _PORES_IN_A_CREASE, 0, 0.8)
-        keys.append(Key(years, _keeping_tone(density, skin), deepening, pores.astype(np.float32)))
+        keys.append(
+            Key(
+                years,
+                _keeping_tone(_as_photographed(density, skin), skin),
+                deepening,
+                pores.astype(np.float32),
+            )
+        )
     return keys
 
 
@@ -103,12 +121,24 @@ def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair |
             density = repair.smoothed(healing)
         fading = skin.open * (np.float32(0.4) * skin.folds - 1) * np.float32(gone)
         # Fading has already taken its share of the trend's shading.
-        change = times(skin.structure(density), fading) + skin.trend * np.float32(
-            years * _YOUNGER_TREND
-        )
-        kept = fading if healing is None else (1 + fading) * (1 - healing) - 1
+        change = times(
+            skin.structure(density, finest=_KEPT_TEXTURE), fading
+        ) + skin.trend * np.float32(years * _YOUNGER_TREND)
+        kept = np.zeros_like(fading) if healing is None else -healing
         keys.append(Key(years, _keeping_tone(change, skin), kept, np.zeros_like(fading), healing))
     return keys, repair
+
+
+def _as_photographed(change: Density, skin: OwnSkin) -> Density:
+    """Pass new shading through the shoulder of a camera's tone curve.
+
+    A channel near white moves less. So shadows on bright skin turn warm as real ones do, and not
+    grey, and highlights do not burn out.
+    """
+    level = skin.level
+    change = change * ((level + np.float32(0.2)) / (np.float32(0.7) * level + np.float32(0.55)))
+    headroom = np.minimum(np.float32(0.7) * level + np.float32(0.02), np.float32(_BRIGHTEST))
+    return np.where(change < 0, headroom * np.tanh(change / headroom), change)
 
 
 def _keeping_tone(change: Density, skin: OwnSkin) -> Density:

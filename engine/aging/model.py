@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 from functools import cache
 
+import cv2
 import numpy as np
 
 from engine.arrays import Density, Floats, Points
 from engine.face.canonical import SKIN_FRAME
 from engine.face.mesh import Face
-from engine.raster import resize
+from engine.raster import GREY, blur, resize
 from engine.resources import resource_path
 
 FILE = "ageing.npz"
 REFERENCE_AGE = 50.0
+SHADOW = (0.85, 1.03, 1.12)  # light leaves a crease warmer than it went in
+_OWN_COLOUR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,14 @@ class AgeingModel:
 def ageing_model() -> AgeingModel:
     with np.load(resource_path("models", FILE)) as stored:
         arrays = {name: stored[name].astype(np.float32) for name in stored.files}
-    arrays["shading_trend"] = resize(arrays["shading_trend"], SKIN_FRAME.shape)
+    arrays["shading_trend"] = muted(resize(blur(arrays["shading_trend"], 1.2), SKIN_FRAME.shape))
     return AgeingModel(**arrays)
+
+
+def muted(change: Density) -> Density:
+    """Keep a change's shading and little of its colour, which came from other lamps and cameras."""
+    as_shadow = np.outer(SHADOW, GREY)
+    return cv2.transform(change, (1 - _OWN_COLOUR) * as_shadow + _OWN_COLOUR * np.eye(3))
 
 
 def smile_of(face: Face) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.aging.model import muted
 from engine.arrays import Density, Floats, Labels, Mask, Pixels
 from engine.inpainting.poisson import screened_poisson
 from engine.photo.colour import SRGB
@@ -12,14 +13,14 @@ from engine.raster import GREY, blur, mix, times
 _STRIDE = 32  # canonical pixels, about 10 mm
 _OVERLAP = 6  # to each side
 _FITNESS = 0.6  # α of equation 1
-_TEXTURE_SIGMA = 7.0  # broader shading is the prototype's smile and lighting, not its skin
+_TEXTURE_SIGMA = 5.5  # broader shading is the prototype's smile and lighting, not its skin
 _SCREENING = 0.015  # ε of equation 4
 _WHIM = 0.12  # chance's share in the choice, so that no two faces get the same skin
 
 
 def texture_of(picture: Pixels) -> Density:
     density = SRGB.density(picture)
-    return density - blur(density, _TEXTURE_SIGMA)
+    return muted(density - blur(density, _TEXTURE_SIGMA))
 
 
 def choose_patches(

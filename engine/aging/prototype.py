@@ -63,8 +63,9 @@ def _skin_and_hair(shape: Points) -> Floats:
     frame, (x, y) = PORTRAIT_FRAME, PORTRAIT_FRAME.places()
     head = np.hypot(x / 1.2, (y + 0.45) / 1.35) < 1
     head |= polygon_mask(frame.shape, frame.to_pixels(shape[OVAL]))
-    features = polygon_mask(frame.shape, *(frame.to_pixels(shape[ring]) for ring in (*EYES, LIPS)))
-    return blur(erode(head, 0.04 * frame.unit), 0.04 * frame.unit) * (1 - 0.8 * blur(features, 2))
+    eyes = polygon_mask(frame.shape, *(frame.to_pixels(shape[eye]) for eye in EYES))
+    features = 0.45 * eyes + 0.7 * polygon_mask(frame.shape, frame.to_pixels(shape[LIPS]))
+    return blur(erode(head, 0.04 * frame.unit), 0.04 * frame.unit) * (1 - blur(features, 2))
 
 
 def _head(photo: Photo, face: Face) -> tuple[Canvas, Face]:

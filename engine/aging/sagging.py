@@ -14,7 +14,7 @@ from engine.geometry import Grid
 from engine.raster import dilate, feather, times
 from engine.site import Site
 
-_GAIN = 1.5  # the mesh is drawn towards its own average face, and understates the change
+_GAIN = 2.0  # the mesh is drawn towards its own average face, and understates the change
 _FEATURE_FEATHER = 0.22  # eye distances
 _OUTER_REACH = 0.2
 

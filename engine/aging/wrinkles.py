@@ -12,14 +12,16 @@ from engine.aging.model import ageing_model
 from engine.arrays import Floats, Points
 from engine.detection.gabor import LineField
 from engine.face.canonical import Warp
+from engine.geometry import Box
 from engine.raster import blur
 from engine.site import Site
 
-_CANDIDATES = 48
+_CANDIDATES = 64
 _PROBES = 16  # points at which a candidate is judged
 _OLDEST = 85.0
 _COUNT_GAIN = 1.5  # the portraits are retouched, and the detector passes over the finest lines
 _SNAP_REACH = 0.035  # eye distances that a line may move, to run in one of the person's own
+_TOUCHING = 0.022
 _WHIM = 0.25  # how much chance counts, beside the skin's own lines
 
 
@@ -41,10 +43,12 @@ def place_wrinkles(site: Site, warp: Warp, own: LineField, seed: int) -> list[Wr
     random = np.random.default_rng(seed)
     # How far the skin already leans towards a line: a faint one is where a deep one will be.
     leaning = np.minimum(own.response / (np.median(own.response[site.skin]) + 0.01), 6) / 3
+    nearby = blur(leaning, 2.5)
     placed: list[Wrinkle] = []
     for index, zone in enumerate(ZONES):
         for side in (-1, 1) if zone.paired else (1,):
-            lines = _choose(site, warp, own, leaning, index, side, random)
+            taken = [wrinkle.points[::3] for wrinkle in placed]
+            lines = _choose(site, warp, own, nearby, index, side, taken, random)
             for rank, line in enumerate(lines):
                 points = _snapped(line, leaning, site.unit, zone, random)
                 placed.append(Wrinkle(index, rank, points, _relief(len(points), site.unit, random)))
@@ -55,9 +59,10 @@ def _choose(
     site: Site,
     warp: Warp,
     own: LineField,
-    leaning: Floats,
+    nearby: Floats,
     index: int,
     side: int,
+    taken: list[Points],
     random: np.random.Generator,
 ) -> Iterator[Points]:
     """Yield the model's curves that best agree with the skin and keep clear of one another."""
@@ -75,18 +80,26 @@ def _choose(
     length = np.linalg.norm(heading, axis=2).sum(1) / site.unit
     usual = max(model.lines_at(index, _OLDEST)[1], 1.3 * zone.shortest)
     on_skin = _at(site.skin.astype(np.float32), lines).mean(1)
-    score = (_at(blur(leaning, 2.5), lines) * agreement).mean(1) + on_skin
+    score = (_at(nearby, lines) * agreement).mean(1) + on_skin
     score += 0.5 * np.minimum(length / usual, 1.5) + _WHIM * random.random(_CANDIDATES)
     score[(on_skin < 0.45) | (length < zone.shortest)] = -np.inf
 
+    def keep_clear_of(line: Points, spacing: float) -> None:
+        """Rule out the candidates that cross a line, or run close beside it."""
+        apart = np.sqrt(np.square(lines[:, :, None] - line).sum(3).min(2)) / site.unit
+        score[
+            (np.quantile(apart, 0.3, axis=1) < spacing) | (apart[:, 3:-2].min(1) < _TOUCHING)
+        ] = -np.inf
+
+    for line in taken:
+        if (Box.around(line) & Box.around(lines)).area:
+            keep_clear_of(line, _TOUCHING)
     for _ in range(min(int(np.ceil(line_count(index, _OLDEST))), zone.most)):
         best = int(score.argmax())
         if np.isinf(score[best]):
             return
         yield lines[best]
-        fine = _resampled(lines[best], 3)
-        apart = np.linalg.norm(lines[:, :, None] - fine, axis=3).min(2)
-        score[np.quantile(apart, 0.3, axis=1) < zone.spacing * site.unit] = -np.inf
+        keep_clear_of(_resampled(lines[best], 3), zone.spacing)
 
 
 def _snapped(

@@ -26,7 +26,7 @@ SKIN_FEATHER = 0.04
 _REGION_FEATHER = 0.08
 _MARK_MARGIN = 0.012
 
-_AMOUNT_PER_YEAR = 0.012  # along the direction of age
+_AMOUNT_PER_YEAR = 0.007  # along the direction of age
 _SLIDERS: dict[Pigment, str] = {"melanin": "melanin", "haemoglobin": "redness"}
 
 
@@ -110,7 +110,7 @@ def _within(amount: Floats) -> Floats | float:
 
 def _halved(share: Floats) -> Floats:
     """Shrink a share so that enlarging it again spills nothing into where it was 0."""
-    return shrink(cv2.erode(share, np.ones((3, 3), np.uint8)), STEP)
+    return shrink(cv2.erode(share, np.ones((5, 5), np.uint8)), STEP)
 
 
 def _skin_extent(site: Site) -> Floats:

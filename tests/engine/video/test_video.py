@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from engine.cli import main
+from engine.photo.colour import SRGB
+from engine.raster import blur
+from engine.recipe import Look
+from engine.video.files import Source, recorded
+from engine.video.stream import PigmentStream
+from tests import synthetic as syn
+
+CHEEK = np.s_[350:400, 530:590]
+
+
+def write(frames, path):
+    for _ in recorded(frames, path, 25):
+        pass
+    return str(path)
+
+
+def mottle(frame):
+    brown = SRGB.density(frame) @ np.float32([-1, 0, 1])
+    return (blur(brown, 1.5) - blur(brown, 6))[CHEEK].std()
+
+
+def test_a_moving_face_is_evened_without_flicker():
+    clip = list(syn.moving_portrait(40))
+    results = list(PigmentStream((frame for frame, _ in clip), Look(melanin=-1)))
+    steady = [
+        (steadied(frame), steadied(result))
+        for (frame, steadied), result in zip(clip, results, strict=True)
+    ]
+    ratios = [mottle(result) / mottle(frame) for frame, result in steady]
+    assert max(ratios) < 0.85
+    changes = np.array([(result.astype(float) - frame)[CHEEK] for frame, result in steady])
+    assert np.abs(np.diff(changes.mean((1, 2)), axis=0)).max() < 0.3  # of an 8-bit level
+    assert np.abs(np.diff(changes, axis=0)).mean() < 0.5 * np.abs(changes).mean()
+    assert all(
+        np.array_equal(r[:, :300], f[:, :300]) for (f, _), r in zip(clip, results, strict=True)
+    )
+
+
+def test_a_face_that_leaves_and_returns_is_found_again():
+    face = next(syn.moving_portrait(1))[0]
+    frames = [face] * 2 + [np.zeros_like(face)] * 3 + [face] * 7
+    changed = [
+        (r != f).any() for f, r in zip(frames, PigmentStream(frames, Look(redness=1)), strict=True)
+    ]
+    assert changed[:5] == [True, True, False, False, False]
+    assert changed[-1]
+
+
+@pytest.mark.parametrize("name", ["a 100%d é.mp4", "b.mkv", "c.avi"])
+def test_the_command_keeps_size_rate_and_length(tmp_path, name):
+    clip = write((frame for frame, _ in syn.moving_portrait(4)), tmp_path / "clip.avi")
+    assert main(["video", clip, "-o", str(tmp_path / name), "--melanin", "-80"]) == 0
+    result = Source(tmp_path / name)
+    assert (result.rate, [frame.shape for frame in result]) == (25, [(720, 1280, 3)] * 4)
+
+
+def test_bad_clips_and_calls_leave_nothing_behind(tmp_path, capsys):
+    noise = np.random.default_rng(0).integers(0, 255, (30, 64, 64, 3), np.uint8)
+    clip, out = write(noise, tmp_path / "clip.avi"), str(tmp_path / "out.mp4")
+    whole = (tmp_path / "clip.avi").read_bytes()
+    (tmp_path / "cut.avi").write_bytes(whole[: len(whole) // 2])
+    (tmp_path / "text.mp4").write_text("no video")
+    for call, status, cause in [
+        ([clip], 2, "needs -o"),
+        ([clip, "-o", out + ".gif"], 2, "must end in"),
+        ([clip, "-o", clip, "--overwrite"], 1, "original"),
+        ([str(tmp_path / "gone.mp4"), "-o", out], 1, "no such file"),
+        ([str(tmp_path / "text.mp4"), "-o", out], 1, "not a video"),
+        ([str(tmp_path / "cut.avi"), "-o", out], 1, "breaks off"),
+    ]:
+        assert main(["video", *call]) == status
+        assert cause in capsys.readouterr().err
+    assert {path.name for path in tmp_path.iterdir()} == {"clip.avi", "cut.avi", "text.mp4"}
+    assert main(["video", clip, "-o", out, "--melanin", "50"]) == 0
+    assert "No face" in capsys.readouterr().err

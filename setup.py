@@ -77,6 +77,7 @@ class BuildKernels(build_ext):
         return compile_flags, link_flags
 
 
+SHARED = "engine._memoryviews"  # Cython's helpers, compiled once and not into every kernel
 kernels = [
     Extension(".".join(source.with_suffix("").parts), [source.as_posix()])
     for source in sorted(Path("engine").rglob("*.pyx"))
@@ -90,7 +91,8 @@ setup(
     },
     exclude_package_data={"": ["*.c", "*.pyx"]},
     ext_modules=cythonize(
-        kernels,
+        [*kernels, Extension(SHARED, ["engine/_memoryviews.c"])],
+        shared_utility_qualified_name=SHARED,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,

@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 class Same:
-    """Stands for an array among a stage's inputs: equal only for that very array."""
+    """Stands for something large among a stage's inputs: equal only for that very object."""
 
     def __init__(self, value: object) -> None:
         self._value = value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 MAX_STEP = 32
 """The coarsest draft. Work areas start at multiples of it, so that all steps line up."""
+
+_BAND_ROWS = 192
 
 
 @dataclass(frozen=True)
@@ -129,3 +131,11 @@ class Grid:
         inner = self.box.within(outer)
         top, left = inner.top // self.step, inner.left // self.step
         return slice(top, top + self.shape[0]), slice(left, left + self.shape[1])
+
+    def bands(self) -> Iterator[Grid]:
+        """Yield strips of the grid, small enough for their floats to stay in the cache."""
+        box = self.box
+        height = box.height if self.is_draft else _BAND_ROWS * self.step
+        for top in range(box.top, box.bottom, height):
+            strip = Box(box.left, top, box.right, min(top + height, box.bottom))
+            yield Grid(strip, self.step, self.is_draft)

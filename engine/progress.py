@@ -17,3 +17,8 @@ def silent(done: float, step: str) -> None:
 def part(progress: Progress, start: float, end: float) -> Progress:
     """Return a callback for a sub-task that fills `start` to `end` of the whole."""
     return lambda done, step: progress(start + done * (end - start), step)
+
+
+def parts(progress: Progress, count: int) -> list[Progress]:
+    """Return callbacks for `count` equal sub-tasks."""
+    return [part(progress, index / count, (index + 1) / count) for index in range(count)]

@@ -15,8 +15,8 @@ def allowed_share(site: Site, recipe: Recipe, limit: Mask | None = None) -> Floa
 
     That is under protecting regions and restore strokes, and outside `limit`, a mask of the photo.
     """
-    polygons = tuple(region.points for region in site.touched_by(recipe.active_regions("protect")))
-    strokes = tuple(site.touched_by(recipe.strokes))
+    polygons = tuple(region.points for region in site.regions(recipe, "protect"))
+    strokes = site.strokes(recipe)
     if limit is None and not polygons and all(stroke.mode == "heal" for stroke in strokes):
         return None
 

@@ -1,6 +1,5 @@
 """An edit as frozen data. Coordinates are pixels of the upright photo."""
 
-from functools import lru_cache
 from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
@@ -14,15 +13,13 @@ Point = tuple[Coordinate, Coordinate]
 Index = Annotated[int, Meta(ge=0)]
 Vector = tuple[float, float, float]
 
+RegionMode = Literal["include", "protect"]
 MarkKind = Literal["line", "fold", "blemish", "mole"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
 METHODS: tuple[Method, ...] = get_args(Method)
 BlendMethod = Literal["mrf", "magnitude", "average"]
 BLEND_METHODS: tuple[BlendMethod, ...] = get_args(BlendMethod)
-
-# Every frame of a slider's drag asks for the box of every region.
-_box_around = lru_cache(maxsize=4096)(Box.around)
 
 
 class Frozen(Struct, frozen=True, forbid_unknown_fields=True):
@@ -35,7 +32,7 @@ class Region(Frozen, frozen=True):
     id: Index
     points: Annotated[tuple[Point, ...], Meta(min_length=3)]
     name: str = "Region"
-    mode: Literal["include", "protect"] = "include"
+    mode: RegionMode = "include"
     face: Index | None = None  # the face that it was proposed for
     enabled: bool = True
     strength: Share = 1.0
@@ -45,7 +42,7 @@ class Region(Frozen, frozen=True):
 
     @property
     def box(self) -> Box:
-        return _box_around(self.points)
+        return Box.around(self.points)
 
 
 class Healing(Frozen, frozen=True):
@@ -77,7 +74,7 @@ class Stroke(Frozen, frozen=True):
 
     @property
     def box(self) -> Box:
-        return _box_around(self.points).grown(self.radius)
+        return Box.around(self.points).grown(self.radius)
 
 
 class Look(Frozen, frozen=True):
@@ -127,7 +124,7 @@ class Recipe(Frozen, frozen=True):
     def look_of(self, face: int | None) -> Look:
         return next((own.look for own in self.face_looks if own.face == face), self.look)
 
-    def active_regions(self, mode: Literal["include", "protect"]) -> list[Region]:
+    def active_regions(self, mode: RegionMode) -> list[Region]:
         return [region for region in self.regions or () if region.enabled and region.mode == mode]
 
     @property

@@ -1,7 +1,6 @@
 """Photo + recipe -> pixels. Preview, export and batch all come through here."""
 
 import weakref
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,7 +8,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from engine.aging.limits import why_not_aged
-from engine.aging.stage import age_layer, sag_layer
+from engine.aging.sagging import Sag
+from engine.aging.stage import age_layer, sag_of
 from engine.arrays import Density, Mask, Pixels
 from engine.cache import StageCache
 from engine.detection.marks import Findings
@@ -22,9 +22,9 @@ from engine.healing.texture_check import TextureCheck, check_texture
 from engine.layout import Layout
 from engine.photo.photo import Photo
 from engine.pigment.separation import why_no_pigment
-from engine.pigment.shine import Reflection, ShineLayer, read_twin
+from engine.pigment.shine import Reflection, read_twin
 from engine.pigment.stage import pigment_layer
-from engine.progress import Progress, part, silent
+from engine.progress import Progress, part, parts, silent
 from engine.protection import allowed_share
 from engine.raster import resize, shrink
 from engine.recipe import Recipe, Region
@@ -46,6 +46,13 @@ class Patch:
 
     grid: Grid
     pixels: Pixels
+
+
+@dataclass(frozen=True, eq=False)
+class _Edit:
+    site: Site
+    layers: list[Layer]
+    sag: Sag | None
 
 
 class Renderer:
@@ -116,10 +123,10 @@ class Renderer:
         reasons = []
         for site in () if recipe.is_idle else self.sites(recipe):
             look = recipe.look_of(site.face_index)
-            sliders = (look, *site.touched_by(recipe.active_regions("include")))
+            regions = site.regions(recipe, "include")
             if look.age and (site.face or not self.faces()):
                 reasons.append(why_not_aged(site.face))
-            if any(own.melanin or own.redness for own in sliders):
+            if look.melanin or look.redness or any(r.melanin or r.redness for r in regions):
                 reasons.append(why_no_pigment(site))
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
@@ -128,22 +135,23 @@ class Renderer:
 
         Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
         """
-        layers = self._layers(recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85))
-        boxes = merge_overlapping(site.box for site in layers)
-        patches = []
-        for box in boxes:
-            progress(0.85 + 0.15 * len(patches) / len(boxes), "Rendering")
-            patches.append(self._draw(Grid(box), layers))
-        return patches
+        edits = self._edits(recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85))
+        boxes = merge_overlapping(edit.site.box for edit in edits)
+        shares = parts(part(progress, 0.85, 1), len(boxes))
+        return [
+            self._draw(Grid(box), edits, share) for box, share in zip(boxes, shares, strict=True)
+        ]
 
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
-        layers = self._layers(recipe, view, progress)
-        boxes = [box & view.aligned() for box in merge_overlapping(site.box for site in layers)]
+        edits = self._edits(recipe, view, progress)
+        boxes = [box & view.aligned() for box in merge_overlapping(edit.site.box for edit in edits)]
         step = 1
         while step < MAX_STEP and sum(box.area for box in boxes) > _DRAFT_PIXELS * step**2:
             step *= 2
-        return [self._draw(Grid(box, step, is_draft=True), layers) for box in boxes if box.area]
+        return [
+            self._draw(Grid(box, step, is_draft=True), edits, silent) for box in boxes if box.area
+        ]
 
     def pixels(self, recipe: Recipe, progress: Progress = silent) -> Pixels:
         """Return the whole edited photo as a new array."""
@@ -165,52 +173,56 @@ class Renderer:
         finding_faces = part(progress, 0, 0.3)
         recipe = self._with_regions(recipe, finding_faces)
         sites = self.sites(recipe, finding_faces)
-        edges = np.linspace(0.3, 1, len(sites) + 1).tolist()
-        return recipe, [(site, part(progress, *edges[n : n + 2])) for n, site in enumerate(sites)]
+        return recipe, list(zip(sites, parts(part(progress, 0.3, 1), len(sites)), strict=True))
 
-    def _layers(self, recipe: Recipe, view: Box, progress: Progress) -> dict[Site, list[Layer]]:
+    def _edits(self, recipe: Recipe, view: Box, progress: Progress) -> list[_Edit]:
         if recipe.is_idle:
-            return {}
+            return []
         filled, sites = self._prepare(recipe, progress)
         if not sites and recipe.regions is None:
             raise NoFaceError
-        layers = {
-            site: list(self._stages(site, filled, share))
-            for site, share in sites
-            if (site.box & view).area
-        }
-        return {site: stages for site, stages in layers.items() if stages}
+        edits = (self._edit(site, filled, share) for site, share in sites if (site.box & view).area)
+        return [edit for edit in edits if edit.layers]
 
-    def _stages(self, site: Site, recipe: Recipe, progress: Progress) -> Iterator[Layer]:
+    def _edit(self, site: Site, recipe: Recipe, progress: Progress) -> _Edit:
         allowed = allowed_share(site, recipe, self._limit)
-        if healed := heal_layer(site, recipe, allowed, part(progress, 0, 0.3)):
-            yield healed
-        # Age scales what healing did, so it comes next. Sums do not care for their order.
-        if aged := age_layer(site, recipe, allowed, part(progress, 0.3, 0.9)):
-            yield aged
         reflection = None
         if shine := recipe.shine:
             twin = self._cache.get(
                 "twin", shine.crossed, lambda: read_twin(shine.crossed, self.photo)
             )
             reflection = site.cache.get("reflection", twin, lambda: Reflection(site, twin))
-            if shine.amount:
-                extent = reflection.extent if allowed is None else reflection.extent * allowed
-                yield ShineLayer(reflection, extent * np.float32(shine.amount))
-        if pigment := pigment_layer(site, recipe, reflection, allowed, part(progress, 0.9, 1)):
-            yield pigment
-        if sagged := sag_layer(site, recipe, allowed):
-            yield sagged
+        layers = (
+            heal_layer(site, recipe, allowed, part(progress, 0, 0.3)),
+            # Age scales what healing did, so it comes next. The others only add.
+            age_layer(site, recipe, allowed, part(progress, 0.3, 0.9)),
+            reflection.layer(shine.amount, allowed) if reflection and shine else None,
+            pigment_layer(site, recipe, reflection, allowed, part(progress, 0.9, 1)),
+        )
+        return _Edit(site, [layer for layer in layers if layer], sag_of(site, recipe, allowed))
 
-    def _draw(self, grid: Grid, layers: dict[Site, list[Layer]]) -> Patch:
-        change = np.zeros((*grid.shape, 3), np.float32)
-        pixels = None
-        for site, stages in layers.items():
-            shared = Grid(grid.box & site.box, grid.step, grid.is_draft)
-            for stage in stages if shared.box.area else ():
-                stage.add_to(change[shared.slices_in(grid.box)], shared)
-            if shared == grid:
-                pixels = site.pixels(grid.step)[grid.slices_in(site.box)]
-        if pixels is None:
-            pixels = shrink(self.photo.pixels[grid.box.slices], grid.step)
-        return Patch(grid, self.photo.space.changed(pixels, change))
+    def _draw(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
+        overlaps = [
+            (edit, Grid(grid.box & edit.site.box, grid.step, grid.is_draft)) for edit in edits
+        ]
+        overlaps = [(edit, shared) for edit, shared in overlaps if shared.box.area]
+        pixels = self._unedited(grid, [edit.site for edit, _ in overlaps])
+        for edit, shared in overlaps:
+            for band in shared.bands():
+                progress((band.box.top - grid.box.top) / grid.box.height, "Rendering")
+                change = np.zeros((*band.shape, 3), np.float32)
+                for layer in edit.layers:
+                    layer.add_to(change, band)
+                at = band.slices_in(grid.box)
+                pixels[at] = self.photo.space.changed(pixels[at], change)
+        for edit, shared in overlaps:
+            if edit.sag:
+                edit.sag.move(pixels[shared.slices_in(grid.box)], shared)
+        return Patch(grid, pixels)
+
+    def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
+        """Return a copy of the photo on a grid, from a site's ready-made one where that will do."""
+        for site in sites:
+            if grid.box & site.box == grid.box:
+                return site.pixels(grid.step)[grid.slices_in(site.box)].copy()
+        return shrink(self.photo.pixels[grid.box.slices], grid.step).copy()

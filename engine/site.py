@@ -1,6 +1,6 @@
 """The areas of a photo that are worked on: one for each face, and others for skin elsewhere."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Density, Floats, Mask, Pixels, Points
-from engine.cache import StageCache
+from engine.cache import Same, StageCache
 from engine.face.mesh import Face
 from engine.geometry import Box, Grid
 from engine.photo.photo import Photo
 from engine.raster import polygon_mask, resize, shrink, stroke_mask
-from engine.recipe import Region, Stroke
+from engine.recipe import Recipe, Region, RegionMode, Stroke
 
 T = TypeVar("T")
-Shape = TypeVar("Shape", Region, Stroke)
 
 ANALYSIS_EYE_DISTANCE = 250
 """Pixels. Analysis at one scale gives a photo and its smaller copy the same retouch."""
@@ -102,10 +101,6 @@ class Canvas:
         """Return a mask of the whole photo at the analysis scale."""
         return resize(np.ascontiguousarray(in_photo[self.box.slices]), self.shape)
 
-    def touched_by(self, shapes: Iterable[Shape]) -> list[Shape]:
-        """Return the regions or strokes that reach into the box."""
-        return [shape for shape in shapes if (shape.box & self.box).area]
-
     def brushed(self, points: ArrayLike, radius: float) -> Mask:
         """Return the analysis pixels under a brush stroke that is given in the photo."""
         return stroke_mask(self.shape, self.to_analysis(points), radius * self.zoom)
@@ -151,3 +146,18 @@ class Site(Canvas):
         if not grid.is_draft:
             return compute()
         return self.cache.get(("draft", slot), (grid, inputs), compute)
+
+    def regions(self, recipe: Recipe, mode: RegionMode) -> list[Region]:
+        """Return the enabled regions that reach into the box."""
+        return self.cache.get(
+            ("regions", mode),
+            Same(recipe.regions),
+            lambda: [r for r in recipe.active_regions(mode) if (r.box & self.box).area],
+        )
+
+    def strokes(self, recipe: Recipe) -> tuple[Stroke, ...]:
+        return self.cache.get(
+            "strokes",
+            Same(recipe.strokes),
+            lambda: tuple(stroke for stroke in recipe.strokes if (stroke.box & self.box).area),
+        )

@@ -21,7 +21,8 @@ class _Feed(QThread):
 
     def run(self) -> None:
         try:
-            for self.newest in self._frames:
+            for frame in self._frames:
+                self.newest = frame
                 self.arrived.emit()
         except Exception as error:
             self.error = error

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -12,6 +12,7 @@ settings.register_profile(
     "quick",
     max_examples=25,
     derandomize=True,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a failure can take minutes
     deadline=None,
     database=None,
     suppress_health_check=[HealthCheck.too_slow],

@@ -47,7 +47,7 @@ class Key:
     years: float
     density: Density  # to add
     structure: Floats  # the share by which the face's own marks were deepened, or faded
-    pores: Floats  # the share of the photo's own finest detail to add
+    pores: Floats | None = None  # the share of the photo's own finest detail to add
     healing: Floats | None = None  # the strength of the repair
 
 
@@ -125,7 +125,7 @@ def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair |
             skin.structure(density, finest=_KEPT_TEXTURE), fading
         ) + skin.trend * np.float32(years * _YOUNGER_TREND)
         kept = np.zeros_like(fading) if healing is None else -healing
-        keys.append(Key(years, _keeping_tone(change, skin), kept, np.zeros_like(fading), healing))
+        keys.append(Key(years, _keeping_tone(change, skin), kept, healing=healing))
     return keys, repair
 
 

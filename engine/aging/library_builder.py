@@ -14,7 +14,7 @@ from engine.arrays import Density, Floats, Pixels
 from engine.errors import RetouchError
 from engine.photo.colour import srgb_pixels
 from engine.photo.formats import photos_in
-from engine.progress import Progress, part, silent
+from engine.progress import Progress, part, parts, silent
 from engine.storage.atomic import check_target
 from engine.storage.originals import file_identity
 
@@ -69,8 +69,7 @@ def blend_groups(
 ) -> Library:
     """Make prototypes of each group, and add to `skipped` why photos were left out."""
     library = Library([], [])
-    for index, group in enumerate(groups):
-        share = part(progress, index / len(groups), (index + 1) / len(groups))
+    for group, share in zip(groups, parts(progress, len(groups)), strict=True):
         people = _read_group(group, skipped, part(share, 0, 0.5))
         if len(people) < _FEWEST_PEOPLE:
             skipped += [f"{path.name}: nobody else is of its decade." for (path, _), *_ in people]
@@ -78,8 +77,8 @@ def blend_groups(
         # Overlapping runs of people: each prototype is different, and each is blended from many.
         size = min(len(people), _PEOPLE_IN_A_PROTOTYPE)
         count = min(1 + (len(people) - size + 2) // 3, _PROTOTYPES_IN_A_GROUP)
-        for number, start in enumerate(np.linspace(0, len(people) - size, count).astype(int)):
-            blending = part(share, 0.5 + number / count / 2, 0.5 + (number + 1) / count / 2)
+        starts = np.linspace(0, len(people) - size, count).astype(int)
+        for start, blending in zip(starts, parts(part(share, 0.5, 1), count), strict=True):
             entry, picture = _prototype(people[start : start + size], blending)
             library.entries.append(entry)
             library.pictures.append(picture)

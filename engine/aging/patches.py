@@ -70,7 +70,7 @@ def merge_patches(
     for (row, column), index in np.ndenumerate(chosen):
         top, left = row * _STRIDE, column * _STRIDE
         # One more row and column, so that no gradient is taken across two patches.
-        patch = textures[index][top : top + _STRIDE + 1, left : left + _STRIDE + 1]
+        patch = textures[int(index)][top : top + _STRIDE + 1, left : left + _STRIDE + 1]
         down[top : top + len(patch) - 1, left : left + _STRIDE] = np.diff(
             patch[:, :_STRIDE], axis=0
         )

@@ -33,7 +33,8 @@ def make_prototype(
 def blend_portraits(
     paths: Sequence[Path], *, method: BlendMethod = "mrf", progress: Progress = silent
 ) -> tuple[Blend, list[str]]:
-    donors, skipped = [], []
+    donors: list[tuple[Canvas, Face]] = []
+    skipped = []
     for index, path in enumerate(paths):
         progress(0.6 * index / len(paths), f"Reading {path.name}")
         try:
@@ -70,18 +71,10 @@ def _skin_and_hair(shape: Points) -> Floats:
 
 def _head(photo: Photo, face: Face) -> tuple[Canvas, Face]:
     """Cut out the head at a modest size, so that many large photos fit into memory."""
-    corners = face.to_photo(
-        PORTRAIT_FRAME.from_pixels(np.array(Box(0, 0, *PORTRAIT_FRAME.shape[::-1]).corners, "f4"))
-    )
+    picture = np.array(Box(0, 0, *PORTRAIT_FRAME.shape[::-1]).corners)
+    corners = face.to_photo(PORTRAIT_FRAME.from_pixels(picture))
     box = Box.around(corners).grown(0.2 * face.eye_distance) & Box.of(photo.pixels)
     canvas = Canvas(photo, box, face.eye_distance)
-    pixels = np.array(
-        resize(photo.pixels[box.slices], canvas.shape)
-        if canvas.zoom < 1
-        else photo.pixels[box.slices]
-    )
-    scale = np.float32(pixels.shape[1] / box.width)
-    small = Face(
-        (face.points - np.float32([box.left, box.top]) + 0.5) * scale - 0.5, face.depth * scale
-    )
+    pixels = resize(photo.pixels[box.slices], canvas.shape).copy()
+    small = Face(canvas.to_analysis(face.points), face.depth * np.float32(canvas.zoom))
     return Canvas(Photo(pixels, photo.space), Box.of(pixels), small.eye_distance), small

@@ -1,12 +1,13 @@
 """The change of the face's shape with age: the difference between prototypes' meshes."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
 
 from engine.aging.model import ageing_model
-from engine.arrays import Density, Floats
+from engine.arrays import Floats, Pixels
 from engine.cache import Same
 from engine.face.canonical import CONTROL_POINTS, ThinPlate, smooth_map
 from engine.face.mesh import EYES, LIPS, NOSE, Face
@@ -15,11 +16,12 @@ from engine.raster import dilate, feather, times
 from engine.site import Site
 
 _GAIN = 2.0  # the mesh is drawn towards its own average face, and understates the change
-_FEATURE_FEATHER = 0.22  # eye distances
+# In eye distances.
+_FEATURE_FEATHER = 0.22
 _OUTER_REACH = 0.2
 
 
-def yearly_sag(site: Site, face: Face) -> Floats:
+def yearly_sag(site: Site, face: Face, allowed: Floats | None) -> Floats:
     """Return how far, in photo pixels, each analysis pixel moves in a year.
 
     Eyes, nose and lips stay where they are, as does everything well outside the face.
@@ -29,31 +31,36 @@ def yearly_sag(site: Site, face: Face) -> Floats:
     spline = ThinPlate(places, moves * np.float32(_GAIN))
     flow = smooth_map(site.shape, lambda pixels: spline(face.to_frame(site.to_photo(pixels))))
     features = site.inside(*(face.points[ring] for ring in (*EYES, LIPS, NOSE)))
+    pinned = dilate(features, 0.03 * site.unit)
+    if allowed is not None:
+        pinned |= allowed == 0
     near = dilate(site.territory, _OUTER_REACH * site.unit)
     near[[0, -1]] = near[:, [0, -1]] = False
-    free = feather(~dilate(features, 0.03 * site.unit), _FEATURE_FEATHER * site.unit)
-    return times(flow, free * feather(near, _OUTER_REACH * site.unit))
+    free = feather(~pinned, _FEATURE_FEATHER * site.unit) * feather(near, _OUTER_REACH * site.unit)
+    return times(flow, free)
 
 
 @dataclass(frozen=True, eq=False)
-class SagLayer:
+class Sag:
     site: Site
     flow: Floats  # from `yearly_sag`
     years: float
 
-    def add_to(self, change: Density, grid: Grid) -> None:
-        """Move the picture as the stages before have left it."""
-        site = self.site
-
-        def prepare() -> tuple[Density, Floats, Floats]:
-            pixels = site.pixels(grid.step)[grid.slices_in(site.box)]
-            rows, columns = (np.arange(side, dtype=np.float32) for side in grid.shape)
-            here = cv2.merge(np.meshgrid(columns, rows))
-            return site.photo.space.density(pixels), here, site.sample(self.flow, grid)
-
-        density, here, flow = site.for_grid("sag", grid, Same(self.flow), prepare)
-        sources = cv2.scaleAdd(flow, -self.years / grid.step, here)
+    def move(self, pixels: Pixels, grid: Grid) -> None:
+        """Warp, in place, the edited pixels of a grid inside the site."""
+        before = pixels.copy()
         # Linear interpolation would soften every pore, which only a draft can afford.
         method = cv2.INTER_LINEAR if grid.is_draft else cv2.INTER_CUBIC
-        picture = density + change
-        change += cv2.remap(picture, sources, None, method, None, cv2.BORDER_REPLICATE) - picture
+        for band in grid.bands():
+            rows, _ = band.slices_in(grid.box)
+            here, flow = self.site.for_grid(
+                "sag", band, Same(self.flow), partial(self._on, band, rows)
+            )
+            sources = cv2.scaleAdd(flow, -self.years / grid.step, here)
+            moved = cv2.remap(before, sources, None, method, None, cv2.BORDER_REPLICATE)
+            still = cv2.inRange(flow, (0, 0), (0, 0))  # these keep their very bits
+            pixels[rows] = cv2.copyTo(before[rows], still, moved)
+
+    def _on(self, band: Grid, rows: slice) -> tuple[Floats, Floats]:
+        xs, ys = np.arange(band.shape[1], dtype="f4"), np.arange(rows.start, rows.stop, dtype="f4")
+        return cv2.merge(np.meshgrid(xs, ys)), self.site.sample(self.flow, band)

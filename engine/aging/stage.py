@@ -10,7 +10,7 @@ from engine.aging.keys import OLDER_YEARS, YOUNGER_YEARS, Key, older_keys, young
 from engine.aging.library import load_library
 from engine.aging.limits import why_not_aged
 from engine.aging.own_skin import own_skin
-from engine.aging.sagging import SagLayer, yearly_sag
+from engine.aging.sagging import Sag, yearly_sag
 from engine.arrays import Density, Floats
 from engine.cache import Same
 from engine.geometry import Grid
@@ -36,26 +36,21 @@ class AgeLayer:
     def add_to(self, change: Density, grid: Grid) -> None:
         added, scale = np.zeros_like(change), np.ones(grid.shape, np.float32)
         for key, share in self.keys:
-            density, structure = self.site.for_grid(
-                key.years, grid, (key, Same(self.allowed)), partial(self._on, key, grid)
-            )
+            inputs, sample = (key, Same(self.allowed)), partial(self._on, key, grid)
+            density, structure = self.site.for_grid(key.years, grid, inputs, sample)
             cv2.scaleAdd(density, share, added, added)
             cv2.scaleAdd(structure, share, scale, scale)
         # The keys deepen or fade the photo's own marks. Where healing has taken a mark out, what
         # it took must change alike, or the mark would return, or turn pale.
-        change[:] = times(change, scale) + added
+        cv2.add(times(change, scale), added, change)
 
     def _on(self, key: Key, grid: Grid) -> tuple[Density, Floats]:
         site = self.site
         density = site.sample(key.density, grid)
         if self.repair and key.healing is not None:
             self.repair.add_to(density, grid, key.healing)
-        elif key.pores.any():
-            pixels = site.pixels(grid.step)[grid.slices_in(site.box)]
-            darkness = mix(site.photo.space.density(pixels), GREY)
-            darkness -= blur(darkness, max(_PORE_SIGMA * site.eye_distance / grid.step, 0.5))
-            pores = darkness.clip(-_DEEPEST_PORE, _DEEPEST_PORE) * site.sample(key.pores, grid)
-            density += cv2.merge([pores] * 3)
+        if key.pores is not None:
+            density += cv2.merge([_pores(site, grid) * site.sample(key.pores, grid)] * 3)
         structure = site.sample(key.structure, grid)
         if why_no_pigment(site):  # a black-and-white photo stays so
             density = cv2.merge([mix(density, GREY)] * 3)
@@ -63,6 +58,17 @@ class AgeLayer:
             return density, structure
         allowed = site.sample(self.allowed, grid)
         return times(density, allowed), structure * allowed
+
+
+def _pores(site: Site, grid: Grid) -> Floats:
+    """Return the photo's own finest detail."""
+    sigma = max(_PORE_SIGMA * site.eye_distance / grid.step, 0.5)
+    wider = Grid(grid.box.grown(3 * sigma * grid.step).aligned(grid.step) & site.box, grid.step)
+    darkness = mix(
+        site.photo.space.density(site.pixels(grid.step)[wider.slices_in(site.box)]), GREY
+    )
+    detail = (darkness - blur(darkness, sigma))[grid.slices_in(wider.box)]
+    return detail.clip(-_DEEPEST_PORE, _DEEPEST_PORE)
 
 
 def age_layer(
@@ -85,19 +91,16 @@ def age_layer(
         keys, repair = site.cache.get("younger", None, lambda: younger_keys(skin, synthesis))
     stops = np.abs([0, *(OLDER_YEARS if look.age > 0 else YOUNGER_YEARS)])
     shares = [float(np.interp(abs(look.age), stops, row)) for row in np.eye(len(stops))[1:]]
-    return AgeLayer(site, [(k, s) for k, s in zip(keys, shares, strict=True) if s], repair, allowed)
+    near = [(key, share) for key, share in zip(keys, shares, strict=True) if share]
+    return AgeLayer(site, near, repair, allowed)
 
 
-def sag_layer(site: Site, recipe: Recipe, allowed: Floats | None) -> SagLayer | None:
+def sag_of(site: Site, recipe: Recipe, allowed: Floats | None) -> Sag | None:
     look, face = recipe.look_of(site.face_index), site.face
     if not (look.age and look.sagging) or face is None or why_not_aged(face):
         return None
-    flow = site.cache.get("sag", None, lambda: yearly_sag(site, face))
-    if allowed is not None:
-        free = flow
-        flow = site.cache.get(
-            "allowed sag",
-            Same(allowed),
-            lambda: times(free, blur(allowed, 0.03 * site.unit) * allowed),
-        )
-    return SagLayer(site, flow, look.age)
+    return Sag(
+        site,
+        site.cache.get("sag", Same(allowed), lambda: yearly_sag(site, face, allowed)),
+        look.age,
+    )

@@ -69,10 +69,10 @@ def _choose(
     model, zone = ageing_model(), ZONES[index]
     modes = model.curve_modes[index]
     spread = np.clip(random.normal(size=(_CANDIDATES, len(modes))), -1.7, 1.7) * zone.variety
-    curves = (model.mean_curves[index] + spread @ modes).reshape(-1, 4, 2) * np.float32([side, 1])
+    curves = (model.mean_curves[index] + spread @ modes).reshape(-1, 4, 2) * np.array([side, 1])
     lines = warp.place(curve_points(curves, _PROBES).reshape(-1, 2)).reshape(-1, _PROBES, 2)
 
-    heading = np.gradient(lines, axis=1)
+    heading = np.asarray(np.gradient(lines, axis=1))
     agreement = (
         np.cos(_at(own.angle, lines, nearest=True) - np.arctan2(heading[..., 1], heading[..., 0]))
         ** 2

@@ -34,7 +34,5 @@ def run(args: argparse.Namespace) -> int:
     for message in skipped:
         say(f"Skipped {message}")
     for entry in load_library(str(args.output)).entries:
-        say(
-            f"Age {entry.age:g}: {entry.people} people, the largest share {entry.largest_share:.0%}."
-        )
+        say(f"Age {entry.age:g}: {entry.people} people, largest share {entry.largest_share:.0%}.")
     return 0

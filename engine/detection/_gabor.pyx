@@ -12,10 +12,9 @@ cdef void add_taps(
 ) noexcept nogil:
     cdef float sums[BLOCK]
     cdef Py_ssize_t a, b, c, d, i
-    cdef int group
     for i in range(BLOCK):
         sums[i] = 0
-    for group in range(taps // TAPS):
+    for _ in range(taps // TAPS):
         a, b, c, d = offsets[0], offsets[1], offsets[2], offsets[3]
         for i in range(BLOCK):
             sums[i] += (

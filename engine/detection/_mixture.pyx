@@ -2,9 +2,17 @@
 
 import numpy as np
 
+from cython.parallel cimport prange
 from libc.math cimport logf
 
 from engine._fastmath cimport fast_exp, fast_log
+
+cdef enum:
+    BANDS = 4  # each has sums of its own; fixed, so that the thread count changes nothing
+
+
+cdef inline Py_ssize_t first_row(Py_ssize_t band, Py_ssize_t height) noexcept nogil:
+    return 1 + (height - 2) * band // BANDS
 
 
 cdef void expect_row(
@@ -104,28 +112,30 @@ def sweep(
     0 at first.
     Returns the sums of z, z·I and z·I² for clear skin and for the flaw, then the log-likelihood.
     """
-    cdef Py_ssize_t height = inside.shape[0], width = inside.shape[1], y, x, span
-    cdef float[::1] scratch = np.empty(width, np.float32)
-    cdef float[:, ::1] sums = np.zeros((7, width), np.float32)
-    with nogil:
-        for y in range(1, height - 1):
+    cdef Py_ssize_t height = inside.shape[0], width = inside.shape[1], band, y, x, span
+    cdef bint large = height * width > 20000
+    cdef float[:, ::1] scratch = np.empty((BANDS, width), np.float32)
+    cdef float[:, :, ::1] sums = np.zeros((BANDS, 7, width), np.float32)
+    for band in prange(BANDS, nogil=True, schedule="static", use_threads_if=large):
+        for y in range(first_row(band, height), first_row(band + 1, height)):
             x, span = spans[y, 0], spans[y, 1]
             expect_row(
                 &response[y, x], &mixing[y, x], &inside[y, x], &means[0], &deviations[0],
-                &posterior[y, x], &scratch[0], span,
+                &posterior[y, x], &scratch[band, 0], span,
             )
             add_moments(
-                &response[y, x], &posterior[y, x], &inside[y, x], &scratch[0], &sums[0, x], width,
-                span,
+                &response[y, x], &posterior[y, x], &inside[y, x], &scratch[band, 0],
+                &sums[band, 0, x], width, span,
             )
             pull_row(
                 &posterior[y, x], &mixing[y, x], &prior[y, x], &inside[y, x],
                 &pull[0, y, x], &pull[1, y, x], span,
             )
-        for y in range(1, height - 1):
+    for band in prange(BANDS, nogil=True, schedule="static", use_threads_if=large):
+        for y in range(first_row(band, height), first_row(band + 1, height)):
             x, span = spans[y, 0], spans[y, 1]
             mix_row(
                 &pull[0, y, x], &pull[1, y, x], &posterior[y, x], coupling, &mixing[y, x],
-                &scratch[0], width, span,
+                &scratch[band, 0], width, span,
             )
-    return np.sum(sums, axis=1, dtype=np.float64)
+    return np.sum(sums, axis=(0, 2), dtype=np.float64)

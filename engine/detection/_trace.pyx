@@ -23,9 +23,9 @@ cdef void follow(const Field* f, Py_ssize_t seed, int label, float way, float fa
     cdef float dx = way * cosf(f.angle[seed]), dy = way * sinf(f.angle[seed])
     cdef float best, value, agreement, shift, size, along_x, along_y
     cdef Py_ssize_t pending[LONGEST_GAP + 1]
-    cdef Py_ssize_t here, at, steps
+    cdef Py_ssize_t here, at
     cdef int side, waiting = 0, n
-    for steps in range(2 * (f.height + f.width)):
+    for _ in range(2 * (f.height + f.width)):
         x, y = x + dx, y + dy
         if not (1 <= x < f.width - 2 and 1 <= y < f.height - 2):
             return

@@ -12,6 +12,7 @@ BETA = 1.5
 _COUPLING = 0.4  # the factor of equation 12; equation 17 omits it, and loses thin lines
 _TOLERANCE = 2e-3  # of the mean log-likelihood
 _AT_REST = 0.01  # deviations that a mean moves in a sweep
+_SAMPLE = 8000  # pixels that are enough for a first guess and a plot
 _MOST_SWEEPS = 60
 _FIRST_FLAW_SHARE = 0.15
 _LEAST_DEVIATION = 1e-3  # keeps a flat region's Gaussians finite
@@ -41,17 +42,15 @@ def orientation_prior(lines: LineField, *, horizontal: bool = False) -> Floats:
 def fit_mixture(response: Floats, prior: Floats, where: Mask) -> tuple[Floats, MixtureFit]:
     """Fit the pixels of `where` to convergence. Return each one's probability of being a flaw."""
     values = response[where]
-    # A margin of one pixel spares the kernel all edge cases.
-    response, prior, inside = (np.pad(plane, 1) for plane in (response, prior, where))
-    posterior = (inside & (response > np.quantile(values, 1 - _FIRST_FLAW_SHARE))).astype(
-        np.float32
-    )
-    mixing = inside * np.float32(_FIRST_FLAW_SHARE)
-    flaw = posterior[inside]
-    moments = np.array(
-        [[(w * values**power).sum() for power in range(3)] for w in (1 - flaw, flaw)], np.float64
-    )
+    sample = values[:: values.size // _SAMPLE + 1]
+    threshold = np.quantile(sample, 1 - _FIRST_FLAW_SHARE)
+    classes = sample[sample <= threshold], sample[sample > threshold]
+    moments = np.array([[part.size, part.sum(), np.square(part).sum()] for part in classes])
 
+    # A margin of one pixel spares the kernel all edge cases.
+    response, prior, inside = np.pad(response, 1), np.pad(prior, 1), np.pad(where, 1)
+    posterior = np.zeros(inside.shape, np.float32)
+    mixing = inside * np.float32(_FIRST_FLAW_SHARE)
     starts, ends = inside.argmax(1), inside.shape[1] - inside[:, ::-1].argmax(1)
     spans = np.column_stack([starts, (ends - starts) * inside.any(1)]).astype(np.int32)
     pull = np.zeros((2, *inside.shape), np.float32)
@@ -78,7 +77,7 @@ def fit_mixture(response: Floats, prior: Floats, where: Mask) -> tuple[Floats, M
         if len(history) > 1 and abs(history[-1] - history[-2]) < _TOLERANCE and moved < _AT_REST:
             break
 
-    histogram, edges = np.histogram(values, 64, (0, max(float(values.max()), 1e-3)), density=True)
+    histogram, edges = np.histogram(sample, 64, (0, max(float(sample.max()), 1e-3)), density=True)
     clear_share = float(moments[0, 0]) / values.size
     fit = MixtureFit(
         means=(float(means[0]), float(means[1])),

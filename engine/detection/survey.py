@@ -21,12 +21,12 @@ Outline = tuple[int, tuple[Point, ...]]
 """A region's id and points: all of it that detection depends on."""
 
 _LID_RADIUS = 5.2  # analysis pixels
-_BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(
-    2, -1
-)  # analysis pixels from a crease to its bright ridge
+# Steps in analysis pixels from a bright ridge to where its crease may be.
+_BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)
 _BROW_LEVEL = -0.3  # in the face frame
 _LONE_RIDGE_PENALTY = 0.1  # faintness
 _PLAIN_LINE = 2.0  # times the skin's grain
+_PLAIN_PIMPLE = 0.0  # faintness; a fainter red spot on a line is a knot in it
 _KNOTS_UP_TO = 0.6  # faintness; a fainter line does not explain a spot away
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
@@ -48,7 +48,7 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
         box = Box.around(corners) & Box.of(regions)
         if not box.area:
             continue
-        inside = polygon_mask(box.shape, corners - np.float32([box.left, box.top]))
+        inside = polygon_mask(box.shape, corners - np.array([box.left, box.top], np.float32))
         regions[box.slices][inside] = region
         where = inside & evidence.where[box.slices]
         if np.count_nonzero(where) >= _FEWEST_PIXELS:
@@ -98,6 +98,7 @@ def _reconcile(creases: list[Crease], spots: list[Spot]) -> tuple[list[Crease], 
     x, y, radius, darkness, faintness, is_red = np.array(
         [(s.x, s.y, s.radius, s.darkness, s.faintness, s.is_red) for s in spots], np.float32
     ).T
+    is_pimple = (is_red > 0) & (faintness < _PLAIN_PIMPLE)
     is_knot, real = np.zeros(len(spots), np.bool_), []
     for crease in creases:
         near = np.flatnonzero(
@@ -116,7 +117,7 @@ def _reconcile(creases: list[Crease], spots: list[Spot]) -> tuple[list[Crease], 
         real.append(crease)
         on_line = (apart.min(0) < 0.6 * radius[near] + 1) & (crease.faintness <= _KNOTS_UP_TO)
         is_knot[near] |= (
-            on_line & (is_red[near] == 0) & (darkness[near] < 3 * np.median(crease.depths))
+            on_line & ~is_pimple[near] & (darkness[near] < 3 * np.median(crease.depths))
         )
     return real, [spot for spot, knot in zip(spots, is_knot, strict=True) if not knot]
 
@@ -151,7 +152,7 @@ class _MarkSheet:
             self._last_crease = len(self.marks)
 
     def add_ridge(self, ridge: Crease) -> None:
-        """A bright line shares the fate of the crease beside it. On the forehead it may be alone."""
+        """A bright line shares the fate of the crease beside it. On a forehead it may be alone."""
         height, width = self._site.shape
         rows, columns = ridge.rows[::3, None] + _BESIDE[0], ridge.columns[::3, None] + _BESIDE[1]
         near = self.centres[rows.clip(0, height - 1), columns.clip(0, width - 1)]

@@ -59,7 +59,7 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     skin, by_brush = site.skin.copy(), np.zeros_like(site.skin)
     for label, stroke in enumerate(strokes, len(wanted)):
         labels[site.brushed(stroke.points, stroke.radius) & site.territory] = label
-        rim = site.brushed(stroke.points, stroke.radius + 5 / site.zoom) & site.territory
+        rim = site.brushed(stroke.points, stroke.radius + 6 / site.zoom) & site.territory
         by_brush |= rim
         # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
         around = site.brushed(stroke.points, stroke.radius + 0.08 * site.eye_distance)
@@ -81,7 +81,7 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     into_halo = np.clip(past_gap / (halo * np.float32(site.unit) + 1).take(nearest), 0, 1)
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
-    room = distance_to(~(skin & erode((findings.regions >= 0) | by_brush, 2)))
+    room = distance_to(~(skin & erode((findings.regions >= 0) | by_brush, 3)))
     room[brushed] = _AMPLE_ROOM
     extent = smoothstep(room, 0.5, 2.5) * smoothstep(into_halo, 1.0, 0.6)
     return Footprint(

@@ -6,6 +6,7 @@ person's own pores in place, and replaces texture only in the core, where the ma
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -50,7 +51,7 @@ class Repair:
     def strength_map(self, strengths: Floats) -> Floats:
         """Spread strengths by label over the skin, with no step where two marks meet."""
         sharp = strengths.take(self.nearest)
-        return np.minimum(blur(sharp, 1.5), 4 * sharp) * self.extent
+        return cv2.min(cv2.blur(sharp, (5, 5)), 4 * sharp) * self.extent
 
     def add_to(self, change: Density, grid: Grid, strength: Floats) -> None:
         """Add the repair, weighed by a `strength_map`, to the change of a grid in the site."""
@@ -122,9 +123,9 @@ def _without_pores(correction: Density, on_lines: Mask, angle: Floats) -> Densit
     along = angle[rows, columns]
     heading = np.resize(np.column_stack([np.cos(along), np.sin(along)]), (*padded, 2))
     steps = (0, *_ALONG_LINE, *(-step for step in _ALONG_LINE))
-    total = sum(
+    samples = (
         cv2.remap(correction, places + np.float32(step) * heading, None, cv2.INTER_LINEAR)
         for step in steps
     )
-    shading[rows, columns] = total.reshape(-1, 3)[: rows.size] / len(steps)
+    shading[rows, columns] = reduce(cv2.add, samples).reshape(-1, 3)[: rows.size] / len(steps)
     return shading

@@ -24,7 +24,7 @@ class HealLayer:
 
 
 def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
-    regions = site.touched_by(recipe.active_regions("include"))
+    regions = site.regions(recipe, "include")
     outlines = tuple((region.id, region.points) for region in regions)
     return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
 
@@ -32,7 +32,7 @@ def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
 def heal_layer(
     site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
 ) -> HealLayer | None:
-    strokes = tuple(stroke for stroke in site.touched_by(recipe.strokes) if stroke.mode == "heal")
+    strokes = tuple(stroke for stroke in site.strokes(recipe) if stroke.mode == "heal")
     if not (recipe.healing.enabled or strokes):
         return None
     findings = findings_of(site, recipe, part(progress, 0, 0.5))

@@ -36,9 +36,10 @@ cdef inline void consider(const Search* s, int y, int x, int v, int u, Match* be
         return
     if v == best.y and u == best.x:
         return
-    cdef int side = 2 * s.radius + 1, length = 3 * side, row, i
+    cdef int side = 2 * s.radius + 1, length = 3 * side, i
     cdef float apart = sqrtf((y - v) * (y - v) + (x - u) * (x - u))
-    cdef float cost = s.locality_weight * side * side / (1 + fast_exp(s.steepness * (s.near - apart)))
+    cdef float cost = s.locality_weight * side * side
+    cost /= 1 + fast_exp(s.steepness * (s.near - apart))  # equation 9
     if cost >= best.cost:
         return
     cdef float sums[LONGEST_ROW]
@@ -47,7 +48,7 @@ cdef inline void consider(const Search* s, int y, int x, int v, int u, Match* be
     cdef const float* source = s.image + 3 * ((v - s.radius) * s.width + u - s.radius)
     for i in range(length):
         sums[i] = 0
-    for row in range(side):
+    for _ in range(side):
         for i in range(length):
             difference = target[i] - alpha * source[i]
             sums[i] += difference * difference

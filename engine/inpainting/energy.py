@@ -73,7 +73,7 @@ class _Solver:
         border = ((_MARGIN, _MARGIN),) * 2
         image = np.pad(image, (*border, (0, 0)), mode="edge")
         offsets = np.pad(offsets, (*border, (0, 0)))
-        holes, clean, depth = (np.pad(plane, border) for plane in (holes, clean, depth))
+        holes, clean, depth = np.pad(holes, border), np.pad(clean, border), np.pad(depth, border)
         settled = [self._settle(image, holes, clean, depth, offsets, radius) for radius in radii]
         inner = (slice(_MARGIN, -_MARGIN),) * 2
         return (image[inner], offsets[inner]) if any(settled) else None

@@ -28,8 +28,9 @@ def match_layer(
     """Write `gain` times the table's entry. Amount 0 and value 0 lie at the table's centre."""
     cdef int rows = table.shape[0], columns = table.shape[1]
     cdef float row_scale = 1 / amounts_in_row, column_scale = 1 / values_in_column
+    cdef bint large = layer.shape[0] > 600
     cdef Py_ssize_t y, x
-    for y in prange(layer.shape[0], nogil=True, schedule="static", use_threads_if=layer.shape[0] > 600):
+    for y in prange(layer.shape[0], nogil=True, schedule="static", use_threads_if=large):
         for x in range(layer.shape[1]):
             change[y, x] = 0
             if gain[y, x] != 0:

@@ -139,6 +139,6 @@ def independent_pigments(samples: Floats) -> Pigments:
     cost += 0.001 * np.add.outer(turns**2, turns**2) / _FREEDOM**2
     melanin, haemoglobin = np.unravel_index(cost.argmin(), cost.shape)
     return Pigments(
-        turned(TYPICAL.melanin, angles[0][melanin]),
-        turned(TYPICAL.haemoglobin, angles[1][haemoglobin]),
+        turned(TYPICAL.melanin, float(angles[0][melanin])),
+        turned(TYPICAL.haemoglobin, float(angles[1][haemoglobin])),
     )

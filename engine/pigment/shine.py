@@ -41,9 +41,13 @@ class Reflection:
         red, green, blue = cv2.split(light - diffuse)
         self._surface = np.maximum(cv2.min(cv2.min(red, green), blue), 0)
         self._by_step = {1: self._surface}
-        self.extent = feather(site.skin, _FEATHER * site.unit)
+        self._extent = feather(site.skin, _FEATHER * site.unit)
         under = np.exp(-site.density) - resize(self._surface, site.shape)[..., None]
         self.diffuse: Density = -np.log(np.maximum(under, np.float32(TOE)))
+
+    def layer(self, amount: float, allowed: Floats | None) -> "ShineLayer | None":
+        extent = self._extent if allowed is None else self._extent * allowed
+        return ShineLayer(self, extent * np.float32(amount)) if amount else None
 
     def on(self, grid: Grid) -> Floats:
         if grid.step not in self._by_step:

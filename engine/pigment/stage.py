@@ -47,7 +47,7 @@ def pigment_layer(
     progress: Progress,
 ) -> PigmentLayer | None:
     look = recipe.look_of(site.face_index)
-    regions = site.touched_by(recipe.active_regions("include"))
+    regions = site.regions(recipe, "include")
     total = None
     for pigment, slider in _SLIDERS.items():
         overall = getattr(look, slider)

@@ -60,9 +60,8 @@ def fit_curves(data: Path) -> tuple[Floats, Floats]:
         _, spread, axes = np.linalg.svd(table - table.mean(0), full_matrices=False)
         means.append(table.mean(0))
         modes.append(axes[:_MODES] * spread[:_MODES, None] / np.sqrt(len(table)))
-        print(
-            f"{zone.name}: {len(table)} curves, {(spread[:_MODES] ** 2).sum() / (spread**2).sum():.3f} explained"
-        )
+        explained = (spread[:_MODES] ** 2).sum() / (spread**2).sum()
+        print(f"{zone.name}: {len(table)} curves, {explained:.3f} explained")
     return np.array(means), np.array(modes)
 
 
@@ -124,8 +123,8 @@ def fit_shading_trend(faces: Iterable[Measured]) -> Density:
 
 
 def symmetric(moves: Points) -> Points:
-    """Average each mesh point's move with its mirror twin's. The rest is the pose of the sitters."""
-    shape, mirror = mean_shape(), np.float32([-1, 1])
+    """Average each mesh point's move with its mirror twin's. The rest is the sitters' pose."""
+    shape, mirror = mean_shape(), np.array([-1, 1])
     twins = np.linalg.norm(shape[:, None] - shape * mirror, axis=2).argmin(1)
     return (moves + moves[twins] * mirror) / 2
 

@@ -8,7 +8,7 @@ from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
 from tests.benchmarks.timing import report
 
-WINDOW_TARGETS = {"start_s": 1.5, "_frame_ms": 33, "_block_ms": 50, "_gb": 1.2, "retouch_s": 1}
+WINDOW_TARGETS = {"start_s": 1.5, "_frame_ms": 33, "_block_ms": 50, "_mb": 1200, "retouch_s": 1}
 
 
 def editor(data):

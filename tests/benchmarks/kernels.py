@@ -26,9 +26,8 @@ def kernels(data):
 
     single, double = timed("1"), timed("2")
     for name, (kernel, plain) in single.items():
-        print(
-            f"{name:20} {plain / kernel:7.1f} × NumPy   {kernel / double[name][0]:4.2f} × on two threads"
-        )
+        threaded = kernel / double[name][0]
+        print(f"{name:20} {plain / kernel:7.1f} × NumPy {threaded:6.2f} × on two threads")
     if not shutil.which("objdump"):
         print("install objdump to count vector instructions")
         return

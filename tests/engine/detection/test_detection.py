@@ -30,7 +30,7 @@ def kinds(density):
 
 def slanted(degrees):
     reach = 90 * np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
-    return syn.line(SHAPE, [150, 130] - reach, [150, 130] + reach)
+    return syn.line(SHAPE, np.subtract((150, 130), reach), np.add((150, 130), reach))
 
 
 @pytest.mark.parametrize("degrees", [0, 30, 45, 90, 140])

@@ -19,6 +19,7 @@ _LEAST_PEAK = 1.4  # times the skin's own mottle
 _USUAL_STANDING = (5.2, 6.2)  # likewise; the faintest red and brown spots that show by default
 _PLAIN_TO_SEE = 0.24  # density
 _DARK_SKIN = 2.0  # density
+_CRISP_AS_A_MOLE = 0.38
 _FRECKLES = 24
 _FAINTEST_FLUSH = 1.0
 
@@ -65,7 +66,7 @@ def find_spots(site: Site) -> list[Spot]:
         )
         damping = (1 - 0.75 * shadowed) ** (peaks.sigma / (0.025 * unit))
         peaks.rise[:] *= np.column_stack([damping, np.sqrt(damping)])
-    return _judge(peaks, float(np.median(mix(density, GREY)[skin])), unit)
+    return _judge(peaks, float(np.median(mix(density, GREY)[skin])), site)
 
 
 def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float) -> _Peaks:
@@ -113,9 +114,9 @@ def _roundness(smooth: Floats, sigma: float) -> tuple[Floats, Floats]:
     return mean - np.sqrt((xx - mean) ** 2 + xy**2), mean
 
 
-def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
+def _judge(peaks: _Peaks, skin_darkness: float, site: Site) -> list[Spot]:
     red, green, blue = peaks.contrast.T
-    darkness, size = peaks.contrast.mean(1), peaks.sigma / unit
+    darkness, size = peaks.contrast.mean(1), peaks.sigma * _COARSE / site.unit
     # Blood takes green and spares red; melanin takes more the bluer the light.
     blood = (green - (red + blue) / 2) / np.maximum(np.linalg.norm(peaks.contrast, axis=1), 1e-6)
     is_red = blood > np.minimum(0.06 + 0.3 * darkness**2, 0.16)
@@ -142,6 +143,8 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
     is_mole = ~is_red & (freckled | ~soft)
 
     centres = (peaks.points + 0.5) * _COARSE - 0.5
+    # Some moles are as pink as a pimple. But a pimple fades into the skin, and a mole ends.
+    is_mole[kept] |= (blood[kept] < 0.18) & (_crispness(site, centres[kept]) > _CRISP_AS_A_MOLE)
     return [
         Spot(
             x=float(centres[outline, 0]),
@@ -149,11 +152,28 @@ def _judge(peaks: _Peaks, skin_darkness: float, unit: float) -> list[Spot]:
             radius=1.7 * _COARSE * float(peaks.sigma[outline]),
             darkness=float(darkness[n]),
             faintness=float(faintness[n]),
-            is_red=bool(is_red[n]),
+            is_red=bool(is_red[n] and not is_mole[n]),
             is_mole=bool(is_mole[n]),
         )
         for n, outline in zip(kept, outlines, strict=True)
     ]
+
+
+def _crispness(site: Site, centres: Points) -> Floats:
+    """Return the drop in density over the steepest 0.75 mm of each spot's edge.
+
+    It counts up to double where that is the spot's whole height.
+    """
+    if not len(centres):
+        return np.zeros(0, np.float32)
+    green = blur(mix(site.density, (0, 1, 0)), 0.7)
+    rays = np.outer(_RING, np.arange(20))
+    rows = np.clip(np.rint(centres[:, 1, None, None] + rays.imag), 0, green.shape[0] - 1)
+    columns = np.clip(np.rint(centres[:, 0, None, None] + rays.real), 0, green.shape[1] - 1)
+    profiles = green[rows.astype(np.intp), columns.astype(np.intp)]
+    height = profiles[..., :3].mean((1, 2)) - np.median(profiles[..., 15:], axis=(1, 2))
+    drop = np.median((profiles[..., :11] - profiles[..., 3:14]).max(2), axis=1)
+    return drop * (1 + np.clip(drop / np.maximum(height, 1e-3), 0, 1))
 
 
 def _strongest_of_each(

@@ -20,7 +20,8 @@ from engine.resources import resource_path
 _SIDE = 192  # of both networks' input
 _CELLS = 48
 _CROP_PER_FACE = 1.5
-_SURE = 0.5  # detector's probability
+_SURE = 0.4  # the detector's probability; the mesh weeds out its mistakes
+_WELL_FITTED = 10.0  # the mesh's logit: over 25 on a clear face, and under 8 on one upside down
 _SMALLEST_EYE_DISTANCE = 24  # px; below it there is no skin texture to retouch
 _SMALLEST_TILE = 900  # px; the detector sees faces down to a fifteenth of a tile
 _TILE_LEVELS = 2
@@ -101,7 +102,7 @@ def find_faces(photo: Photo, progress: Progress = silent, *, thorough: bool = Tr
 
 def follow_face(photo: Photo, face: Face) -> Face | None:
     """Return where a face has moved to since the frame before, or None if it is lost."""
-    return _mesh(_Pyramid(photo), _crop_around(face))
+    return _mesh(_Pyramid(photo), _crop_around(face), _WELL_FITTED / 2)
 
 
 def _windows(frame: Box) -> Iterator[_Crop]:
@@ -156,14 +157,14 @@ def _detect(pyramid: _Pyramid, window: _Crop) -> Iterator[_Crop]:
 
 
 def _fit_mesh(pyramid: _Pyramid, crop: _Crop) -> Face | None:
-    rough = _mesh(pyramid, crop)
-    face = _mesh(pyramid, _crop_around(rough)) if rough else None
+    rough = _mesh(pyramid, crop, 0)
+    face = _mesh(pyramid, _crop_around(rough), _WELL_FITTED) if rough else None
     return face if face and face.eye_distance >= _SMALLEST_EYE_DISTANCE else None
 
 
-def _mesh(pyramid: _Pyramid, crop: _Crop) -> Face | None:
+def _mesh(pyramid: _Pyramid, crop: _Crop, least_presence: float) -> Face | None:
     presence, mesh = _run("face_landmark", pyramid.cut(crop))
-    if not presence[0] > 0:
+    if not presence[0] > least_presence:
         return None
     mesh = mesh.reshape(-1, 3)
     return Face(crop.place(mesh[:, :2]), mesh[:, 2] * np.float32(crop.side / _SIDE))

@@ -135,10 +135,9 @@ def _as_photographed(change: Density, skin: OwnSkin) -> Density:
     A channel near white moves less. So shadows on bright skin turn warm as real ones do, and not
     grey, and highlights do not burn out.
     """
-    level = skin.level
-    change = change * ((level + np.float32(0.2)) / (np.float32(0.7) * level + np.float32(0.55)))
-    headroom = np.minimum(np.float32(0.7) * level + np.float32(0.02), np.float32(_BRIGHTEST))
-    return np.where(change < 0, headroom * np.tanh(change / headroom), change)
+    change = change * ((skin.level + 0.2) / (0.7 * skin.level + 0.55))
+    headroom = np.minimum(0.7 * skin.level + 0.02, _BRIGHTEST)
+    return np.maximum(change, headroom * np.tanh(np.minimum(change, 0) / headroom))
 
 
 def _keeping_tone(change: Density, skin: OwnSkin) -> Density:

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.aging.model import muted
 from engine.arrays import Density, Floats, Labels, Mask, Pixels
@@ -32,30 +34,33 @@ def choose_patches(
     and the coherence with the patches above and to the left. Both are relative to the patches'
     own power, or the smoothest prototype would always win.
     """
-    rows, columns = (side // _STRIDE for side in target.shape)
-    candidates = np.pad(np.array(textures) * weight, ((0, 0), *((_OVERLAP, _OVERLAP),) * 2))
-    target = np.pad(target * weight, _OVERLAP)
-    chosen = np.zeros((rows, columns), np.int32)
     side, shared = _STRIDE + 2 * _OVERLAP, 2 * _OVERLAP
-    for row, column in np.ndindex(rows, columns):
-        window = np.s_[
-            row * _STRIDE : row * _STRIDE + side, column * _STRIDE : column * _STRIDE + side
-        ]
-        patches = candidates[:, *window]
-        energy = _FITNESS * _mismatch(patches, target[window]) + _WHIM * random.random(len(patches))
+    stack = np.pad(np.array([*textures, target]) * weight, ((0, 0), *[(_OVERLAP, _OVERLAP)] * 2))
+    windows = sliding_window_view(stack, (side, side), axis=(1, 2))[:, ::_STRIDE, ::_STRIDE]
+    patches = np.moveaxis(windows, 0, 2)  # rows, columns, textures and then the target, y, x
+    energy = _FITNESS * _mismatches(patches)[..., -1, :-1]
+    energy += _WHIM * random.random(energy.shape)
+    above, left = (
+        (1 - _FITNESS) / 4 * _mismatches(overlap)
+        for overlap in (patches[:, :, :-1, :shared], patches[:, :, :-1, :, :shared])
+    )
+    chosen = np.zeros(energy.shape[:2], np.int32)
+    for row, column in np.ndindex(chosen.shape):
+        total = energy[row, column]
         if row:
-            above = patches[:, :shared]
-            energy += (1 - _FITNESS) / 4 * _mismatch(above, above[chosen[row - 1, column]])
+            total += above[row, column, chosen[row - 1, column]]
         if column:
-            left = patches[:, :, :shared]
-            energy += (1 - _FITNESS) / 4 * _mismatch(left, left[chosen[row, column - 1]])
-        chosen[row, column] = energy.argmin()
+            total += left[row, column, chosen[row, column - 1]]
+        chosen[row, column] = total.argmin()
     return chosen
 
 
-def _mismatch(patches: Floats, other: Floats) -> Floats:
-    power = np.einsum("nyx,nyx->n", patches, patches) + np.square(other).sum() + 1e-9
-    return 1 - 2 * np.einsum("nyx,yx->n", patches, other) / power
+def _mismatches(patches: Floats) -> Floats:
+    """Compare each cell's patches in pairs: 0 for the same, 1 for unrelated ones."""
+    flat = patches.reshape(*patches.shape[:3], -1)
+    products = flat @ flat.swapaxes(2, 3)
+    power = np.diagonal(products, axis1=2, axis2=3) + 1e-9
+    return 1 - 2 * products / (power[..., None] + power[..., None, :])
 
 
 def merge_patches(
@@ -67,16 +72,11 @@ def merge_patches(
     `where`, in the eyes, nose, lips and moles, the face keeps its own gradients exactly.
     """
     down, across = np.zeros((2, *textures[0].shape), np.float32)
-    for (row, column), index in np.ndenumerate(chosen):
-        top, left = row * _STRIDE, column * _STRIDE
-        # One more row and column, so that no gradient is taken across two patches.
-        patch = textures[int(index)][top : top + _STRIDE + 1, left : left + _STRIDE + 1]
-        down[top : top + len(patch) - 1, left : left + _STRIDE] = np.diff(
-            patch[:, :_STRIDE], axis=0
-        )
-        across[top : top + _STRIDE, left : left + patch.shape[1] - 1] = np.diff(
-            patch[:_STRIDE], axis=1
-        )
+    owner = chosen.repeat(_STRIDE, 0).repeat(_STRIDE, 1)
+    for index, texture in enumerate(textures):  # no gradient is taken across two patches
+        own = (owner == index).view(np.uint8)
+        cv2.copyTo(texture[1:] - texture[:-1], own[:-1], down[:-1])
+        cv2.copyTo(texture[:, 1:] - texture[:, :-1], own[:, :-1], across[:, :-1])
     down, across = times(down, weight), times(across, weight)
     pull = -down - across
     pull[1:] += down[:-1]

@@ -86,7 +86,12 @@ def _choose(
 
     def keep_clear_of(line: Points, spacing: float) -> None:
         """Rule out the candidates that cross a line, or run close beside it."""
-        apart = np.sqrt(np.square(lines[:, :, None] - line).sum(3).min(2)) / site.unit
+        apart = (
+            np.sqrt(
+                ((lines[..., :1] - line[:, 0]) ** 2 + (lines[..., 1:] - line[:, 1]) ** 2).min(2)
+            )
+            / site.unit
+        )
         score[
             (np.quantile(apart, 0.3, axis=1) < spacing) | (apart[:, 3:-2].min(1) < _TOUCHING)
         ] = -np.inf

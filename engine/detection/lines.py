@@ -1,5 +1,6 @@
 """From Gabor responses to single creases."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
@@ -23,12 +24,17 @@ _USUAL_LENGTH = 0.15
 
 _NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
 _PLAIN_TO_SEE = 0.05  # response
-_USUAL_STRENGTH = 1.7  # of the faintest line that the default sensitivity shows
+_USUAL_STRENGTH = 1.45  # of the faintest line that the default sensitivity shows
 _RELIEF_DAMPING = 0.75
-_DEEP = 2.8  # times the skin's grain; from here on a line counts however short it is
+# From this depth on, a line counts however short it is.
+_DEEP = 0.07  # over the skin's grain
+_DEEP_IN_GRAINS = 2.2  # on rough skin
+_SURE_CREASE = 0.4  # faintness
+_FAN_SPACING = 14  # analysis pixels
+_USUAL_RADIUS = 4.8  # analysis pixels
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
-_FADE = 0.4  # of its own level, below which a line has ended
+_FADE = 0.5  # of its own level, below which a line has ended
 _CREASE_GAP = 3  # analysis pixels that it may do so for
 _RIDGE_GAP = 6  # a highlight is broken by every pore
 _RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
@@ -94,13 +100,17 @@ def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Cre
     return _lines(evidence, flawed, unit, bright=False)
 
 
-def trace_ridges(evidence: LineEvidence, where: Mask, flawed: Mask, unit: float) -> list[Crease]:
+def trace_ridges(
+    evidence: LineEvidence, where: Mask, creases: Sequence[Crease], unit: float
+) -> list[Crease]:
     """Return the fine bright lines. Left behind by their crease, they show as pale scratches."""
     field = evidence.field
     salient = where & (field.bright * evidence.gain > _LEAST_RIDGE)
-    # The strips between close creases answer too, but they are no brighter than clear skin.
-    clear = masked_blur(evidence.darkness, evidence.where & ~dilate(flawed, 2), 0.04 * unit)
-    salient &= clear - evidence.darkness > 0.3 * field.bright
+    # The strips of skin between close creases answer too, and are all that shows the true tone.
+    centre_lines = np.zeros_like(where)
+    for crease in creases:
+        centre_lines[crease.rows, crease.columns] |= crease.faintness <= _SURE_CREASE
+    salient &= ~erode(dilate(centre_lines, _FAN_SPACING / 2), _FAN_SPACING / 2 - 1)
     return _lines(evidence, salient, unit, bright=True)
 
 
@@ -131,11 +141,15 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     radius = np.interp(mean(field.breadth.take(pixels)), *_RADIUS_BY_BREADTH)
     if bright:
         radius[:] = _RIDGE_RADIUS
-    strength = mean(salience.take(pixels)) * np.sqrt(mean(field.coherence.take(pixels)))
+    strength = mean(salience.take(pixels)) * mean(field.coherence.take(pixels))
     strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 3))
     # A mixture finds a second class even on clear skin, so ask for real contrast too.
     strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
-    strength *= np.clip(depth / (_DEEP * evidence.grain), 1, 2.5)
+    strength *= np.clip(
+        depth / max(_DEEP + evidence.grain, _DEEP_IN_GRAINS * evidence.grain), 1, 2.5
+    )
+    # A broad, shallow hollow is the face's shape.
+    strength *= np.minimum(_USUAL_RADIUS / radius, 1)
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
     valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1, -1 if bright else 1))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)

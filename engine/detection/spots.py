@@ -190,7 +190,7 @@ def _strongest_of_each(
             continue
         apart = np.linalg.norm(peaks.points - peaks.points[index], axis=1)
         # A spot shows at twice its size too, but weaker: only a real flush keeps its height.
-        flush = flushes & (apart < peaks.sigma) & (peaks.rise[:, 1] > 0.75 * peaks.rise[index, 1])
+        flush = flushes & (apart < peaks.sigma) & (peaks.rise[:, 1] > 0.85 * peaks.rise[index, 1])
         flush &= ~taken & is_red[index] & (peaks.sigma > peaks.sigma[index])
         outline = int(np.argmax(peaks.sigma * flush)) if flush.any() else index
         kept.append(index)

@@ -62,7 +62,7 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
     marks = _MarkSheet(site, regions)
     spots = [spot for spot in spots if regions[marks.pixel(spot.x, spot.y)] >= 0]
     creases, spots = _reconcile(trace_creases(evidence, flawed, site.unit), spots)
-    ridges = trace_ridges(evidence, regions >= 0, flawed, site.unit)
+    ridges = trace_ridges(evidence, regions >= 0, creases, site.unit)
     # The faintest go first, so that clearer marks paint over them; and spots over all lines.
     for crease in sorted(creases, key=lambda crease: -crease.faintness):
         marks.add_crease(crease, "fold" if _is_fold(site, crease) else "line")

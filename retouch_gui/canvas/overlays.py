@@ -1,6 +1,7 @@
 """What detection found, drawn over the photo."""
 
 from collections.abc import Hashable
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -98,8 +99,8 @@ class Overlays:
             inputs = _what_colours_marks(recipe), hovered
             table = kept.get("colours", inputs, lambda: mark_colours(site, recipe, hovered))
             step = 2 ** max(round(np.log2(site.findings.site.zoom / viewport.zoom)), 0)
-            inputs_of_tint = table.tobytes(), step
-            tints.append(kept.get("marks", inputs_of_tint, lambda: _mark_tint(site, table, step)))
+            paint = partial(_mark_tint, site, table, step)
+            tints.append(kept.get(("marks", step), table.tobytes(), paint))
         painter.setOpacity(opacity)
         for tint in tints:
             draw_tint(painter, viewport, box, tint)
@@ -110,12 +111,11 @@ class Overlays:
 
 def _mark_tint(site: SiteAnalysis, table: Tint, step: int) -> Tint:
     """Paint the marks at one pixel for each `step`. Thin ones stay whole when zoomed out."""
-    labels = site.findings.labels
-    colours = table[labels[site.marked]]
-    visible = colours > 0
-    rows, columns = (indices[visible] // step for indices in site.marked)
-    tint = np.zeros([-(-side // step) for side in labels.shape], np.uint32)
-    tint[rows, columns] = colours[visible]
+    rows, columns, labels = site.marked[:, ::step]  # a block has `step` rows to be hit in
+    colours = table.take(labels)
+    visible = np.flatnonzero(colours)
+    tint = np.zeros([-(-side // step) for side in site.findings.labels.shape], np.uint32)
+    tint[rows[visible] // step, columns[visible] // step] = colours[visible]
     return tint
 
 

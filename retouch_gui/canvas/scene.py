@@ -15,6 +15,7 @@ from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.tool import Tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.pigment import MAP_NAMES
 from retouch_gui.widgets.text import face_name
 
 if TYPE_CHECKING:
@@ -58,6 +59,9 @@ class Scene:
         elif options.compare != "after":
             text = "After" if options.compare == "side" else "Changes only, amplified"
             draw_caption(painter, text, corner, pane)
+        shown_map = self._editor.pigment.enlarged
+        if shown_map is not None and with_findings and not options.original:
+            draw_caption(painter, f"{MAP_NAMES[shown_map]} map", QPointF(10, pane.bottom()), pane)
 
     def _paint_photo(self, painter: QPainter, pane: QRectF, *, original: bool) -> None:
         opened, viewport = self._editor.session.opened, self._viewport

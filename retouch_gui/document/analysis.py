@@ -39,7 +39,7 @@ class SiteAnalysis:
     """The findings of one site, with what the overlays need to draw them at once."""
 
     findings: Findings
-    marked: tuple[NDArray[np.intp], ...]  # rows and columns of the pixels of marks
+    marked: NDArray[np.int32]  # (3, N): row, column and label of each pixel of a mark
     response: NDArray[np.uint8]
     why_no_pigment: str | None
 
@@ -146,7 +146,8 @@ def _analyse(
 
     def prepared(findings: Findings) -> SiteAnalysis:
         progress(1.0, "Finding marks")
-        marked, response = np.nonzero(findings.labels), response_levels(findings)
+        places, response = np.nonzero(findings.labels), response_levels(findings)
+        marked = np.array([*places, findings.labels[places]], np.int32)
         return SiteAnalysis(findings, marked, response, why_no_pigment(findings.site))
 
     unchanged = {site.findings: site for site in known}

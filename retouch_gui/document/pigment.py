@@ -20,6 +20,8 @@ from retouch_gui.workers import Job, Worker
 if TYPE_CHECKING:
     from engine.site import Site
 
+MAP_NAMES = ("Melanin", "Haemoglobin", "Shading")
+
 
 @dataclass(frozen=True, eq=False)
 class PigmentMaps:

@@ -14,7 +14,7 @@ from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.pigment import PigmentStudy
+from retouch_gui.document.pigment import MAP_NAMES, PigmentStudy
 from retouch_gui.panels.plot_holder import PlotHolder
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.widgets.controls import Page, Section, action_button, row
@@ -23,7 +23,6 @@ from retouch_gui.widgets.text import note, say
 if TYPE_CHECKING:
     from retouch_gui.panels.plots import PigmentPlot
 
-_MAPS = ("Melanin", "Haemoglobin", "Shading")
 _NO_TWIN = "Needs a twin of this photo, taken through crossed polarisers."
 
 
@@ -33,8 +32,8 @@ class MapButton(QAbstractButton):
     def __init__(self, study: PigmentStudy, index: int) -> None:
         super().__init__()
         self._study, self._index = study, index
-        self.setText(_MAPS[index])
-        self.setAccessibleName(f"{_MAPS[index]} map")
+        self.setText(MAP_NAMES[index])
+        self.setAccessibleName(f"{MAP_NAMES[index]} map")
         self.setToolTip("Click to see it on the photo.")
         self.setFixedHeight(132)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -96,7 +95,7 @@ class PigmentPanel(Page):
         self._editor, self._study = editor, editor.pigment
         self.plot: PigmentPlot | None = None
         self.reason = note()
-        self.maps = [MapButton(self._study, index) for index in range(len(_MAPS))]
+        self.maps = [MapButton(self._study, index) for index in range(len(MAP_NAMES))]
         self._holder = PlotHolder(editor.workers.disk, [self._make_plot], 190)
         self._holder.ready.connect(self._draw)
         self.shine = ShineSection(editor, commands)

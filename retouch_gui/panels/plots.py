@@ -117,7 +117,7 @@ class PigmentPlot(Plot):
         super().__init__("Drag an arm to change a pigment")
         self.hideAxis("bottom")
         self.setAspectLocked()
-        self.setRange(xRange=(-1.2, 1.2), yRange=(-1.2, 1.2), padding=0)
+        self.setRange(xRange=(-1.2, 1.2), yRange=(-1.15, 1.5), padding=0)  # room for a label
         self._samples: Floats | None = None
         self.dots = pg.ScatterPlotItem(size=2, pen=None, brush=(215, 215, 215, 110))
         self.addItem(self.dots)
@@ -151,7 +151,8 @@ class PigmentPlot(Plot):
 
     def show_arm(self, name: str, x: float, y: float) -> None:
         self._arms[name].setData([-x, x], [-y, y])
-        self.handles[name].label().setAnchor(((1 + x) / 2, 1))  # away from the edge
+        # The label keeps off the plot's edge and, under a flat arm, off the samples.
+        self.handles[name].label().setAnchor(((1 + x) / 2, 1 if y > 0.6 else -0.6))
         if not self.handles[name].moving:
             self.handles[name].setPos(QPointF(x, y))
 

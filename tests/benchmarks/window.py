@@ -43,7 +43,8 @@ def measure(data: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         # The scenes import NumPy before the launcher could set its threads.
-        environment = {**os.environ, "RETOUCH_DATA_DIR": scratch, "OPENBLAS_NUM_THREADS": "1"}
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+        environment["RETOUCH_DATA_DIR"] = str(folder / "data")
         if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
             environment["QT_QPA_PLATFORM"] = "offscreen"
         figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(3)]))}

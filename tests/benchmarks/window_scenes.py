@@ -8,7 +8,7 @@ import traceback
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QPoint, QSettings, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from retouch_gui.app import main
@@ -48,8 +48,7 @@ def slider_ms(user, slider, low, high):
         user.move(user.knob(slider, value))
         while user.editor.preview.frame.recipe != user.recipe:
             assert user.editor.preview.rendering, user.notices
-            time.sleep(0.0003)
-            pump()
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
     user.press(user.knob(slider))
     step(high)  # the first may have to analyse or synthesise
@@ -91,6 +90,7 @@ def portrait(user, photo):
     user.keys("3")
     wait_until(lambda: user.workspace.analysis.plots_ready)
     user.keys("Ctrl+E")
+    user.dialog.folder.line.setText(str(photo.parent / "Retouched"))
     user.confirm()
     user.wait()
     assert "Exported" in user.notices, user.notices

@@ -14,13 +14,16 @@ from engine.storage.text import read_text
 
 _LIMIT = 20_000_000  # bytes
 _DELIMITERS = ",;\t|"
-_CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp850", "cp932", "gbk", "cp949")
+# The last is for UTF-8 with a stray byte.
+_CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp850", "cp932", "gbk", "cp949", "utf-8")
 _HEADINGS = {
     "file": {"file", "filename", "photo", "image", "path"},
     "age": {"age", "years", "ageyears"},
     "person": {"person", "subject"},
 }
-_AGE = re.compile(r"\+?(\d{1,3}(?:[.,]\d+)?)(?: ?(?:y|yr|yrs|years?))?", re.IGNORECASE)
+_AGE = re.compile(
+    r"\+?(\d{1,3}(?:[.,]\d+)?(?:e[+-]?\d{1,2})?)(?: ?(?:y|yr|yrs|years?))?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats, Points
 from engine.geometry import Box
 
-EYE_DISTANCE_MM = 63.0
-
 # fmt: off
 OVAL = [
     10, 338, 297, 332, 284, 251, 389, 356, 454, 323, 361, 288, 397, 365, 379, 378, 400, 377,

@@ -88,9 +88,15 @@ def bare_skin(canvas: Canvas, drawn: Mask, model: SkinModel | None = None) -> Ma
     if sample.sum() < 16:
         return np.ones_like(drawn)
     anywhere = np.ones_like(sample)
-    leeway = np.full(sample.shape, 1.0 if model else 1.7, np.float32)
+    leeway = np.full(sample.shape, 1.0 if model else 1.5, np.float32)
     skin = _grow(
-        looks, model or _fit(looks, sample), anywhere, sample, leeway, canvas.unit / _COARSE
+        looks,
+        model or _fit(looks, sample),
+        anywhere,
+        sample,
+        leeway,
+        canvas.unit / _COARSE,
+        on_face=False,
     )
     return _refine(canvas, skin)
 
@@ -128,7 +134,14 @@ def _fit(looks: _Looks, sample: Mask) -> SkinModel:
 
 
 def _grow(
-    looks: _Looks, model: SkinModel, allowed: Mask, seeds: Mask, leeway: Floats, unit: float
+    looks: _Looks,
+    model: SkinModel,
+    allowed: Mask,
+    seeds: Mask,
+    leeway: Floats,
+    unit: float,
+    *,
+    on_face: bool = True,
 ) -> Mask:
     """Return what looks like the model and hangs together with the seeds."""
     shade = looks.darkness - model.darkness
@@ -144,7 +157,8 @@ def _grow(
     shine = smoothstep(shade, -0.1, -0.5)
     expected = (model.roughness + 0.003) * (1 + 0.35 * np.clip(shade, 0, 2) + 0.5 * shine)
     texture = (np.maximum(looks.roughness / expected - 1, 0) / 1.25) ** 2
-    unlike = colour * (1 - 0.5 * shine) + texture
+    # On a face, what is bright and pale is shine. Elsewhere it may as well be a collar.
+    unlike = colour * (1 - 0.5 * shine * on_face) + texture
     sure = allowed & (unlike < 0.6) & (shade < 2.2)
     # Light falls off slowly over a face; hair and frames are darker than the skin beside them.
     level = masked_blur(shade, sure, 0.12 * unit)

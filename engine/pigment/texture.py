@@ -16,6 +16,7 @@ from engine.recipe import Pigments
 
 Pigment = Literal["melanin", "haemoglobin"]
 
+_PALEST = 0.6  # of the skin's usual warmth
 # A layer's darkness, over its usual spread, from which it is taken for shadow and not pigment.
 _SHADOW_SIGMAS = 2.5
 _LEAST_SHADOW = (0.05, 0.05, 0.05, 0.06, 0.08)  # density, by layer
@@ -28,6 +29,7 @@ class Calibration:
     features: Floats
     shadow_levels: Floats  # by layer
     colour: Floats  # the density that one unit of the pigment adds in this photo
+    warmth: float  # the skin's usual density of blue over red
 
 
 class PigmentTexture:
@@ -46,8 +48,14 @@ class PigmentTexture:
         amount = np.ascontiguousarray(separate(density, pigments)[..., int(pigment != "melanin")])
         self._layers = layers_of(amount, weights)
         darkness = layers_of(mix(density, GREY), weights)
+        warmth = mix(density, (-1, 0, 1))
         vector = np.array(getattr(pigments, pigment), np.float32)
-        self.calibration = calibration or _calibrate(self._layers, darkness, weights, vector)
+        self.calibration = calibration or _calibrate(
+            self._layers, darkness, weights, vector, warmth
+        )
+        # Sheen hides pigment. To take more from there would turn the highlight blue.
+        spare = np.maximum(warmth - np.float32(_PALEST * self.calibration.warmth), 0)
+        self._least_change = -spare / np.float32(max(abs(vector[2] - vector[0]), 0.1))
         # Shadow leaks into the pigment maps, as skin is richer in colour there. Where a layer's
         # darkness is more than its pigment explains, the slider holds back.
         self._gains = [
@@ -77,6 +85,7 @@ class PigmentTexture:
 
     def as_density(self, change: Floats, extent: Floats) -> Density:
         """Confine a change to `extent`, without lightening or darkening what it covers."""
+        change = np.maximum(change, self._least_change)
         mean = cv2.sumElems(change * extent)[0] / max(cv2.sumElems(extent)[0], 1.0)
         level = (change - np.float32(mean)) * extent
         return cv2.merge([level * channel for channel in self.calibration.colour])
@@ -88,7 +97,11 @@ def _pigment_share(unexplained: Floats, level: float) -> Floats:
 
 
 def _calibrate(
-    layers: list[Floats], darkness: list[Floats], weights: list[Floats], vector: Floats
+    layers: list[Floats],
+    darkness: list[Floats],
+    weights: list[Floats],
+    vector: Floats,
+    warmth: Floats,
 ) -> Calibration:
     spreads = [
         np.median(np.abs(dark[weight > 0.5])) / 0.6745 if (weight > 0.5).any() else 0
@@ -106,4 +119,5 @@ def _calibrate(
         power += float((plain * layer).sum())
     darkening = np.clip(together / power, 0.4 * vector.mean(), vector.mean())
     colour = vector - vector.mean() + darkening
-    return Calibration(features_of(layers, weights), levels, colour.astype(np.float32))
+    usual = float((warmth * weights[0]).sum() / max(weights[0].sum(), 1e-6))
+    return Calibration(features_of(layers, weights), levels, colour.astype(np.float32), usual)

@@ -12,9 +12,12 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from engine.geometry import Box
+from engine.photo.export import export
+from engine.photo.export_options import ExportOptions
 from engine.photo.photo import Photo
+from engine.photo.reading import read_photo
 from engine.progress import Cancelled
-from engine.raster import shrink
+from engine.raster import blur, shrink
 from engine.recipe import Healing, Look, Recipe, Region, Stroke
 from engine.render import Renderer
 from tests import synthetic as syn
@@ -135,3 +138,16 @@ def test_a_dropped_renderer_frees_its_photo_at_once():
         assert alive() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("space", ["adobe-rgb", "display-p3", "prophoto"])
+def test_a_face_gets_the_same_look_in_any_colour_space(space, tmp_path):
+    photo = syn.sample()
+    export(photo, photo.pixels, tmp_path / "wide.tif", ExportOptions(colour_space=space, depth=16))
+    first, second = (
+        blur(
+            copy.space.density(Renderer(copy).pixels(Recipe())) - copy.space.density(copy.pixels), 2
+        )
+        for copy in (photo, read_photo(tmp_path / "wide.tif"))
+    )
+    assert np.corrcoef(first.ravel(), second.ravel())[0, 1] > 0.9

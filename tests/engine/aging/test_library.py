@@ -78,6 +78,12 @@ def test_the_table_of_ages_reads_however_it_was_saved(tmp_path, saved):
     )
 
 
+@pytest.mark.parametrize(("name", "page"), [("Раде.jpg", "cp1251"), ("写真.jpg", "cp932")])
+def test_the_photos_names_tell_the_code_page(tmp_path, name, page):
+    (tmp_path / "ages.csv").write_bytes(f"file,age\n{name},3.4E+01\n".encode(page))
+    assert read_ages(tmp_path / "ages.csv", {name.casefold()})[0][name.casefold()].age == 34
+
+
 def test_doubtful_ages_are_named_and_not_guessed(tmp_path):
     (tmp_path / "ages.csv").write_text("file,age\na.jpg,1984\nb.jpg,30\nb.jpg,50\nc.jpg,\n")
     rows, problems = read_ages(tmp_path / "ages.csv", ())

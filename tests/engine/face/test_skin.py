@@ -81,6 +81,15 @@ def test_real_glasses_and_beards(data, name, glasses, bearded):
     assert (site.skin[chin].mean() < 0.2) == bearded
 
 
+def test_a_white_collar_in_a_drawn_region_is_not_skin():
+    density = syn.skin(tone=(1.3, 1.75, 2.0))
+    density[220:] = syn.skin(tone=(0.2, 0.2, 0.2))[220:]
+    recipe = Recipe(regions=(Region(0, Box.of(density).corners),), eye_distance=250)
+    (site,) = Renderer(Photo(syn.as_type(density))).sites(recipe)
+    assert site.skin[:200].all()
+    assert not site.skin[220:].any()
+
+
 def test_faces_cheek_to_cheek_share_no_skin():
     pixels = syn.sample().pixels
     pair = np.hstack([pixels[:, :610], pixels[:, 175:]])

@@ -33,8 +33,8 @@ def times(values: Floats, weight: Mask | Floats) -> Floats:
 def blur(values: NDArray[Any], sigma: float) -> Floats:
     """Gaussian blur whose cost does not grow with `sigma`: wide ones run on a smaller copy."""
     values = values.astype(np.float32, copy=False)
-    step = int(sigma / 2)
-    if step < 2:
+    step = 2 ** int(np.log2(max(sigma / 2, 1)))
+    if step == 1:
         size = 2 * int(np.ceil(3 * sigma)) + 1
         return cv2.GaussianBlur(values, (size, size), sigma, borderType=cv2.BORDER_REFLECT)
     # Shrinking and enlarging blur too, by a variance of step² / 4.
@@ -72,8 +72,8 @@ def resize(values: NDArray[Any], shape: Sequence[int]) -> NDArray[Any]:
 
 
 def _disc(radius: float) -> NDArray[np.uint8]:
-    y, x = np.ogrid[-int(radius) : int(radius) + 1, -int(radius) : int(radius) + 1]
-    return (x * x + y * y <= radius * radius + 0.5).astype(np.uint8)
+    squares = np.arange(-int(radius), int(radius) + 1) ** 2
+    return (squares[:, None] + squares <= radius * radius + 0.5).astype(np.uint8)
 
 
 def dilate(mask: Mask, radius: float) -> Mask:
@@ -125,8 +125,14 @@ def bounds(mask: Mask) -> Box:
 
 def smoothstep(values: NDArray[Any], low: float, high: float) -> Floats:
     """Ease from 0 at `low` to 1 at `high`. Either may be the larger."""
-    share = np.clip((values - low) / (high - low), 0, 1).astype(np.float32, copy=False)
-    return share * share * (3 - 2 * share)
+    share = np.subtract(values, low, dtype=np.float32)
+    share *= np.float32(1 / (high - low))
+    np.clip(share, 0, 1, out=share)
+    eased = share * np.float32(-2)  # in place from here on: this runs on most images of a stage
+    eased += 3
+    eased *= share
+    eased *= share
+    return eased
 
 
 def feather(mask: Mask, width: float) -> Floats:

@@ -22,6 +22,7 @@ T = TypeVar("T")
 ANALYSIS_EYE_DISTANCE = 250
 """Pixels. Analysis at one scale gives a photo and its smaller copy the same retouch."""
 
+_EVEN_SIDES = 16  # an image whose sides are multiples of it shrinks without being padded
 _LARGEST_ZOOM = 2.0
 _MOST_ANALYSIS_PIXELS = 6e6
 
@@ -48,7 +49,9 @@ class Canvas:
     @cached_property
     def shape(self) -> tuple[int, int]:
         height, width = (max(round(side * self.zoom), 1) for side in self.box.shape)
-        return height, width
+        if self.zoom == 1 or min(height, width) < 16 * _EVEN_SIDES:
+            return height, width
+        return round(height / _EVEN_SIDES) * _EVEN_SIDES, round(width / _EVEN_SIDES) * _EVEN_SIDES
 
     @cached_property
     def density(self) -> Density:

@@ -35,6 +35,7 @@ _PORES_IN_A_CREASE = 2.5
 # What the two younger keys take away.
 _YOUNGER_TREND = 1.8
 _KEPT_TEXTURE = 0.014  # eye distances; fade what is finer, and the skin turns to plastic
+_FAINTEST_FADED = 0.75
 _LINES_GONE = (0.9, 1.0)
 _FOLDS_GONE = (0.55, 0.7)
 _STRUCTURE_GONE = (0.45, 0.55)
@@ -107,7 +108,7 @@ def older_keys(
 
 def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair | None]:
     marks = skin.findings.marks
-    wanted = np.array([False, *(mark.faintness <= 0.75 for mark in marks)])
+    wanted = skin.findings.faintness <= _FAINTEST_FADED
     repair = plan_repair(skin.findings, wanted, (), "quilt", part(progress, 0, 0.8))
     keys = []
     for years, lines, folds, gone in zip(

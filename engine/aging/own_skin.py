@@ -13,7 +13,7 @@ from engine.face.anatomy import fold_area, relief
 from engine.face.canonical import Warp
 from engine.face.mesh import NOSE, Face
 from engine.progress import Progress
-from engine.raster import blur, dilate, feather, masked_blur, times
+from engine.raster import blur, dilate, feather, masked_blur, resize, times
 from engine.site import Site
 
 # In eye distances.
@@ -82,7 +82,7 @@ def own_skin(site: Site, face: Face, progress: Progress) -> OwnSkin:
         warp=warp,
         findings=findings,
         extent=extent,
-        open=extent * (1 - np.float32(0.8) * blur(shadowed, 0.02 * site.unit)),
+        open=extent * (1 - np.float32(0.8) * blur(resize(shadowed, site.shape), 0.02 * site.unit)),
         lines=blur(dilate(creases, 0.02 * site.unit), 0.012 * site.unit),
         folds=blur(fold_area(site, face), 0.04 * site.unit),
         level=np.maximum(blur(site.density, 0.02 * site.unit), 0),

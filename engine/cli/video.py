@@ -33,6 +33,10 @@ def run(args: argparse.Namespace) -> int:
     # FFmpeg and OpenCV would print their own versions of the errors that we explain.
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
+    # Reading, editing and writing each have a thread. More would only get in their way.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
+    from engine.threads import read_ahead
     from engine.video.files import CODECS, Source, recorded
     from engine.video.stream import PigmentStream
 
@@ -50,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     stream = PigmentStream(takewhile(lambda _: not stop.is_set(), source), look)
     frames = iter(stream)
     if args.output:
-        frames = recorded(frames, args.output, source.rate, overwrite=args.overwrite)
+        frames = recorded(read_ahead(frames), args.output, source.rate, overwrite=args.overwrite)
     with closing(frames), progress_line() as progress:
         if is_camera:
             args.show_live(frames, stop)

@@ -13,7 +13,7 @@ from engine.detection.gabor import LineField, line_field
 from engine.detection.prior import place_weights
 from engine.face.anatomy import relief
 from engine.face.mesh import Face
-from engine.raster import GREY, blur, dilate, erode, masked_blur, mix, smoothstep
+from engine.raster import GREY, blur, dilate, erode, masked_blur, mix, resize, smoothstep
 from engine.site import Site
 
 # Sizes are in eye distances.
@@ -79,16 +79,17 @@ def line_evidence(site: Site) -> LineEvidence:
     )
     gain = 1 / (usual + np.float32(_NOISE_FLOOR))
     if site.face:
-        gain *= place_weights(site, site.face, field.angle)
-        gain *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
+        weights = place_weights(site, site.face, field.angle[::2, ::2])
+        weights *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
+        gain *= resize(weights, site.shape)
     return LineEvidence(field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR)
 
 
 def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
-    """Return how likely each pixel's line is an outline of the face's own shape."""
+    """Return how likely every second pixel's line is an outline of the face's own shape."""
     shape = relief(site, face)
-    upright = np.minimum(1.4 * np.sin(field.angle - np.float32(face.roll)) ** 2, 1)
-    soft = smoothstep(field.breadth, 0.35, 0.55)
+    upright = np.minimum(1.4 * np.sin(field.angle[::2, ::2] - np.float32(face.roll)) ** 2, 1)
+    soft = smoothstep(field.breadth[::2, ::2], 0.35, 0.55)
     outline = upright * np.maximum(shape.jaw, shape.nose * soft)
     return reduce(
         np.maximum, (outline, shape.lids * soft, shape.hollows, shape.chin, shape.hairline)

@@ -1,6 +1,7 @@
 """What detection finds, and how much of each finding a recipe removes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from engine.arrays import Floats, Labels, Mask
 from engine.detection.gabor import LineField
 from engine.detection.mixture import MixtureFit
 from engine.geometry import Box
-from engine.recipe import Healing, MarkKind, Point, Recipe
+from engine.recipe import MARK_KINDS, Healing, MarkKind, Point, Recipe
 from engine.site import Site
 
 _NATURAL_AMOUNT = Healing().amount
@@ -59,8 +60,29 @@ class Findings:
         nearest = np.hypot(rows + near.top - y, columns + near.left - x).argmin()
         return self.marks[labels[rows[nearest], columns[nearest]] - 1]
 
+    @cached_property
+    def faintness(self) -> Floats:
+        """By label; clear skin is infinitely faint."""
+        return np.array([np.inf, *(mark.faintness for mark in self.marks)])
+
+    @cached_property
+    def _kinds(self) -> Labels:
+        return np.array([0, *(MARK_KINDS.index(mark.kind) for mark in self.marks)], np.int32)
+
+    @cached_property
+    def _region_ids(self) -> tuple[list[int], Labels]:
+        """The ids in use, and by label the place of each mark's among them."""
+        ids, places = np.unique([-1, *(mark.region for mark in self.marks)], return_inverse=True)
+        return ids.tolist(), places.astype(np.int32)
+
+    def _of_regions(self, values: dict[int, float], default: float) -> Floats:
+        ids, places = self._region_ids
+        return np.array([values.get(region, default) for region in ids])[places]
+
     def chosen(self, recipe: Recipe) -> dict[int, bool]:
         """Return, by label, whether the user asked to remove the mark or to keep it."""
+        if not recipe.choices:
+            return {}
         reach = 0.01 * self.site.eye_distance
         hits = ((self.mark_at(choice.point, reach), choice.remove) for choice in recipe.choices)
         wholes = {mark.part_of: remove for mark, remove in hits if mark}
@@ -68,22 +90,16 @@ class Findings:
 
     def shown(self, recipe: Recipe) -> Mask:
         """Return, by label, which marks count at the recipe's sensitivity."""
-        offsets = {region.id: region.sensitivity for region in recipe.regions or ()}
-        level = recipe.healing.sensitivity
-        shown = np.array(
-            [False, *(mark.faintness <= level + offsets.get(mark.region, 0) for mark in self.marks)]
-        )
+        offsets = self._of_regions({r.id: r.sensitivity for r in recipe.regions or ()}, 0)
+        shown = self.faintness <= recipe.healing.sensitivity + offsets
         shown[list(self.chosen(recipe))] = True
         return shown
 
     def strengths(self, recipe: Recipe) -> Floats:
         """Return, by label, the share of each mark to remove. 0 keeps it."""
         by_kind = _kind_strengths(recipe.healing)
-        by_region = {region.id: region.strength for region in recipe.regions or ()}
-        strengths = np.array(
-            [0, *(by_kind[mark.kind] * by_region.get(mark.region, 1) for mark in self.marks)],
-            np.float32,
-        )
+        strengths = np.array([by_kind[kind] for kind in MARK_KINDS], np.float32)[self._kinds]
+        strengths *= self._of_regions({r.id: r.strength for r in recipe.regions or ()}, 1)
         strengths *= self.shown(recipe)
         for label, remove in self.chosen(recipe).items():
             strengths[label] = remove

@@ -11,7 +11,7 @@ from engine.detection.gabor import LineField
 BETA = 1.5
 _COUPLING = 0.4  # the factor of equation 12; equation 17 omits it, and loses thin lines
 _TOLERANCE = 2e-3  # of the mean log-likelihood
-_AT_REST = 0.01  # deviations that a mean moves in a sweep
+_AT_REST = 0.02  # deviations that a mean moves in a sweep
 _SAMPLE = 8000  # pixels that are enough for a first guess and a plot
 _MOST_SWEEPS = 60
 _FIRST_FLAW_SHARE = 0.15

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.face.mesh import Face
-from engine.raster import resize
 from engine.resources import resource_path
 from engine.site import Site
 
@@ -32,10 +31,10 @@ def cell(x: Floats, y: Floats, angle: Floats) -> tuple[Cells, Cells, Cells]:
 
 
 def place_weights(site: Site, face: Face, angle: Floats) -> Floats:
-    """Return a weight for each analysis pixel's response: 1 where wrinkles are usual."""
+    """Return weights for every second analysis pixel's `angle`: 1 where wrinkles are usual."""
     x, y = site.face_frame(face, step=2)
     x /= np.float32(np.cos(np.radians(face.yaw)))
-    return resize(_weights()[cell(x, y, angle[::2, ::2] - np.float32(face.roll))], site.shape)
+    return _weights()[cell(x, y, angle - np.float32(face.roll))]
 
 
 @cache

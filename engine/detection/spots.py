@@ -59,7 +59,7 @@ def find_spots(site: Site) -> list[Spot]:
         *(np.concatenate(rows) for rows in zip(*(vars(f).values() for f in found), strict=True))
     )
     if site.face:
-        columns, rows = (peaks.points * _COARSE).astype(np.intp).T
+        columns, rows = peaks.points.astype(np.intp).T
         # Shadows have little colour, so redness is trusted more in them than darkness.
         shadowed = np.max(
             [area[rows, columns] for area in vars(relief(site, site.face)).values()], 0

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Labels, Mask
-from engine.detection.lines import Crease, line_evidence, trace_creases, trace_ridges
+from engine.detection.lines import Crease, LineEvidence, line_evidence, trace_creases, trace_ridges
 from engine.detection.marks import Findings, Mark
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.spots import Spot, find_spots
@@ -16,6 +16,7 @@ from engine.progress import Progress
 from engine.raster import dilate, polygon_mask
 from engine.recipe import Healing, MarkKind, Point
 from engine.site import Site
+from engine.threads import both
 
 Outline = tuple[int, tuple[Point, ...]]
 """A region's id and points: all of it that detection depends on."""
@@ -34,30 +35,13 @@ _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findings:
     """Return every mark that some sensitivity shows."""
     progress(0.0, "Finding lines")
-    evidence = site.cache.get("line evidence", None, lambda: line_evidence(site))
-    progress(0.4, "Finding spots")
-    spots = site.cache.get("spots", None, lambda: find_spots(site))
-
-    prior = orientation_prior(evidence.field)
-    regions = np.full(site.shape, -1, np.int32)
-    flawed = np.zeros(site.shape, np.bool_)
-    fits: dict[int, MixtureFit] = {}
-    for index, (region, points) in enumerate(outlines):
-        progress(0.6 + 0.3 * index / len(outlines), "Finding lines")
-        corners = site.to_analysis(points)
-        box = Box.around(corners) & Box.of(regions)
-        if not box.area:
-            continue
-        inside = polygon_mask(box.shape, corners - np.array([box.left, box.top], np.float32))
-        regions[box.slices][inside] = region
-        where = inside & evidence.where[box.slices]
-        if np.count_nonzero(where) >= _FEWEST_PIXELS:
-            posterior, fits[region] = fit_mixture(
-                evidence.salience[box.slices], prior[box.slices], where
-            )
-            # In a region that is mostly lines, the mixture takes the lesser ones for its skin.
-            plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
-            np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
+    if site.face:
+        relief(site, site.face)  # both threads need it
+    fitted, spots = both(
+        lambda: _fit_regions(site, outlines, progress),
+        lambda: site.cache.get("spots", None, lambda: find_spots(site)),
+    )
+    evidence, regions, flawed, fits = fitted
 
     marks = _MarkSheet(site, regions)
     spots = [spot for spot in spots if regions[marks.pixel(spot.x, spot.y)] >= 0]
@@ -74,6 +58,34 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
     return Findings(site, tuple(marks.marks), labels, marks.centres, regions, evidence.field, fits)
 
 
+def _fit_regions(
+    site: Site, outlines: Sequence[Outline], progress: Progress
+) -> tuple[LineEvidence, Labels, Mask, dict[int, MixtureFit]]:
+    """Fit each region's mixture. Return also each pixel's region, and whether it is a flaw."""
+    evidence = site.cache.get("line evidence", None, lambda: line_evidence(site))
+    prior = orientation_prior(evidence.field)
+    regions = np.full(site.shape, -1, np.int32)
+    flawed = np.zeros(site.shape, np.bool_)
+    fits: dict[int, MixtureFit] = {}
+    for index, (region, points) in enumerate(outlines):
+        progress(0.5 + 0.3 * index / len(outlines), "Finding lines")
+        corners = site.to_analysis(points)
+        box = Box.around(corners) & Box.of(regions)
+        if not box.area:
+            continue
+        inside = polygon_mask(box.shape, corners - np.array([box.left, box.top], np.float32))
+        regions[box.slices][inside] = region
+        where = inside & evidence.where[box.slices]
+        if np.count_nonzero(where) >= _FEWEST_PIXELS:
+            posterior, fits[region] = fit_mixture(
+                evidence.salience[box.slices], prior[box.slices], where
+            )
+            # In a region that is mostly lines, the mixture takes the lesser ones for its skin.
+            plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
+            np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
+    return evidence, regions, flawed, fits
+
+
 def whole_survey(site: Site, progress: Progress) -> Findings:
     """Return the marks on all of the site's skin, whatever the regions."""
     return site.cache.get(
@@ -86,9 +98,11 @@ def _is_fold(site: Site, crease: Crease) -> bool:
     if face is None:
         return False
     folds = site.cache.get("folds", None, lambda: fold_area(site, face))
-    at = crease.rows, crease.columns
-    is_lid = crease.radius > _LID_RADIUS and relief(site, face).sockets[at].mean() > 0.7
-    return bool(is_lid or folds[at].mean() > 0.4)
+    is_lid = (
+        crease.radius > _LID_RADIUS
+        and relief(site, face).sockets[crease.rows // 2, crease.columns // 2].mean() > 0.7
+    )
+    return bool(is_lid or folds[crease.rows, crease.columns].mean() > 0.4)
 
 
 def _reconcile(creases: list[Crease], spots: list[Spot]) -> tuple[list[Crease], list[Spot]]:
@@ -138,7 +152,8 @@ class _MarkSheet:
 
     def add_crease(self, crease: Crease, kind: MarkKind, part_of: int = 0) -> None:
         rows, columns = crease.rows, crease.columns
-        box = Box.around(np.column_stack([columns, rows])).grown(crease.radius)
+        box = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
+        box = box.grown(crease.radius)
         box &= Box.of(self.labels)
         centre_line = np.zeros(box.shape, np.bool_)
         centre_line[rows - box.top, columns - box.left] = True
@@ -174,7 +189,7 @@ class _MarkSheet:
 
     def add_spot(self, spot: Spot) -> None:
         box = Box.around([spot.x, spot.y]).grown(spot.radius) & Box.of(self.labels)
-        y, x = np.ogrid[box.slices]
+        y, x = np.arange(box.top, box.bottom)[:, None], np.arange(box.left, box.right)
         shape = np.hypot(x - spot.x, y - spot.y) <= spot.radius
         if spot.faintness > Healing().sensitivity:  # unseen, it would leave a hole in a line
             shape &= self._faintness[box.slices] > spot.faintness

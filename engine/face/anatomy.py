@@ -44,7 +44,7 @@ def fold_area(site: Site, face: Face) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """Where shadows model the face; each from 0 to 1 over the analysis image."""
+    """Where shadows model the face; each from 0 to 1 at half the analysis scale."""
 
     hollows: Floats  # above the eyes, round the nose's tip, on the upper lip
     nose: Floats  # its sides
@@ -59,6 +59,7 @@ def relief(site: Site, face: Face) -> Relief:
     def compute() -> Relief:
         shape = tuple(-(-side // _COARSE) for side in site.shape)
         points, unit = site.to_analysis(face.points) / _COARSE, site.unit / _COARSE
+        half = tuple(-(-side // 2) for side in site.shape)
         x, y = site.face_frame(face, _COARSE)
         hair = ~site.skin[::_COARSE, ::_COARSE] & (y < -0.6 + 0.6 * np.maximum(np.abs(x) - 0.6, 0))
         areas = (
@@ -71,6 +72,6 @@ def relief(site: Site, face: Face) -> Relief:
             np.logical_or(*(stroke_mask(shape, points[eye[:9]], 0.2 * unit) for eye in EYES)),
             dilate(hair, 0.06 * unit),
         )
-        return Relief(*(resize(blur(area, 0.015 * unit), site.shape) for area in areas))
+        return Relief(*(resize(blur(area, 0.015 * unit), half) for area in areas))
 
     return site.cache.get("relief", None, compute)

@@ -6,10 +6,11 @@ person's own pores in place, and replaces texture only in the core, where the ma
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, partial, reduce
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Density, Floats, Labels, Mask
 from engine.detection.marks import Findings
@@ -19,7 +20,7 @@ from engine.healing.footprint import footprint_of
 from engine.healing.tone import clear_tone
 from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
-from engine.progress import Progress
+from engine.progress import Progress, part
 from engine.raster import (
     GREY,
     blur,
@@ -48,8 +49,18 @@ class Repair:
     base: Density  # what the sources' texture lies on
     offsets: Labels
 
-    def strength_map(self, strengths: Floats) -> Floats:
-        """Spread strengths by label over the skin, with no step where two marks meet."""
+    @cached_property
+    def _repaired(self) -> tuple[NDArray[np.intp], Labels, Floats]:
+        pixels = np.flatnonzero(self.extent > 0)
+        return pixels, self.nearest.take(pixels), self.extent.take(pixels)
+
+    def strength_map(self, strengths: Floats, *, rough: bool = False) -> Floats:
+        """Spread strengths by label over the skin; unless `rough`, with no step where two meet."""
+        if rough:
+            pixels, labels, extent = self._repaired
+            strength = np.zeros(self.extent.size, np.float32)
+            strength[pixels] = strengths.take(labels) * extent
+            return strength.reshape(self.extent.shape)
         sharp = strengths.take(self.nearest)
         return cv2.min(cv2.blur(sharp, (5, 5)), 4 * sharp) * self.extent
 
@@ -79,15 +90,24 @@ def plan_repair(
     footprint = footprint_of(findings, wanted, strokes)
     if footprint is None:
         return None
-    tone = clear_tone(site.density, footprint)
 
-    progress(0.4, "Rebuilding texture")
+    progress(0.2, "Rebuilding texture")
+    tone = partial(clear_tone, site.density, footprint)
     core = smoothstep(footprint.into_gap, 0.8, 0.1)
     holes = footprint.skin & (footprint.past_gap < 0)
     clean = footprint.skin & (footprint.past_gap > 0.5)
     on_lines = footprint.area & footprint.is_line.take(footprint.nearest)
     blank = (footprint.into_gap == 0) & ~on_lines  # between lines, the skin's own mottle is left
-    fill = plan_fill(site.density, tone, holes, clean, site.unit, method=method, blank=blank)
+    fill = plan_fill(
+        site.density,
+        tone,
+        holes,
+        clean,
+        site.unit,
+        method=method,
+        blank=blank,
+        progress=part(progress, 0.2, 0.8),
+    )
 
     progress(0.8, "Blending")
     shading = _without_pores(fill.tone - site.density, on_lines, findings.lines.angle)

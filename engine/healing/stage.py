@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Density, Floats
+from engine.cache import Same
 from engine.detection.marks import Findings
 from engine.detection.survey import survey
 from engine.geometry import Grid
@@ -17,10 +18,21 @@ from engine.site import Site
 @dataclass(frozen=True, eq=False)
 class HealLayer:
     repair: Repair
-    strength: Floats
+    strengths: Floats  # by label
+    allowed: Floats | None
 
     def add_to(self, change: Density, grid: Grid) -> None:
-        self.repair.add_to(change, grid, self.strength)
+        repair = self.repair
+        strength = repair.site.cache.get(
+            "strength",
+            (repair, self.strengths.tobytes(), Same(self.allowed), grid.is_draft),
+            lambda: self._strength_map(grid.is_draft),
+        )
+        repair.add_to(change, grid, strength)
+
+    def _strength_map(self, rough: bool) -> Floats:
+        strength = self.repair.strength_map(self.strengths, rough=rough)
+        return strength if self.allowed is None else strength * self.allowed
 
 
 def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
@@ -42,10 +54,9 @@ def heal_layer(
 
     # One repair serves every sensitivity up to the default and another all above it, so that
     # sliders and clicks only change weights.
-    faintness = np.array([np.inf, *(mark.faintness for mark in findings.marks)])
-    wanted = faintness <= Healing().sensitivity
+    wanted = findings.faintness <= Healing().sensitivity
     if strengths[~wanted].any():
-        wanted = np.isfinite(faintness)
+        wanted = np.isfinite(findings.faintness)
     method = recipe.healing.method
     repair = site.cache.get(
         "repair",
@@ -54,8 +65,4 @@ def heal_layer(
     )
     if repair is None:
         return None
-    strengths = np.append(strengths, np.ones(len(strokes), np.float32))
-    strength = site.cache.get(
-        "strength", (repair, strengths.tobytes()), lambda: repair.strength_map(strengths)
-    )
-    return HealLayer(repair, strength if allowed is None else strength * allowed)
+    return HealLayer(repair, np.append(strengths, np.ones(len(strokes), np.float32)), allowed)

@@ -1,16 +1,20 @@
 """Choose a method for each gap, and say where its tone and its texture come from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine.arrays import Density, Floats, Labels, Mask
 from engine.geometry import Box, merge_overlapping
-from engine.inpainting.energy import Extensions, minimise_energy
+from engine.inpainting.energy import minimise_energy
 from engine.inpainting.poisson import membrane
 from engine.inpainting.quilting import quilt
+from engine.progress import Progress, silent
 from engine.raster import GREY, components, erode, masked_blur, mix, times
 from engine.recipe import Method
+from engine.threads import both
 
 # In eye distances.
 _TEXTURE_SIGMA = 0.009  # finer than this is texture, coarser is tone
@@ -37,13 +41,11 @@ def fill_holes(
     unit: float,
     *,
     method: Method = "auto",
-    extensions: Extensions | None = None,
 ) -> Floats:
     """Return the new (N, 3) density of the pixels of `holes`, in raster order."""
-    tone = membrane(density, np.zeros(holes.shape, np.float32), holes, skin)
-    fill = plan_fill(
-        density, tone, holes, skin & ~holes, unit, method=method, extensions=extensions
-    )
+    clean, no_trust = skin & ~holes, np.zeros(holes.shape, np.float32)
+    stretch = partial(membrane, density, no_trust, holes, skin)
+    fill = plan_fill(density, stretch, holes, clean, unit, method=method)
     places = np.argwhere(holes)
     at = places[:, 0], places[:, 1]
     source = tuple((places + fill.offsets[at]).T)
@@ -54,34 +56,42 @@ def fill_holes(
 
 def plan_fill(
     density: Density,
-    tone: Density,
+    stretch_tone: Callable[[], Density],
     holes: Mask,
     clean: Mask,
     unit: float,
     *,
     method: Method = "auto",
-    extensions: Extensions | None = None,
     blank: Mask | None = None,
+    progress: Progress = silent,
 ) -> Fill:
-    """Find texture in `clean` for the `holes`, over which `tone` is already stretched.
+    """Find texture in `clean` for the `holes`, while `stretch_tone` smooths over them.
 
     `unit` is the eye distance in pixels. Quilting supplies the grain. Energy minimisation adds
     the mottle of skin under it; "auto" does so in gaps wide enough for a smooth tone to show as
-    a bald patch. If `tone` is smooth only in part of the holes, `blank` is that part.
+    a bald patch. If the tone is smooth only in part of the holes, `blank` is that part.
     """
     sigma = max(_TEXTURE_SIGMA * unit, 0.8)
-    base = masked_blur(density, clean, sigma)
-    if method != "quilt":
+
+    def tone() -> Density:
+        smooth = stretch_tone()
+        if method == "quilt":
+            return smooth
         gaps = holes if method == "energy" else _wide_gaps(holes if blank is None else blank, unit)
-        if gaps.any():
-            # Windows at a gap's edge must not see the lip or the hair beside it.
-            guess = np.where(holes[..., None], tone, density)
-            known = holes | clean
-            guess = np.where(known[..., None], guess, masked_blur(guess, known, _WINDOW_SIGMA))
-            tone = tone + _mottle(guess, gaps, clean, sigma, unit, extensions)
-    texture = (mix(density, GREY) - mix(base, GREY)) * clean
-    side = int(np.clip(round(_PATCH * unit), 6, 30))
-    return Fill(tone, base, quilt(texture, holes, clean, side=side))
+        if not gaps.any():
+            return smooth
+        # Windows at a gap's edge must not see the lip or the hair beside it.
+        guess, known = np.where(holes[..., None], smooth, density), holes | clean
+        guess = np.where(known[..., None], guess, masked_blur(guess, known, _WINDOW_SIGMA))
+        return smooth + _mottle(guess, gaps, clean, sigma, unit, progress)
+
+    def grain() -> tuple[Density, Labels]:
+        base = masked_blur(density, clean, sigma)
+        texture = (mix(density, GREY) - mix(base, GREY)) * clean
+        return base, quilt(texture, holes, clean, side=int(np.clip(round(_PATCH * unit), 6, 30)))
+
+    found_tone, found_grain = both(tone, grain)
+    return Fill(found_tone, *found_grain)
 
 
 def _mottle(
@@ -90,13 +100,15 @@ def _mottle(
     clean: Mask,
     sigma: float,
     unit: float,
-    extensions: Extensions | None,
+    progress: Progress,
 ) -> Density:
     mottle = np.zeros_like(guess)
     surroundings = (box.grown(_SOURCE_REACH * unit) & Box.of(gaps) for box in components(gaps)[1])
-    for box in merge_overlapping(surroundings):
+    boxes = merge_overlapping(surroundings)
+    for index, box in enumerate(boxes):
+        progress(index / len(boxes), "Rebuilding texture")
         inside, first = gaps[box.slices], guess[box.slices]
-        solved = minimise_energy(first, inside, clean[box.slices], extensions=extensions)
+        solved = minimise_energy(first, inside, clean[box.slices])
         if solved is not None:
             # In a wide gap the patches' colour drifts from the border's, so that part is dropped.
             found = masked_blur(solved - first, inside, sigma)

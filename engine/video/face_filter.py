@@ -9,6 +9,7 @@ from engine.face.mesh import EYES, LIPS, Face
 from engine.face.skin import face_skin
 from engine.geometry import Box
 from engine.layout import face_canvas
+from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.pigment.separation import STEP, colour_samples, independent_pigments, is_monochrome
 from engine.pigment.space import spaces
@@ -19,10 +20,13 @@ from engine.recipe import Pigments
 from engine.site import ANALYSIS_EYE_DISTANCE
 
 _FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
-_SKIN_EVERY = 30  # frames
+_SKIN_EVERY = 60  # frames
 _SKIN_EASING = 0.15  # a frame's step towards the newest skin mask
 _NEW_CHANGE = 0.6  # the rest is the frame before's, which quiets the camera's colour noise
-_FEATURE_MARGIN = 0.045  # eye distances
+_FEATURE_BLUR = 15  # pixels of the frame
+_GAMMA = 2.2
+_DENSITIES = SRGB.density(np.arange(256, dtype=np.uint8).repeat(3).reshape(1, 256, 3))
+_CORNERS = np.array([[0, 0], [200, 0], [0, 200]], np.float32)  # any three fix an affine map
 
 
 class FaceFilter:
@@ -45,7 +49,7 @@ class FaceFilter:
         box = face.box & Box.of(result)
         if not (box.area and self._amounts):
             return
-        density = photo.space.density(_cut(photo.pixels, face))
+        density = cv2.LUT(_cut(photo.pixels, face), _DENSITIES)
         weight = self._skin_weight(photo, face)
         if self._pigments is None:
             if is_monochrome(density[::2, ::2]) or not weight.any():
@@ -67,8 +71,10 @@ class FaceFilter:
         self._change = change
 
         to_box = _to_photo(face) - [[0, 0, box.left], [0, 0, box.top]]
-        change = cv2.warpAffine(change, to_box, box.shape[::-1])
-        result[box.slices] = photo.space.changed(result[box.slices], change)
+        # At 8 bits a gain on the encoded values is as good as the exact way, and much faster.
+        gain = cv2.exp(change * np.float32(-1 / _GAMMA))
+        gain = cv2.warpAffine(gain, to_box, box.shape[::-1], borderValue=(1, 1, 1))
+        result[box.slices] = cv2.multiply(result[box.slices], gain, dtype=cv2.CV_8U)
 
     def _skin_weight(self, photo: Photo, face: Face) -> Floats:
         if self._frames % _SKIN_EVERY == 0:
@@ -80,13 +86,11 @@ class FaceFilter:
         easing = np.float32(_SKIN_EASING if self._frames else 1)
         self._skin = self._skin + easing * (self._newest_skin - self._skin)
         self._frames += 1
-        # Eyes and lips move within a frame, and the skin mask is a second old.
+        # Eyes and lips move within a frame, and the skin mask is up to two seconds old.
         outlines = (_FRAME.to_pixels(face.to_frame(face.points[ring])) for ring in (*EYES, LIPS))
         features = polygon_mask(_FRAME.shape, *outlines)
-        return self._skin * feather(~features, _FEATURE_MARGIN * _FRAME.unit)
-
-
-_CORNERS = np.array([[0, 0], [200, 0], [0, 200]], np.float32)
+        nearness = cv2.blur(features.astype(np.float32), (_FEATURE_BLUR, _FEATURE_BLUR))
+        return self._skin * (np.maximum(1 - 3 * nearness, 0) * ~features)
 
 
 def _to_photo(face: Face) -> Floats:

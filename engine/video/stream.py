@@ -1,17 +1,13 @@
 """Run the pigment sliders over a stream of frames."""
 
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
-from typing import TypeVar
+from collections.abc import Generator, Iterable
 
 from engine.arrays import Pixels
 from engine.photo.photo import Photo
 from engine.recipe import Look
+from engine.threads import read_ahead
 from engine.video.face_filter import FaceFilter
 from engine.video.tracking import Tracker
-
-T = TypeVar("T")
 
 
 class PigmentStream:
@@ -35,16 +31,3 @@ class PigmentStream:
 
     def _new_filter(self) -> FaceFilter:
         return FaceFilter({"melanin": self._look.melanin, "haemoglobin": self._look.redness})
-
-
-def read_ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """Make each next item on another thread while this one is in use."""
-
-    def take() -> list[T]:
-        return list(islice(items, 1))
-
-    with ThreadPoolExecutor(1) as worker:
-        coming = worker.submit(take)
-        while taken := coming.result():
-            coming = worker.submit(take)
-            yield taken[0]

@@ -1,0 +1,29 @@
+"""Using a second core for work that is a chain of small NumPy and OpenCV calls."""
+
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import TypeVar
+
+First = TypeVar("First")
+Second = TypeVar("Second")
+
+
+def both(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:
+    """Run two independent calls at once. Only `first`, on this thread, may report progress."""
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(second)
+        return first(), coming.result()
+
+
+def read_ahead(items: Iterator[First]) -> Generator[First, None, None]:
+    """Make each next item on another thread while this one is in use."""
+
+    def take() -> list[First]:
+        return list(islice(items, 1))
+
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(take)
+        while taken := coming.result():
+            coming = worker.submit(take)
+            yield taken[0]

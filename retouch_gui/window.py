@@ -43,6 +43,8 @@ class MainWindow(QMainWindow):
         editor.session.photo_changed.connect(self._follow_session)
         self._follow_session()
         editor.changed.emit()
+        # The first layout and painting load fonts and icons. Better now than as a photo opens.
+        self.workspace.grab()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_files(event.mimeData()):

@@ -120,6 +120,7 @@ def play(scene, photo):
     try:
         window.showNormal()
         window.resize(*WINDOW)
+        pump()  # the resize is the benchmark's own doing
         user, pulse = User(window), Pulse()
         figures = {"portrait": portrait, "crowd": crowd}[scene](user, photo)
         print(json.dumps({**figures, f"{scene}_longest_block_ms": pulse.longest_ms}))

@@ -1,7 +1,9 @@
 """Per-pixel conversion between encoded colour and linear light."""
 
 from cython.parallel cimport prange
-from libc.math cimport expf, fabsf, sqrtf
+from libc.math cimport fabsf, sqrtf
+
+from engine._fastmath cimport fast_exp
 
 
 cdef inline float encode(const float* inverse, const float* curve, float light) noexcept nogil:
@@ -37,7 +39,7 @@ cdef inline void change_pixel(
     read(pixel, curves, matrix, light)
     for c in range(3):
         # Colour outside sRGB is negative here. It is carried along, not clipped.
-        light[c] += (max(light[c], <float>0) + toe) * (expf(-change[c]) - 1)
+        light[c] += (max(light[c], <float>0) + toe) * (fast_exp(-change[c]) - 1)
     write(pixel, light, curves, inverses, back)
 
 

@@ -241,6 +241,7 @@ def repair_blend(size):
     strength, core = _random(size, size) * _disc(size, size / 3), _random(size, size, seed=1)
     shading, floor, base = (_random(size, size, 3, seed=seed) for seed in range(3))
     offsets = np.int32(_random(size, size, 2) * 4 + 1)
+    labels, weights = np.int32(_random(size, size, seed=3) * 5), _random(5)
     placement = np.float32([[0.5, 0, -0.25], [0, 0.5, -0.25]])
 
     def kernel():
@@ -252,6 +253,8 @@ def repair_blend(size):
             TOE,
             placement,
             strength,
+            labels,
+            weights,
             core,
             shading,
             floor,
@@ -268,13 +271,12 @@ def repair_blend(size):
             values = np.atleast_3d(values)
             return ndimage.zoom(values, (2, 2, 1), order=order, mode="nearest", grid_mode=True)
 
-        density, swap = SRGB.density(pixels), enlarged(strength) * enlarged(core)
+        share = enlarged(strength) * weights[enlarged(labels, 0)]
+        density, swap = SRGB.density(pixels), share * enlarged(core)
         sources = np.moveaxis(np.indices(pixels.shape[:2]), 0, 2) + 2 * enlarged(offsets, 0)
         new = (density - enlarged(base))[tuple(np.moveaxis(sources.clip(0, 2 * size - 1), 2, 0))]
         old = density - enlarged(floor)
-        return (
-            enlarged(strength) * enlarged(shading) + np.sqrt(swap * (2 - swap)) * new - swap * old
-        )
+        return share * enlarged(shading) + np.sqrt(swap * (2 - swap)) * new - swap * old
 
     return kernel, plain
 

@@ -1,7 +1,8 @@
 """The age stage of a site: from a recipe's slider to layers."""
 
-from dataclasses import dataclass
-from functools import partial
+import operator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
@@ -35,7 +36,8 @@ class AgeLayer:
 
     def add_to(self, change: Density, grid: Grid) -> None:
         added, scale = np.zeros_like(change), np.ones(grid.shape, np.float32)
-        for key, share in self.keys:
+        # A draft blends keys that it has sampled before. At full size, one sampling is cheaper.
+        for key, share in self.keys if grid.is_draft else [(self._blended, 1.0)]:
             inputs, sample = (key, Same(self.allowed)), partial(self._on, key, grid)
             density, structure = self.site.for_grid(key.years, grid, inputs, sample)
             cv2.scaleAdd(density, share, added, added)
@@ -43,6 +45,16 @@ class AgeLayer:
         # The keys deepen or fade the photo's own marks. Where healing has taken a mark out, what
         # it took must change alike, or the mark would return, or turn pale.
         cv2.add(times(change, scale), added, change)
+
+    @cached_property
+    def _blended(self) -> Key:
+        keys, shares = zip(*self.keys, strict=True)
+        blended = {}
+        for field in fields(Key):
+            values = [getattr(key, field.name) for key in keys]
+            if values[0] is not None:
+                blended[field.name] = sum(map(operator.mul, values, shares))
+        return replace(keys[0], **blended)
 
     def _on(self, key: Key, grid: Grid) -> tuple[Density, Floats]:
         site = self.site

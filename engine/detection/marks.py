@@ -111,7 +111,9 @@ def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
 
     def scaled(own: float, natural: float, full: float) -> float:
         at_full = min(own * full / natural, 1.0)
-        return float(np.interp(healing.amount, [0, _NATURAL_AMOUNT, 1], [0, own, at_full]))
+        if healing.amount <= _NATURAL_AMOUNT:
+            return own * healing.amount / _NATURAL_AMOUNT
+        return own + (at_full - own) * (healing.amount - _NATURAL_AMOUNT) / (1 - _NATURAL_AMOUNT)
 
     default = Healing()
     return {

@@ -6,11 +6,10 @@ person's own pores in place, and replaces texture only in the core, where the ma
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.arrays import Density, Floats, Labels, Mask
 from engine.detection.marks import Findings
@@ -41,6 +40,7 @@ class Repair:
     """Arrays are at the site's analysis scale. Strokes are labelled after the marks."""
 
     site: Site
+    label_count: int
     nearest: Labels  # the mark that each pixel is repaired for
     extent: Floats  # 1 where the repair applies, easing to 0 at the edge of skin and regions
     shading: Density  # to add
@@ -49,30 +49,24 @@ class Repair:
     base: Density  # what the sources' texture lies on
     offsets: Labels
 
-    @cached_property
-    def _repaired(self) -> tuple[NDArray[np.intp], Labels, Floats]:
-        pixels = np.flatnonzero(self.extent > 0)
-        return pixels, self.nearest.take(pixels), self.extent.take(pixels)
-
-    def strength_map(self, strengths: Floats, *, rough: bool = False) -> Floats:
-        """Spread strengths by label over the skin; unless `rough`, with no step where two meet."""
-        if rough:
-            pixels, labels, extent = self._repaired
-            strength = np.zeros(self.extent.size, np.float32)
-            strength[pixels] = strengths.take(labels) * extent
-            return strength.reshape(self.extent.shape)
+    def strength_map(self, strengths: Floats) -> Floats:
+        """Spread strengths by label over the skin, with no step where two marks meet."""
         sharp = strengths.take(self.nearest)
         return cv2.min(cv2.blur(sharp, (5, 5)), 4 * sharp) * self.extent
 
-    def add_to(self, change: Density, grid: Grid, strength: Floats) -> None:
-        """Add the repair, weighed by a `strength_map`, to the change of a grid in the site."""
+    def add_to(
+        self, change: Density, grid: Grid, strength: Floats, by_label: Floats | None = None
+    ) -> None:
+        """Add the repair to the change of a grid in the site, weighed by a map and by label."""
+        if by_label is None:
+            by_label = np.ones(self.label_count, np.float32)
         site, space = self.site, self.site.photo.space
         rows, columns = grid.slices_in(site.box)
         _blend.blend(
             site.pixels(grid.step), space.curves, space.to_srgb, TOE,
             site.placement(Grid(site.box, grid.step)).astype(np.float32),
-            strength, self.core, self.shading, self.floor, self.base, self.offsets,
-            rows.start, columns.start, change,
+            strength, self.nearest, by_label, self.core, self.shading, self.floor, self.base,
+            self.offsets, rows.start, columns.start, change,
         )  # fmt: skip
 
     def smoothed(self, strength: Floats) -> Density:
@@ -113,6 +107,7 @@ def plan_repair(
     shading = _without_pores(fill.tone - site.density, on_lines, findings.lines.angle)
     return Repair(
         site=site,
+        label_count=len(footprint.sigma),
         nearest=footprint.nearest,
         extent=footprint.extent * _taper(shading, footprint.room),
         shading=shading,

@@ -22,16 +22,23 @@ class HealLayer:
     allowed: Floats | None
 
     def add_to(self, change: Density, grid: Grid) -> None:
-        repair = self.repair
-        strength = repair.site.cache.get(
-            "strength",
-            (repair, self.strengths.tobytes(), Same(self.allowed), grid.is_draft),
-            lambda: self._strength_map(grid.is_draft),
-        )
-        repair.add_to(change, grid, strength)
+        repair, site = self.repair, self.repair.site
+        inputs = repair, self.strengths.tobytes(), Same(self.allowed)
+        if grid.is_draft:
+            change += site.for_grid("healing", grid, inputs, lambda: self._draft(grid))
+        else:
+            strength = site.cache.get(
+                "strength", inputs, lambda: self._limited(repair.strength_map(self.strengths))
+            )
+            repair.add_to(change, grid, strength)
 
-    def _strength_map(self, rough: bool) -> Floats:
-        strength = self.repair.strength_map(self.strengths, rough=rough)
+    def _draft(self, grid: Grid) -> Density:
+        """Skip the map of strengths, at the price of a small step where two marks meet."""
+        change = np.zeros((*grid.shape, 3), np.float32)
+        self.repair.add_to(change, grid, self._limited(self.repair.extent), self.strengths)
+        return change
+
+    def _limited(self, strength: Floats) -> Floats:
         return strength if self.allowed is None else strength * self.allowed
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.aging.limits import why_not_aged
 from engine.arrays import Density, Floats
+from engine.cache import Same
 from engine.detection.survey import whole_survey
 from engine.geometry import Grid
 from engine.pigment.separation import STEP, pigments_of, why_no_pigment
@@ -40,6 +41,21 @@ class PigmentLayer:
 
 
 def pigment_layer(
+    site: Site,
+    recipe: Recipe,
+    reflection: Reflection | None,
+    allowed: Floats | None,
+    progress: Progress,
+) -> PigmentLayer | None:
+    inputs = recipe.look_of(site.face_index), recipe.pigments, reflection
+    return site.cache.get(
+        "pigment layer",
+        (*inputs, Same(site.regions(recipe, "include")), Same(allowed)),
+        lambda: _layer(site, recipe, reflection, allowed, progress),
+    )
+
+
+def _layer(
     site: Site,
     recipe: Recipe,
     reflection: Reflection | None,

@@ -70,14 +70,14 @@ class PigmentTexture:
 
     def change(self, amount: Floats, tables: Floats) -> Floats:
         """Return the pigment to add for a map of slider positions."""
-        changes = []
+        changes, amounts = [], reductions(amount)
         sigmas = np.exp(self.calibration.features)
-        for layer, amounts, gain, table, sigma in zip(
-            self._layers, reductions(amount), self._gains, tables, sigmas, strict=False
+        for layer, local, gain, table, sigma in zip(
+            self._layers, amounts, self._gains, tables, sigmas, strict=False
         ):
             change = np.empty_like(layer)
             _matching.match_layer(
-                layer, amounts, gain, table * sigma, AMOUNTS[1] - AMOUNTS[0],
+                layer, local, gain, table * sigma, AMOUNTS[1] - AMOUNTS[0],
                 sigma * (SIGMAS[1] - SIGMAS[0]), change,
             )  # fmt: skip
             changes.append(change)

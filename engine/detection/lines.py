@@ -1,7 +1,7 @@
 """From Gabor responses to single creases."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import cv2
@@ -20,6 +20,7 @@ from engine.site import Site
 _NORMALISING_SIGMA = 0.15
 _EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
 _SHORTEST = 0.035
+_LONGEST_BREAK = 0.12
 _USUAL_LENGTH = 0.15
 
 _NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
@@ -32,11 +33,12 @@ _DEEP_IN_GRAINS = 2.2  # on rough skin
 _SURE_CREASE = 0.4  # faintness
 _FAN_SPACING = 14  # analysis pixels
 _USUAL_RADIUS = 4.8  # analysis pixels
+_CONTINUATION = 0.4  # faintness
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
-_FADE = 0.5  # of its own level, below which a line has ended
-_CREASE_GAP = 3  # analysis pixels that it may do so for
-_RIDGE_GAP = 6  # a highlight is broken by every pore
+# A line has ended once it stays under this share of its own level for so many analysis pixels.
+_CREASE_END = 0.5, 3
+_RIDGE_END = 0.35, 6  # a highlight is broken by every pore
 _RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
 
 
@@ -123,9 +125,9 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     seeds = np.flatnonzero(flawed & peaks)
     seeds = seeds[np.argsort(-salience.take(seeds), kind="stable")]
     labels = np.zeros(flawed.shape, np.int32)
-    gap = _RIDGE_GAP if bright else _CREASE_GAP
+    fade, gap = _RIDGE_END if bright else _CREASE_END
     count = _trace.trace_lines(
-        response, field.angle, flawed.view(np.uint8), seeds, _FADE, gap, labels
+        response, field.angle, flawed.view(np.uint8), seeds, fade, gap, labels
     )
 
     pixels = np.flatnonzero(labels != 0)
@@ -162,7 +164,33 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
         own = slice(ends[n] - sizes[n], ends[n])
         figures = float(radius[n]), response.take(pixels[own]), float(faintness[n]), bright
         creases.append(Crease(rows[own], columns[own], *figures))
-    return creases
+    return _continued(creases, field.angle, unit)
+
+
+def _continued(lines: list[Crease], angle: Floats, unit: float) -> list[Crease]:
+    """Count a faint piece as clearer where it carries on a clear line. Half a line looks wrong."""
+    if len(lines) < 2:
+        return lines
+    ends = []
+    for line in lines:
+        along = line.columns if np.ptp(line.columns) > np.ptp(line.rows) else line.rows
+        ends += [(line.columns[end], line.rows[end]) for end in (along.argmin(), along.argmax())]
+    x, y = np.array(ends).T
+    places, heading = x + 1j * y, np.exp(1j * angle[y, x])
+    outwards = places - places.reshape(-1, 2)[:, ::-1].ravel()
+    heading *= np.sign((outwards / heading).real)
+    faintness = np.array([line.faintness for line in lines])
+    clear = np.repeat(faintness <= 0.5, 2)
+    ahead = (places[:, None] - places[clear]) * heading[clear].conj()
+    meets = (ahead.real > -3) & (ahead.real < _LONGEST_BREAK * unit)
+    meets &= np.abs(ahead.imag) < 3 + 0.2 * ahead.real
+    meets &= (heading[:, None] * heading[clear].conj()).real < -0.85
+    carried = meets.any(1).reshape(-1, 2).any(1) & (faintness > 0.5)
+    eased = np.maximum(faintness - _CONTINUATION, 0.45)
+    return [
+        replace(line, faintness=float(eased[n])) if carried[n] else line
+        for n, line in enumerate(lines)
+    ]
 
 
 def _valley_depth(

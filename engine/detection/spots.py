@@ -20,6 +20,8 @@ _USUAL_STANDING = (5.2, 6.2)  # likewise; the faintest red and brown spots that 
 _PLAIN_TO_SEE = 0.24  # density
 _DARK_SKIN = 2.0  # density
 _CRISP_AS_A_MOLE = 0.38
+_CROP_SIZE = 3  # pink spots
+_CROP_REACH = 0.35  # eye distances
 _FRECKLES = 24
 _FAINTEST_FLUSH = 1.0
 
@@ -132,6 +134,15 @@ def _judge(peaks: _Peaks, skin_darkness: float, site: Site) -> list[Spot]:
     )
     faintness = 0.5 - 0.8 * np.log2(np.maximum(strength, 1e-6))
     faintness[size > _SIGMAS[-2] * 1.1] += 0.35  # mostly shape at this size, unless round a pimple
+    # Acne comes in crops. Among pimples, a mark too faint or too dull to count alone is one more.
+    kept, _ = _strongest_of_each(peaks, faintness, is_red)
+    pinkish = (blood > 0.04) & (darkness < 0.42) & (size < _SIGMAS[2] * 1.1)
+    pinkish &= visible > 0.8 * _PLAIN_TO_SEE
+    crop = peaks.points[[n for n in kept if pinkish[n] and faintness[n] < 0.85]]
+    apart = np.linalg.norm(peaks.points[pinkish, None] - crop, axis=2) * _COARSE / site.unit
+    in_crop = np.flatnonzero(pinkish)[(apart < _CROP_REACH).sum(1) >= _CROP_SIZE]
+    faintness[in_crop] -= 0.55
+    is_red[in_crop] = True
     kept, outlines = _strongest_of_each(peaks, faintness, is_red)
 
     # A mole is deep and has an edge; the mark that a pimple leaves is soft. On dark skin such
@@ -144,7 +155,10 @@ def _judge(peaks: _Peaks, skin_darkness: float, site: Site) -> list[Spot]:
 
     centres = (peaks.points + 0.5) * _COARSE - 0.5
     # Some moles are as pink as a pimple. But a pimple fades into the skin, and a mole ends.
-    is_mole[kept] |= (blood[kept] < 0.18) & (_crispness(site, centres[kept]) > _CRISP_AS_A_MOLE)
+    alone = ~np.isin(kept, in_crop)
+    is_mole[kept] |= (
+        alone & (blood[kept] < 0.18) & (_crispness(site, centres[kept]) > _CRISP_AS_A_MOLE)
+    )
     return [
         Spot(
             x=float(centres[outline, 0]),

@@ -25,7 +25,7 @@ _LID_RADIUS = 5.2  # analysis pixels
 # Steps in analysis pixels from a bright ridge to where its crease may be.
 _BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)
 _BROW_LEVEL = -0.3  # in the face frame
-_LONE_RIDGE_PENALTY = 0.1  # faintness
+_LONE_RIDGE_PENALTY = 0.04  # faintness
 _PLAIN_LINE = 2.0  # times the skin's grain
 _PLAIN_PIMPLE = 0.0  # faintness; a fainter red spot on a line is a knot in it
 _KNOTS_UP_TO = 0.6  # faintness; a fainter line does not explain a spot away

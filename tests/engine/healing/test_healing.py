@@ -111,3 +111,14 @@ def test_a_portrait_and_its_half_size_copy_get_the_same_retouch(data):
 def test_clear_young_skin_is_left_almost_untouched(data):
     pixels = read_photo(data / "faces" / "london-381a.jpg").pixels
     assert (np.abs(engine.heal(pixels).astype(int) - pixels).max(2) > 2).mean() < 0.005
+
+
+def test_a_crop_of_real_acne_goes(data):
+    photo = read_photo(data / "faces" / "london-410a.jpg")
+    renderer = Renderer(photo)
+    chin = Box.around(renderer.faces()[0].to_photo([[-0.25, 1.42], [0.25, 1.65]])).slices
+    before, after = (
+        (blur(density, 1.5) - blur(density, 8))[chin][..., 1].std()
+        for density in map(SRGB.density, (photo.pixels, renderer.pixels(Recipe())))
+    )
+    assert after < 0.8 * before

@@ -4,6 +4,7 @@ import numpy as np
 
 from cython.parallel cimport prange
 from libc.math cimport fabsf
+from libc.string cimport memcpy
 
 cdef enum:
     LANES = 4  # three channels and a spare make one vector register
@@ -14,30 +15,30 @@ cdef float relax_chunk(
     float* values, const int* neighbours, const float* constant, const float* inverse,
     float omega, Py_ssize_t start, Py_ssize_t end,
 ) noexcept nogil:
-    cdef float step[LANES]
-    cdef float largest[LANES]
-    cdef const int* beside
-    cdef Py_ssize_t i
-    cdef int c
+    # Everything is read into locals before anything is written, or the lanes might overlap.
+    cdef float total[LANES]
+    cdef float own[LANES]
+    cdef float moved[LANES]
+    cdef const float* beside
+    cdef float scale
+    cdef Py_ssize_t i, c, side
     for c in range(LANES):
-        largest[c] = 0
+        moved[c] = 0
     for i in range(start, end):
-        beside = neighbours + 4 * i
+        memcpy(total, constant + LANES * i, sizeof(total))
+        memcpy(own, values + LANES * i, sizeof(own))
+        for side in range(4):
+            beside = values + LANES * <Py_ssize_t>neighbours[4 * i + side]
+            for c in range(LANES):
+                total[c] += beside[c]
+        scale = inverse[i]
         for c in range(LANES):
-            step[c] = omega * (
-                inverse[i] * (
-                    constant[LANES * i + c]
-                    + values[LANES * <Py_ssize_t>beside[0] + c]
-                    + values[LANES * <Py_ssize_t>beside[1] + c]
-                    + values[LANES * <Py_ssize_t>beside[2] + c]
-                    + values[LANES * <Py_ssize_t>beside[3] + c]
-                ) - values[LANES * i + c]
-            )
+            total[c] = omega * (scale * total[c] - own[c])
         for c in range(LANES):
-            values[LANES * i + c] += step[c]
+            values[LANES * i + c] = own[c] + total[c]
         for c in range(LANES):
-            largest[c] = max(largest[c], fabsf(step[c]))
-    return max(largest[0], largest[1], largest[2])
+            moved[c] = max(moved[c], fabsf(total[c]))
+    return max(moved[0], moved[1], moved[2])
 
 
 def relax(

@@ -18,7 +18,7 @@ AMOUNTS = np.linspace(-2, 2, 17)
 SIGMAS = np.linspace(-8, 8, 129)
 """The columns of a table: a layer's value over its Gaussian width."""
 
-_EVENEST = 0.22  # the layers' mean width at -1, over the photo's own
+_EVENEST = 0.12  # the layers' mean width at -1, over the photo's own
 _MOST_MOTTLED = 2.15  # and at +1
 # Evening only takes away, but mottling exaggerates, sheen and coloured light included. So it
 # favours the size of real blotches, and has limits: past them a spot turns orange, and skin

@@ -21,8 +21,8 @@ from engine.site import ANALYSIS_EYE_DISTANCE
 
 _FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
 _SKIN_EVERY = 60  # frames
-_SKIN_EASING = 0.15  # a frame's step towards the newest skin mask
-_NEW_CHANGE = 0.6  # the rest is the frame before's, which quiets the camera's colour noise
+_SKIN_EASING = 0.2  # each step towards the newest skin mask
+_NEW_CHANGE = 0.7  # the rest is the one before, which quiets the camera's colour noise
 _FEATURE_BLUR = 15  # pixels of the frame
 _GAMMA = 2.2
 _DENSITIES = SRGB.density(np.arange(256, dtype=np.uint8).repeat(3).reshape(1, 256, 3))
@@ -49,6 +49,19 @@ class FaceFilter:
         box = face.box & Box.of(result)
         if not (box.area and self._amounts):
             return
+        # The change moves with the face, so it need only be renewed on every second frame.
+        if self._frames % 2 == 0:
+            self._renew(photo, face)
+        self._frames += 1
+        if self._change is None:
+            return
+        # At 8 bits a gain on the encoded values is as good as the exact way, and much faster.
+        gain = cv2.exp(self._change * np.float32(-1 / _GAMMA))
+        to_box = _to_photo(face) - [[0, 0, box.left], [0, 0, box.top]]
+        gain = cv2.warpAffine(gain, to_box, box.shape[::-1], borderValue=(1, 1, 1))
+        result[box.slices] = cv2.multiply(result[box.slices], gain, dtype=cv2.CV_8U)
+
+    def _renew(self, photo: Photo, face: Face) -> None:
         density = cv2.LUT(_cut(photo.pixels, face), _DENSITIES)
         weight = self._skin_weight(photo, face)
         if self._pigments is None:
@@ -70,12 +83,6 @@ class FaceFilter:
             change = cv2.addWeighted(change, _NEW_CHANGE, self._change, 1 - _NEW_CHANGE, 0)
         self._change = change
 
-        to_box = _to_photo(face) - [[0, 0, box.left], [0, 0, box.top]]
-        # At 8 bits a gain on the encoded values is as good as the exact way, and much faster.
-        gain = cv2.exp(change * np.float32(-1 / _GAMMA))
-        gain = cv2.warpAffine(gain, to_box, box.shape[::-1], borderValue=(1, 1, 1))
-        result[box.slices] = cv2.multiply(result[box.slices], gain, dtype=cv2.CV_8U)
-
     def _skin_weight(self, photo: Photo, face: Face) -> Floats:
         if self._frames % _SKIN_EVERY == 0:
             canvas = face_canvas(photo, face)
@@ -85,7 +92,6 @@ class FaceFilter:
             self._newest_skin = cv2.warpAffine(skin, to_frame, _FRAME.shape[::-1])
         easing = np.float32(_SKIN_EASING if self._frames else 1)
         self._skin = self._skin + easing * (self._newest_skin - self._skin)
-        self._frames += 1
         # Eyes and lips move within a frame, and the skin mask is up to two seconds old.
         outlines = (_FRAME.to_pixels(face.to_frame(face.points[ring])) for ring in (*EYES, LIPS))
         features = polygon_mask(_FRAME.shape, *outlines)

@@ -16,22 +16,9 @@ class Tracker:
 
     def __init__(self) -> None:
         self._faces: dict[int, Face] = {}
-        self._before: dict[int, Face] = {}  # at the look before the last
         self._frames = self._numbered = 0
 
     def track(self, frame: Photo) -> dict[int, Face]:
-        """Look at every second frame, and carry each face's movement on over the others."""
-        if self._frames % 2:
-            faces = {
-                n: _carried_on(face, self._before.get(n, face)) for n, face in self._faces.items()
-            }
-        else:
-            self._before, self._faces = self._faces, self._look(frame)
-            faces = self._faces
-        self._frames += 1
-        return faces
-
-    def _look(self, frame: Photo) -> dict[int, Face]:
         faces: dict[int, Face] = {}
         for number, before in self._faces.items():
             face = follow_face(frame, before)
@@ -43,11 +30,9 @@ class Tracker:
                 if not any(other.is_at(face) for other in faces.values()):
                     faces[self._numbered] = face
                     self._numbered += 1
+        self._frames += 1
+        self._faces = faces
         return faces
-
-
-def _carried_on(face: Face, before: Face) -> Face:
-    return Face(face.points + (face.points - before.points) / 2, face.depth)
 
 
 def _steadied(face: Face, before: Face) -> Face:

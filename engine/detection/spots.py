@@ -141,7 +141,9 @@ def _judge(peaks: _Peaks, skin_darkness: float, site: Site) -> list[Spot]:
     crop = peaks.points[[n for n in kept if pinkish[n] and faintness[n] < 0.85]]
     apart = np.linalg.norm(peaks.points[pinkish, None] - crop, axis=2) * _COARSE / site.unit
     in_crop = np.flatnonzero(pinkish)[(apart < _CROP_REACH).sum(1) >= _CROP_SIZE]
-    faintness[in_crop] -= 0.55
+    # Company makes a mark count, but not so plainly that it would outrank a line through it.
+    own = faintness[in_crop]
+    faintness[in_crop] = np.minimum(own, np.maximum(own - 0.55, 0.4))
     is_red[in_crop] = True
     kept, outlines = _strongest_of_each(peaks, faintness, is_red)
 

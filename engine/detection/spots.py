@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Density, Floats, Mask, Points
 from engine.face.anatomy import relief
@@ -87,11 +88,7 @@ def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float
         mottles.append(mottle)
     rows, columns = np.nonzero(candidates & (room > 1.2 * sigma + 0.008 * unit))
 
-    ring = _RING * _RING_SIGMAS * sigma
-    around = smooth[
-        np.clip(np.rint(rows[:, None] + ring.imag), 0, skin.shape[0] - 1).astype(np.intp),
-        np.clip(np.rint(columns[:, None] + ring.real), 0, skin.shape[1] - 1).astype(np.intp),
-    ]
+    around = _nearest(smooth, (columns + 1j * rows)[:, None] + _RING * _RING_SIGMAS * sigma)
     # Opposite points cancel the slope of the light. A line through the ring cancels the rise.
     over = 2 * (smooth[rows, columns][:, None] - (around[:, :6] + around[:, 6:]) / 2)
     rise = over @ np.array([GREY, _REDNESS], np.float32).T
@@ -104,6 +101,13 @@ def _peaks(density: Density, skin: Mask, room: Floats, sigma: float, unit: float
         rise=np.minimum(1.4 * rise.min(1), (rise.min(1) + rise.mean(1)) / 2) * in_the_open[:, None],
         mottle=np.column_stack([mottle[rows, columns] for mottle in mottles]),
     )
+
+
+def _nearest(image: Floats, places: NDArray[np.inexact]) -> Floats:
+    """Return the image's pixels nearest to places given as x + iy."""
+    rows = np.clip(np.rint(places.imag), 0, image.shape[0] - 1).astype(np.intp)
+    columns = np.clip(np.rint(places.real), 0, image.shape[1] - 1).astype(np.intp)
+    return image[rows, columns]
 
 
 def _roundness(smooth: Floats, sigma: float) -> tuple[Floats, Floats]:
@@ -184,9 +188,7 @@ def _crispness(site: Site, centres: Points) -> Floats:
         return np.zeros(0, np.float32)
     green = blur(mix(site.density, (0, 1, 0)), 0.7)
     rays = np.outer(_RING, np.arange(20))
-    rows = np.clip(np.rint(centres[:, 1, None, None] + rays.imag), 0, green.shape[0] - 1)
-    columns = np.clip(np.rint(centres[:, 0, None, None] + rays.real), 0, green.shape[1] - 1)
-    profiles = green[rows.astype(np.intp), columns.astype(np.intp)]
+    profiles = _nearest(green, (centres[:, 0] + 1j * centres[:, 1])[:, None, None] + rays)
     height = profiles[..., :3].mean((1, 2)) - np.median(profiles[..., 15:], axis=(1, 2))
     drop = np.median((profiles[..., :11] - profiles[..., 3:14]).max(2), axis=1)
     return drop * (1 + np.clip(drop / np.maximum(height, 1e-3), 0, 1))

@@ -74,7 +74,7 @@ def _layer(
         texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)
         space = getattr(spaces(), pigment)
         change = np.zeros(_skin_extent(site).shape, np.float32)
-        slid = _amounts(site, pigment, overall, regions, slider)
+        slid = _amounts(site, pigment, overall, regions)
         for direction, amount in (
             (space.unevenness, slid),
             (space.age, np.full_like(change, years * _AMOUNT_PER_YEAR)),
@@ -135,10 +135,9 @@ def _skin_extent(site: Site) -> Floats:
     )
 
 
-def _amounts(
-    site: Site, pigment: Pigment, overall: float, regions: list[Region], slider: str
-) -> Floats:
+def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]) -> Floats:
     """Return the slider's position at each pixel. A region's own eases in from its edge."""
+    slider = _SLIDERS[pigment]
     groups = [tuple(r.points for r in regions)] if site.face is None else []
     values = [overall] if site.face is None else []
     # Neighbours with the same value are eased as one, so that no seam runs between them.

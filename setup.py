@@ -23,6 +23,9 @@ MODELS = [
 
 # No -march and no -ffast-math: the wheel runs on any processor, and sums keep their order.
 GCC_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+# GCC would fuse two passes over a block of pixels into one scalar loop. Clang has no such flag.
+NO_JAM = ["-fno-loop-unroll-and-jam"]
+PLAIN_PROBE = "int main(void) { return 0; }\n"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -55,26 +58,29 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         msvc = self.compiler.compiler_type == "msvc"
-        compile_flags, link_flags = self.openmp_flags(msvc)
+        compile_flags, link_flags = ["/O2"] if msvc else [*GCC_FLAGS], []
+        if not msvc and self.builds(PLAIN_PROBE, [*NO_JAM, "-Werror"], []):
+            compile_flags += NO_JAM
+        if os.environ.get("RETOUCH_OPENMP") != "0":
+            openmp, linked = (["/openmp"], []) if msvc else (["-fopenmp"], ["-fopenmp"])
+            if self.builds(OPENMP_PROBE, openmp, linked):
+                compile_flags, link_flags = compile_flags + openmp, linked
+            else:
+                self.warn("no OpenMP: the kernels will run on one thread")
         for extension in self.extensions:
-            extension.extra_compile_args = (["/O2"] if msvc else GCC_FLAGS) + compile_flags
-            extension.extra_link_args = link_flags
+            extension.extra_compile_args, extension.extra_link_args = compile_flags, link_flags
         super().build_extensions()
 
-    def openmp_flags(self, msvc: bool) -> tuple[list[str], list[str]]:
-        if os.environ.get("RETOUCH_OPENMP") == "0":
-            return [], []
-        compile_flags, link_flags = (["/openmp"], []) if msvc else (["-fopenmp"], ["-fopenmp"])
+    def builds(self, program: str, compile_flags: list[str], link_flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
             probe = Path(folder, "probe.c")
-            probe.write_text(OPENMP_PROBE)
+            probe.write_text(program)
             try:
                 objects = self.compiler.compile([str(probe)], folder, extra_postargs=compile_flags)
                 self.compiler.link_executable(objects, "probe", folder, extra_postargs=link_flags)
             except CCompilerError:
-                self.warn("no OpenMP: the kernels will run on one thread")
-                return [], []
-        return compile_flags, link_flags
+                return False
+        return True
 
 
 SHARED = "engine._memoryviews"  # Cython's helpers, compiled once and not into every kernel

@@ -18,7 +18,18 @@ from engine.layout import guess_eye_distance
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.raster import bounds, resize
-from engine.recipe import METHODS, UNTOUCHED, Healing, Look, Method, Recipe, Region
+from engine.recipe import (
+    GREATEST_AGE,
+    METHODS,
+    OLDEST_SHIFT,
+    UNTOUCHED,
+    YOUNGEST_SHIFT,
+    Healing,
+    Look,
+    Method,
+    Recipe,
+    Region,
+)
 from engine.render import Renderer
 
 
@@ -39,11 +50,9 @@ def detect(image: Pixels, skin: Mask | None = None) -> Detection:
     renderer, recipe = _prepare(image, skin, Recipe())
     found = Detection(*np.zeros((2, *image.shape[:2]), np.bool_))
     for findings in renderer.findings(recipe):
-        box = findings.site.box
-        is_spot = np.array([False, *(mark.is_spot for mark in findings.marks)])
-        shown = findings.shown(recipe)
-        shown[[mark.label for mark in findings.marks if mark.part_of != mark.label]] = False
-        for mask, wanted in (found.wrinkles, shown & ~is_spot), (found.spots, shown & is_spot):
+        box, listed = findings.site.box, findings.listed(recipe)
+        is_spot = findings.of_kind("blemish", "mole")
+        for mask, wanted in (found.wrinkles, listed & ~is_spot), (found.spots, listed & is_spot):
             mask[box.slices] |= resize(wanted.take(findings.labels), box.shape)
     if skin is not None:
         return Detection(found.wrinkles & skin, found.spots & skin)
@@ -92,9 +101,8 @@ def inpaint(
     pixels, holes = photo.pixels[box.slices], holes[box.slices]
     density = SRGB.density(pixels)
     filled = fill_holes(density, holes, skin[box.slices], unit, method=method)
-    result[box.slices][holes] = SRGB.changed(pixels[holes][None], (filled - density[holes])[None])[
-        0
-    ]
+    change = filled - density[holes]
+    result[box.slices][holes] = SRGB.changed(pixels[holes][None], change[None])[0]
     return result
 
 
@@ -114,9 +122,9 @@ def shift_age(image: Pixels, years: float, age: float | None = None) -> Pixels:
     `age` is the subject's, if known. Raises `NoFaceError` if there is no face, and
     `RetouchError` if every face is turned too far.
     """
-    _check_range("years", years, -30, 40)
+    _check_range("years", years, YOUNGEST_SHIFT, OLDEST_SHIFT)
     if age is not None:
-        _check_range("age", age, 0, 120)
+        _check_range("age", age, 0, GREATEST_AGE)
     look = Look(age=float(years), current_age=None if age is None else float(age))
     return _render(image, None, replace(UNTOUCHED, look=look))
 

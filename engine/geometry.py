@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import ArrayLike, NDArray
 
 MAX_STEP = 32
@@ -15,8 +16,7 @@ MAX_STEP = 32
 _BAND_ROWS = 192
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(Struct, frozen=True):
     """Pixels from (`left`, `top`) up to but not including (`right`, `bottom`)."""
 
     left: int
@@ -30,9 +30,9 @@ class Box:
 
     @classmethod
     def around(cls, points: ArrayLike) -> Box:
-        corners = np.asarray(points, np.float64).reshape(-1, 2)
-        (left, top), (right, bottom) = np.floor(corners.min(0)), np.ceil(corners.max(0)) + 1
-        return cls(int(left), int(top), int(right), int(bottom))
+        xs, ys = np.reshape(points, (-1, 2)).T.tolist()
+        left, top = math.floor(min(xs)), math.floor(min(ys))
+        return cls(left, top, math.ceil(max(xs)) + 1, math.ceil(max(ys)) + 1)
 
     @property
     def width(self) -> int:
@@ -56,13 +56,14 @@ class Box:
 
     @property
     def corners(self) -> tuple[tuple[float, float], ...]:
-        left, top, right, bottom = (
-            self.left - 0.5,
-            self.top - 0.5,
-            self.right - 0.5,
-            self.bottom - 0.5,
-        )
+        left, top = self.left - 0.5, self.top - 0.5
+        right, bottom = self.right - 0.5, self.bottom - 0.5
         return (left, top), (right, top), (right, bottom), (left, bottom)
+
+    def overlaps(self, other: Box) -> bool:
+        return max(self.left, other.left) < min(self.right, other.right) and max(
+            self.top, other.top
+        ) < min(self.bottom, other.bottom)
 
     def __and__(self, other: Box) -> Box:
         return Box(
@@ -81,7 +82,7 @@ class Box:
         )
 
     def grown(self, margin: float) -> Box:
-        by = int(np.ceil(margin))
+        by = math.ceil(margin)
         return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
 
     def aligned(self, step: int = MAX_STEP) -> Box:
@@ -103,7 +104,7 @@ def merge_overlapping(boxes: Iterable[Box]) -> list[Box]:
     """Join boxes until no two overlap."""
     merged: list[Box] = []
     for box in boxes:
-        while touching := [other for other in merged if (other & box).area]:
+        while touching := [other for other in merged if other.overlaps(box)]:
             for other in touching:
                 merged.remove(other)
                 box |= other
@@ -111,8 +112,7 @@ def merge_overlapping(boxes: Iterable[Box]) -> list[Box]:
     return merged
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(Struct, frozen=True):
     """A box of the photo with one sample for each `step` × `step` pixels.
 
     `step` is a power of two up to `MAX_STEP`, and the box starts at a multiple of it.
@@ -126,16 +126,18 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return -(-self.box.height // self.step), -(-self.box.width // self.step)
 
+    def cropped(self, box: Box) -> Grid:
+        return Grid(self.box & box, self.step, self.is_draft)
+
     def slices_in(self, outer: Box) -> tuple[slice, slice]:
         """Return where this grid lies in an array that holds `outer` at the same step."""
-        inner = self.box.within(outer)
-        top, left = inner.top // self.step, inner.left // self.step
-        return slice(top, top + self.shape[0]), slice(left, left + self.shape[1])
+        (height, width), step = self.shape, self.step
+        top, left = (self.box.top - outer.top) // step, (self.box.left - outer.left) // step
+        return slice(top, top + height), slice(left, left + width)
 
     def bands(self) -> Iterator[Grid]:
         """Yield strips of the grid, small enough for their floats to stay in the cache."""
         box = self.box
         height = box.height if self.is_draft else _BAND_ROWS * self.step
         for top in range(box.top, box.bottom, height):
-            strip = Box(box.left, top, box.right, min(top + height, box.bottom))
-            yield Grid(strip, self.step, self.is_draft)
+            yield self.cropped(Box(box.left, top, box.right, top + height))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -29,7 +30,7 @@ class _Shape:
     points: tuple[Point, ...]
     radius: float = 0.0
 
-    @property
+    @cached_property
     def box(self) -> Box:
         return Box.around(self.points).grown(self.radius)
 
@@ -91,7 +92,7 @@ class Layout:
         scales = {
             shape: eye_distance or _scale_near(shape, faces, frame)
             for shape in shapes
-            if (shape.box & frame).area and not any(_lies_on(shape, face) for face in faces)
+            if shape.box.overlaps(frame) and not any(_lies_on(shape, face) for face in faces)
         }
         boxes = (
             s.box.grown(_SOURCE_MARGIN * scale).aligned() & frame for s, scale in scales.items()
@@ -100,7 +101,7 @@ class Layout:
         in_use = {}
         for box in merge_overlapping(boxes):
             progress(1.0, "Finding skin")
-            members = tuple(shape for shape in scales if (shape.box & box).area)
+            members = tuple(shape for shape in scales if shape.box.overlaps(box))
             key = box, max(scales[shape] for shape in members), members
             in_use[key] = self._elsewhere.get(key) or self._site_elsewhere(*key)
         for key in self._elsewhere.keys() - in_use.keys():
@@ -140,7 +141,7 @@ def _territory(canvas: Canvas, face: Face, faces: Sequence[Face]) -> Mask:
 
     territory = canvas.inside(face.outline)
     for other in faces:
-        if other is not face and (other.box & canvas.box).area:
+        if other is not face and other.box.overlaps(canvas.box):
             nearer = distance_from(other) < distance_from(face)
             territory &= ~(canvas.inside(other.outline) & nearer)
     return territory
@@ -148,7 +149,7 @@ def _territory(canvas: Canvas, face: Face, faces: Sequence[Face]) -> Mask:
 
 def _lies_on(shape: _Shape, face: Face) -> bool:
     least_depth = shape.radius or -_SPILL * face.eye_distance
-    return all(
+    return shape.box.overlaps(face.box.grown(_SPILL * face.eye_distance)) and all(
         cv2.pointPolygonTest(face.outline, (float(x), float(y)), measureDist=True) >= least_depth
         for x, y in shape.points
     )

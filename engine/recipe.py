@@ -21,6 +21,12 @@ METHODS: tuple[Method, ...] = get_args(Method)
 BlendMethod = Literal["mrf", "magnitude", "average"]
 BLEND_METHODS: tuple[BlendMethod, ...] = get_args(BlendMethod)
 
+USUAL_SENSITIVITY = 0.5
+"""A mark's faintness is the sensitivity from which it counts, so detectors scale to this."""
+
+YOUNGEST_SHIFT, OLDEST_SHIFT = -30, 40  # years
+GREATEST_AGE = 120
+
 
 class Frozen(Struct, frozen=True, forbid_unknown_fields=True):
     """Hashable, so that any part of a recipe can be a cache key."""
@@ -54,7 +60,7 @@ class Healing(Frozen, frozen=True):
     folds: Share = 0.3
     blemishes: Share = 1.0
     moles: Share = 0.0
-    sensitivity: Share = 0.5
+    sensitivity: Share = USUAL_SENSITIVITY
     method: Method = "auto"
 
 
@@ -82,8 +88,8 @@ class Look(Frozen, frozen=True):
 
     melanin: Signed = 0.0
     redness: Signed = 0.0
-    age: Annotated[float, Meta(ge=-30, le=40)] = 0.0  # years to add
-    current_age: Annotated[float, Meta(ge=0, le=120)] | None = None
+    age: Annotated[float, Meta(ge=YOUNGEST_SHIFT, le=OLDEST_SHIFT)] = 0.0  # years to add
+    current_age: Annotated[float, Meta(ge=0, le=GREATEST_AGE)] | None = None
     age_seed: Index = 0
     sagging: bool = True
 

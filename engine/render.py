@@ -30,7 +30,7 @@ from engine.raster import resize, shrink
 from engine.recipe import Recipe, Region
 from engine.site import Site
 
-_DRAFT_PIXELS = 250_000
+_DRAFT_PIXELS = 160_000
 
 
 class Layer(Protocol):
@@ -146,8 +146,8 @@ class Renderer:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
         edits = self._edits(recipe, view, progress)
         boxes = [box & view.aligned() for box in merge_overlapping(edit.site.box for edit in edits)]
-        step = 1
-        while step < MAX_STEP and sum(box.area for box in boxes) > _DRAFT_PIXELS * step**2:
+        step, area = 1, sum(box.area for box in boxes)
+        while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
             step *= 2
         return [
             self._draw(Grid(box, step, is_draft=True), edits, silent) for box in boxes if box.area
@@ -181,7 +181,9 @@ class Renderer:
         filled, sites = self._prepare(recipe, progress)
         if not sites and recipe.regions is None:
             raise NoFaceError
-        edits = (self._edit(site, filled, share) for site, share in sites if (site.box & view).area)
+        edits = (
+            self._edit(site, filled, share) for site, share in sites if site.box.overlaps(view)
+        )
         return [edit for edit in edits if edit.layers]
 
     def _edit(self, site: Site, recipe: Recipe, progress: Progress) -> _Edit:
@@ -202,27 +204,40 @@ class Renderer:
         return _Edit(site, [layer for layer in layers if layer], sag_of(site, recipe, allowed))
 
     def _draw(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
-        overlaps = [
-            (edit, Grid(grid.box & edit.site.box, grid.step, grid.is_draft)) for edit in edits
-        ]
-        overlaps = [(edit, shared) for edit, shared in overlaps if shared.box.area]
-        pixels = self._unedited(grid, [edit.site for edit, _ in overlaps])
-        for edit, shared in overlaps:
-            for band in shared.bands():
-                progress((band.box.top - grid.box.top) / grid.box.height, "Rendering")
-                change = np.zeros((*band.shape, 3), np.float32)
-                for layer in edit.layers:
-                    layer.add_to(change, band)
-                at = band.slices_in(grid.box)
-                pixels[at] = self.photo.space.changed(pixels[at], change)
-        for edit, shared in overlaps:
+        edits = [edit for edit in edits if edit.site.box.overlaps(grid.box)]
+        pixels = self._unedited(grid, [edit.site for edit in edits]).copy()
+        for band in grid.bands():
+            progress((band.box.top - grid.box.top) / grid.box.height, "Rendering")
+            at = band.slices_in(grid.box)
+            pixels[at] = self.photo.space.changed(pixels[at], _change_on(band, edits))
+        for edit in edits:
             if edit.sag:
+                shared = grid.cropped(edit.site.box)
                 edit.sag.move(pixels[shared.slices_in(grid.box)], shared)
         return Patch(grid, pixels)
 
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
-        """Return a copy of the photo on a grid, from a site's ready-made one where that will do."""
+        """Return the photo on a grid, from a site's ready-made copy where that will do."""
         for site in sites:
             if grid.box & site.box == grid.box:
-                return site.pixels(grid.step)[grid.slices_in(site.box)].copy()
-        return shrink(self.photo.pixels[grid.box.slices], grid.step).copy()
+                return site.pixels(grid.step)[grid.slices_in(site.box)]
+        pixels = self.photo.pixels[grid.box.slices]
+        return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))
+
+
+def _change_on(grid: Grid, edits: list[_Edit]) -> Density:
+    total = np.zeros((*grid.shape, 3), np.float32)
+    for edit in edits:
+        if edit.site.box.overlaps(grid.box):
+            shared = grid.cropped(edit.site.box)
+            # A layer may scale what it finds, which must not be another site's.
+            change = (
+                total
+                if len(edits) == 1 and shared == grid
+                else np.zeros((*shared.shape, 3), np.float32)
+            )
+            for layer in edit.layers:
+                layer.add_to(change, shared)
+            if change is not total:
+                total[shared.slices_in(grid.box)] += change
+    return total

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import cv2
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Density, Floats, Mask, Pixels, Points
 from engine.cache import Same, StageCache
@@ -93,11 +93,13 @@ class Canvas:
         first = np.array([grid.box.left, grid.box.top]) + (grid.step - 1) / 2
         return np.column_stack([np.diag(self._stretch * grid.step), self.to_analysis(first)])
 
-    def sample(self, values: Floats, grid: Grid, *, step: int = 1) -> Floats:
+    def sample(
+        self, values: NDArray[Any], grid: Grid, *, step: int = 1, method: int = cv2.INTER_LINEAR
+    ) -> NDArray[Any]:
         """Resample the analysis image's `values`, shrunk by `step`, onto a grid of the photo."""
         matrix = self.placement(grid) / step
         matrix[:, 2] -= (step - 1) / (2 * step)
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        flags = method | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(values, matrix, grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
 
     def mask_of(self, in_photo: Mask) -> Mask:
@@ -155,12 +157,12 @@ class Site(Canvas):
         return self.cache.get(
             ("regions", mode),
             Same(recipe.regions),
-            lambda: [r for r in recipe.active_regions(mode) if (r.box & self.box).area],
+            lambda: [r for r in recipe.active_regions(mode) if r.box.overlaps(self.box)],
         )
 
     def strokes(self, recipe: Recipe) -> tuple[Stroke, ...]:
         return self.cache.get(
             "strokes",
             Same(recipe.strokes),
-            lambda: tuple(stroke for stroke in recipe.strokes if (stroke.box & self.box).area),
+            lambda: tuple(stroke for stroke in recipe.strokes if stroke.box.overlaps(self.box)),
         )

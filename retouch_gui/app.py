@@ -4,16 +4,25 @@ import gc
 import logging
 import signal
 import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from retouch_gui.garbage import collect_on_this_thread
 from retouch_gui.theme import apply_theme
 from retouch_gui.window import MainWindow
+from retouch_gui.workers import Job
 
 _log = logging.getLogger(__name__)
+
+_FIRST_PAINT_MS = 200
+_ENGINE = ("render", "preview.overlays", "preview.sprites", "storage.sidecar")
+_FORMATS = ("photo.formats.jpeg", "photo.formats.raw", "photo.formats.tiff")
 
 
 class _FileOpener(QObject):
@@ -31,9 +40,18 @@ def start(paths: list[str]) -> MainWindow:
     """Show the editor, with these photos and folders, in the running application."""
     window = MainWindow()
     window.show()
+    submit = window.editor.workers.render.submit
     if paths:
+        submit(_loading(_ENGINE))
         window.editor.session.add(paths)
+    else:
+        QTimer.singleShot(_FIRST_PAINT_MS, window, partial(submit, _loading(_ENGINE + _FORMATS)))
     return window
+
+
+def _loading(modules: Sequence[str]) -> Job:
+    """Import before the first photo shows. Later on, that would hold up the painting."""
+    return Job("engine", lambda _: [import_module(f"engine.{name}") for name in modules], rank=-3)
 
 
 def prepare_application() -> QApplication:
@@ -44,7 +62,7 @@ def prepare_application() -> QApplication:
     app.setDesktopFileName("retouch")
     apply_theme(app)
     # Every call into Qt may hand the interpreter to a worker for this long; the default is 5 ms.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.0001)
     return app
 
 
@@ -52,6 +70,7 @@ def main(paths: list[str]) -> int:
     app = prepare_application()
     window = start(paths)
     gc.freeze()  # a full collection over everything imported would stall the window
+    collect_on_this_thread(window)  # its timer also lets Python see signals while Qt idles
     if sys.platform == "darwin":
         opener = _FileOpener(window)
         opener.asked.connect(window.editor.session.add)
@@ -66,10 +85,6 @@ def main(paths: list[str]) -> int:
     sys.excepthook = report
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
-    # Python sees a signal only while it runs, and Qt's idle loop is not Python.
-    heartbeat = QTimer(window, interval=250)
-    heartbeat.timeout.connect(lambda: None)
-    heartbeat.start()
     status = app.exec()
     window.close()  # if the session ended without closing it
     return status

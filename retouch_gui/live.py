@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.arrays import Pixels
+from retouch_gui.workers import STACK_BYTES
 
 
 class _Feed(QThread):
@@ -15,6 +16,7 @@ class _Feed(QThread):
 
     def __init__(self, frames: Iterator[Pixels]) -> None:
         super().__init__()
+        self.setStackSize(STACK_BYTES)
         self._frames = frames
         self.newest: Pixels | None = None  # a slow screen drops frames and never falls behind
         self.error: Exception | None = None

@@ -1,6 +1,8 @@
 """Threads that keep slow work away from the window."""
 
 import logging
+import os
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +14,9 @@ from engine.errors import RetouchError
 from engine.progress import Cancelled, Progress
 
 _log = logging.getLogger(__name__)
+
+STACK_BYTES = 16 * 2**20
+"""As Python gives its own threads. Qt's get 512 KB on macOS, which OpenBLAS overflows."""
 
 
 def _ignore(result: object) -> None:
@@ -44,6 +49,7 @@ class Worker(QThread):
     def __init__(self, name: str, parent: QObject) -> None:
         super().__init__(parent)
         self.setObjectName(name)
+        self.setStackSize(STACK_BYTES)
         self._wake = threading.Condition()
         self._waiting: list[Job] = []  # shared with the thread, under `_wake`
         self._open: list[Job] = []  # submitted and not yet delivered
@@ -73,7 +79,7 @@ class Worker(QThread):
             self._waiting.append(job)
             self._wake.notify()
         if not self.isRunning():
-            self.start()
+            self.start(QThread.Priority.LowPriority)
         self.busy_changed.emit()
 
     def cancel(self, *keys: str) -> None:
@@ -98,6 +104,8 @@ class Worker(QThread):
                     job.cancelled = True
 
     def run(self) -> None:
+        if sys.platform == "linux":  # where Qt's priorities do nothing, and this is for one thread
+            os.nice(5)
         while self._run_next():
             pass
 
@@ -136,14 +144,17 @@ class Worker(QThread):
             if error and job.essential:
                 _log.error("%s", error)  # there is no window left to say it in
             return
-        if not job.cancelled:
+        try:
+            if job.cancelled:
+                return
             if error is None:
                 job.done(result)
             elif job.failed:
                 job.failed(error)
             else:
                 self.failed.emit(str(error))
-        self.busy_changed.emit()
+        finally:  # a fault in `done` must not leave the progress bar up
+            self.busy_changed.emit()
 
 
 def _explained(cause: Exception) -> RetouchError:

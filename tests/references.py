@@ -16,6 +16,7 @@ from engine.inpainting import _energy, _quilt
 from engine.inpainting.poisson import membrane
 from engine.photo.colour import SRGB, TOE
 from engine.pigment import _matching
+from engine.preview import _correct
 from engine.raster import blur
 
 
@@ -241,7 +242,6 @@ def repair_blend(size):
     strength, core = _random(size, size) * _disc(size, size / 3), _random(size, size, seed=1)
     shading, floor, base = (_random(size, size, 3, seed=seed) for seed in range(3))
     offsets = np.int32(_random(size, size, 2) * 4 + 1)
-    labels, weights = np.int32(_random(size, size, seed=3) * 5), _random(5)
     placement = np.float32([[0.5, 0, -0.25], [0, 0.5, -0.25]])
 
     def kernel():
@@ -253,8 +253,6 @@ def repair_blend(size):
             TOE,
             placement,
             strength,
-            labels,
-            weights,
             core,
             shading,
             floor,
@@ -271,7 +269,7 @@ def repair_blend(size):
             values = np.atleast_3d(values)
             return ndimage.zoom(values, (2, 2, 1), order=order, mode="nearest", grid_mode=True)
 
-        share = enlarged(strength) * weights[enlarged(labels, 0)]
+        share = enlarged(strength)
         density, swap = SRGB.density(pixels), share * enlarged(core)
         sources = np.moveaxis(np.indices(pixels.shape[:2]), 0, 2) + 2 * enlarged(offsets, 0)
         new = (density - enlarged(base))[tuple(np.moveaxis(sources.clip(0, 2 * size - 1), 2, 0))]
@@ -292,6 +290,38 @@ def histogram_matching(size):
 
     places = lambda: [amount / 0.25 + 4, layer / 0.1 + 16]  # noqa: E731
     return kernel, lambda: gain * ndimage.map_coordinates(table, places(), order=1, mode="nearest")
+
+
+def draft_correction(size):
+    shown = np.uint8(256 * _random(2 * size, 2 * size, 4))
+    correction = np.uint8(256 * _random(size // 2, size // 2, 4))
+
+    def kernel():
+        result = shown.copy()
+        _correct.add_enlarged(correction.view(np.uint32)[..., 0], -0.375, 0.125, 0.25, 4, result)
+        return result
+
+    def plain():
+        places = np.indices(shown.shape[:2]) / 4 + np.reshape([0.125, -0.375], (2, 1, 1))
+        planes = np.moveaxis(correction - 128.0, 2, 0)
+        enlarged = [ndimage.map_coordinates(p, places, order=1, mode="nearest") for p in planes]
+        return np.clip(shown + 4 * np.floor(np.dstack(enlarged) + 0.5), 0, 255)
+
+    return kernel, plain
+
+
+def density_change(size):
+    pixels, change = _random(size, 4 * size, 3), _random(size, 4 * size, 3, seed=1) - 0.2
+    change[:, ::3] = 0
+
+    def plain():
+        light = np.where(pixels > 0.04045, ((pixels + 0.055) / 1.055) ** 2.4, pixels / 12.92)
+        light = (light + TOE) * np.exp(-change) - TOE
+        size = np.abs(light)
+        curved = np.where(size > 0.0031308, 1.055 * size ** (1 / 2.4) - 0.055, 12.92 * size)
+        return np.sign(light) * np.where(size > 1, 1 + (size - 1) * 1.055 / 2.4, curved)
+
+    return lambda: SRGB.changed(pixels, change), plain
 
 
 def mrf_choice(size, count=12, h=0.9):
@@ -327,5 +357,5 @@ def mrf_choice(size, count=12, h=0.9):
 
 KERNELS = (
     seam_cut, gabor_bank, em_sweep, poisson_solve, patch_search, energy_step, repair_blend,
-    histogram_matching, mrf_choice,
+    histogram_matching, mrf_choice, density_change, draft_correction,
 )  # fmt: skip

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from engine.errors import RetouchError
+from engine.recipe import GREATEST_AGE
 from engine.storage.reading import read_bytes
 from engine.storage.text import read_text
 
@@ -59,7 +60,7 @@ def _parse(text: str, path: Path) -> tuple[dict[str, AgeRow], dict[str, str]]:
         key = name_key(cells["file"])
         match = _AGE.fullmatch(cells["age"].lstrip("'"))
         age = float(match[1].replace(",", ".")) if match else -1
-        if not 0 <= age <= 120:
+        if not 0 <= age <= GREATEST_AGE:
             problems[key] = f"line {line} of {path.name} gives its age as {cells['age']!r}."
         elif key in rows and rows[key].age != age:
             problems[key] = f"line {line} of {path.name} gives it a second, different age."

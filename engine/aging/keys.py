@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.aging.creasing import crease_darkness, light_direction
 from engine.aging.library import Library
-from engine.aging.limits import OLDEST_SHIFT, YOUNGEST_SHIFT
 from engine.aging.model import SHADOW
 from engine.aging.own_skin import OwnSkin
 from engine.aging.patches import synthesise_texture, texture_of
@@ -16,6 +15,7 @@ from engine.arrays import Density, Floats
 from engine.healing.repair import Repair, plan_repair
 from engine.progress import Progress, part
 from engine.raster import GREY, blur, mix, smoothstep, times
+from engine.recipe import OLDEST_SHIFT, YOUNGEST_SHIFT
 
 OLDER_YEARS = (OLDEST_SHIFT / 3, OLDEST_SHIFT * 2 / 3, OLDEST_SHIFT)
 YOUNGER_YEARS = (YOUNGEST_SHIFT * 2 / 3, YOUNGEST_SHIFT)
@@ -107,7 +107,6 @@ def older_keys(
 
 
 def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair | None]:
-    marks = skin.findings.marks
     wanted = skin.findings.faintness <= _FAINTEST_FADED
     repair = plan_repair(skin.findings, wanted, (), "quilt", part(progress, 0, 0.8))
     keys = []
@@ -117,8 +116,10 @@ def younger_keys(skin: OwnSkin, progress: Progress) -> tuple[list[Key], Repair |
         progress(0.8, "Smoothing the years away")
         healing, density = None, skin.site.density
         if repair:
-            by_kind = {"line": lines, "fold": folds, "blemish": lines, "mole": 0.0}
-            healing = repair.strength_map(np.array([0, *(by_kind[m.kind] for m in marks)], "f4"))
+            strengths = skin.findings.by_kind(
+                {"line": lines, "fold": folds, "blemish": lines, "mole": 0}
+            )
+            healing = repair.strength_map(strengths)
             density = repair.smoothed(healing)
         fading = skin.open * (np.float32(0.4) * skin.folds - 1) * np.float32(gone)
         # Fading has already taken its share of the trend's shading.

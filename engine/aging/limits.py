@@ -2,8 +2,6 @@
 
 from engine.face.mesh import Face
 
-YOUNGEST_SHIFT = -30.0  # years
-OLDEST_SHIFT = 40.0
 _GREATEST_YAW = 32.0  # degrees
 
 

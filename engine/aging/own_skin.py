@@ -61,15 +61,9 @@ class OwnSkin:
 
 def own_skin(site: Site, face: Face, progress: Progress) -> OwnSkin:
     findings = whole_survey(site, progress)
-    is_mole = np.array(
-        [
-            False,
-            *(mark.kind == "mole" and mark.faintness <= _FAINTEST_MOLE for mark in findings.marks),
-        ]
-    )
+    is_mole = findings.of_kind("mole") & (findings.faintness <= _FAINTEST_MOLE)
     moles = dilate(is_mole.take(findings.labels), 1.5)
-    is_crease = np.array([False, *(not mark.is_spot for mark in findings.marks)])
-    creases = is_crease.take(findings.labels)
+    creases = findings.of_kind("line", "fold").take(findings.labels)
     nose = blur(site.inside(face.points[NOSE]), 0.03 * site.unit)
     extent = feather(site.skin, _FEATHER * site.unit) * (1 - nose) * feather(~moles, 2)
     shape, warp = relief(site, face), Warp(site, face)

@@ -97,7 +97,7 @@ def _choose(
         ] = -np.inf
 
     for line in taken:
-        if (Box.around(line) & Box.around(lines)).area:
+        if Box.around(line).overlaps(Box.around(lines)):
             keep_clear_of(line, _TOUCHING)
     for _ in range(min(int(np.ceil(line_count(index, _OLDEST))), zone.most)):
         best = int(score.argmax())

@@ -10,7 +10,18 @@ from msgspec.structs import replace
 
 from engine.cli.arguments import number
 from engine.errors import RetouchError
-from engine.recipe import METHODS, Healing, Method, Point, Recipe, Region, Shine
+from engine.recipe import (
+    GREATEST_AGE,
+    METHODS,
+    OLDEST_SHIFT,
+    YOUNGEST_SHIFT,
+    Healing,
+    Method,
+    Point,
+    Recipe,
+    Region,
+    Shine,
+)
 from engine.storage.presets import with_settings
 
 _FARTHEST = 1e6  # as a recipe allows
@@ -38,8 +49,15 @@ def add_edit_flags(parser: argparse.ArgumentParser) -> None:
     signed = number(-100, 100)
     add("--melanin", type=signed, metavar="N", help="pigment, from -100 (even) to 100 (mottled)")
     add("--redness", type=signed, metavar="N", help="redness, from -100 (even) to 100 (blotchy)")
-    add("--age", type=number(-30, 40), metavar="YEARS", help="years to add, from -30 to 40")
-    add("--current-age", type=number(0, 120), metavar="YEARS", help="how old the person is")
+    add(
+        "--age",
+        type=number(YOUNGEST_SHIFT, OLDEST_SHIFT),
+        metavar="YEARS",
+        help=f"years to add, from {YOUNGEST_SHIFT} to {OLDEST_SHIFT}",
+    )
+    add(
+        "--current-age", type=number(0, GREATEST_AGE), metavar="YEARS", help="how old the person is"
+    )
     add("--library", type=Path, metavar="FILE", help="a face library for --age")
     add("--crossed", type=Path, metavar="FILE", help="the photo's cross-polarised twin")
     add("--shine", type=signed, metavar="N", help="from -100 (matt) to 100; needs --crossed")

@@ -7,6 +7,7 @@ def strongest_response(
     padded: Floats,
     margin: int,
     offsets: NDArray[np.intp],
+    taps: NDArray[np.int32],
     weights: Floats,
     wanted: NDArray[np.uint8],
     response: Floats,

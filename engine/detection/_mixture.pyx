@@ -6,6 +6,7 @@ from cython.parallel cimport prange
 from libc.math cimport logf
 
 from engine._fastmath cimport fast_exp, fast_log
+from engine._vectors cimport wide_void
 
 cdef enum:
     BANDS = 4  # each has sums of its own; fixed, so that the thread count changes nothing
@@ -15,7 +16,7 @@ cdef inline Py_ssize_t first_row(Py_ssize_t band, Py_ssize_t height) noexcept no
     return 1 + (height - 2) * band // BANDS
 
 
-cdef void expect_row(
+cdef wide_void expect_row(
     const float* response, const float* mixing, const unsigned char* inside,
     const float* means, const float* deviations, float* posterior, float* likelihood, int width,
 ) noexcept nogil:
@@ -38,7 +39,7 @@ cdef void expect_row(
         likelihood[x] = top + fast_log(clear + flaw)
 
 
-cdef void add_moments(
+cdef wide_void add_moments(
     const float* response, const float* posterior, const unsigned char* inside,
     const float* likelihood, float* sums, Py_ssize_t stride, Py_ssize_t span,
 ) noexcept nogil:
@@ -60,7 +61,7 @@ cdef void add_moments(
         sums[6 * stride + x] += inside[x] * likelihood[x]
 
 
-cdef void pull_row(
+cdef wide_void pull_row(
     const float* posterior, const float* mixing, const float* prior,
     const unsigned char* inside, float* clear, float* flaw, int width,
 ) noexcept nogil:
@@ -80,7 +81,7 @@ cdef inline float around(const float* at, Py_ssize_t width) noexcept nogil:
     return three(at - width - 1) + three(at - 1) + three(at + width - 1)
 
 
-cdef void mix_row(
+cdef wide_void mix_row(
     const float* clear, const float* flaw, const float* posterior, float coupling,
     float* mixing, float* scratch, Py_ssize_t width, Py_ssize_t span,
 ) noexcept nogil:

@@ -23,6 +23,7 @@ _BLOCK = 32
 _BLUR = 0.9
 _TAPS = 24
 _COHERENCE_SIGMA = 3.0
+_DOUBLED_ANGLES = [np.resize(part(2 * ANGLES), 256) for part in (np.cos, np.sin)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +87,15 @@ def strongest_response(darkness: Floats, where: Mask) -> tuple[Floats, NDArray[n
         blur(darkness, _BLUR), _RADIUS, _RADIUS, _RADIUS, _RADIUS + _BLOCK, cv2.BORDER_REFLECT
     )
     rows, columns, weights = _taps()
-    offsets = rows * padded.shape[1] + columns
+    offsets, taps = np.unique(rows * padded.shape[1] + columns, return_inverse=True)
     response, winner = (np.zeros((2, *where.shape), dtype) for dtype in (np.float32, np.uint8))
     wanted = np.ascontiguousarray(where).view(np.uint8)
-    _gabor.strongest_response(padded, _RADIUS, offsets, weights, wanted, response, winner)
-    return response * where, winner * where
+    _gabor.strongest_response(
+        padded, _RADIUS, offsets, taps.astype(np.int32), weights, wanted, response, winner
+    )
+    response *= where
+    winner *= where
+    return response, winner
 
 
 def line_field(darkness: Floats, where: Mask) -> LineField:
@@ -101,17 +106,17 @@ def line_field(darkness: Floats, where: Mask) -> LineField:
         half, resize(where.astype(np.float32), half.shape) > 0
     )
 
-    def doubled(response: Floats, winner: NDArray[np.uint8]) -> Floats:
+    def doubled(response: Floats, winner: NDArray[np.uint8]) -> list[Floats]:
         """Doubling the angle makes opposite directions agree."""
-        cos, sin = np.cos(2 * ANGLES).take(winner), np.sin(2 * ANGLES).take(winner)
-        return cv2.merge([response * cos, response * sin, response])
+        return [*(response * cv2.LUT(winner, table) for table in _DOUBLED_ANGLES), response]
 
     # On a bright line the strongest dark response runs across it, so the stronger one votes.
-    fine_votes = doubled(
-        np.maximum(fine, bright), np.where(fine >= bright, fine_winner, bright_winner)
+    cv2.copyTo(bright_winner, (bright > fine).view(np.uint8), fine_winner)
+    fine_votes = doubled(np.maximum(fine, bright), fine_winner)
+    cos, sin, total = (
+        resize(blur(shrink(vote, 2) + broad_vote, _COHERENCE_SIGMA / 2), where.shape)
+        for vote, broad_vote in zip(fine_votes, doubled(broad, broad_winner), strict=True)
     )
-    votes = shrink(fine_votes, 2) + doubled(broad, broad_winner)
-    cos, sin, total = cv2.split(resize(blur(votes, _COHERENCE_SIGMA / 2), where.shape))
     broad = resize(broad, where.shape) * where
     return LineField(
         response=(fine + broad) / np.float32(2),

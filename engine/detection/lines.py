@@ -13,7 +13,9 @@ from engine.detection.gabor import LineField, line_field
 from engine.detection.prior import place_weights
 from engine.face.anatomy import relief
 from engine.face.mesh import Face
+from engine.geometry import Box
 from engine.raster import GREY, blur, dilate, erode, masked_blur, mix, resize, smoothstep
+from engine.recipe import USUAL_SENSITIVITY
 from engine.site import Site
 
 # Sizes are in eye distances.
@@ -65,6 +67,7 @@ class Crease:
     depths: Floats  # the response at each of those pixels
     faintness: float
     is_bright: bool
+    box: Box  # round the centre line
 
 
 def line_evidence(site: Site) -> LineEvidence:
@@ -120,10 +123,9 @@ def trace_ridges(
 def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -> list[Crease]:
     field = evidence.field
     response = field.bright if bright else field.response
-    salience = response * evidence.gain
     peaks = response >= cv2.dilate(response, np.ones((3, 3), np.uint8))
     seeds = np.flatnonzero(flawed & peaks)
-    seeds = seeds[np.argsort(-salience.take(seeds), kind="stable")]
+    seeds = seeds[np.argsort(-response.take(seeds) * evidence.gain.take(seeds), kind="stable")]
     labels = np.zeros(flawed.shape, np.int32)
     fade, gap = _RIDGE_END if bright else _CREASE_END
     count = _trace.trace_lines(
@@ -144,7 +146,9 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     radius = np.interp(mean(field.breadth.take(pixels)), *_RADIUS_BY_BREADTH)
     if bright:
         radius[:] = _RIDGE_RADIUS
-    strength = mean(salience.take(pixels)) * mean(field.coherence.take(pixels))
+    strength = mean(response.take(pixels) * evidence.gain.take(pixels)) * mean(
+        field.coherence.take(pixels)
+    )
     strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 3))
     # A mixture finds a second class even on clear skin, so ask for real contrast too.
     strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
@@ -156,14 +160,17 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
     valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1, -1 if bright else 1))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
-    faintness = 0.5 - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
+    faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
 
     ends = np.cumsum(sizes)
+    places = np.column_stack([columns, rows])
+    firsts, lasts = (limit.reduceat(places, ends - sizes) for limit in (np.minimum, np.maximum))
     creases = []
     for n in np.flatnonzero((faintness <= 1) & (length >= _SHORTEST)):
         own = slice(ends[n] - sizes[n], ends[n])
         figures = float(radius[n]), response.take(pixels[own]), float(faintness[n]), bright
-        creases.append(Crease(rows[own], columns[own], *figures))
+        box = Box(*firsts[n].tolist(), *(lasts[n] + 1).tolist())
+        creases.append(Crease(rows[own], columns[own], *figures, box))
     return _continued(creases, field.angle, unit)
 
 
@@ -173,20 +180,20 @@ def _continued(lines: list[Crease], angle: Floats, unit: float) -> list[Crease]:
         return lines
     ends = []
     for line in lines:
-        along = line.columns if np.ptp(line.columns) > np.ptp(line.rows) else line.rows
+        along = line.columns if line.box.width > line.box.height else line.rows
         ends += [(line.columns[end], line.rows[end]) for end in (along.argmin(), along.argmax())]
     x, y = np.array(ends).T
     places, heading = x + 1j * y, np.exp(1j * angle[y, x])
     outwards = places - places.reshape(-1, 2)[:, ::-1].ravel()
     heading *= np.sign((outwards / heading).real)
     faintness = np.array([line.faintness for line in lines])
-    clear = np.repeat(faintness <= 0.5, 2)
+    clear = np.repeat(faintness <= USUAL_SENSITIVITY, 2)
     ahead = (places[:, None] - places[clear]) * heading[clear].conj()
     meets = (ahead.real > -3) & (ahead.real < _LONGEST_BREAK * unit)
     meets &= np.abs(ahead.imag) < 3 + 0.2 * ahead.real
     meets &= (heading[:, None] * heading[clear].conj()).real < -0.85
-    carried = meets.any(1).reshape(-1, 2).any(1) & (faintness > 0.5)
-    eased = np.maximum(faintness - _CONTINUATION, 0.45)
+    carried = meets.any(1).reshape(-1, 2).any(1) & (faintness > USUAL_SENSITIVITY)
+    eased = np.maximum(faintness - _CONTINUATION, USUAL_SENSITIVITY - 0.05)
     return [
         replace(line, faintness=float(eased[n])) if carried[n] else line
         for n, line in enumerate(lines)

@@ -1,9 +1,12 @@
 """What detection finds, and how much of each finding a recipe removes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from engine.arrays import Floats, Labels, Mask
 from engine.detection.gabor import LineField
@@ -12,7 +15,7 @@ from engine.geometry import Box
 from engine.recipe import MARK_KINDS, Healing, MarkKind, Point, Recipe
 from engine.site import Site
 
-_NATURAL_AMOUNT = Healing().amount
+_NATURAL = Healing()
 _FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat
 
 
@@ -30,10 +33,6 @@ class Mark:
     part_of: int  # its own label; for the bright ridge beside a crease, the crease's
     is_bright: bool
 
-    @property
-    def is_spot(self) -> bool:
-        return self.kind in ("blemish", "mole")
-
 
 @dataclass(frozen=True, eq=False)
 class Findings:
@@ -46,6 +45,9 @@ class Findings:
     regions: Labels  # id of the region that each pixel counts for, or -1
     lines: LineField
     fits: dict[int, MixtureFit]  # by region id; a region with too little skin has none
+    # What each frame of a slider would look up again. Two threads may read and write these.
+    _hits: dict[Point, Mark | None] = field(default_factory=dict)
+    _settings: dict[str, tuple[object, Floats]] = field(default_factory=dict)
 
     def mark_at(self, point: Point, reach: float = 0.0, among: Mask | None = None) -> Mark | None:
         """Return the nearest mark within `reach` photo pixels, of the labels in `among`."""
@@ -66,44 +68,67 @@ class Findings:
         return np.array([np.inf, *(mark.faintness for mark in self.marks)])
 
     @cached_property
-    def _kinds(self) -> Labels:
-        return np.array([0, *(MARK_KINDS.index(mark.kind) for mark in self.marks)], np.int32)
+    def kinds(self) -> Labels:
+        """By label, the index in `MARK_KINDS`; for clear skin, one past the last."""
+        return np.array(
+            [len(MARK_KINDS), *(MARK_KINDS.index(mark.kind) for mark in self.marks)], np.int32
+        )
 
     @cached_property
-    def _region_ids(self) -> tuple[list[int], Labels]:
-        """The ids in use, and by label the place of each mark's among them."""
-        ids, places = np.unique([-1, *(mark.region for mark in self.marks)], return_inverse=True)
-        return ids.tolist(), places.astype(np.int32)
+    def wholes(self) -> Labels:
+        """By label: its own, or for a bright ridge that of its crease."""
+        return np.array([0, *(mark.part_of for mark in self.marks)], np.int32)
 
-    def _of_regions(self, values: dict[int, float], default: float) -> Floats:
-        ids, places = self._region_ids
-        return np.array([values.get(region, default) for region in ids])[places]
+    def _of_regions(self, recipe: Recipe, setting: str, default: float) -> Floats:
+        """Return, by label, a setting of the region that each mark was found in."""
+        known = self._settings.get(setting)
+        if known is None or known[0] is not recipe.regions:
+            values = {region.id: getattr(region, setting) for region in recipe.regions or ()}
+            by_label = np.array([default, *(values.get(m.region, default) for m in self.marks)])
+            known = self._settings[setting] = recipe.regions, by_label
+        return known[1]
 
     def chosen(self, recipe: Recipe) -> dict[int, bool]:
         """Return, by label, whether the user asked to remove the mark or to keep it."""
-        if not recipe.choices:
+        removes = {}
+        for choice in recipe.choices:
+            if choice.point not in self._hits:
+                self._hits[choice.point] = self.mark_at(choice.point, 0.01 * self.site.eye_distance)
+            if mark := self._hits[choice.point]:
+                removes[mark.part_of] = choice.remove
+        if not removes:
             return {}
-        reach = 0.01 * self.site.eye_distance
-        hits = ((self.mark_at(choice.point, reach), choice.remove) for choice in recipe.choices)
-        wholes = {mark.part_of: remove for mark, remove in hits if mark}
-        return {mark.label: wholes[mark.part_of] for mark in self.marks if mark.part_of in wholes}
+        return {mark.label: removes[mark.part_of] for mark in self.marks if mark.part_of in removes}
 
     def shown(self, recipe: Recipe) -> Mask:
         """Return, by label, which marks count at the recipe's sensitivity."""
-        offsets = self._of_regions({r.id: r.sensitivity for r in recipe.regions or ()}, 0)
+        offsets = self._of_regions(recipe, "sensitivity", 0)
         shown = self.faintness <= recipe.healing.sensitivity + offsets
         shown[list(self.chosen(recipe))] = True
         return shown
 
+    def listed(self, recipe: Recipe) -> Mask:
+        """Return, by label, the marks that are shown and are not part of another."""
+        return self.shown(recipe) & (self.wholes == np.arange(len(self.wholes)))
+
+    def of_kind(self, *kinds: MarkKind) -> Mask:
+        """Return, by label, which marks are of these kinds."""
+        return np.array([*(kind in kinds for kind in MARK_KINDS), False])[self.kinds]
+
     def strengths(self, recipe: Recipe) -> Floats:
         """Return, by label, the share of each mark to remove. 0 keeps it."""
-        by_kind = _kind_strengths(recipe.healing)
-        strengths = np.array([by_kind[kind] for kind in MARK_KINDS], np.float32)[self._kinds]
-        strengths *= self._of_regions({r.id: r.strength for r in recipe.regions or ()}, 1)
+        strengths = self.by_kind(_kind_strengths(recipe.healing))
+        strengths *= self._of_regions(recipe, "strength", 1)
         strengths *= self.shown(recipe)
         for label, remove in self.chosen(recipe).items():
             strengths[label] = remove
         return strengths
+
+    def by_kind(
+        self, values: Mapping[MarkKind, float], dtype: DTypeLike = np.float32
+    ) -> NDArray[Any]:
+        """Return, by label, the value of each mark's kind; 0 for clear skin."""
+        return np.array([*(values[kind] for kind in MARK_KINDS), 0], dtype)[self.kinds]
 
 
 def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
@@ -111,14 +136,13 @@ def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
 
     def scaled(own: float, natural: float, full: float) -> float:
         at_full = min(own * full / natural, 1.0)
-        if healing.amount <= _NATURAL_AMOUNT:
-            return own * healing.amount / _NATURAL_AMOUNT
-        return own + (at_full - own) * (healing.amount - _NATURAL_AMOUNT) / (1 - _NATURAL_AMOUNT)
+        if healing.amount <= _NATURAL.amount:
+            return own * healing.amount / _NATURAL.amount
+        return own + (at_full - own) * (healing.amount - _NATURAL.amount) / (1 - _NATURAL.amount)
 
-    default = Healing()
     return {
-        "line": scaled(healing.lines, default.lines, 1),
-        "fold": scaled(healing.folds, default.folds, _FOLDS_AT_FULL_AMOUNT),
-        "blemish": scaled(healing.blemishes, default.blemishes, 1),
+        "line": scaled(healing.lines, _NATURAL.lines, 1),
+        "fold": scaled(healing.folds, _NATURAL.folds, _FOLDS_AT_FULL_AMOUNT),
+        "blemish": scaled(healing.blemishes, _NATURAL.blemishes, 1),
         "mole": scaled(healing.moles, 1, 1),
     }

@@ -71,11 +71,15 @@ class Face:
         cos, sin = np.cos(self.roll), np.sin(self.roll)
         return np.array([[cos, sin], [-sin, cos]], np.float32)
 
+    @cached_property
+    def _origin(self) -> Points:
+        return self.eyes.mean(axis=0)
+
     def to_photo(self, in_frame: ArrayLike) -> Points:
-        return np.asarray(in_frame, np.float32) @ self._axes * self.eye_distance + self.eyes.mean(0)
+        return np.asarray(in_frame, np.float32) @ self._axes * self.eye_distance + self._origin
 
     def to_frame(self, in_photo: ArrayLike) -> Points:
-        offsets = np.asarray(in_photo, np.float32) - self.eyes.mean(0)
+        offsets = np.asarray(in_photo, np.float32) - self._origin
         return offsets @ self._axes.T / np.float32(self.eye_distance)
 
     def covers(self, point: Points) -> bool:
@@ -94,6 +98,6 @@ class Face:
         # On a turned head the nose and the far cheek stand out past the oval.
         return cv2.convexHull(np.vstack([self.to_photo(oval), self.points]))[:, 0]
 
-    @property
+    @cached_property
     def box(self) -> Box:
         return Box.around(self.outline)

@@ -7,8 +7,6 @@ def blend(
     toe: float,
     placement: Floats,
     strength: Floats,
-    labels: Labels,
-    weights: Floats,
     core: Floats,
     shading: Density,
     floor: Density,

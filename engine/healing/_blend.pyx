@@ -37,8 +37,6 @@ cdef inline float mixed(const Tap* tap, const float* values, int channels) noexc
 
 cdef struct Plan:
     const float* strength
-    const int* labels
-    const float* weights
     const float* core
     const float* shading
     const float* floor
@@ -83,17 +81,19 @@ cdef void blend_row(
         if above[u] + above[v] + below[u] + below[v] == 0:  # most of a face
             continue
         tap = tap_at(at_x, at_y, plan.width, plan.height)
-        nearest = 0
-        for corner in range(1, 4):
-            if tap.weight[corner] > tap.weight[nearest]:
-                nearest = corner
-        strength = mixed(&tap, plan.strength, 1) * plan.weights[plan.labels[tap.index[nearest]]]
+        strength = mixed(&tap, plan.strength, 1)
         for c in range(3):
             change[3 * i + c] += strength * mixed(&tap, plan.shading + c, 3)
 
         swap = strength * mixed(&tap, plan.core, 1)
+        if swap <= 0:
+            continue
+        nearest = 0
+        for corner in range(1, 4):
+            if tap.weight[corner] > tap.weight[nearest]:
+                nearest = corner
         offset = plan.offsets + 2 * tap.index[nearest]
-        if swap <= 0 or (offset[0] == 0 and offset[1] == 0):
+        if offset[0] == 0 and offset[1] == 0:
             continue
         v = y + <Py_ssize_t>floorf(offset[0] / plan.dy + <float>0.5)
         u = x + <Py_ssize_t>floorf(offset[1] / plan.dx + <float>0.5)
@@ -114,8 +114,6 @@ def blend(
     float toe,
     const float[:, ::1] placement,
     const float[:, ::1] strength,
-    const int[:, ::1] labels,
-    const float[::1] weights,
     const float[:, ::1] core,
     const float[:, :, ::1] shading,
     const float[:, :, ::1] floor,
@@ -127,12 +125,11 @@ def blend(
 ):
     """Add the repair to `change`, which covers `pixels` from (`top`, `left`) on.
 
-    `placement` maps `pixels` to the analysis arrays. `strength` is multiplied by the weight of
-    each pixel's label. Each row of `change` must be contiguous.
+    `placement` maps `pixels` to the analysis arrays. Each row of `change` must be contiguous.
     """
     cdef Plan plan = Plan(
-        &strength[0, 0], &labels[0, 0], &weights[0], &core[0, 0], &shading[0, 0, 0],
-        &floor[0, 0, 0], &base[0, 0, 0], &offsets[0, 0, 0], strength.shape[1], strength.shape[0],
+        &strength[0, 0], &core[0, 0], &shading[0, 0, 0], &floor[0, 0, 0], &base[0, 0, 0],
+        &offsets[0, 0, 0], strength.shape[1], strength.shape[0],
         placement[0, 2], placement[1, 2], placement[0, 0], placement[1, 1],
         &curves[0, 0], &matrix[0, 0], toe,
     )

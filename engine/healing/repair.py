@@ -20,13 +20,7 @@ from engine.healing.tone import clear_tone
 from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
 from engine.progress import Progress, part
-from engine.raster import (
-    GREY,
-    blur,
-    mix,
-    smoothstep,
-    times,
-)
+from engine.raster import GREY, blur, mix, smoothstep, times
 from engine.recipe import Method, Stroke
 from engine.site import Site
 
@@ -40,7 +34,6 @@ class Repair:
     """Arrays are at the site's analysis scale. Strokes are labelled after the marks."""
 
     site: Site
-    label_count: int
     nearest: Labels  # the mark that each pixel is repaired for
     extent: Floats  # 1 where the repair applies, easing to 0 at the edge of skin and regions
     shading: Density  # to add
@@ -54,19 +47,15 @@ class Repair:
         sharp = strengths.take(self.nearest)
         return cv2.min(cv2.blur(sharp, (5, 5)), 4 * sharp) * self.extent
 
-    def add_to(
-        self, change: Density, grid: Grid, strength: Floats, by_label: Floats | None = None
-    ) -> None:
-        """Add the repair to the change of a grid in the site, weighed by a map and by label."""
-        if by_label is None:
-            by_label = np.ones(self.label_count, np.float32)
+    def add_to(self, change: Density, grid: Grid, strength: Floats) -> None:
+        """Add the repair to the change of a grid in the site, weighed by a map."""
         site, space = self.site, self.site.photo.space
         rows, columns = grid.slices_in(site.box)
         _blend.blend(
             site.pixels(grid.step), space.curves, space.to_srgb, TOE,
             site.placement(Grid(site.box, grid.step)).astype(np.float32),
-            strength, self.nearest, by_label, self.core, self.shading, self.floor, self.base,
-            self.offsets, rows.start, columns.start, change,
+            strength, self.core, self.shading, self.floor, self.base, self.offsets,
+            rows.start, columns.start, change,
         )  # fmt: skip
 
     def smoothed(self, strength: Floats) -> Density:
@@ -107,7 +96,6 @@ def plan_repair(
     shading = _without_pores(fill.tone - site.density, on_lines, findings.lines.angle)
     return Repair(
         site=site,
-        label_count=len(footprint.sigma),
         nearest=footprint.nearest,
         extent=footprint.extent * _taper(shading, footprint.room),
         shading=shading,

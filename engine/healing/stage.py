@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Density, Floats
 from engine.cache import Same
@@ -11,7 +13,7 @@ from engine.detection.survey import survey
 from engine.geometry import Grid
 from engine.healing.repair import Repair, plan_repair
 from engine.progress import Progress, part
-from engine.recipe import Healing, Recipe
+from engine.recipe import USUAL_SENSITIVITY, Recipe
 from engine.site import Site
 
 
@@ -23,20 +25,25 @@ class HealLayer:
 
     def add_to(self, change: Density, grid: Grid) -> None:
         repair, site = self.repair, self.repair.site
-        inputs = repair, self.strengths.tobytes(), Same(self.allowed)
+        inputs = repair, Same(self.allowed)
         if grid.is_draft:
-            change += site.for_grid("healing", grid, inputs, lambda: self._draft(grid))
+            # A plain fade: it steps a little where two marks meet, and loses grain in their cores.
+            full, labels = site.for_grid("healing", grid, inputs, lambda: self._in_full(grid))
+            cv2.accumulateProduct(full, cv2.merge([self.strengths.take(labels)] * 3), change)
         else:
             strength = site.cache.get(
-                "strength", inputs, lambda: self._limited(repair.strength_map(self.strengths))
+                "strength",
+                (*inputs, self.strengths.tobytes()),
+                lambda: self._limited(repair.strength_map(self.strengths)),
             )
             repair.add_to(change, grid, strength)
 
-    def _draft(self, grid: Grid) -> Density:
-        """Skip the map of strengths, at the price of a small step where two marks meet."""
-        change = np.zeros((*grid.shape, 3), np.float32)
-        self.repair.add_to(change, grid, self._limited(self.repair.extent), self.strengths)
-        return change
+    def _in_full(self, grid: Grid) -> tuple[Density, NDArray[np.intp]]:
+        """Return the change at full strength, and the mark that each sample is changed for."""
+        repair, change = self.repair, np.zeros((*grid.shape, 3), np.float32)
+        repair.add_to(change, grid, self._limited(repair.extent))
+        labels = repair.site.sample(repair.nearest, grid, method=cv2.INTER_NEAREST)
+        return change, labels.astype(np.intp)
 
     def _limited(self, strength: Floats) -> Floats:
         return strength if self.allowed is None else strength * self.allowed
@@ -61,7 +68,7 @@ def heal_layer(
 
     # One repair serves every sensitivity up to the default and another all above it, so that
     # sliders and clicks only change weights.
-    wanted = findings.faintness <= Healing().sensitivity
+    wanted = findings.faintness <= USUAL_SENSITIVITY
     if strengths[~wanted].any():
         wanted = np.isfinite(findings.faintness)
     method = recipe.healing.method

@@ -3,6 +3,8 @@
 from cython.parallel cimport prange
 from libc.math cimport sqrtf
 
+from engine._vectors cimport wide_void
+
 ctypedef fused sample:
     unsigned char
     unsigned short
@@ -27,7 +29,7 @@ cdef inline Py_ssize_t code(sample value) noexcept nogil:
         return value
 
 
-cdef void matrix_row(
+cdef wide_void matrix_row(
     const sample* pixel, Py_ssize_t step, Py_ssize_t width, const float* decode, Py_ssize_t codes,
     const float* matrix, const unsigned char* encode, Py_ssize_t roots, unsigned char* shown,
 ) noexcept nogil:

@@ -2,14 +2,14 @@ from engine.arrays import Density, Floats, Pixels
 
 def to_light(pixels: Pixels, curves: Floats, matrix: Floats, light: Floats) -> None: ...
 def from_light(
-    light: Floats, curves: Floats, inverses: Floats, back: Floats, pixels: Pixels
+    light: Floats, curves: Floats, inverses: Floats, from_srgb: Floats, pixels: Pixels
 ) -> None: ...
 def add_density(
     pixels: Pixels,
     change: Density,
     curves: Floats,
     inverses: Floats,
-    matrix: Floats,
-    back: Floats,
+    to_srgb: Floats,
+    from_srgb: Floats,
     toe: float,
 ) -> None: ...

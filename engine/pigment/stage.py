@@ -1,8 +1,9 @@
 """The pigment stage of a site: from a recipe's sliders to a change of density."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import partial
-from itertools import groupby
+from functools import partial, reduce
+from itertools import groupby, starmap
 from operator import attrgetter
 
 import cv2
@@ -15,7 +16,7 @@ from engine.detection.survey import whole_survey
 from engine.geometry import Grid
 from engine.pigment.separation import STEP, pigments_of, why_no_pigment
 from engine.pigment.shine import Reflection
-from engine.pigment.space import spaces
+from engine.pigment.space import Direction, spaces
 from engine.pigment.texture import Pigment, PigmentTexture
 from engine.progress import Progress
 from engine.raster import blur, dilate, feather, shrink
@@ -47,47 +48,43 @@ def pigment_layer(
     allowed: Floats | None,
     progress: Progress,
 ) -> PigmentLayer | None:
-    inputs = recipe.look_of(site.face_index), recipe.pigments, reflection
-    return site.cache.get(
-        "pigment layer",
-        (*inputs, Same(site.regions(recipe, "include")), Same(allowed)),
-        lambda: _layer(site, recipe, reflection, allowed, progress),
-    )
+    look, regions = recipe.look_of(site.face_index), site.regions(recipe, "include")
 
-
-def _layer(
-    site: Site,
-    recipe: Recipe,
-    reflection: Reflection | None,
-    allowed: Floats | None,
-    progress: Progress,
-) -> PigmentLayer | None:
-    look = recipe.look_of(site.face_index)
-    regions = site.regions(recipe, "include")
-    total = None
-    for pigment, slider in _SLIDERS.items():
+    def density_of(pigment: Pigment, slider: str) -> Density | None:
         overall = getattr(look, slider)
         own = any(getattr(region, slider) for region in regions)
         years = look.age if pigment == "melanin" and not why_not_aged(site.face) else 0
         if not (overall or years or own) or why_no_pigment(site):
-            continue
+            return None
         texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)
-        space = getattr(spaces(), pigment)
-        change = np.zeros(_skin_extent(site).shape, np.float32)
-        slid = _amounts(site, pigment, overall, regions)
-        for direction, amount in (
-            (space.unevenness, slid),
-            (space.age, np.full_like(change, years * _AMOUNT_PER_YEAR)),
-        ):
-            if amount.any():
-                tables = site.cache.get(
-                    (pigment, direction), texture, partial(texture.tables, direction)
-                )
-                change += texture.change(amount, tables)
+        space, slid = getattr(spaces(), pigment), _amounts(site, pigment, overall, regions)
+        moved = partial(_moved, site, pigment, texture)
+        change = moved(space.unevenness, slid, (overall, Same(regions)))
+        if years:
+            change = change + moved(space.age, years * _AMOUNT_PER_YEAR, years)
         extent = _skin_extent(site) if allowed is None else _skin_extent(site) * _halved(allowed)
-        density = texture.as_density(change, extent if years else extent * _within(slid))
-        total = density if total is None else total + density
-    return None if total is None else PigmentLayer(site, total)
+        return texture.as_density(change, extent if years else extent * _within(slid))
+
+    def compute() -> PigmentLayer | None:
+        densities = [each for each in starmap(density_of, _SLIDERS.items()) if each is not None]
+        return PigmentLayer(site, reduce(cv2.add, densities)) if densities else None
+
+    inputs = look, recipe.pigments, reflection, Same(regions), Same(allowed)
+    return site.cache.get("pigment layer", inputs, compute)
+
+
+def _moved(
+    site: Site,
+    pigment: Pigment,
+    texture: PigmentTexture,
+    direction: Direction,
+    amount: Floats | float,
+    inputs: Hashable,
+) -> Floats:
+    """Return the pigment to add. While one slider moves, the other's part is kept."""
+    tables = site.cache.get((pigment, direction), texture, partial(texture.tables, direction))
+    change = partial(texture.change, amount, tables)
+    return site.cache.get((pigment, direction, "change"), (texture, inputs), change)
 
 
 def open_skin(site: Site, progress: Progress) -> Floats:
@@ -115,13 +112,12 @@ def _texture(
     )
 
 
-def _within(amount: Floats) -> Floats | float:
+def _within(amount: Floats | float) -> Floats | float:
     """The coarse layers reach far. Ease them out where a region's amount ends."""
+    if not isinstance(amount, np.ndarray):
+        return 1.0
     size = np.abs(amount)
-    low, high, *_ = cv2.minMaxLoc(size)
-    return (
-        float(high > 0) if low == high else np.minimum(size / (blur(size, 8) + np.float32(1e-9)), 1)
-    )
+    return np.minimum(size / (blur(size, 8) + np.float32(1e-9)), 1)
 
 
 def _halved(share: Floats) -> Floats:
@@ -135,7 +131,7 @@ def _skin_extent(site: Site) -> Floats:
     )
 
 
-def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]) -> Floats:
+def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]) -> Floats | float:
     """Return the slider's position at each pixel. A region's own eases in from its edge."""
     slider = _SLIDERS[pigment]
     groups = [tuple(r.points for r in regions)] if site.face is None else []
@@ -146,6 +142,8 @@ def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]
     ):
         groups.append(tuple(region.points for region in run))
         values.append(value)
+    if not groups:
+        return overall
     shares = site.cache.get(
         (pigment, "regions"),
         tuple(groups),

@@ -68,9 +68,13 @@ class PigmentTexture:
     def tables(self, direction: Direction) -> Floats:
         return matching_tables(self.calibration.features, direction)
 
-    def change(self, amount: Floats, tables: Floats) -> Floats:
-        """Return the pigment to add for a map of slider positions."""
-        changes, amounts = [], reductions(amount)
+    def change(self, amount: Floats | float, tables: Floats) -> Floats:
+        """Return the pigment to add for a slider's position, or a map of them."""
+        if isinstance(amount, np.ndarray):
+            amounts = reductions(amount)
+        else:
+            amounts = [np.broadcast_to(np.float32(amount), layer.shape) for layer in self._layers]
+        changes = []
         sigmas = np.exp(self.calibration.features)
         for layer, local, gain, table, sigma in zip(
             self._layers, amounts, self._gains, tables, sigmas, strict=False

@@ -76,9 +76,7 @@ class FaceFilter:
             if tables is None:
                 tables = texture.tables(getattr(spaces(), pigment).unevenness)
                 self._measured[pigment] = texture.calibration, tables
-            change += texture.as_density(
-                texture.change(np.full_like(weight, amount), tables), weight
-            )
+            change += texture.as_density(texture.change(amount, tables), weight)
         if self._change is not None:
             change = cv2.addWeighted(change, _NEW_CHANGE, self._change, 1 - _NEW_CHANGE, 0)
         self._change = change

@@ -77,7 +77,7 @@ def measure(portrait: Portrait, site: Site) -> Measured | None:
     findings = whole_survey(site, silent)
     shown, lines = findings.shown(Recipe()), []
     for mark in findings.marks:
-        if shown[mark.label] and not (mark.is_spot or mark.is_bright):
+        if shown[mark.label] and mark.kind in ("line", "fold") and not mark.is_bright:
             on_line = findings.centres[mark.box.slices] == mark.label
             places = np.argwhere(on_line)[:, ::-1] + [mark.box.left, mark.box.top]
             if len(places) and (zone := zone_of(face.to_frame(site.to_photo(places)))):

@@ -73,6 +73,7 @@ class Canvas(QWidget):
         self.setMinimumSize(240, 200)
 
         editor.changed.connect(self._follow_editor)
+        editor.dragged.connect(self._follow_editor)
         editor.preview.changed.connect(self.update)
         editor.pigment.changed.connect(self.update)
         editor.viewport.changed.connect(self._follow_viewport)
@@ -210,7 +211,7 @@ class Canvas(QWidget):
     def _zoom_at(self, position: QPointF, factor: float) -> None:
         self._track(position)
         anchor = position - QPointF(self._pane_left, 0)
-        self._viewport.zoom_to(self._viewport.zoom * factor, anchor)
+        self._viewport.zoom_by(factor, anchor)
 
     def _lay_out_panes(self) -> None:
         side_by_side = self._editor.view.options.compare == "side"
@@ -222,8 +223,7 @@ class Canvas(QWidget):
 
     def _follow_editor(self) -> None:
         # A slider's draft brings its own repaint; only a held sensitivity shows before that.
-        document = self._editor.session.current
-        if not (document and document.dragging) or self._editor.view.options.tuning:
+        if not self._editor.dragging or self._editor.view.options.tuning:
             self._refresh()
 
     def _follow_view(self) -> None:

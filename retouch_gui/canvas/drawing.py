@@ -1,14 +1,15 @@
 """Outlines, handles and captions that show on light and on dark skin."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from engine.recipe import Region
 from retouch_gui import theme
-from retouch_gui.canvas.hit_testing import Polygon, bounds
+from retouch_gui.canvas.hit_testing import Polygon
 from retouch_gui.canvas.viewport import Viewport
 
 SHADOW = QColor(0, 0, 0, 130)
@@ -24,28 +25,28 @@ def colour_of(region: Region) -> str:
     return theme.PROTECT if region.mode == "protect" else theme.INCLUDE
 
 
-def draw_regions(
-    painter: QPainter, viewport: Viewport, regions: Iterable[Region], *, dashed: bool
+def outlines_of(regions: Iterable[Region]) -> dict[str, QPainterPath]:
+    """Return the regions as one path for each colour, so that any number draw quickly."""
+    paths: dict[str, QPainterPath] = defaultdict(QPainterPath)
+    for region in regions:
+        path = paths[colour_of(region)]
+        path.addPolygon(polygon_of(region.points))
+        path.closeSubpath()
+    return paths
+
+
+def draw_outlines(
+    painter: QPainter, viewport: Viewport, outlines: Mapping[str, QPainterPath], *, dashed: bool
 ) -> None:
-    """Draw any number of outlines quickly, as hairlines."""
-    seen, transform = viewport.visible, viewport.transform
-    shapes = [
-        (colour_of(region), transform.map(polygon_of(region.points)))
-        for region in regions
-        if (bounds(region.points) & seen).area
-    ]
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(QPen(QColor(0, 0, 0, 90), 0))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    for _, shape in shapes:
-        painter.drawPolygon(shape.translated(0.7, 0.7))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for colour, shape in shapes:
-        pen = QPen(QColor(colour), 0)
+    for colour, outline in outlines.items():
+        path, pen = viewport.transform.map(outline), QPen(QColor(colour), 0)
         if dashed:
             pen.setDashPattern([5 * viewport.density, 4 * viewport.density])
-        painter.setPen(pen)
-        painter.drawPolygon(shape)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.strokePath(path.translated(0.7, 0.7), QPen(QColor(0, 0, 0, 90), 0))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.strokePath(path, pen)
 
 
 def draw_emphasis(painter: QPainter, shape: QPolygonF, colour: str) -> None:

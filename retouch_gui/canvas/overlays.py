@@ -1,7 +1,6 @@
 """What detection found, drawn over the photo."""
 
 from collections.abc import Hashable
-from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -51,15 +50,12 @@ _LEFT = {kind: _word(colour, 0.45) for kind, colour in theme.MARK_COLOURS.items(
 def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tint:
     """Return a colour for each label: its kind's, fainter if it stays, green if it was kept."""
     findings = site.findings
-    removed, left = (
-        np.array([0, *(words[mark.kind] for mark in findings.marks)], np.uint32)
-        for words in (_REMOVED, _LEFT)
-    )
+    removed, left = (findings.by_kind(words, np.uint32) for words in (_REMOVED, _LEFT))
     table = np.where(findings.strengths(recipe) > 0, removed, left) * findings.shown(recipe)
     kept = [label for label, remove in findings.chosen(recipe).items() if not remove]
     table[kept] = _word(theme.KEPT)
     if hovered:
-        table[[mark.label for mark in findings.marks if mark.part_of == hovered]] = _word("white")
+        table[findings.wholes == hovered] = _word("white")
     return table
 
 
@@ -88,40 +84,30 @@ class Overlays:
         hovered: int | None,
     ) -> None:
         box = site.findings.site.box
-        if not (box & viewport.visible).area:
+        if not box.overlaps(viewport.visible):
             return
-        kept, tints = self._kept.setdefault(site, StageCache()), []
+        kept, tints = self._kept.setdefault(site, StageCache()), {}
         if "skin" in shown:
-            tints.append(kept.get("skin", None, lambda: site.findings.site.skin * _SKIN))
+            tints["skin"] = kept.get("skin", None, lambda: site.findings.site.skin * _SKIN)
         if "response" in shown:
-            tints.append(kept.get("response", None, lambda: _HEAT[site.response]))
+            tints["response"] = kept.get("response", None, lambda: _HEAT[site.response])
         if "marks" in shown:
             inputs = _what_colours_marks(recipe), hovered
             table = kept.get("colours", inputs, lambda: mark_colours(site, recipe, hovered))
             step = 2 ** max(round(np.log2(site.findings.site.zoom / viewport.zoom)), 0)
-            paint = partial(_mark_tint, site, table, step)
-            tints.append(kept.get(("marks", step), table.tobytes(), paint))
+            labels = site.labels[min(step, max(site.labels))]
+            tints["marks"] = kept.get(("marks", step), table.tobytes(), lambda: table.take(labels))
         painter.setOpacity(opacity)
-        for tint in tints:
-            draw_tint(painter, viewport, box, tint)
+        for name, tint in tints.items():
+            draw_tint(painter, viewport, box, tint, kept, name)
         painter.setOpacity(1.0)
         if "needles" in shown:
             _draw_needles(painter, viewport, site)
 
 
-def _mark_tint(site: SiteAnalysis, table: Tint, step: int) -> Tint:
-    """Paint the marks at one pixel for each `step`. Thin ones stay whole when zoomed out."""
-    rows, columns, labels = site.marked[:, ::step]  # a block has `step` rows to be hit in
-    colours = table.take(labels)
-    visible = np.flatnonzero(colours)
-    tint = np.zeros([-(-side // step) for side in site.findings.labels.shape], np.uint32)
-    tint[rows[visible] // step, columns[visible] // step] = colours[visible]
-    return tint
-
-
 def needle_lines(viewport: Viewport, site: SiteAnalysis) -> NDArray[np.float64]:
     """Return x1, y1, x2, y2 in the pane. Spacing and length stay legible at any zoom."""
-    from engine.preview import needles
+    from engine.preview.overlays import needles
 
     pitch = viewport.scale / site.findings.site.zoom  # of analysis pixels on screen
     skin = viewport.rect_of(site.findings.site.box & viewport.visible)

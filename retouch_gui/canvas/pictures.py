@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage, QPainter
 
+from engine.cache import Same, StageCache
 from engine.geometry import Box
 from retouch_gui.canvas.viewport import Viewport
 
 if TYPE_CHECKING:
-    from engine.preview import Sprite
+    from engine.preview.sprites import Sprite
 
 
 def draw_sprite(painter: QPainter, viewport: Viewport, sprite: Sprite, *, opaque: bool) -> None:
@@ -27,17 +28,28 @@ def draw_sprite(painter: QPainter, viewport: Viewport, sprite: Sprite, *, opaque
     painter.restore()
 
 
-def draw_tint(painter: QPainter, viewport: Viewport, box: Box, words: NDArray[np.uint32]) -> None:
-    """Stretch premultiplied ARGB words over a box of the photo."""
-    from engine.preview import tint_sprite
+def draw_tint(
+    painter: QPainter,
+    viewport: Viewport,
+    box: Box,
+    words: NDArray[np.uint32],
+    kept: StageCache,
+    slot: str,
+) -> None:
+    """Stretch premultiplied ARGB words over a box of the photo, and keep that for a repaint."""
+    from engine.preview.sprites import tint_sprite
 
-    if (box & viewport.visible).area:
-        sprite = tint_sprite(words, box, viewport.visible, viewport.zoom)
+    view, zoom = viewport.visible.aligned() & box, viewport.zoom
+    if view.area:
+        sprite = kept.get(
+            (slot, "sprite"), (Same(words), view, zoom), lambda: tint_sprite(words, box, view, zoom)
+        )
         draw_sprite(painter, viewport, sprite, opaque=False)
 
 
 def rgb_image(pixels: NDArray[np.uint8]) -> QImage:
     """Return an image that owns a copy of (h, w, 3) bytes."""
     height, width = pixels.shape[:2]
-    image = QImage(pixels.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888)
+    samples = pixels.tobytes()  # named, as a QImage only borrows its memory
+    image = QImage(samples, width, height, 3 * width, QImage.Format.Format_RGB888)
     return image.convertToFormat(QImage.Format.Format_RGB32)

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from engine.cache import StageCache
-from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_regions
+from engine.cache import Same, StageCache
+from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_outlines, outlines_of
 from retouch_gui.canvas.overlays import Overlays
 from retouch_gui.canvas.pictures import draw_sprite, draw_tint
 from retouch_gui.canvas.tools.marks import MarkTool
@@ -16,10 +15,8 @@ from retouch_gui.canvas.tools.tool import Tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.pigment import MAP_NAMES
+from retouch_gui.document.preview import Frame
 from retouch_gui.widgets.text import face_name
-
-if TYPE_CHECKING:
-    from engine.preview import Pyramid
 
 
 class Scene:
@@ -28,9 +25,9 @@ class Scene:
     def __init__(self, editor: Editor) -> None:
         self._editor, self._viewport = editor, editor.viewport
         self._overlays = Overlays()
-        self._sprites = StageCache()  # so that a moving pointer repaints by copying
+        self._kept = StageCache()  # so that a moving pointer repaints by copying
         self.split = 0.5  # the divider's place across the pane
-        editor.session.photo_changed.connect(self._forget_sprites)
+        editor.session.photo_changed.connect(self._kept.clear)
 
     @property
     def divider(self) -> int:
@@ -67,34 +64,30 @@ class Scene:
         opened, viewport = self._editor.session.opened, self._viewport
         if not opened:
             return
-        from engine.preview import draft_sprite, photo_sprite
+        from engine.preview.pyramid import CHANGE_GAIN
+        from engine.preview.sprites import corrected, photo_sprite
 
         compare, frame = self._editor.view.options.compare, self._editor.preview.frame
-        view, zoom = viewport.visible.aligned(), viewport.zoom
+        view, zoom, rough = viewport.visible.aligned(), viewport.zoom, viewport.zooming
 
-        def draw(slot: str, patches: tuple["Pyramid", ...], area: QRectF, *, grey: bool) -> None:
-            drafts = [patch for patch in patches if patch.grid.step > 1]
-            exact = () if drafts else patches
-            make = partial(photo_sprite, opened.original, exact, view, zoom, on_grey=grey)
-            sprites = [self._sprites.get(slot, (exact, view, zoom, grey), make)]
-            sprites += [
-                draft_sprite(draft, view, zoom) for draft in drafts if (draft.grid.box & view).area
-            ]
+        def draw(slot: str, shown: Frame, area: QRectF, *, grey: bool) -> None:
+            patches = (shown.changes or ()) if grey else shown.patches
+            make = partial(
+                photo_sprite, opened.original, patches, view, zoom, on_grey=grey, rough=rough
+            )
+            sprite = self._kept.get(slot, (patches, view, zoom, grey, rough), make)
+            if shown.corrections:
+                sprite = corrected(sprite, shown.corrections, zoom, CHANGE_GAIN if grey else 1)
             # A coarse level's last pixels reach past the photo's edge.
             painter.setClipRect(viewport.rect_of(opened.frame) & area)
-            for sprite in sprites:
-                draw_sprite(painter, viewport, sprite, opaque=True)
+            draw_sprite(painter, viewport, sprite, opaque=True)
 
         if original or compare == "split":
-            draw("before", (), pane, grey=False)
+            draw("before", Frame(), pane, grey=False)
         if not original:
             area = pane.adjusted(self.divider, 0, 0, 0) if compare == "split" else pane
-            grey = compare == "changes"
-            draw("after", (frame.changes or ()) if grey else frame.patches, area, grey=grey)
+            draw("after", frame, area, grey=compare == "changes")
         painter.setClipRect(pane)
-
-    def _forget_sprites(self) -> None:
-        self._sprites = StageCache()
 
     def _paint_findings(self, painter: QPainter, tool: Tool) -> None:
         editor, options = self._editor, self._editor.view.options
@@ -105,7 +98,9 @@ class Scene:
             shown |= {"marks"}
         maps, index = editor.pigment.maps, editor.pigment.enlarged
         if maps and index is not None:
-            draw_tint(painter, self._viewport, maps.site.box, maps.pictures[index])
+            draw_tint(
+                painter, self._viewport, maps.site.box, maps.pictures[index], self._kept, "map"
+            )
         for site in editor.analysis.sites:
             self._overlays.draw(
                 painter,
@@ -120,12 +115,14 @@ class Scene:
     def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
         editor, recipe = self._editor, self._editor.recipe
         # Once there is a result to judge, outlines show only with the pointer on the photo.
-        wanted = tool.pointer is not None or not editor.preview.frame.patches
+        wanted = tool.pointer is not None or editor.preview.frame.is_empty
         if edits.only_suggested(recipe) and editor.view.options.tool == "polygon":
             wanted = False  # what is drawn will take their place
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
-            draw_regions(painter, self._viewport, plain, dashed=edits.only_suggested(recipe))
+            inputs = Same(editor.regions), editor.selected_ids
+            outlines = self._kept.get("outlines", inputs, partial(outlines_of, plain))
+            draw_outlines(painter, self._viewport, outlines, dashed=edits.only_suggested(recipe))
             self._name_faces(painter, range(editor.face_count))
         elif editor.face is not None:
             self._name_faces(painter, [editor.face])

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Signal
+from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, QTimer, Signal
 from PySide6.QtGui import QTransform
 
 from engine.geometry import Box
@@ -11,6 +11,7 @@ from engine.recipe import Point
 _LARGEST_ZOOM = 16.0
 _STOPS = (1 / 32, 1 / 16, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 1.5, 2, 3, 4, 8, 16)
 _FIT_MARGIN = 12
+_ZOOM_PAUSE_MS = 120
 
 
 class Viewport(QObject):
@@ -28,6 +29,11 @@ class Viewport(QObject):
         self.density = 1.0  # screen pixels for each of Qt's units
         self.zoom = 1.0
         self.fitted = True
+        self._zooming = QTimer(self, singleShot=True, interval=_ZOOM_PAUSE_MS)
+        self._zooming.timeout.connect(self.changed)
+        self.corner = QPointF()  # of the photo, in the pane: on a whole screen pixel
+        self.transform = QTransform()  # from the photo, whose pixel centres are whole numbers
+        self.visible = self.frame
         self._centre = QPointF()  # counted from the photo's corner
 
     @property
@@ -36,21 +42,9 @@ class Viewport(QObject):
         return self.zoom / self.density
 
     @property
-    def corner(self) -> QPointF:
-        """Where the photo's corner is in the pane: on a whole screen pixel."""
-        exact = (self._middle - self._centre * self.scale) * self.density
-        return QPointF(round(exact.x()), round(exact.y())) / self.density
-
-    @property
-    def transform(self) -> QTransform:
-        """From photo coordinates, whose pixel centres are whole numbers, into the pane."""
-        origin = self.corner + QPointF(0.5, 0.5) * self.scale
-        return QTransform(self.scale, 0, 0, self.scale, origin.x(), origin.y())
-
-    @property
-    def visible(self) -> Box:
-        far = QPointF(self.pane.width(), self.pane.height())
-        return Box.around([self.to_photo(QPointF()), self.to_photo(far)]) & self.frame
+    def zooming(self) -> bool:
+        """Whether a wheel or a pinch is under way, so that speed counts for more than finish."""
+        return self._zooming.isActive()
 
     def to_pane(self, point: Point) -> QPointF:
         return self.transform.map(QPointF(*point))
@@ -88,6 +82,11 @@ class Viewport(QObject):
         centre = self._centre + offset / self.zoom - offset / zoom
         self._move(centre, zoom, fitted=math.isclose(zoom, self._zoom_for(self.frame)))
 
+    def zoom_by(self, factor: float, anchor: QPointF) -> None:
+        """Take one step of a wheel or a pinch."""
+        self.zoom_to(self.zoom * factor, anchor)
+        self._zooming.start()
+
     def zoom_in(self) -> None:
         self.zoom_to(next((stop for stop in _STOPS if stop > self.zoom * 1.01), _LARGEST_ZOOM))
 
@@ -108,11 +107,18 @@ class Viewport(QObject):
 
     def _move(self, centre: QPointF, zoom: float, *, fitted: bool = False) -> None:
         self.zoom, self.fitted = zoom, fitted
+        self._zooming.stop()
         half = self._middle / self.scale
         self._centre = QPointF(
             _kept_in_view(centre.x(), half.x(), self.frame.width),
             _kept_in_view(centre.y(), half.y(), self.frame.height),
         )
+        exact = (self._middle - self._centre * self.scale) * self.density
+        self.corner = QPointF(round(exact.x()), round(exact.y())) / self.density
+        origin = self.corner + QPointF(0.5, 0.5) * self.scale
+        self.transform = QTransform(self.scale, 0, 0, self.scale, origin.x(), origin.y())
+        ends = self.to_photo(QPointF()), self.to_photo(self._middle * 2)
+        self.visible = Box.around(ends) & self.frame
         self.changed.emit()
 
 

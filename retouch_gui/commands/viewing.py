@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from engine.geometry import Box
 from engine.progress import Progress
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
@@ -142,7 +141,7 @@ class ViewCommands(CommandGroup):
                 self._faces_visited = editor.face or 0
             face = survey.faces[self._faces_visited % len(survey.faces)]
             self._faces_visited += 1
-            box = Box.around(face.outline).grown(0.1 * face.eye_distance)
+            box = face.box.grown(0.1 * face.eye_distance)
             editor.viewport.frame_box(box & editor.viewport.frame)
 
     def _scale_brush(self, factor: float) -> None:

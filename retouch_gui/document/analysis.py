@@ -39,7 +39,7 @@ class SiteAnalysis:
     """The findings of one site, with what the overlays need to draw them at once."""
 
     findings: Findings
-    marked: NDArray[np.int32]  # (3, N): row, column and label of each pixel of a mark
+    labels: dict[int, NDArray[np.int32]]  # by step
     response: NDArray[np.uint8]
     why_no_pigment: str | None
 
@@ -142,13 +142,12 @@ def _analyse(
     opened: OpenPhoto, recipe: Recipe, known: tuple[SiteAnalysis, ...], progress: Progress
 ) -> tuple[SiteAnalysis, ...]:
     from engine.pigment.separation import why_no_pigment
-    from engine.preview import response_levels
+    from engine.preview.overlays import response_levels, shrunk_labels
 
     def prepared(findings: Findings) -> SiteAnalysis:
         progress(1.0, "Finding marks")
-        places, response = np.nonzero(findings.labels), response_levels(findings)
-        marked = np.array([*places, findings.labels[places]], np.int32)
-        return SiteAnalysis(findings, marked, response, why_no_pigment(findings.site))
+        labels, response = shrunk_labels(findings), response_levels(findings)
+        return SiteAnalysis(findings, labels, response, why_no_pigment(findings.site))
 
     unchanged = {site.findings: site for site in known}
     with opened.renderer() as renderer:

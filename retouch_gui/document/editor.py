@@ -21,6 +21,7 @@ class Editor(QObject):
     """The state of the window. Widgets show it on `changed`, and alter it through recipes."""
 
     changed = Signal()  # the photo, its recipe, what was found in it, or the selection
+    dragged = Signal()  # in place of `changed`, for each later step of a drag
     about_to_retouch = Signal()  # the last chance to close a polygon
 
     def __init__(self, parent: QObject) -> None:
@@ -39,9 +40,9 @@ class Editor(QObject):
         self.pigment = PigmentStudy(session, self.workers.render)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
-        session.recipe_changed.connect(self._drop_stale_selection)
+        self._mid_drag = False
+        session.recipe_changed.connect(self._follow_recipe)
         for signal in (
-            session.recipe_changed,
             session.loading_changed,
             session.documents_changed,
             self.analysis.changed,
@@ -58,6 +59,10 @@ class Editor(QObject):
     @property
     def surveyed(self) -> bool:
         return self.ready and self.analysis.survey is not None
+
+    @property
+    def dragging(self) -> bool:
+        return self.session.current is not None and self.session.current.dragging
 
     @property
     def recipe(self) -> Recipe:
@@ -88,7 +93,8 @@ class Editor(QObject):
 
     @property
     def selected_regions(self) -> list[Region]:
-        return [region for region in self.regions if region.id in self.selected_ids]
+        ids = self.selected_ids
+        return [region for region in self.regions if region.id in ids] if ids else []
 
     @property
     def selected_region(self) -> Region | None:
@@ -158,5 +164,11 @@ class Editor(QObject):
         if self.session.opened:
             self.viewport.show_photo(self.session.opened.frame)
 
-    def _drop_stale_selection(self) -> None:
-        self.selected_ids &= {region.id for region in self.regions}
+    def _follow_recipe(self) -> None:
+        """Few widgets follow a drag, and refreshing them all would take a tenth of each frame."""
+        was_dragging, self._mid_drag = self._mid_drag, self.dragging
+        if was_dragging and self.dragging:
+            self.dragged.emit()
+        else:
+            self.selected_ids = frozenset(region.id for region in self.selected_regions)
+            self.changed.emit()

@@ -5,14 +5,12 @@
 
 from collections.abc import Collection
 from itertools import count
-from typing import Literal
 
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, Look, MarkChoice, Point, Recipe, Region, Stroke
+from engine.recipe import FaceLook, Look, MarkChoice, Point, Recipe, Region, RegionMode, Stroke
 
 Regions = tuple[Region, ...]
-RegionMode = Literal["include", "protect"]
 
 
 def regions_of(recipe: Recipe, proposed: Regions) -> Regions:

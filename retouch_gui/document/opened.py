@@ -28,7 +28,7 @@ class OpenPhoto:
     def __init__(self, path: Path, profile: str | None, progress: Progress) -> None:
         progress(0.05, "Reading the photo")
         from engine.photo.reading import read_photo
-        from engine.preview import screen_pyramid
+        from engine.preview.pyramid import screen_pyramid
         from engine.storage.sidecar import load_sidecar
 
         self.photo = photo = read_photo(path)

@@ -71,7 +71,7 @@ def _separate(
 ) -> PigmentMaps:
     from engine.pigment.inspection import pigment_maps, scatter
     from engine.pigment.separation import pigments_of
-    from engine.preview import screen_words
+    from engine.preview.overlays import screen_words
 
     with opened.renderer():  # the site's cache is the renderer's
         pigments = pigments_of(site, recipe)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -20,7 +20,8 @@ from retouch_gui.notices import Notices, Remedy
 from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
-    from engine.preview import Pyramid
+    from engine.preview.pyramid import Pyramid
+    from engine.render import Patch
 
 _KEYS = ("draft", "settle")
 
@@ -32,6 +33,11 @@ class Frame:
     recipe: Recipe = UNTOUCHED
     patches: tuple[Pyramid, ...] = ()
     changes: tuple[Pyramid, ...] | None = ()  # None: not asked for
+    corrections: tuple[Pyramid, ...] = ()  # a draft's, to add to either
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.patches or self.corrections)
 
 
 class Preview(QObject):
@@ -71,12 +77,14 @@ class Preview(QObject):
             self._show(self._settled)
         elif document.dragging:
             self._worker.cancel("settle")
-            work = partial(_render, opened, recipe, self._viewport.visible, self._with_changes)
+            work = partial(
+                _draft, opened, recipe, self._with_changes, self._viewport.visible, self._settled
+            )
             # A draft that has begun is let finish, or a steady drag would never show one.
             job = Job("draft", work, self._show, self._fail, title="Retouching", rank=1)
             self._worker.submit(job, interrupt=False)
         else:
-            work = partial(_render, opened, recipe, None, self._with_changes)
+            work = partial(_render, opened, recipe, self._with_changes)
             self._worker.submit(
                 Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
             )
@@ -119,19 +127,41 @@ class Preview(QObject):
         self._notices.post(text, "error", topic="preview", remedy=Remedy("Try again", self.refresh))
 
 
-def _render(
-    opened: OpenPhoto, recipe: Recipe, view: Box | None, with_changes: bool, progress: Progress
+def _render(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Progress) -> Frame:
+    with opened.renderer() as renderer:
+        patches = renderer.render(recipe, progress)
+    return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
+
+
+def _draft(
+    opened: OpenPhoto,
+    recipe: Recipe,
+    with_changes: bool,
+    view: Box,
+    settled: Frame,
+    progress: Progress,
 ) -> Frame:
-    """Return a draft of `view`, or without one the exact result."""
-    from engine.preview import change_pyramid, screen_pyramid
+    from engine.preview.pyramid import draft_corrections
 
     with opened.renderer() as renderer:
-        if view is None:
-            patches = renderer.render(recipe, progress)
-        else:
-            patches = renderer.draft(recipe, view, progress)
+        drafts = _on_screen(opened, renderer.draft(recipe, view, progress))
+    if not drafts or drafts[0].grid.step == 1:
+        return _frame(opened, recipe, drafts, with_changes)
+    corrections = draft_corrections(opened.original, settled.patches, drafts, view)
+    return replace(settled, recipe=recipe, corrections=tuple(corrections))
+
+
+def _on_screen(opened: OpenPhoto, patches: list[Patch]) -> tuple[Pyramid, ...]:
+    from engine.preview.pyramid import screen_pyramid
+
     photo, display = opened.photo, opened.display
-    shown = tuple(screen_pyramid(photo, patch.pixels, patch.grid, display) for patch in patches)
-    if not with_changes:
-        return Frame(recipe, shown, None)
-    return Frame(recipe, shown, tuple(change_pyramid(each, opened.original) for each in shown))
+    return tuple(screen_pyramid(photo, patch.pixels, patch.grid, display) for patch in patches)
+
+
+def _frame(
+    opened: OpenPhoto, recipe: Recipe, patches: tuple[Pyramid, ...], with_changes: bool
+) -> Frame:
+    from engine.preview.pyramid import change_pyramid
+
+    changes = (change_pyramid(each, opened.original) for each in patches)
+    return Frame(recipe, patches, tuple(changes) if with_changes else None)

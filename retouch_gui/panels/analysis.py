@@ -109,8 +109,8 @@ class AnalysisPanel(Page):
         self._refresh()
 
     def _refresh(self) -> None:
-        editor, document = self._editor, self._editor.session.current
-        if not self.plots_ready or (document and document.dragging):
+        editor = self._editor
+        if not self.plots_ready or editor.dragging:
             return
         sites = editor.analysis.sites if self.isVisible() else ()
         fits = {key: fit for site in sites for key, fit in site.findings.fits.items()}

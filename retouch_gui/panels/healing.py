@@ -1,12 +1,15 @@
 """The Retouch button, and how far each kind of mark is removed."""
 
-from collections import Counter
+from collections.abc import Iterable
 
+import numpy as np
 from msgspec.structs import replace
 
+from engine.cache import Same, StageCache
 from engine.recipe import MARK_KINDS, Healing, Method, Recipe
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits
+from retouch_gui.document.analysis import SiteAnalysis
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.widgets.controls import Choice, Section, action_button, check_box, row
@@ -32,7 +35,7 @@ class RetouchSection(Section):
 
     def __init__(self, editor: Editor, commands: Commands) -> None:
         super().__init__("")
-        self._editor = editor
+        self._editor, self._kept = editor, StageCache()
         self.button = action_button(commands.retouching.retouch, "Retouch", role="primary")
         self.button.setMinimumHeight(34)
         self.summary = eliding_note()
@@ -40,6 +43,8 @@ class RetouchSection(Section):
         self.column.setSpacing(7)
         self.add(self.button, self.summary)
         editor.changed.connect(self._refresh)
+        editor.dragged.connect(self._refresh)
+        editor.session.photo_changed.connect(self._kept.clear)
 
     def _refresh(self) -> None:
         self.summary.setText(self._summary())
@@ -54,20 +59,19 @@ class RetouchSection(Section):
             return "No face found. Draw a region on the skin."
         if not editor.analysis.sites:
             return "Looking for marks…" if editor.analysis.pending else ""
-        kinds = Counter(
-            mark.kind
-            for site in editor.analysis.sites
-            for mark, shown in zip(
-                site.findings.marks, site.findings.shown(editor.recipe)[1:].tolist(), strict=True
-            )
-            if shown and mark.part_of == mark.label
-        )
-        found = [
-            counted(kinds[kind], kind, "blemishes" if kind == "blemish" else "")
-            for kind in MARK_KINDS
-            if kinds[kind]
-        ]
-        return " · ".join(found) or "No marks found."
+        sites, recipe = editor.analysis.sites, editor.recipe
+        inputs = sites, recipe.healing.sensitivity, Same(recipe.regions), Same(recipe.choices)
+        return self._kept.get("counts", inputs, lambda: _counts(sites, recipe))
+
+
+def _counts(sites: Iterable[SiteAnalysis], recipe: Recipe) -> str:
+    kinds = np.concatenate([site.findings.kinds[site.findings.listed(recipe)] for site in sites])
+    found = [
+        counted(number, kind, "blemishes" if kind == "blemish" else "")
+        for kind, number in zip(MARK_KINDS, np.bincount(kinds).tolist(), strict=False)
+        if number
+    ]
+    return " · ".join(found) or "No marks found."
 
 
 class HealingSection(Section):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu
 
+from engine.recipe import GREATEST_AGE, OLDEST_SHIFT, YOUNGEST_SHIFT
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.menus import fill
@@ -71,13 +72,13 @@ class AgeSection(Section):
         self.slider = RecipeSlider(
             editor,
             "Age",
-            (-30, 40),
+            (YOUNGEST_SHIFT, OLDEST_SHIFT),
             lambda: editor.look.age,
             lambda years: editor.with_look(age=years),
             steps=1,
             tip="Years younger or older. Hair is left as it is.",
         )
-        self.current = NumberBox(0, 120, "Current age")
+        self.current = NumberBox(0, GREATEST_AGE, "Current age")
         self.current.setSpecialValueText("Not set")
         self.current.setToolTip("The person's age in the photo, if you know it. 0 clears it.")
         self.vary = button("Vary", tip="Draw another pattern of wrinkles.")

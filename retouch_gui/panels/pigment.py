@@ -105,6 +105,7 @@ class PigmentPanel(Page):
         )
         self.stack(separation, self.shine)
         editor.changed.connect(self._refresh)
+        editor.dragged.connect(self._refresh)
         self._study.changed.connect(self._draw)
 
     def showEvent(self, event: QShowEvent) -> None:

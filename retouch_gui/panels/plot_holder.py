@@ -1,6 +1,7 @@
 """Room for plots, which are made only when they are first looked at."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 
 from PySide6.QtCore import QTimer, Signal
@@ -10,10 +11,11 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from retouch_gui.workers import Job, Worker
 
 _SMALL_SCREEN = 1000
+_BREATH_MS = 20
 
 
 class PlotHolder(QWidget):
-    """pyqtgraph loads on a worker, and then each plot is built in a turn of its own.
+    """pyqtgraph loads on a worker. Then each plot is built in one turn and painted in the next.
 
     All at once, they would hold up the window for a third of a second.
     """
@@ -44,5 +46,10 @@ class PlotHolder(QWidget):
             return
         plot = self._makers.pop(0)()
         plot.setFixedHeight(self._height)
+        plot.hide()
         self._column.addWidget(plot)
-        QTimer.singleShot(10, self, self._build_next)
+        QTimer.singleShot(_BREATH_MS, plot, partial(self._reveal, plot))
+
+    def _reveal(self, plot: QWidget) -> None:
+        plot.show()
+        QTimer.singleShot(_BREATH_MS, self, self._build_next)

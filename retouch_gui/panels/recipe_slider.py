@@ -27,7 +27,7 @@ class RecipeSlider(Slider):
         self.step_name = name  # in the history
         self.changed.connect(self._drag)
         self.finished.connect(editor.finish_drag)
-        editor.changed.connect(self._refresh)
+        editor.changed.connect(self.refresh)
 
     def show_marks_while_held(self) -> "RecipeSlider":
         view = self._editor.view
@@ -39,5 +39,5 @@ class RecipeSlider(Slider):
         label = f"{self.step_name} {self.number.textFromValue(value)}"
         self._editor.drag(self._write(value / self._steps), label)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         self.show_value(round(self._read() * self._steps))

@@ -5,10 +5,9 @@ from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
 from superqt.utils import signals_blocked
 
-from engine.recipe import Region
+from engine.recipe import Region, RegionMode
 from retouch_gui import theme
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.edits import RegionMode
 from retouch_gui.widgets.text import face_name
 
 _ID = Qt.ItemDataRole.UserRole
@@ -23,7 +22,7 @@ class RegionList(QTreeWidget):
         super().__init__()
         self._editor = editor
         self._outline: list[tuple[int, int | None]] = []
-        self._shown: list[tuple[str, RegionMode, bool]] = []
+        self._shown: tuple[Region, ...] | None = None
         self._items: dict[int, QTreeWidgetItem] = {}
         self._groups: dict[int, QTreeWidgetItem] = {}
         self._selection: frozenset[int] = frozenset()
@@ -49,18 +48,22 @@ class RegionList(QTreeWidget):
 
     def _refresh(self) -> None:
         regions = self._editor.regions
-        # Outside the change that a tick or a new name is still reporting, items are only updated.
-        outline = [(region.id, region.face) for region in regions]
-        shown = [(region.name, region.mode, region.enabled) for region in regions]
         with signals_blocked(self):
-            if outline != self._outline:
-                self._outline, self._shown, self._selection = outline, [], frozenset()
-                self._rebuild(regions)
-            if shown != self._shown:
-                self._shown = shown
-                self._update(regions)
+            if regions is not self._shown:
+                self._show_regions(regions)
             if self._editor.selected_ids != self._selection:
                 self._show_selection(self._editor.selected_ids)
+
+    def _show_regions(self, regions: tuple[Region, ...]) -> None:
+        # A tick or a new name may still be reporting its change, so items are kept if they can be.
+        outline = [(region.id, region.face) for region in regions]
+        if outline != self._outline:
+            self._outline, self._selection = outline, frozenset()
+            self._rebuild(regions)
+            self._update(regions)
+        elif _rows(regions) != _rows(self._shown or ()):
+            self._update(regions)
+        self._shown = regions
 
     def _rebuild(self, regions: tuple[Region, ...]) -> None:
         folded = {face for face, group in self._groups.items() if not group.isExpanded()}
@@ -112,7 +115,7 @@ class RegionList(QTreeWidget):
     def _edit(self, item: QTreeWidgetItem) -> None:
         editor, ids = self._editor, self._ids_under(item)
         region = next(region for region in editor.regions if region.id == ids[0])
-        self._shown = []  # whatever comes of it, the item is written anew from the recipe
+        self._shown = None  # whatever comes of it, the item is written anew from the recipe
         if item.childCount() or item.text(0) == region.name:
             on = item.checkState(0) == _Tick.Checked
             label = "Show region" if on else "Hide region"
@@ -120,3 +123,7 @@ class RegionList(QTreeWidget):
         elif name := item.text(0).strip()[:_LONGEST_NAME]:
             editor.commit(editor.with_regions_changed(ids, name=name), "Rename region")
         self._refresh()
+
+
+def _rows(regions: tuple[Region, ...]) -> list[tuple[str, RegionMode, bool]]:
+    return [(region.name, region.mode, region.enabled) for region in regions]

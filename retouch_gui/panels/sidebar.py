@@ -31,6 +31,8 @@ class RegionSliders(QWidget):
         column.setSpacing(2)
         for slider in (self.strength, self.sensitivity, *self.pigments.values()):
             column.addWidget(slider)
+        for slider in self.pigments.values():  # they follow the face's
+            editor.dragged.connect(slider.refresh)
         editor.changed.connect(self._refresh)
 
     def _slider(self, field: str, low: int, default: float, tip: str) -> RecipeSlider:

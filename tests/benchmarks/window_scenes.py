@@ -122,6 +122,8 @@ def play(scene, photo):
         window.resize(*WINDOW)
         pump()  # the resize is the benchmark's own doing
         user, pulse = User(window), Pulse()
+        chosen = time.monotonic() + 1  # nobody picks a photo sooner
+        wait_until(lambda: time.monotonic() > chosen)
         figures = {"portrait": portrait, "crowd": crowd}[scene](user, photo)
         print(json.dumps({**figures, f"{scene}_longest_block_ms": pulse.longest_ms}))
         QApplication.exit(0)

@@ -1,12 +1,12 @@
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.geometry import Box, Grid
 from engine.photo.display import Display
 from engine.photo.photo import Photo
-from engine.preview import change_pyramid, draft_sprite, photo_sprite, screen_pyramid, tint_sprite
+from engine.preview.pyramid import change_pyramid, draft_corrections, screen_pyramid
+from engine.preview.sprites import corrected, photo_sprite, tint_sprite
 from engine.raster import shrink
 
 PIXELS = np.random.default_rng(0).integers(20, 200, (301, 413, 3), np.uint8)
@@ -34,12 +34,23 @@ def test_a_patch_looks_like_the_edited_photo_with_no_seam(zoom, left, top):
 
 
 @given(zooms, st.sampled_from([2, 8, 32]))
-def test_a_draft_covers_its_box_at_any_zoom(zoom, step):
-    draft = pyramid(np.full_like(PIXELS, 250), CORNER, step)
-    sprite = draft_sprite(draft, FRAME, zoom)
-    assert (sprite.pixels[..., :3] == 250).all()
-    assert (sprite.left, sprite.top) == pytest.approx((64 * zoom, 96 * zoom), abs=0.5)
-    assert sprite.pixels.shape[:2] == pytest.approx(np.multiply(CORNER.shape, zoom), abs=1)
+def test_a_draft_shifts_its_box_and_keeps_the_detail_at_any_zoom(zoom, step):
+    settled, draft = [pyramid(PIXELS + 10, CORNER)], pyramid(PIXELS + 30, CORNER, step)
+    before = photo_sprite(ORIGINAL, settled, FRAME, zoom)
+    after = corrected(before, draft_corrections(ORIGINAL, settled, [draft], FRAME), zoom)
+    shift = after.pixels.astype(int) - before.pixels
+    top, left = round(CORNER.top * zoom), round(CORNER.left * zoom)
+    assert not shift[:top].any() and not shift[:, :left].any() and not shift[..., 3].any()
+    whole_blocks = shift[top : int(260 * zoom), left : int(360 * zoom), :3]
+    assert np.abs(whole_blocks - 20).max(initial=0) <= 2
+
+
+def test_a_draft_takes_back_an_edit_that_it_no_longer_has():
+    gone, kept = Box(0, 0, 64, 64), pyramid(PIXELS, CORNER, 2)
+    settled = [pyramid(PIXELS + 10, gone)]
+    corrections = draft_corrections(ORIGINAL, settled, [kept], FRAME)
+    shown = corrected(photo_sprite(ORIGINAL, settled, FRAME, 1.0), corrections, 1.0)
+    assert np.array_equal(shown.pixels, ORIGINAL.levels[1])
 
 
 def test_what_is_transparent_is_hidden():

@@ -60,7 +60,7 @@ class BrushTool(Tool):
     def release(self) -> None:
         path, self._path = self._path, []
         frame, radius = self.viewport.frame, self._radius
-        if path and (Box.around(path).grown(radius) & frame).area:
+        if path and Box.around(path).grown(radius).overlaps(frame):
             points = tuple(clamped(point, frame) for point in path)
             stroke = Stroke(self._mode, points, radius)
             self.editor.analysis.when_surveyed(lambda: self._add(stroke))

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPolygonF
 
-from engine.recipe import Point, Region
+from engine.recipe import Point, Region, RegionMode
 from retouch_gui import theme
 from retouch_gui.canvas import hit_testing
 from retouch_gui.canvas.drawing import draw_handles, draw_path
@@ -18,7 +18,7 @@ from retouch_gui.document.editor import Editor
 class PolygonTool(SelectTool):
     """Between polygons it can still drag the points of the last, without a change of tool."""
 
-    def __init__(self, editor: Editor, mode: edits.RegionMode) -> None:
+    def __init__(self, editor: Editor, mode: RegionMode) -> None:
         super().__init__(editor)
         self._mode = mode
         self.points: list[Point] = []

@@ -1,0 +1,110 @@
+"""Numbering marks, and drawing them into maps of labels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Labels, Mask
+from engine.detection.lines import Crease
+from engine.detection.marks import Mark
+from engine.detection.spots import Spot
+from engine.geometry import Box
+from engine.raster import dilate
+from engine.recipe import USUAL_SENSITIVITY, MarkKind, Point
+from engine.site import Site
+
+# Steps in analysis pixels from a bright ridge to where its crease may be.
+_BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)
+_BROW_LEVEL = -0.3  # in the face frame
+_LONE_RIDGE_PENALTY = 0.04  # faintness
+
+
+class MarkSheet:
+    """A later mark paints over an earlier one."""
+
+    def __init__(self, site: Site, regions: Labels) -> None:
+        self._site, self._regions = site, regions
+        self._frame = Box.of(regions)
+        self.marks: list[Mark] = []
+        self._last_crease = 0
+        self.labels = np.zeros(site.shape, np.int32)
+        self.centres = np.zeros(site.shape, np.int32)
+        self._faintness = np.full(site.shape, np.inf, np.float32)
+
+    def pixel(self, x: float, y: float) -> tuple[int, int]:
+        return min(round(y), self._site.shape[0] - 1), min(round(x), self._site.shape[1] - 1)
+
+    def add_crease(self, crease: Crease, kind: MarkKind, part_of: int = 0) -> None:
+        rows, columns = crease.rows, crease.columns
+        box = crease.box.grown(crease.radius) & self._frame
+        centre_line = np.zeros(box.shape, np.bool_)
+        centre_line[rows - box.top, columns - box.left] = True
+        middle = np.hypot(
+            rows - rows.sum() / len(rows), columns - columns.sum() / len(rows)
+        ).argmin()
+        shape = dilate(centre_line, 0.6 * crease.radius)
+        if crease.is_bright:
+            shape &= centre_line | (self.centres[box.slices] == 0)
+        self._add(kind, box, shape, (columns[middle], rows[middle]), crease, part_of)
+        self.centres[rows, columns] = len(self.marks)
+        if not crease.is_bright:
+            self._last_crease = len(self.marks)
+
+    def add_ridge(self, ridge: Crease) -> None:
+        """A bright line shares the fate of the crease beside it. On a forehead it may be alone."""
+        rows, columns = ridge.rows[::3, None] + _BESIDE[0], ridge.columns[::3, None] + _BESIDE[1]
+        near = self.centres.take(np.ravel_multi_index((rows, columns), self._site.shape, "clip"))
+        near *= near <= self._last_crease
+        face = self._site.face
+        place = self._site.to_photo(
+            np.divide([ridge.columns.sum(), ridge.rows.sum()], len(ridge.rows))
+        )
+        alone = ridge.faintness + _LONE_RIDGE_PENALTY
+        if face and face.to_frame(place)[1] > _BROW_LEVEL:
+            alone = np.inf  # lower down it is the light on a nose, a lid or a cheekbone
+        if np.count_nonzero(near.any(1)) > 0.4 * len(near):
+            crease = self.marks[np.bincount(near[near > 0]).argmax() - 1]
+            if crease.faintness <= alone:
+                self.add_crease(
+                    replace(ridge, faintness=crease.faintness), crease.kind, crease.label
+                )
+                return
+        if alone <= 1:
+            self.add_crease(replace(ridge, faintness=alone), "line")
+
+    def add_spot(self, spot: Spot) -> None:
+        box = Box.around([spot.x, spot.y]).grown(spot.radius) & self._frame
+        y, x = np.arange(box.top, box.bottom)[:, None], np.arange(box.left, box.right)
+        shape = np.hypot(x - spot.x, y - spot.y) <= spot.radius
+        if spot.faintness > USUAL_SENSITIVITY:  # unseen, it would leave a hole in a line
+            shape &= self._faintness[box.slices] > spot.faintness
+        if shape.any():
+            self._add("mole" if spot.is_mole else "blemish", box, shape, (spot.x, spot.y), spot)
+            self.centres[self.pixel(spot.x, spot.y)] = len(self.marks)
+
+    def _add(
+        self,
+        kind: MarkKind,
+        box: Box,
+        shape: Mask,
+        place: Point,
+        found: Crease | Spot,
+        part_of: int = 0,
+    ) -> None:
+        label, region = len(self.marks) + 1, int(self._regions[self.pixel(*place)])
+        x, y = self._site.to_photo(place).tolist()
+        self.marks.append(
+            Mark(
+                label,
+                kind,
+                (x, y),
+                box,
+                found.radius,
+                found.faintness,
+                region,
+                part_of or label,
+                isinstance(found, Crease) and found.is_bright,
+            )
+        )
+        self.labels[box.slices][shape] = label
+        self._faintness[box.slices][shape] = found.faintness

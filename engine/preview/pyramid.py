@@ -1,0 +1,100 @@
+"""The photo and its edits in a display's colours, filtered for each zoom."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Pixels
+from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping
+from engine.photo.display import Display
+from engine.photo.photo import Photo
+from engine.photo.samples import at_depth
+from engine.raster import shrink
+
+CHANGE_GAIN = 4
+
+_BAND = 256  # rows converted at a time, which spares a second full-size copy
+_BEHIND = 96
+_GREY_WORD = np.uint32(0xFF808080)
+
+
+@dataclass(frozen=True, eq=False)
+class Pyramid:
+    """An area of the photo in a display's colours, at every step. A draft has only its own."""
+
+    grid: Grid
+    levels: dict[int, NDArray[np.uint8]]  # by step; (h, w, 4) blue, green, red, 255
+
+    def on(self, grid: Grid) -> NDArray[np.uint8]:
+        return self.levels[grid.step][grid.slices_in(self.grid.box)]
+
+
+def screen_pyramid(photo: Photo, pixels: Pixels, grid: Grid, display: Display) -> Pyramid:
+    """Convert the photo's pixels on `grid`, edited or not. Transparency shows as grey."""
+    alpha = (
+        None if photo.alpha is None else photo.alpha[grid.box.slices][:: grid.step, :: grid.step]
+    )
+    finest = np.empty((*pixels.shape[:2], 4), np.uint8)
+    for top in range(0, len(pixels), _BAND):
+        rows = slice(top, top + _BAND)
+        shown = display.convert(pixels[rows], photo.space)
+        if alpha is not None:
+            cover = np.clip(at_depth(alpha[rows], np.float32), 0, 1)
+            shown = cv2.blendLinear(shown, np.full_like(shown, _BEHIND), cover, 1 - cover)
+        cv2.cvtColor(shown, cv2.COLOR_RGB2BGRA, dst=finest[rows])
+    return Pyramid(grid, {grid.step: finest}) if grid.step > 1 else _halved(finest, grid)
+
+
+def change_pyramid(edited: Pyramid, original: Pyramid) -> Pyramid:
+    """Return the difference from the whole original, amplified, on middle grey."""
+    grid = edited.grid
+    before = original.on(grid)
+    change = cv2.addWeighted(edited.levels[grid.step], CHANGE_GAIN, before, -CHANGE_GAIN, 128)
+    change[..., 3] = 255
+    return _halved(change, grid)
+
+
+def draft_corrections(
+    original: Pyramid, settled: Sequence[Pyramid], drafts: Sequence[Pyramid], view: Box
+) -> list[Pyramid]:
+    """Return what turns the `settled` patches into the coarse `drafts`, on middle grey.
+
+    Laid over the settled picture, they show a slider's effect and leave eyes and pores sharp.
+    """
+    step, seen = drafts[0].grid.step, view.aligned() & original.grid.box
+    corrections = []
+    for box in merge_overlapping(each.grid.box & seen for each in (*settled, *drafts)):
+        if box.area:
+            grid = Grid(box, step)
+            new, old = (composed(original, each, grid) for each in (drafts, settled))
+            corrections.append(Pyramid(grid, {step: cv2.addWeighted(new, 1, old, -1, 128)}))
+    return corrections
+
+
+def composed(
+    original: Pyramid, patches: Iterable[Pyramid], grid: Grid, *, on_grey: bool = False
+) -> NDArray[np.uint8]:
+    """Return a grid of the photo with the patches laid in. It may be a view of either."""
+    patches = [patch for patch in patches if patch.grid.box.overlaps(grid.box)]
+    for whole in patches or ([] if on_grey else [original]):
+        if whole.grid.box & grid.box == grid.box:
+            return whole.on(grid)
+    if on_grey:
+        pixels = np.full(grid.shape, _GREY_WORD)[..., None].view(np.uint8)
+    else:
+        pixels = original.on(grid).copy()
+    for patch in patches:
+        shared = grid.cropped(patch.grid.box)
+        pixels[shared.slices_in(grid.box)] = patch.on(shared)
+    return pixels
+
+
+def _halved(finest: NDArray[np.uint8], grid: Grid) -> Pyramid:
+    step, levels = grid.step, {grid.step: finest}
+    while step < MAX_STEP:
+        levels[2 * step] = shrink(levels[step], 2)
+        step *= 2
+    return Pyramid(grid, levels)

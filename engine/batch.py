@@ -1,6 +1,5 @@
 """Retouching and exporting many photos, each by itself, so that a bad one stops no other."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from engine.recipe import Recipe
 from engine.storage.atomic import OutputExistsError, check_target
 from engine.storage.originals import Originals
 from engine.storage.reading import cause_of
+from engine.threads import usable_cores
 
 _MOST_WORKERS = 4  # each holds a photo or two in memory
 
@@ -79,7 +79,7 @@ def run_batch(
     run_in_processes(
         partial(run_job, options=options),
         [jobs[index] for index in waiting],
-        workers=workers or min(os.cpu_count() or 1, _MOST_WORKERS),
+        workers=workers or min(usable_cores(), _MOST_WORKERS),
         on_result=on_result,
         on_tick=on_tick,
     )

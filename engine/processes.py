@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
 from engine.progress import Cancelled, Progress
+from engine.threads import usable_cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -38,7 +39,7 @@ def run_in_processes(
     """
     waiting = deque(enumerate(tasks))
     workers = min(workers, len(tasks))
-    threads = max((os.cpu_count() or 1) // max(workers, 1), 1)
+    threads = max(usable_cores() // max(workers, 1), 1)
     started: list[_Worker] = []
     busy: dict[Any, _Worker] = {}
     try:

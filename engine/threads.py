@@ -1,5 +1,6 @@
-"""Using a second core for work that is a chain of small NumPy and OpenCV calls."""
+"""Using more cores for work that is a chain of small NumPy and OpenCV calls."""
 
+import os
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
@@ -7,6 +8,11 @@ from typing import TypeVar
 
 First = TypeVar("First")
 Second = TypeVar("Second")
+
+
+def usable_cores() -> int:
+    """In a container, or under `taskset`, that is fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def both(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pillow_heif
 import tifffile
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from engine.arrays import Pixels
@@ -12,6 +13,7 @@ from engine.photo.colour import SRGB
 from engine.photo.display import Display
 from engine.photo.reading import read_thumbnail
 
+_BAYER = ((0, 1), (1, 2))
 _XYZ_TO_SRGB = (32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570)  # ten-thousandths
 
 
@@ -21,20 +23,20 @@ def make_photos(portrait: Path, folder: Path) -> list[Path]:
     pixels = read_thumbnail(portrait, 2000, Display())
     Image.fromarray(pixels).save(jpeg, quality=95)
     pillow_heif.from_pillow(Image.fromarray(pixels)).save(heic, enc_params={"preset": "ultrafast"})
-    _write_dng(raw, pixels)
+    write_dng(raw, pixels)
     return paths
 
 
-def _write_dng(path: Path, pixels: Pixels) -> None:
-    """Write what a Bayer sensor with the primaries of sRGB would record."""
-    light = SRGB.light(pixels)
+def write_dng(path: Path, pixels: Pixels, pattern: ArrayLike = _BAYER) -> None:
+    """Write what a sensor with this pattern of filters, and the primaries of sRGB, would record."""
+    light, filters = SRGB.light(pixels), np.array(pattern)
     rows, columns = np.indices(light.shape[:2])
-    mosaic = light[rows, columns, rows % 2 + columns % 2]
+    mosaic = light[rows, columns, filters[rows % len(filters), columns % len(filters)]]
     tags = [
         ("Make", "s", 0, "Retouch"),
         ("Model", "s", 0, "Proof"),
-        ("CFARepeatPatternDim", "H", 2, (2, 2)),
-        ("CFAPattern", "B", 4, (0, 1, 1, 2)),
+        ("CFARepeatPatternDim", "H", 2, filters.shape),
+        ("CFAPattern", "B", filters.size, filters.ravel().tolist()),
         ("DNGVersion", "B", 4, (1, 4, 0, 0)),
         ("ColorMatrix1", "2i", 9, [part for value in _XYZ_TO_SRGB for part in (value, 10000)]),
         ("AsShotNeutral", "2I", 3, (1, 1) * 3),

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from engine.errors import RetouchError
 from engine.progress import Cancelled, Progress
+from engine.storage.reading import cause_of
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ def _ignore(result: object) -> None:
 class Job:
     """Work for a thread. `done` or `failed` is called in the window's thread, unless cancelled."""
 
-    key: str  # a newer job with the same key replaces this one
+    key: str | None  # a newer job with the same key replaces this one
     work: Callable[[Progress], Any]
     done: Callable[[Any], None] = _ignore
     failed: Callable[[RetouchError], None] | None = None  # None: the worker's `failed` signal
@@ -73,7 +74,8 @@ class Worker(QThread):
         """Queue a job. Without `interrupt`, a namesake that has begun still delivers."""
         if self._stopping:
             return
-        self._withdraw(lambda other: other.key == job.key, begun_too=interrupt)
+        if job.key:
+            self._withdraw(lambda other: other.key == job.key, begun_too=interrupt)
         self._open.append(job)
         with self._wake:
             self._waiting.append(job)
@@ -164,8 +166,8 @@ def _explained(cause: Exception) -> RetouchError:
         return cause.with_traceback(None)
     if isinstance(cause, MemoryError):
         return RetouchError("There is not enough memory for this. Your edits are kept.")
-    if isinstance(cause, OSError) and cause.strerror:
-        return RetouchError(f"{cause.filename or 'The disk'}: {cause.strerror}.")
+    if isinstance(cause, OSError):
+        return RetouchError(f"{cause.filename or 'The disk'}: {cause_of(cause)}")
     _log.error("A job failed", exc_info=cause)
     return RetouchError(f"Something went wrong, but your edits are kept: {cause!r}")
 

@@ -16,7 +16,7 @@ from engine.photo.colour import srgb_pixels
 from engine.photo.formats import photos_in
 from engine.progress import Progress, part, parts, silent
 from engine.storage.atomic import check_target
-from engine.storage.originals import file_identity
+from engine.storage.originals import Originals
 
 _FEWEST_PEOPLE = 2
 _PEOPLE_IN_A_PROTOTYPE = 20
@@ -33,8 +33,7 @@ def build_library(
     """Write a library with prototypes for each decade. Return a message for each photo left out."""
     check_target(out, overwrite=overwrite)
     photos = photos_in(folder)
-    if out.exists() and file_identity(out) in map(file_identity, (ages, *photos)):
-        raise RetouchError(f"Cannot write {out}: the library is made from it.")
+    Originals([ages, *photos]).protect(out)
     donors, skipped = _with_ages(photos, ages)
     decades: dict[int, list[Donor]] = defaultdict(list)
     for donor in donors:

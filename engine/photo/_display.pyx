@@ -4,11 +4,7 @@ from cython.parallel cimport prange
 from libc.math cimport sqrtf
 
 from engine._vectors cimport wide_void
-
-ctypedef fused sample:
-    unsigned char
-    unsigned short
-    float
+from engine.photo._light cimport sample
 
 cdef enum:
     RUN = 256  # pixels converted together

@@ -11,7 +11,7 @@ from engine.arrays import Pixels
 from engine.errors import RetouchError
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.display import Display
-from engine.photo.formats import PHOTO_SUFFIXES, codec, identify, photos_in
+from engine.photo.formats import codec, identify
 from engine.photo.icc import profile_fits, read_profile
 from engine.photo.native import as_rgb, straight_colour
 from engine.photo.photo import Photo
@@ -21,8 +21,6 @@ from engine.photo.spaces import ADOBE_RGB
 from engine.photo.stored import Stored
 from engine.photo.vips import to_image, to_samples
 from engine.storage.reading import cause_of, open_file
-
-__all__ = ["PHOTO_SUFFIXES", "photos_in", "read_photo", "read_thumbnail"]
 
 _TURNS = {2: 0, 3: 180, 4: 180, 5: 90, 6: 90, 7: 270, 8: 270}
 """Degrees clockwise that make each EXIF orientation upright, before any mirroring."""

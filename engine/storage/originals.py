@@ -21,9 +21,10 @@ class Originals:
     def __init__(self, paths: Iterable[Path]) -> None:
         self._identities = {file_identity(path) for path in paths}
 
-    def protect(self, target: Path) -> None:
-        if file_identity(target) in self._identities:
-            raise RetouchError(
-                f"Cannot write {target}: it is an original, and those are never replaced. "
-                "Choose another folder or name."
-            )
+    def protect(self, *targets: Path) -> None:
+        for target in targets:
+            if file_identity(target) in self._identities:
+                raise RetouchError(
+                    f"Cannot write {target}: it is an original, and those are never replaced. "
+                    "Choose another folder or name."
+                )

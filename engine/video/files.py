@@ -9,6 +9,7 @@ import cv2
 from engine.arrays import Pixels
 from engine.errors import RetouchError
 from engine.storage.atomic import atomic_path
+from engine.video.colour_tag import tag_colours
 
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".avi": "MJPG", ".mkv": "FFV1"}
 
@@ -31,6 +32,7 @@ class Source:
         if not self._capture.isOpened():
             cause = "it is absent or in use" if isinstance(origin, int) else "it is not a video"
             raise RetouchError(f"Cannot read {self.name}: {cause}.")
+        self._capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)  # its default has changed before
         rate = self._capture.get(cv2.CAP_PROP_FPS)
         self.rate: float = rate if 0 < rate <= 1000 else _USUAL_RATE
         self.length = max(int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)), 0)  # 0 if unknown
@@ -51,19 +53,24 @@ def recorded(
     frames: Iterable[Pixels], target: Path, rate: float, *, overwrite: bool = False
 ) -> Generator[Pixels, None, None]:
     """Pass the frames on and write them. The clip appears only once they have all passed."""
-    codec = cv2.VideoWriter.fourcc(*CODECS[target.suffix.lower()])
+    codec = CODECS[target.suffix.lower()]
     with atomic_path(target, overwrite=overwrite) as temporary:
         temporary.touch()  # OpenCV would not say why a folder cannot be written to
         writer, count = None, 0
         with ExitStack() as stack:
             for frame in frames:
+                picture = _with_even_sides(cv2.cvtColor(frame, cv2.COLOR_RGB2BGR))
                 if writer is None:
-                    size = frame.shape[1::-1]
+                    size = picture.shape[1::-1]
                     writer = cv2.VideoWriter(
-                        str(temporary.absolute()), cv2.CAP_FFMPEG, codec, rate, size
+                        str(temporary.absolute()),
+                        cv2.CAP_FFMPEG,
+                        cv2.VideoWriter.fourcc(*codec),
+                        rate,
+                        size,
                     )
                     stack.callback(writer.release)
-                writer.write(cv2.cvtColor(frame, cv2.COLOR_RGB2BGR))
+                writer.write(picture)
                 count += 1
                 yield frame
         # Nor does it report a full disk.
@@ -72,3 +79,13 @@ def recorded(
         written.release()
         if not length >= max(count - 1, 1):
             raise RetouchError(f"Cannot write {target}: the clip is incomplete. Is the disk full?")
+        if codec == "mp4v":
+            tag_colours(temporary)
+
+
+def _with_even_sides(picture: Pixels) -> Pixels:
+    """OpenCV would drop an odd last row or column. Repeat it instead."""
+    below, beside = (side % 2 for side in picture.shape[:2])
+    if not (below or beside):
+        return picture
+    return cv2.copyMakeBorder(picture, 0, below, 0, beside, cv2.BORDER_REPLICATE)

@@ -95,7 +95,8 @@ class Overlays:
             inputs = _what_colours_marks(recipe), hovered
             table = kept.get("colours", inputs, lambda: mark_colours(site, recipe, hovered))
             step = 2 ** max(round(np.log2(site.findings.site.zoom / viewport.zoom)), 0)
-            labels = site.labels[min(step, max(site.labels))]
+            step = min(step * (1 + viewport.zooming), max(site.labels))
+            labels = site.labels[step]
             tints["marks"] = kept.get(("marks", step), table.tobytes(), lambda: table.take(labels))
         painter.setOpacity(opacity)
         for name, tint in tints.items():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,7 @@ from PySide6.QtWidgets import QWidget
 from engine.errors import RetouchError
 from engine.progress import Progress, part
 from engine.storage.atomic import OutputExistsError, check_target
+from engine.storage.originals import Originals
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.export import ExportDialog, ExportPlan
 from retouch_gui.document.document import Document
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 class ExportCommands(CommandGroup):
     def __init__(self, editor: Editor, window: QWidget) -> None:
         super().__init__(editor, window)
-        self._turns = count()
         self.export = self.action(
             "&Export…", self._ask_for_one, keys=["Ctrl+E"], when=lambda: editor.ready
         )
@@ -61,7 +60,7 @@ class ExportCommands(CommandGroup):
             dialog.open()
 
     def _export_one(self, opened: OpenPhoto, plan: ExportPlan) -> None:
-        notices, key = self.editor.notices, f"export {next(self._turns)}"
+        notices = self.editor.notices
 
         def done(target: Path) -> None:
             notices.post(f"Exported {target.name}.", remedy=_show_folder(target.parent))
@@ -74,15 +73,15 @@ class ExportCommands(CommandGroup):
             remedy = Remedy("Replace it", partial(self._export_one, opened, again))
             notices.post(str(error), "warning", topic="photo", remedy=remedy)
 
-        work = partial(_export_one, opened, plan, _paths(self.editor.session.documents))
-        job = Job(key, work, done, failed, title="Exporting", essential=True)
+        work = partial(_export_one, opened, plan, _originals(self.editor.session.documents))
+        job = Job(None, work, done, failed, title="Exporting", essential=True)
         self.editor.workers.tasks.submit(job)
 
     def _export_all(self, plan: ExportPlan) -> None:
-        work = partial(_export_all, plan, _paths(self.editor.session.documents))
+        work = partial(_export_all, plan, _originals(self.editor.session.documents))
         done = partial(self._report, plan.folder)
         title = f"Exporting {counted(len(plan.recipes), 'photo')}"
-        self.editor.workers.tasks.submit(Job(f"batch {next(self._turns)}", work, done, title=title))
+        self.editor.workers.tasks.submit(Job(None, work, done, title=title))
 
     def _report(self, folder: Path, outcomes: list[Outcome]) -> None:
         statuses = [outcome.status for outcome in outcomes]
@@ -102,8 +101,9 @@ class ExportCommands(CommandGroup):
         )
 
 
-def _paths(documents: Sequence[Document]) -> list[Path]:
-    return [document.path for document in documents]
+def _originals(documents: Sequence[Document]) -> list[Path]:
+    twins = [Path(each.recipe.shine.crossed) for each in documents if each.recipe.shine]
+    return [document.path for document in documents] + twins
 
 
 def _show_folder(folder: Path) -> Remedy:
@@ -111,16 +111,11 @@ def _show_folder(folder: Path) -> Remedy:
 
 
 def _targets(plan: ExportPlan, originals: list[Path]) -> list[Path]:
-    """Name the files. No photo in the filmstrip may be among them."""
+    """Name the files. No photo in the filmstrip, nor a twin of one, may be among them."""
     from engine.photo.naming import export_paths
 
     targets = export_paths(list(plan.recipes), plan.folder, plan.options)
-    taken = {path.resolve() for path in originals}
-    for target in targets:
-        if target.resolve() in taken:
-            raise RetouchError(
-                f"{target.name} is one of your originals. Choose another folder or name."
-            )
+    Originals(originals).protect(*targets)
     return targets
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +28,6 @@ class PresetCommands(CommandGroup):
         super().__init__(editor, window)
         self._copied: Recipe | None = None
         self._names: list[str] = []
-        self._turns = count()
 
         def ready() -> bool:
             return editor.ready
@@ -53,7 +51,7 @@ class PresetCommands(CommandGroup):
         self._on_disk(presets.preset_names, self._show_names)
 
     def _on_disk(self, work: Callable[[], object], done: Callable[[Any], None]) -> None:
-        job = Job(f"preset {next(self._turns)}", lambda _: work(), done, essential=True)
+        job = Job(None, lambda _: work(), done, essential=True)
         self.editor.workers.disk.submit(job)
 
     def _show_names(self, names: list[str]) -> None:

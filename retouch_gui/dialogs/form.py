@@ -52,7 +52,6 @@ class FormDialog(QDialog):
         column.addLayout(self.form)
         column.addWidget(self.problem)
         column.addWidget(buttons)
-        self._buttons = buttons
         go.setDefault(True)
 
     def add_row(self, name: str, field: QWidget) -> None:

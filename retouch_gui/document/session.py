@@ -34,7 +34,6 @@ class Session(QObject):
     ) -> None:
         super().__init__(parent)
         self._worker, self._notices, self._preferences = workers.render, notices, preferences
-        self._additions = 0
         self.sidecars = Sidecars(workers.disk, notices)
         self.histories = QUndoGroup(self)
         self.display_profile = preferences.read("display_profile", str, "") or None
@@ -61,11 +60,8 @@ class Session(QObject):
 
     def add(self, paths: Iterable[str | Path]) -> None:
         """Put photos, and those in folders, in the filmstrip and open the first."""
-        self._additions += 1
         work = partial(_list_photos, [Path(path) for path in paths])
-        self._worker.submit(
-            Job(f"add {self._additions}", work, self._add_listed, title="Opening", rank=-2)
-        )
+        self._worker.submit(Job(None, work, self._add_listed, title="Opening", rank=-2))
 
     def show(self, document: Document) -> None:
         if document is self.current:
@@ -148,7 +144,7 @@ class Session(QObject):
 
     def _loaded(self, document: Document, opened: OpenPhoto) -> None:
         if not document.restored:
-            document.restore(opened.saved.recipe or UNTOUCHED)
+            self.sidecars.hand_to(document, opened.saved)
         self._preferences.remember_photo(document.path)
         self._set_current(document, opened)
         self._set_loading(None)
@@ -184,7 +180,7 @@ class Session(QObject):
 
 def _list_photos(paths: list[Path], progress: Progress) -> tuple[list[Path], list[str]]:
     """Return the files, with each folder replaced by its photos, and what went wrong."""
-    from engine.photo.reading import photos_in
+    from engine.photo.formats import photos_in
 
     photos: list[Path] = []
     problems = []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,17 +22,22 @@ if TYPE_CHECKING:
 class Sidecars:
     def __init__(self, worker: Worker, notices: Notices) -> None:
         self._worker, self._notices = worker, notices
-        self._turns = count()
+        self._unsaved: dict[Path, Recipe] = {}  # waiting for the disk, or refused by it
 
     def save(self, document: Document, photo: Photo | None) -> None:
-        topic = f"save {document.path}"
+        path, recipe, topic = document.path, document.recipe, f"save {document.path}"
+        self._unsaved[path] = recipe
+
+        def saved(_: None) -> None:
+            self._notices.withdraw(topic)
+            if self._unsaved.get(path) is recipe:
+                del self._unsaved[path]
 
         def failed(error: RetouchError) -> None:
-            text = f"The edits to {document.path.name} are not saved. {error}"
+            text = f"The edits to {path.name} are not saved. {error}"
             self._notices.post(text, "error", topic=topic)
 
-        work = partial(_save, document.path, document.recipe, photo)
-        job = Job(topic, work, lambda _: self._notices.withdraw(topic), failed, essential=True)
+        job = Job(topic, partial(_save, path, recipe, photo), saved, failed, essential=True)
         self._worker.submit(job, interrupt=False)
 
     def restore(
@@ -47,17 +51,21 @@ class Sidecars:
                 work = partial(_load, document.path)
                 self._worker.submit(Job(key, work, partial(self._restore, document), rank=1))
         if then and unknown:
-            last = Job(f"restored {next(self._turns)}", lambda _: None, lambda _: then(), rank=1)
+            last = Job(None, lambda _: None, lambda _: then(), rank=1)
             self._worker.submit(last)
         elif then:
             then()
+
+    def hand_to(self, document: Document, saved: SavedEdits) -> None:
+        """A photo that was closed and opened again may have newer edits than its sidecar."""
+        document.restore(self._unsaved.get(document.path) or saved.recipe or UNTOUCHED)
 
     def forget(self, document: Document) -> None:
         self._worker.cancel(_restore_key(document))
 
     def _restore(self, document: Document, saved: SavedEdits) -> None:
         if not document.restored:
-            document.restore(saved.recipe or UNTOUCHED)
+            self.hand_to(document, saved)
             if saved.problem:
                 self._notices.post(saved.problem, "warning")
 

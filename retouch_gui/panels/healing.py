@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from engine.cache import Same, StageCache
+from engine.errors import NO_FACE
 from engine.recipe import MARK_KINDS, Healing, Method, Recipe
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits
@@ -56,7 +57,7 @@ class RetouchSection(Section):
         if not editor.surveyed:
             return "Looking for faces…" if editor.analysis.pending else ""
         if not editor.has_skin:
-            return "No face found. Draw a region on the skin."
+            return NO_FACE
         if not editor.analysis.sites:
             return "Looking for marks…" if editor.analysis.pending else ""
         sites, recipe = editor.analysis.sites, editor.recipe

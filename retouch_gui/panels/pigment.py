@@ -10,6 +10,7 @@ from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
+from engine.errors import NO_FACE
 from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
@@ -130,7 +131,7 @@ class PigmentPanel(Page):
         site = editor.site
         reason = site.why_no_pigment if site else None
         if editor.surveyed and not editor.has_skin:
-            reason = "No face found. Draw a region on the skin."
+            reason = NO_FACE
         say(self.reason, reason)
         self._study.study(site.findings.site if site and not reason else None)
 

@@ -37,7 +37,7 @@ class PlotHolder(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if not self._begun:
             self._begun = True
-            job = Job(f"plots {id(self)}", lambda _: import_module("pyqtgraph"), self._build_next)
+            job = Job(None, lambda _: import_module("pyqtgraph"), self._build_next)
             self._worker.submit(job)
 
     def _build_next(self, _: object = None) -> None:

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from msgspec.structs import replace
 from psd_tools import PSDImage
 
 from engine.photo.reading import read_photo
+from engine.recipe import Shine
 from tests.gui import pictures
 from tests.gui.pictures import LINED, line_depth
 from tests.gui.user import wait_until
@@ -92,8 +94,19 @@ def test_no_original_in_the_filmstrip_is_replaced(launch, photos, name):
     user.type(name, dialog.name)
     dialog.overwrite.click()
     finish(user)
-    assert "one of your originals" in user.notices
+    assert "it is an original" in user.notices
     assert [photo.read_bytes() for photo in photos] == before
+
+
+def test_a_cross_polarised_twin_is_an_original_too(drawn, photos):
+    before = photos[1].read_bytes()
+    drawn.editor.commit(replace(drawn.recipe, shine=Shine(str(photos[1]))), "Choose twin")
+    dialog = begin(drawn, photos[0].parent)
+    drawn.type(photos[1].stem, dialog.name)
+    dialog.overwrite.click()
+    finish(drawn)
+    assert "it is an original" in drawn.notices
+    assert photos[1].read_bytes() == before
 
 
 def test_a_folder_that_cannot_be_written_is_explained(user, photos):

@@ -1,5 +1,6 @@
 """Sidecars, and what the window remembers."""
 
+import errno
 import os
 import subprocess
 import sys
@@ -50,6 +51,20 @@ def test_edits_return_on_reopening(retouched, launch, photos):
     user.wait()
     assert user.recipe == recipe
     assert user.editor.preview.frame.patches
+
+
+def test_edits_that_the_disk_refused_outlive_closing_the_photo(user, photos, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "")
+
+    monkeypatch.setattr("engine.storage.sidecar.save_sidecar", refuse)
+    user.draw(LINED)
+    user.wait()
+    recipe = user.recipe
+    assert "are not saved" in user.notices
+    user.keys("Ctrl+W")
+    user.open(photos[0])
+    assert user.recipe == recipe != UNTOUCHED
 
 
 def test_looking_writes_nothing_and_undo_is_saved(user, photos):

@@ -1,8 +1,10 @@
+import gc
 import threading
 
 import pytest
 from PySide6.QtCore import QObject
 
+from retouch_gui.garbage import collect_on_this_thread
 from retouch_gui.workers import Job, Worker
 from tests.gui.user import wait_until
 
@@ -63,7 +65,7 @@ def test_stopping_runs_only_essential_jobs(worker):
     "error, words",
     [
         (MemoryError(), "not enough memory"),
-        (OSError(28, "Disk full"), "Disk full"),
+        (OSError(28, ""), "disk is full"),
         (KeyError(1), "went wrong"),
     ],
 )
@@ -76,3 +78,33 @@ def test_any_failure_becomes_a_message(worker, error, words):
     worker.submit(Job("a", fail))
     wait_until(lambda: messages)
     assert words in messages[0]
+
+
+def test_jobs_without_a_key_replace_nothing(worker):
+    results = []
+    end = occupy(worker, None, results)
+    worker.submit(Job(None, lambda _: "second", results.append))
+    end.set()
+    wait_until(lambda: not worker.busy)
+    assert results == ["first", "second"]
+
+
+def test_cycles_are_collected_on_the_windows_thread(worker):
+    threads, owner = [], QObject()
+
+    class Cycle:
+        def __del__(self):
+            threads.append(threading.get_ident())
+
+    def litter(progress):
+        cycle = Cycle()
+        cycle.own = cycle
+        del cycle
+        return [[] for _ in range(50_000)]  # enough to set the usual collector off
+
+    collect_on_this_thread(owner)
+    worker.submit(Job("a", litter, (kept := []).append))
+    wait_until(lambda: threads and kept)
+    del owner
+    assert threads == [threading.get_ident()]
+    assert gc.isenabled()

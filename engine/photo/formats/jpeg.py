@@ -29,6 +29,7 @@ _END = b"\xff\xd9"
 _SEGMENT_SIZE = 65533
 _PIECE = 65000
 _FULL_CHROMA_FROM = 90
+_MOST_TRIES = 3
 
 _MODELS: dict[int, Model] = {1: "grey", 3: "rgb", 4: "cmyk"}
 _HARMLESS = ("extraneous bytes", "Invalid SOS", "Adobe color transform")
@@ -87,12 +88,18 @@ def _decode_despite_quirks(file: BinaryIO, shrink: int) -> Pixels:
     scans = file.read()
     header = b"".join(_segment(marker, content) for marker, content in essential)
     tidy = b"\xff\xd8" + header + bytes([0xFF, _START_OF_SCAN]) + scans
-    try:
-        return _decode(pyvips.Source.new_from_memory(tidy), shrink, "warning")
-    except pyvips.Error as error:
-        if _END not in scans or not any(words in error.detail for words in _HARMLESS):
-            raise
-        return _decode(pyvips.Source.new_from_memory(tidy), shrink, "error")
+    tries = _MOST_TRIES
+    while True:
+        try:
+            return _decode(pyvips.Source.new_from_memory(tidy), shrink, "warning")
+        except pyvips.Error as error:
+            # All threads share libvips's log, so ours may be missing or have others beside it.
+            warnings = {line for line in error.detail.splitlines() if line.startswith("VipsJpeg")}
+            harmless = {any(words in line for words in _HARMLESS) for line in warnings}
+            if harmless == {True} and _END in scans:
+                return _decode(pyvips.Source.new_from_memory(tidy), shrink, "error")
+            if not (tries := tries - 1):
+                raise
 
 
 def _segment(marker: int, content: bytes) -> bytes:

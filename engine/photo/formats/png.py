@@ -99,17 +99,14 @@ def read_metadata(file: BinaryIO) -> Metadata:
     if not iptc.startswith(b"\x1c"):
         iptc = photoshop.read_resources(iptc).get(photoshop.IPTC, b"")
     across, down, metric = struct.unpack_from(">IIB", chunks.get(b"pHYs", b"").ljust(9, b"\0"))
+    dpi = (across * _INCH, down * _INCH) if metric and across and down else None
     # ImageMagick also repeats EXIF, with its location, as texts named "exif:…".
     copies = (_XMP_KEYWORD, _RAW_PROFILE, "exif:")
     return Metadata(
         exif,
         by_keyword.get(_XMP_KEYWORD, "").encode() or raw_profile("xmp"),
         iptc,
-        (across * _INCH, down * _INCH)
-        if metric and across and down
-        else exif.dpi
-        if exif
-        else None,
+        dpi or (exif.dpi if exif else None),
         tuple(text for text in texts if not text[0].startswith(copies)),
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import rawpy
+from threadpoolctl import threadpool_limits
 
 from engine.errors import RetouchError
 from engine.photo.icc import profile_of
@@ -34,14 +35,16 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         with rawpy.RawPy() as raw:
             raw.open_buffer(file)
             check_size(raw.sizes.raw_width, raw.sizes.raw_height)
-            samples = raw.postprocess(
-                use_camera_wb=True,
-                output_color=rawpy.ColorSpace.ProPhoto,
-                gamma=(1.8, 0),
-                output_bps=16,
-                auto_bright_thr=_CLIPPED_SHARE,
-                half_size=size is not None,
-            )
+            # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
+            with threadpool_limits(1 if _is_x_trans(raw) else None, "openmp"):
+                samples = raw.postprocess(
+                    use_camera_wb=True,
+                    output_color=rawpy.ColorSpace.ProPhoto,
+                    gamma=(1.8, 0),
+                    output_bps=16,
+                    auto_bright_thr=_CLIPPED_SHARE,
+                    half_size=size is not None,
+                )
     except rawpy.LibRawFileUnsupportedError as error:
         raise RetouchError(f"{DAMAGED}, or from a camera that LibRaw does not know.") from error
     except rawpy.LibRawError as error:
@@ -51,6 +54,13 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     if samples.shape[2] == 1:  # a monochrome sensor
         return Stored(samples, "grey", profile_of(PROPHOTO, "grey"), read_metadata(file))
     return Stored(samples, "rgb", profile_of(PROPHOTO, "rgb"), read_metadata(file))
+
+
+def _is_x_trans(raw: rawpy.RawPy) -> bool:
+    try:
+        return raw.raw_pattern is not None and len(raw.raw_pattern) == 6
+    except NotImplementedError:  # a pattern that rawpy cannot describe, and so not that one
+        return False
 
 
 def read_metadata(file: BinaryIO) -> Metadata:

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from pathlib import Path
@@ -29,6 +28,7 @@ from engine.photo.metadata.tiff_tags import directory_of, metadata_in
 from engine.photo.samples import at_depth, by_bands, rounded, white
 from engine.photo.stored import CHANNELS, DAMAGED, Model, Stored, check_size, thumbnail_step
 from engine.photo.vips import explained, source_of, to_samples
+from engine.threads import usable_cores
 
 # It logs what we report ourselves.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
@@ -113,7 +113,7 @@ def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
         with explained(DAMAGED):  # tifffile cannot read these
             image = pyvips.Image.tiffload_source(source_of(path), fail_on="error")
             return to_samples(image.subsample(step, step))
-    planes = page.asarray(squeeze=False, maxworkers=os.cpu_count(), buffersize=2**24)[:, 0]
+    planes = page.asarray(squeeze=False, maxworkers=usable_cores(), buffersize=2**24)[:, 0]
     samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     samples = samples[::step, ::step]
     if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
@@ -196,7 +196,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
 
     start = file.write(serialise(first))
     sizes: list[int] = []
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         for at in range(0, len(tops), 32):  # so that a slow disk does not pile them up in memory
             sizes += map(file.write, pool.map(coded_strip, tops[at : at + 32]))
     if start + sum(sizes) > _LARGEST_FILE:

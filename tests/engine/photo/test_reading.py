@@ -1,4 +1,6 @@
+import contextlib
 import io
+import itertools
 import os
 import struct
 import sys
@@ -7,6 +9,7 @@ import zlib
 import numpy as np
 import pillow_heif
 import pytest
+import pyvips
 import tifffile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -14,7 +17,9 @@ from PIL import Image, ImageOps
 
 from engine.errors import RetouchError
 from engine.photo.display import Display
-from engine.photo.reading import photos_in, read_photo, read_thumbnail
+from engine.photo.formats import photos_in
+from engine.photo.reading import read_photo, read_thumbnail
+from installer.proof_photos import write_dng
 from tests.engine.photo.pictures import camera_jpeg, converted, noise, shown, smooth, with_segment
 
 KINDS = ["jpg", "png", "tif", "webp", "psd"]
@@ -269,3 +274,29 @@ def test_damage_gives_a_photo_that_exports_or_a_plain_error(tmp_path, suffix, da
     else:
         copy = read_photo(converted(path, tmp_path / "c.tif", overwrite=True))
         assert np.array_equal(copy.pixels, photo.pixels)
+
+
+def test_an_x_trans_photo_develops_the_same_each_time(tmp_path):
+    pattern = np.reshape([*map(int, "110112112110201021112110110112021201")], (6, 6))
+    write_dng(path := tmp_path / "a.dng", noise(shape=(1008, 1008)), pattern)
+    assert len({read_photo(path).checksum for _ in range(3)}) == 1
+
+
+@pytest.mark.parametrize(
+    "whole, foreign", [(False, "3 extraneous bytes"), (True, "premature end of data segment")]
+)
+def test_another_threads_error_does_not_decide_on_a_jpeg(tmp_path, monkeypatch, whole, foreign):
+    data = encoded(noise(shape=(128, 128)), "JPEG", restart_marker_rows=1)
+    restart = data.rindex(b"\xff\xd3")
+    middle = bytes(90) + data[restart:] if whole else data[-2:]
+    (path := tmp_path / "a.jpg").write_bytes(data[:restart] + middle)
+    init, count = pyvips.Error.__init__, itertools.count()
+
+    def with_foreign_line(error, *arguments):
+        init(error, *arguments)
+        error.detail += f"VipsJpeg: Corrupt JPEG data: {foreign}\n" * (next(count) < 2)
+
+    monkeypatch.setattr(pyvips.Error, "__init__", with_foreign_line)
+    with contextlib.nullcontext() if whole else pytest.raises(RetouchError, match="damaged"):
+        assert read_photo(path).pixels.shape == (128, 128, 3)
+    assert next(count) >= 2

@@ -58,6 +58,22 @@ def test_the_command_keeps_size_rate_and_length(tmp_path, name):
     assert (result.rate, [frame.shape for frame in result]) == (25, [(720, 1280, 3)] * 4)
 
 
+@pytest.mark.parametrize("suffix, kind", [(".mp4", b"nclx"), (".mov", b"nclc")])
+def test_a_clip_says_how_its_colours_are_coded(tmp_path, suffix, kind):
+    skin = np.full((3, 720, 1280, 3), (224, 150, 120), np.uint8)
+    write(skin, path := tmp_path / f"a{suffix}")
+    assert np.abs(np.array(list(Source(path)), int) - skin).max() <= 4
+    tagged = path.read_bytes()  # that the tag is in its place shows in a reader obeying another
+    path.write_bytes(tagged.replace(kind + bytes([0, 1, 0, 1, 0, 6]), kind + bytes([0, 1] * 3)))
+    assert np.abs(np.array(list(Source(path)), int) - skin).max() > 4
+
+
+def test_an_odd_last_row_and_column_are_kept(tmp_path):
+    frames = np.random.default_rng(0).integers(0, 255, (2, 33, 65, 3), np.uint8)
+    write(frames, path := tmp_path / "a.mkv")
+    assert np.array_equal(np.array(list(Source(path)))[:, :33, :65], frames)
+
+
 def test_bad_clips_and_calls_leave_nothing_behind(tmp_path, capsys):
     noise = np.random.default_rng(0).integers(0, 255, (30, 64, 64, 3), np.uint8)
     clip, out = write(noise, tmp_path / "clip.avi"), str(tmp_path / "out.mp4")

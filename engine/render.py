@@ -213,7 +213,7 @@ class Renderer:
         for edit in edits:
             if edit.sag:
                 shared = grid.cropped(edit.site.box)
-                edit.sag.move(pixels[shared.slices_in(grid.box)], shared)
+                edit.sag.move(pixels[shared.slices_in(grid.box)], shared, progress)
         return Patch(grid, pixels)
 
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:

@@ -12,6 +12,7 @@ from engine.cache import Same
 from engine.face.canonical import CONTROL_POINTS, ThinPlate, smooth_map
 from engine.face.mesh import EYES, LIPS, NOSE, Face
 from engine.geometry import Grid
+from engine.progress import Progress
 from engine.raster import dilate, feather, times
 from engine.site import Site
 
@@ -46,12 +47,13 @@ class Sag:
     flow: Floats  # from `yearly_sag`
     years: float
 
-    def move(self, pixels: Pixels, grid: Grid) -> None:
+    def move(self, pixels: Pixels, grid: Grid, progress: Progress) -> None:
         """Warp, in place, the edited pixels of a grid inside the site."""
         before = pixels.copy()
         # Linear interpolation would soften every pore, which only a draft can afford.
         method = cv2.INTER_LINEAR if grid.is_draft else cv2.INTER_CUBIC
         for band in grid.bands():
+            progress(1.0, "Rendering")
             rows, _ = band.slices_in(grid.box)
             here, flow = self.site.for_grid(
                 "sag", band, Same(self.flow), partial(self._on, band, rows)

@@ -27,6 +27,7 @@ _UPPER_LIP = [185, 92, 165, 167, 164, 393, 391, 322, 409, 0]
 _JAW = OVAL[7:30]  # from ear to ear
 _FOLD_REACH = 0.11  # eye distances
 _BEHIND_GLASSES = 0.55
+_TOP_OF_GLASSES = -0.15  # in the face frame
 _COARSE = 4
 
 
@@ -37,8 +38,9 @@ def fold_area(site: Site, face: Face) -> Mask:
     area = np.logical_or.reduce(list(paths))
     if wears_glasses(site, face):
         # Frames cut the lines round the eyes into bits, and half a line looks worse than a whole.
+        under_the_brows = site.face_frame(face)[1] > _TOP_OF_GLASSES
         for eye in face.eyes:
-            area |= site.brushed([eye], _BEHIND_GLASSES * site.eye_distance)
+            area |= site.brushed([eye], _BEHIND_GLASSES * site.eye_distance) & under_the_brows
     return area
 
 

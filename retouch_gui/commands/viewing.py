@@ -60,7 +60,7 @@ class ViewCommands(CommandGroup):
         self.original_released.timeout.connect(lambda: view.set(original=False))
         self.fit = self.action("&Fit", viewport.fit, keys=["Ctrl+0"], when=self._has_photo)
         self.actual_size = self.action(
-            "&100%", lambda: viewport.zoom_to(1.0), keys=["Ctrl+1"], when=self._has_photo
+            "&100%", self._show_actual_size, keys=["Ctrl+1"], when=self._has_photo
         )
         self.zoom_to_face = self.action(
             "Zoom to F&ace",
@@ -133,6 +133,13 @@ class ViewCommands(CommandGroup):
             when=self._has_photo,
             checked=lambda: name in view.options.overlays,
         )
+
+    def _show_actual_size(self) -> None:
+        """From Fit, go to the face: the middle of a portrait is a collar."""
+        editor, viewport = self.editor, self.editor.viewport
+        if viewport.fitted and (survey := editor.analysis.survey) and survey.faces:
+            viewport.frame_box(survey.faces[editor.face or 0].box)
+        viewport.zoom_to(1.0)
 
     def _zoom_to_face(self) -> None:
         editor = self.editor

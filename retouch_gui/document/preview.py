@@ -1,4 +1,4 @@
-"""Keeps the picture in step with the recipe: drafts during a drag, then full quality."""
+"""Keeps the picture in step with the recipe: drafts while a slider moves, then full quality."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.errors import RetouchError
 from engine.geometry import Box
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from engine.render import Patch
 
 _KEYS = ("draft", "settle")
+_PAUSE_MS = 300  # of a held slider, after which the picture is made exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,11 @@ class Preview(QObject):
         super().__init__(session)
         self._session, self._view, self._viewport = session, view, viewport
         self._worker, self._notices = worker, notices
-        self.frame = self._settled = Frame()
+        self.frame = Frame()
+        self._sharp = self.frame  # the newest exact one, which drafts are laid over
+        self._settled = self.frame  # likewise, of a recipe that is in the history
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._render_in_full)
         self._with_changes = view.options.compare == "changes"
         session.photo_changed.connect(self._start_over)
         session.recipe_changed.connect(self.refresh)
@@ -58,7 +63,7 @@ class Preview(QObject):
     @property
     def exact(self) -> bool:
         """Whether the picture is what an export would be."""
-        return self.frame is self._settled and self.frame.recipe == self._session.recipe
+        return self.frame is self._sharp and self.frame.recipe == self._session.recipe
 
     @property
     def rendering(self) -> bool:
@@ -69,25 +74,22 @@ class Preview(QObject):
         if not (document and opened):
             return
         recipe = document.recipe
-        if recipe == UNTOUCHED and not document.dragging:
-            self._settled = Frame()
-        complete = self._settled.changes is not None or not self._with_changes
-        if recipe == self._settled.recipe and complete:
+        self._pause.stop()
+        ready = (self._sharp, self._settled, *([] if document.dragging else [Frame()]))
+        complete = (each for each in ready if each.changes is not None or not self._with_changes)
+        if frame := next((each for each in complete if each.recipe == recipe), None):
             self._worker.cancel(*_KEYS)
-            self._show(self._settled)
+            self._settle(frame)
         elif document.dragging:
             self._worker.cancel("settle")
-            work = partial(
-                _draft, opened, recipe, self._with_changes, self._viewport.visible, self._settled
-            )
+            view = self._viewport.visible
+            work = partial(_draft, opened, recipe, self._with_changes, view, self._sharp)
             # A draft that has begun is let finish, or a steady drag would never show one.
             job = Job("draft", work, self._show, self._fail, title="Retouching", rank=1)
             self._worker.submit(job, interrupt=False)
+            self._pause.start()
         else:
-            work = partial(_render, opened, recipe, self._with_changes)
-            self._worker.submit(
-                Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
-            )
+            self._render_in_full()
 
     def cancel(self) -> None:
         """Stop rendering, and take back the edit that was being rendered."""
@@ -95,14 +97,25 @@ class Preview(QObject):
         if not (document and self.rendering):
             return
         taken_back = document.step_back_to(self._settled.recipe)
-        self._worker.cancel(*_KEYS)
-        self._show(self._settled)
+        self._stop()
+        self._settle(self._settled)
         if not (taken_back or self.exact):
             self._warn("The preview does not show your latest edits.")
 
-    def _start_over(self) -> None:
+    def _render_in_full(self) -> None:
+        if opened := self._session.opened:
+            work = partial(_render, opened, self._session.recipe, self._with_changes)
+            job = Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
+            self._worker.submit(job)
+
+    def _stop(self) -> None:
+        self._pause.stop()
         self._worker.cancel(*_KEYS)
-        self._settle(Frame())
+
+    def _start_over(self) -> None:
+        self._stop()
+        self._settled = Frame()
+        self._settle(self._settled)
         self.refresh()
 
     def _follow_view(self) -> None:
@@ -112,7 +125,9 @@ class Preview(QObject):
             self.refresh()
 
     def _settle(self, frame: Frame) -> None:
-        self._settled = frame
+        self._sharp = frame
+        if not (self._session.current and self._session.current.dragging):
+            self._settled = frame
         self._show(frame)
 
     def _show(self, frame: Frame) -> None:
@@ -130,6 +145,7 @@ class Preview(QObject):
 def _render(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Progress) -> Frame:
     with opened.renderer() as renderer:
         patches = renderer.render(recipe, progress)
+    progress(1.0, "Rendering")
     return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
 
 
@@ -138,7 +154,7 @@ def _draft(
     recipe: Recipe,
     with_changes: bool,
     view: Box,
-    settled: Frame,
+    sharp: Frame,
     progress: Progress,
 ) -> Frame:
     from engine.preview.pyramid import draft_corrections
@@ -147,8 +163,8 @@ def _draft(
         drafts = _on_screen(opened, renderer.draft(recipe, view, progress))
     if not drafts or drafts[0].grid.step == 1:
         return _frame(opened, recipe, drafts, with_changes)
-    corrections = draft_corrections(opened.original, settled.patches, drafts, view)
-    return replace(settled, recipe=recipe, corrections=tuple(corrections))
+    corrections = draft_corrections(opened.original, sharp.patches, drafts, view)
+    return replace(sharp, recipe=recipe, corrections=tuple(corrections))
 
 
 def _on_screen(opened: OpenPhoto, patches: list[Patch]) -> tuple[Pyramid, ...]:

@@ -43,7 +43,7 @@ class MapButton(QAbstractButton):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area = QRectF(self.rect()).adjusted(0, 0, 0, -self.fontMetrics().height() - 4)
-        lit = self._study.enlarged == self._index or self.hasFocus()
+        lit = self._study.enlarged == self._index
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(theme.FIELD))
             if self._study.maps:
@@ -58,6 +58,9 @@ class MapButton(QAbstractButton):
                     mode=Qt.TransformationMode.SmoothTransformation,
                 )
                 painter.drawImage(target, small)
+            if self.hasFocus():
+                painter.setPen(QColor(theme.DISABLED))
+                painter.drawRect(area.adjusted(0, 0, -1, -1))
             painter.setPen(QColor(theme.ACCENT if lit else theme.MUTED))
             below = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom
             painter.drawText(self.rect(), below, self.text())

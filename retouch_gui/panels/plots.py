@@ -151,8 +151,8 @@ class PigmentPlot(Plot):
 
     def show_arm(self, name: str, x: float, y: float) -> None:
         self._arms[name].setData([-x, x], [-y, y])
-        # The label keeps off the plot's edge and, under a flat arm, off the samples.
-        self.handles[name].label().setAnchor(((1 + x) / 2, 1 if y > 0.6 else -0.6))
+        # The label leans outwards, and goes under a flat arm, to keep off the samples.
+        self.handles[name].label().setAnchor((0.5 - 0.3 * x, 1 if y > 0.6 else -0.6))
         if not self.handles[name].moving:
             self.handles[name].setPos(QPointF(x, y))
 

@@ -52,7 +52,7 @@ def slider_ms(user, slider, low, high):
 
     user.press(user.knob(slider))
     step(high)  # the first may have to analyse or synthesise
-    user.wait()
+    wait_until(lambda: user.editor.preview.exact)
     figure = frame_ms(step, np.linspace(high, low, 41).round()[1:].tolist())
     user.release(user.knob(slider))
     user.wait()

@@ -120,3 +120,11 @@ def test_zoom_to_face_visits_each(launch, couple):
         seen = user.editor.viewport.visible
         assert seen & face.box == face.box & user.editor.viewport.frame
         assert seen.width < 0.8 * user.editor.viewport.frame.width
+
+
+def test_actual_size_goes_from_fit_to_the_face(launch, couple):
+    user = launch(couple)
+    user.keys("Ctrl+1")
+    (first, second), seen = user.editor.analysis.survey.faces, user.editor.viewport.visible
+    assert Box.around(first.eyes) & seen == Box.around(first.eyes)
+    assert not Box.around(second.eyes).overlaps(seen)

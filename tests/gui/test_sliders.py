@@ -3,6 +3,7 @@ import pytest
 
 from engine.recipe import Healing
 from tests.gui.pictures import LINE_BOX
+from tests.gui.user import wait_until
 
 
 @pytest.fixture
@@ -13,17 +14,34 @@ def lines(retouched):
 def test_a_drag_shows_at_once_and_is_one_step(retouched, lines):
     before = retouched.seen(LINE_BOX)
     retouched.press(retouched.knob(lines))
+    preview, exact = retouched.editor.preview, []
+    preview.changed.connect(lambda: exact.append(preview.exact))
     for value in (50, 30, 0):
         retouched.move(retouched.knob(lines, value))
     retouched.wait()
     assert not np.array_equal(retouched.seen(LINE_BOX), before)
-    assert not retouched.editor.preview.exact
+    assert not exact[0]  # a draft came first
     retouched.release(retouched.knob(lines))
     retouched.wait()
     assert retouched.editor.preview.exact
     assert retouched.history == ["Draw region", "Retouch", "Lines 0"]
     retouched.keys("Ctrl+Z")
     assert lines.value == 70
+
+
+def test_a_slider_held_still_turns_exact_and_can_be_cancelled_after(retouched, lines, gate):
+    gate.opened.set()
+    retouched.press(retouched.knob(lines))
+    retouched.move(retouched.knob(lines, 20))
+    wait_until(lambda: retouched.editor.preview.exact)
+    assert retouched.history[-1] == "Retouch"
+    gate.opened.clear()
+    retouched.move(retouched.knob(lines, 0))
+    retouched.release(retouched.knob(lines))
+    retouched.keys("Esc")
+    retouched.wait()
+    assert (lines.value, retouched.notices) == (70, "")
+    assert retouched.editor.preview.exact
 
 
 def test_double_click_resets_in_one_step(retouched, lines):

@@ -33,6 +33,7 @@ class Peaks:
     contrast: Floats  # (N, 3) density over the skin around
     rise: Floats  # (N, 2) of darkness and redness over nearly all of the ring around
     mottle: Floats  # (N, 2) the same two's variation in the skin nearby
+    lopsidedness: Floats  # how far the rise of darkness differs by direction, as in a fold
 
 
 def find_peaks(site: Site) -> Peaks | None:
@@ -88,6 +89,7 @@ def _at_scale(density: Density, skin: Mask, room: Floats, sigma: float, unit: fl
         contrast=over.mean(1),
         rise=np.minimum(1.4 * rise.min(1), (rise.min(1) + rise.mean(1)) / 2) * in_the_open[:, None],
         mottle=np.column_stack([mottle[rows, columns] for mottle in mottles]),
+        lopsidedness=np.ptp(rise[..., 0], axis=1),
     )
 
 

@@ -15,6 +15,9 @@ _USUAL_STANDING = (5.2, 6.2)
 _PLAIN_TO_SEE = 0.24  # density
 _SHAPE_PENALTY = 0.35  # faintness; the largest peaks are mostly shape, unless round a pimple
 _FAINTEST_FLUSH = 1.0
+_WIDEST_FLUSH = 2.5  # times its pimple
+# A shadow is red too, but lopsided. Healing it would cut a hole in a fold, a dimple or the jaw.
+_MOST_LOPSIDED = 0.007  # density, times the size
 
 # Blood is the share of a peak's contrast that has its colour.
 _RED_BLOOD = 0.06, 0.16  # that makes a shallow spot red, and a deep one
@@ -25,6 +28,7 @@ _MOST_BLOOD_IN_A_MOLE = 0.18
 _CROP_SIZE = 3  # pink spots
 _CROP_REACH = 0.35  # eye distances
 _DEEPEST_IN_A_CROP = 0.42  # density
+_MOST_LOPSIDED_IN_A_CROP = 0.28
 _FAINTEST_IN_A_CROP = 0.85
 _COMPANY = 0.55  # faintness taken off
 _CLEAREST_BY_COMPANY = 0.4  # any clearer, and it would outrank a line through it
@@ -113,12 +117,14 @@ def _faintness(peaks: Peaks, looks: _Looks, is_red: Mask) -> Floats:
     strength = standing / np.where(is_red, *_USUAL_STANDING)
     strength *= np.minimum(looks.visibility, 1.3) ** 0.8
     faintness = USUAL_SENSITIVITY - 0.8 * np.log2(np.maximum(strength, 1e-6))
-    return faintness + _SHAPE_PENALTY * _above_scale(looks, 3)
+    faintness += _SHAPE_PENALTY * _above_scale(looks, 3)
+    return np.where(peaks.lopsidedness * looks.size > _MOST_LOPSIDED, np.inf, faintness)
 
 
 def _in_crop(peaks: Peaks, looks: _Looks, faintness: Floats, is_red: Mask, unit: float) -> Mask:
     pink = (looks.blood > _PINK_BLOOD) & (looks.darkness < _DEEPEST_IN_A_CROP)
     pink &= ~_above_scale(looks, 2) & (looks.visibility > 0.8)
+    pink &= peaks.lopsidedness < _MOST_LOPSIDED_IN_A_CROP
     spots, _ = _strongest_of_each(peaks, faintness, is_red)
     crop = peaks.points[[n for n in spots if pink[n] and faintness[n] < _FAINTEST_IN_A_CROP]]
     apart = np.linalg.norm(peaks.points[pink, None] - crop, axis=2) * STEP / unit
@@ -166,7 +172,7 @@ def _strongest_of_each(
         if is_red[seen[n]]:
             # A spot shows at twice its size too, but weaker: only a real flush keeps its height.
             flush = flushes & ~taken & (apart < sigma) & (redness > 0.85 * redness[n])
-            flush &= sigma > sigma[n]
+            flush &= (sigma > sigma[n]) & (sigma < _WIDEST_FLUSH * sigma[n])
             outline = int(np.argmax(sigma * flush)) if flush.any() else n
         kept.append(n)
         outlines.append(outline)

@@ -27,6 +27,8 @@ from engine.site import Canvas
 # Mesh points on skin that is nearly always bare: upper cheeks, nose, between the brows, forehead.
 _BARE_POINTS = [50, 280, 101, 330, 205, 425, 36, 266, 123, 352, 195, 5, 9, 151, 108, 337]
 _BEARDED_BELOW = 0.6  # share of the jaw that is bare
+_DARK_AS_A_FRINGE = 0.9  # density
+_LEAST_FRINGE = 0.15  # share of the forehead's middle
 _SMALLEST_PIECE = 0.14  # eye distances across
 _COARSE = 2  # the model runs at half the analysis scale
 _LARGEST_SPOT = 0.13  # eye distances across; a smaller island in the skin is a mark on it
@@ -66,6 +68,7 @@ def face_skin(canvas: Canvas, face: Face) -> tuple[Mask, SkinModel]:
 
     # Between brows and nose tip little but skin can be, so lines and shadows get more room there.
     x, y = canvas.face_frame(face, _COARSE)
+    allowed &= ~_fringe(looks.darkness, allowed, x, y, unit)
     x = np.abs(x)
     depth = smoothstep(distance_to(~oval), 0.02 * unit, 0.16 * unit)
     middle = depth * smoothstep(y, -0.45, -0.15) * smoothstep(y, 0.9, 0.4)
@@ -79,6 +82,21 @@ def face_skin(canvas: Canvas, face: Face) -> tuple[Mask, SkinModel]:
         leeway *= 1 - 0.5 * smoothstep(y, 0.55, 0.85)
         skin = _grow(looks, model, allowed, sample, leeway, unit)
     return _refine(canvas, skin) & ~features, model
+
+
+def _fringe(darkness: Floats, allowed: Mask, x: Floats, y: Floats, unit: float) -> Mask:
+    """Find hair over the forehead by how much darker it is than the cheek below.
+
+    Brown hair has the skin's hue, and the model may have been sampled from it.
+    """
+    cheeks = [allowed & (np.abs(y - 0.4) < 0.2) & (np.abs(x - side) < 0.2) for side in (-0.5, 0.5)]
+    middle = allowed & (np.abs(x) < 0.55) & (np.abs(y + 0.55) < 0.2)
+    if not all(area.any() for area in (*cheeks, middle)):
+        return np.zeros_like(allowed)
+    darker = darkness - np.interp(x, (-0.5, 0.5), [np.median(darkness[cheek]) for cheek in cheeks])
+    if np.mean(darker[middle] > _DARK_AS_A_FRINGE) < _LEAST_FRINGE:
+        return np.zeros_like(allowed)
+    return dilate((darker > _DARK_AS_A_FRINGE) & (y < -0.2), 0.02 * unit)
 
 
 def bare_skin(canvas: Canvas, drawn: Mask, model: SkinModel | None = None) -> Mask:

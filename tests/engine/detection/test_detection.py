@@ -6,7 +6,6 @@ from engine.detection import gabor
 from engine.detection.mixture import fit_mixture, orientation_prior
 from engine.geometry import Box
 from engine.photo.photo import Photo
-from engine.photo.reading import read_photo
 from engine.recipe import Healing, MarkChoice, Recipe, Region
 from engine.render import Renderer
 from tests import synthetic as syn
@@ -120,10 +119,3 @@ def test_detect_keeps_to_the_given_skin():
     assert found.wrinkles[130, 70:140].all()
     assert not found.wrinkles[~skin].any()
     assert not found.spots.any()
-
-
-def test_glasses_do_not_make_folds_of_the_lines_above_them(data):
-    photo = read_photo(data / "portraits" / "24mp-adobe-rgb.jpg")
-    (findings,) = Renderer(photo).findings(Recipe())
-    above = [m.kind for m in findings.marks if findings.site.face.to_frame(m.point)[1] < -0.3]
-    assert "line" in above and "fold" not in above

@@ -1,0 +1,75 @@
+"""Whether a dark line is a wrinkle, a fold or neither, by where it lies and how it runs."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.detection.lines import Crease
+from engine.face.anatomy import fold_area, relief
+from engine.face.mesh import OVAL, Face
+from engine.raster import distance_to
+from engine.site import Site
+
+# In eye distances, and in the face frame.
+_TEMPLES = -0.6
+_BROWS = -0.3
+_LOWER_FACE = 0.45
+_UNDER_THE_NOSE = 0.6
+_OUTLINE_REACH = 0.125  # inside the mesh's oval, which often takes in some of the ear
+
+# Radii in analysis pixels, from which a crease is broad.
+_LID_RADIUS = 5.2
+_DIMPLE_RADIUS = 4.4
+
+# Slopes.
+_ALONGSIDE = 0.35  # the most that a line along the outline moves inwards
+_FALLING = 0.6  # steeper than a forehead's lines
+_LEVEL = 1.2  # flatter than the lines above a lip
+
+
+def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
+    """Leave out the face's outline, strands of hair, and the edge of a moustache."""
+    face = site.face
+    if face is None:
+        return creases
+    shape, depth = relief(site, face), _depth_in_oval(site, face)
+
+    def is_wrinkle(crease: Crease) -> bool:
+        at = crease.rows // 2, crease.columns // 2
+        places = face.to_frame(site.to_photo(np.column_stack([crease.columns, crease.rows])))
+        (left, top), (right, bottom) = places.min(0).tolist(), places.max(0).tolist()
+        slope = (bottom - top) / max(right - left, 1e-3)
+        if top < _BROWS and slope > _FALLING and shape.hairline[at].max() > 0.5:
+            return False
+        if bottom > _UNDER_THE_NOSE and slope < _LEVEL and shape.hollows[at].mean() > 0.5:
+            return False
+        return bottom < _TEMPLES or not _is_outline(depth[at], site.unit)
+
+    return list(filter(is_wrinkle, creases))
+
+
+def is_fold(crease: Crease, site: Site) -> bool:
+    """Whether the crease carries the expression, and is only to be softened."""
+    face = site.face
+    if face is None:
+        return False
+    folds = site.cache.get("folds", None, lambda: fold_area(site, face))
+    if folds[crease.rows, crease.columns].mean() > 0.4:
+        return True
+    # A broad crease is the face's shape: a lower lid's edge, a dimple, the wing of the nose.
+    in_socket = relief(site, face).sockets[crease.rows // 2, crease.columns // 2]
+    if crease.radius > _LID_RADIUS and in_socket.mean() > 0.7:
+        return True
+    middle = face.to_frame(site.to_photo([crease.columns.mean(), crease.rows.mean()]))
+    return bool(crease.radius > _DIMPLE_RADIUS and middle[1] > _LOWER_FACE)
+
+
+def _depth_in_oval(site: Site, face: Face) -> Floats:
+    """Return eye distances, at half the analysis scale."""
+    return distance_to(~site.inside(face.points[OVAL])[::2, ::2]) * np.float32(2 / site.unit)
+
+
+def _is_outline(depths: Floats, unit: float) -> bool:
+    """Faded, the face's edge would merge the cheek with the ear or the neck."""
+    count = len(depths)
+    outer, middle, inner = np.sort(depths)[[count // 8, count // 2, -1 - count // 8]]
+    return bool(middle < _OUTLINE_REACH and inner - outer < _ALONGSIDE * count / unit)

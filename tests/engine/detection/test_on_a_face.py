@@ -1,0 +1,77 @@
+"""What a mark is depends on where it lies on the face."""
+
+import numpy as np
+import pytest
+
+from engine.face.mesh import OVAL
+from engine.photo.colour import SRGB
+from engine.photo.photo import Photo
+from engine.photo.reading import read_photo
+from engine.recipe import UNTOUCHED, Recipe
+from engine.render import Renderer
+from tests import synthetic as syn
+
+
+def survey(photo):
+    renderer = Renderer(photo)
+    (findings,) = renderer.findings(Recipe())
+    return findings, findings.strengths(Recipe()).take(findings.labels)
+
+
+@pytest.fixture(scope="module")
+def face():
+    return Renderer(syn.sample()).faces()[0]
+
+
+def removal_of_a_line(start, end, sigma=1.7):
+    """Draw a line on the sample, and return the share of it that the defaults remove."""
+    density = SRGB.density(syn.sample().pixels)
+    line = syn.line(density.shape[:2], start, end, sigma)
+    findings, strength = survey(Photo(syn.as_type(syn.marked(density, line, syn.SHADOW, 0.45))))
+    columns, rows = findings.site.to_analysis(np.linspace(start, end, 30)).round().astype(int).T
+    return np.median(strength[rows, columns])
+
+
+def test_a_line_along_the_outline_stays_and_one_across_it_goes(face):
+    along = face.points[[OVAL[8], OVAL[10]]] - [0.07 * face.eye_distance, 0]
+    assert removal_of_a_line(*along) == 0
+    assert removal_of_a_line(along[0], along[0] - [0.3 * face.eye_distance, 0]) == pytest.approx(
+        0.7
+    )
+
+
+def test_a_strand_from_the_hairline_stays(face):
+    assert removal_of_a_line(*face.to_photo([[0.3, -1.5], [0.4, -0.6]]), sigma=1.2) == 0
+
+
+def test_a_dimple_is_only_softened(face):
+    assert removal_of_a_line(*face.to_photo([[0.8, 0.45], [0.78, 0.8]]), sigma=4) == pytest.approx(
+        0.3
+    )
+
+
+def test_glasses_do_not_make_folds_of_the_lines_above_them(data):
+    findings, _ = survey(read_photo(data / "portraits" / "24mp-adobe-rgb.jpg"))
+    above = [m.kind for m in findings.marks if findings.site.face.to_frame(m.point)[1] < -0.3]
+    assert "line" in above and "fold" not in above
+
+
+@pytest.mark.parametrize(
+    "name, place",
+    [
+        ("congress-257b", (0.6, 0.8)),
+        ("congress-324a", (0.68, 0.8)),
+        ("london-396a", (-0.9, 0.6)),
+    ],
+)
+def test_the_red_shadow_of_a_fold_or_the_jaw_is_no_blemish(data, name, place):
+    findings, _ = survey(read_photo(data / "faces" / f"{name}.jpg"))
+    site, healed = findings.site, findings.of_kind("blemish") & findings.shown(Recipe())
+    assert not findings.mark_at(site.face.to_photo(place), 0.03 * site.eye_distance, healed)
+
+
+def test_a_brown_fringe_is_not_skin(data):
+    (site,) = Renderer(read_photo(data / "faces" / "london-421a.jpg")).sites(UNTOUCHED)
+    x, y = site.face_frame(site.face)
+    assert site.skin[y < -0.6].mean() < 0.01
+    assert site.skin[(np.abs(y - 0.45) < 0.1) & (np.abs(np.abs(x) - 0.55) < 0.1)].all()

@@ -112,6 +112,11 @@ def merge_overlapping(boxes: Iterable[Box]) -> list[Box]:
     return merged
 
 
+def step_for(zoom: float) -> int:
+    """Return the coarsest step that still has a sample for each pixel of a picture at `zoom`."""
+    return min(2 ** max(math.floor(-math.log2(zoom)), 0), MAX_STEP)
+
+
 class Grid(Struct, frozen=True):
     """A box of the photo with one sample for each `step` × `step` pixels.
 

@@ -13,7 +13,9 @@ from engine.geometry import Box
 _SUBPIXEL_BITS = 4
 _FAR = 2**24  # OpenCV draws in 32-bit fixed point
 
+# Weights for `mix`, of a density.
 GREY = (1 / 3, 1 / 3, 1 / 3)
+WARMTH = (-1, 0, 1)
 
 
 def mix(image: Floats, weights: ArrayLike) -> Floats:

@@ -16,7 +16,7 @@ from engine.detection.marks import Findings
 from engine.errors import NoFaceError
 from engine.face.mesh import Face
 from engine.face.zones import propose_zones
-from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping
+from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
 from engine.healing.stage import findings_of, heal_layer
 from engine.healing.texture_check import TextureCheck, check_texture
 from engine.layout import Layout
@@ -111,8 +111,7 @@ class Renderer:
         if findings is None:
             return None
         site, recipe = findings.site, self._with_regions(recipe, progress)
-        step = int(np.clip(2 ** np.floor(-np.log2(site.zoom)), 1, MAX_STEP))
-        grid = Grid(site.box, step)
+        grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
         if layer := heal_layer(site, recipe, allowed_share(site, recipe, self._limit), progress):
             layer.add_to(change, grid)

@@ -19,7 +19,7 @@ from retouch_gui.widgets.controls import Section, action_button, button, row
 _Direction = QBoxLayout.Direction
 
 
-class Layout(Struct, frozen=True):
+class PanelLayout(Struct, frozen=True):
     """What is kept between runs. Widths are in letters, so that they suit any font."""
 
     left: float = 35
@@ -94,7 +94,7 @@ class Workspace(QWidget):
         column.addWidget(top, 1)
         column.addWidget(self.filmstrip)
         self.panels = {"left": self.sidebar, "right": right, "filmstrip": self.filmstrip}
-        self._layout = self._preferences.read("layout", Layout, Layout())
+        self._layout = self._preferences.read("layout", PanelLayout, PanelLayout())
         self._restore()
 
     def show_tab(self, page: QWidget) -> None:
@@ -103,7 +103,7 @@ class Workspace(QWidget):
 
     def remember(self) -> None:
         left, _, right = self.splitter.sizes() if self.isVisible() else (0, 0, 0)
-        layout = Layout(
+        layout = PanelLayout(
             left=left / self._letter or self._layout.left,
             right=right / self._letter or self._layout.right,
             hidden=frozenset(name for name, panel in self.panels.items() if panel.isHidden()),

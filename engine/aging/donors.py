@@ -16,7 +16,7 @@ from engine.layout import face_canvas
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.pigment.separation import is_monochrome
-from engine.raster import GREY, blur, erode, masked_blur, mix
+from engine.raster import GREY, WARMTH, blur, erode, masked_blur, mix
 
 _SMALLEST_EYE_DISTANCE = 60  # px
 _HAIR_MARGIN = 0.03  # eye distances; stray hairs lie just inside the skin's edge
@@ -68,7 +68,7 @@ def donor_skin(path: Path) -> tuple[Density, Floats]:
 def _has_stubble(density: Density, chin: Mask, cheeks: Mask) -> bool:
     if np.count_nonzero(chin) < 0.1 * SKIN_FRAME.unit**2:
         return True
-    warmth, grey = mix(density, (-1, 0, 1)), mix(density, GREY)
+    warmth, grey = mix(density, WARMTH), mix(density, GREY)
     grain = np.abs(grey - blur(grey, 1.2))
     greyer = np.median(warmth[cheeks]) - np.median(warmth[chin])
     return bool(greyer > _MOST_STUBBLE or grain[chin].mean() > 1.25 * grain[cheeks].mean())

@@ -18,7 +18,7 @@ from engine.site import Site
 
 # In eye distances.
 _FEATHER = 0.035
-_PORE_SIGMA = 0.005
+PORE_SIGMA = 0.005
 _STRUCTURE_SIGMA = 0.055
 
 _SOFT_LIGHT_GRAIN = 0.03  # Gabor response
@@ -51,7 +51,7 @@ class OwnSkin:
         grain = np.median(self.findings.lines.response[self.site.skin])
         return float(np.clip(np.sqrt(grain / _SOFT_LIGHT_GRAIN), 1, 1.45))
 
-    def structure(self, density: Density, *, finest: float = _PORE_SIGMA) -> Density:
+    def structure(self, density: Density, *, finest: float = PORE_SIGMA) -> Density:
         """Return the lines, bags and blotches of an analysis image: above pores, below shape."""
         site = self.site
         band = masked_blur(density, site.skin, finest * site.unit)

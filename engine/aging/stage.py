@@ -10,7 +10,7 @@ import numpy as np
 from engine.aging.keys import OLDER_YEARS, YOUNGER_YEARS, Key, older_keys, younger_keys
 from engine.aging.library import load_library
 from engine.aging.limits import why_not_aged
-from engine.aging.own_skin import own_skin
+from engine.aging.own_skin import PORE_SIGMA, own_skin
 from engine.aging.sagging import Sag, yearly_sag
 from engine.arrays import Density, Floats
 from engine.cache import Same
@@ -23,7 +23,6 @@ from engine.recipe import Recipe
 from engine.site import Site
 
 ASSUMED_AGE = 35.0
-_PORE_SIGMA = 0.005  # eye distances
 _DEEPEST_PORE = 0.25  # density
 
 
@@ -74,7 +73,7 @@ class AgeLayer:
 
 def _pores(site: Site, grid: Grid) -> Floats:
     """Return the photo's own finest detail."""
-    sigma = max(_PORE_SIGMA * site.eye_distance / grid.step, 0.5)
+    sigma = max(PORE_SIGMA * site.eye_distance / grid.step, 0.5)
     wider = Grid(grid.box.grown(3 * sigma * grid.step).aligned(grid.step) & site.box, grid.step)
     darkness = mix(
         site.photo.space.density(site.pixels(grid.step)[wider.slices_in(site.box)]), GREY

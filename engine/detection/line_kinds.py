@@ -52,8 +52,7 @@ def is_fold(crease: Crease, site: Site) -> bool:
     face = site.face
     if face is None:
         return False
-    folds = site.cache.get("folds", None, lambda: fold_area(site, face))
-    if folds[crease.rows, crease.columns].mean() > 0.4:
+    if fold_area(site, face)[crease.rows, crease.columns].mean() > 0.4:
         return True
     # A broad crease is the face's shape: a lower lid's edge, a dimple, the wing of the nose.
     in_socket = relief(site, face).sockets[crease.rows // 2, crease.columns // 2]

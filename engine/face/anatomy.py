@@ -33,6 +33,10 @@ _COARSE = 4
 
 def fold_area(site: Site, face: Face) -> Mask:
     """Return where a crease belongs to the expression, and is only to be softened."""
+    return site.cache.get("folds", None, lambda: _fold_area(site, face))
+
+
+def _fold_area(site: Site, face: Face) -> Mask:
     points = site.to_analysis(face.points)
     paths = (stroke_mask(site.shape, points[path], _FOLD_REACH * site.unit) for path in _FOLDS)
     area = np.logical_or.reduce(list(paths))

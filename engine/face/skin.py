@@ -189,7 +189,7 @@ def _grow(
     seeded = np.zeros(len(boxes) + 1, np.bool_)
     seeded[labels[seeds]] = True
     # Glasses or a moustache can cut off a part that holds no seed.
-    seeded[labels[leeway > 1.1]] |= True
+    seeded[labels[leeway > 1.1]] = True
     seeded &= np.array([0, *(box.area for box in boxes)]) > (_SMALLEST_PIECE * unit) ** 2
     return seeded[labels]
 

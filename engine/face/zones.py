@@ -1,4 +1,4 @@
-"""The regions proposed for a face, and where its expression folds lie."""
+"""The regions proposed for a face."""
 
 from collections.abc import Iterator
 

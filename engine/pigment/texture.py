@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.arrays import Density, Floats
 from engine.pigment import _matching
-from engine.pigment.pyramid import collapse, features_of, layers_of, reductions
+from engine.pigment.pyramid import TAILED, collapse, features_of, layers_of, reductions
 from engine.pigment.separation import separate, well_exposed
 from engine.pigment.space import AMOUNTS, SIGMAS, Direction, matching_tables
-from engine.raster import GREY, mix
+from engine.raster import GREY, WARMTH, mix
 from engine.recipe import Pigments
 
 Pigment = Literal["melanin", "haemoglobin"]
@@ -48,7 +48,7 @@ class PigmentTexture:
         amount = np.ascontiguousarray(separate(density, pigments)[..., int(pigment != "melanin")])
         self._layers = layers_of(amount, weights)
         darkness = layers_of(mix(density, GREY), weights)
-        warmth = mix(density, (-1, 0, 1))
+        warmth = mix(density, WARMTH)
         vector = np.array(getattr(pigments, pigment), np.float32)
         self.calibration = calibration or _calibrate(
             self._layers, darkness, weights, vector, warmth
@@ -115,10 +115,9 @@ def _calibrate(
     # Part of any pigment map is colour noise, which has no darkness of its own. Taking the full
     # vector off would print that noise into the brightness, so take what goes with it in fact.
     together = power = 1e-9
-    for layer, dark, weight, level in list(zip(layers, darkness, weights, levels, strict=False))[
-        1:4
-    ]:
-        plain = weight * (np.abs(dark) < level) * layer / layer.size
+    for index in TAILED:
+        layer, dark = layers[index], darkness[index]
+        plain = weights[index] * (np.abs(dark) < levels[index]) * layer / layer.size
         together += float((plain * dark).sum())
         power += float((plain * layer).sum())
     darkening = np.clip(together / power, 0.4 * vector.mean(), vector.mean())

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.geometry import MAX_STEP, Box, Grid
+from engine.geometry import Box, Grid, step_for
 from engine.preview import _correct
 from engine.preview.pyramid import Pyramid, composed
 
@@ -43,7 +43,7 @@ def photo_sprite(
     They are joined before they are scaled, so no seam shows and nothing shifts between before
     and after. A `rough` one may be a little soft, and reads far fewer pixels.
     """
-    step, box = _step_for(zoom / _ROUGHNESS if rough else zoom), view.aligned() & original.grid.box
+    step, box = step_for(zoom / _ROUGHNESS if rough else zoom), view.aligned() & original.grid.box
     pixels = composed(original, patches, Grid(box, step), on_grey=on_grey)
     scaled = _scaled(pixels, zoom * step, zoom * step, blocky=zoom >= _BLOCKY_FROM)
     return Sprite(round(box.left * zoom), round(box.top * zoom), np.ascontiguousarray(scaled))
@@ -76,11 +76,6 @@ def tint_sprite(words: NDArray[np.uint32], box: Box, view: Box, zoom: float) -> 
     return Sprite(
         round(left * zoom), round(top * zoom), _scaled(pixels, across * zoom, down * zoom)
     )
-
-
-def _step_for(zoom: float) -> int:
-    """Return the coarsest level that still has a pixel for each of the screen's."""
-    return int(np.clip(2 ** np.floor(-np.log2(zoom)), 1, MAX_STEP))
 
 
 def _scaled(

@@ -18,7 +18,7 @@ from engine.site import Site
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
 _MASK_EYES = np.array([[386, 484], [640, 484]], np.float32)
-MASK_EYE_DISTANCE = float(_MASK_EYES[1, 0] - _MASK_EYES[0, 0])
+_MASK_EYE_DISTANCE = float(_MASK_EYES[1, 0] - _MASK_EYES[0, 0])
 
 
 @dataclass(frozen=True)
@@ -72,4 +72,4 @@ def wrinkle_masks(data: Path) -> Iterator[Mask]:
 
 def mask_to_frame(points: Points) -> Points:
     """Map (x, y) in a wrinkle mask to the face frame."""
-    return (points - _MASK_EYES.mean(0)) / np.float32(MASK_EYE_DISTANCE)
+    return (points - _MASK_EYES.mean(0)) / np.float32(_MASK_EYE_DISTANCE)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +17,6 @@ from engine.storage.atomic import OutputExistsError, check_target
 from engine.storage.originals import Originals
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.export import ExportDialog, ExportPlan
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.notices import Remedy
@@ -73,12 +71,12 @@ class ExportCommands(CommandGroup):
             remedy = Remedy("Replace it", partial(self._export_one, opened, again))
             notices.post(str(error), "warning", topic="photo", remedy=remedy)
 
-        work = partial(_export_one, opened, plan, _originals(self.editor.session.documents))
+        work = partial(_export_one, opened, plan, self.editor.session.originals)
         job = Job(None, work, done, failed, title="Exporting", essential=True)
         self.editor.workers.tasks.submit(job)
 
     def _export_all(self, plan: ExportPlan) -> None:
-        work = partial(_export_all, plan, _originals(self.editor.session.documents))
+        work = partial(_export_all, plan, self.editor.session.originals)
         done = partial(self._report, plan.folder)
         title = f"Exporting {counted(len(plan.recipes), 'photo')}"
         self.editor.workers.tasks.submit(Job(None, work, done, title=title))
@@ -99,11 +97,6 @@ class ExportCommands(CommandGroup):
             remedy=_show_folder(folder),
             details=tuple(details),
         )
-
-
-def _originals(documents: Sequence[Document]) -> list[Path]:
-    twins = [Path(each.recipe.shine.crossed) for each in documents if each.recipe.shine]
-    return [document.path for document in documents] + twins
 
 
 def _show_folder(folder: Path) -> Remedy:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from engine.recipe import Recipe
 from engine.storage import presets
+from engine.storage.originals import Originals
 from engine.storage.recipe_file import read_recipe_file
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
@@ -138,8 +139,13 @@ class PresetCommands(CommandGroup):
         recipe, notices = self.editor.recipe, self.editor.notices
 
         def chosen(path: Path) -> None:
-            work = partial(presets.write_preset, path, recipe)
+            work = partial(_write, path, recipe, self.editor.session.originals)
             self._on_disk(work, lambda _: notices.post(f"Wrote {path.name}."))
 
         start = files.last_folder(self.editor) / "preset.json"
         files.choose_target(self.window, "Write Settings", start, _KINDS, chosen)
+
+
+def _write(path: Path, recipe: Recipe, originals: list[Path]) -> None:
+    Originals(originals).protect(path)
+    presets.write_preset(path, recipe)

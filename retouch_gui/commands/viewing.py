@@ -1,5 +1,6 @@
 """Tools, zoom, comparing and overlays."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -7,14 +8,15 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from engine.progress import Progress
-from retouch_gui.commands.group import CommandGroup
+from retouch_gui.commands.group import CommandGroup, Condition
 from retouch_gui.dialogs import files
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.view import LARGEST_BRUSH, SMALLEST_BRUSH, Compare, Overlay, ToolName
 from retouch_gui.workers import Job
 
-# Name in the menu, key, icon, tooltip.
-_TOOLS: dict[ToolName, tuple[str, str, str, str]] = {
+_Entry = tuple[str, str, str, str]  # name in the menu, key, icon, tooltip
+
+_TOOLS: dict[ToolName, _Entry] = {
     "select": ("&Select", "V", "cursor-default-outline", "Select and reshape regions."),
     "hand": ("&Hand", "H", "hand-back-right-outline", "Or hold Space with any tool."),
     "polygon": ("&Draw Region", "P", "vector-polygon", "Outline skin to retouch."),
@@ -23,13 +25,13 @@ _TOOLS: dict[ToolName, tuple[str, str, str, str]] = {
     "heal": ("Heal &Brush", "B", "bandage", "Heal what was not found."),
     "restore": ("&Restore Brush", "E", "eraser", "Paint the original back."),
 }
-_COMPARISONS: dict[Compare, tuple[str, str, str, str]] = {
+_COMPARISONS: dict[Compare, _Entry] = {
     "after": ("&Result", "D", "image-outline", ""),
     "side": ("Side by &Side", "Y", "view-column-outline", "Before and after, linked."),
     "split": ("Sp&lit", "Shift+Y", "compare", "Drag the divider."),
     "changes": ("&Changes Only", "C", "circle-half-full", "Grey is untouched."),
 }
-_OVERLAYS: dict[Overlay, tuple[str, str, str, str]] = {
+_OVERLAYS: dict[Overlay, _Entry] = {
     "regions": ("Region &Outlines", "R", "", "Shown with the region tools."),
     "marks": ("&Marks Found", "O", "scatter-plot-outline", "The GMM-MRF mask, coloured by kind."),
     "needles": ("Line &Directions", "N", "", "Needles of the Gabor orientation field."),
@@ -98,40 +100,32 @@ class ViewCommands(CommandGroup):
         self.original_released.stop()
         self.editor.view.set(original=True)
 
-    def _tool(self, name: ToolName) -> QAction:
-        view, (text, key, icon, tip) = self.editor.view, _TOOLS[name]
+    def _switch(self, entry: _Entry, run: Callable[[], None], checked: Condition) -> QAction:
+        text, key, icon, tip = entry
         return self.action(
-            text,
-            lambda: view.set(tool=name),
-            keys=[key],
-            icon=icon,
-            tip=tip,
-            when=self._has_photo,
-            checked=lambda: view.options.tool == name,
+            text, run, keys=[key], icon=icon, tip=tip, when=self._has_photo, checked=checked
+        )
+
+    def _tool(self, name: ToolName) -> QAction:
+        view = self.editor.view
+        return self._switch(
+            _TOOLS[name], lambda: view.set(tool=name), lambda: view.options.tool == name
         )
 
     def _comparison(self, name: Compare) -> QAction:
-        view, (text, key, icon, tip) = self.editor.view, _COMPARISONS[name]
-        return self.action(
-            text,
+        view = self.editor.view
+        return self._switch(
+            _COMPARISONS[name],
             lambda: view.set(compare="after" if view.options.compare == name else name),
-            keys=[key],
-            icon=icon,
-            tip=tip,
-            when=self._has_photo,
-            checked=lambda: view.options.compare == name,
+            lambda: view.options.compare == name,
         )
 
     def _overlay(self, name: Overlay) -> QAction:
-        view, (text, key, icon, tip) = self.editor.view, _OVERLAYS[name]
-        return self.action(
-            text,
+        view = self.editor.view
+        return self._switch(
+            _OVERLAYS[name],
             lambda: view.set(overlays=view.options.overlays ^ {name}),
-            keys=[key],
-            icon=icon,
-            tip=tip,
-            when=self._has_photo,
-            checked=lambda: name in view.options.overlays,
+            lambda: name in view.options.overlays,
         )
 
     def _show_actual_size(self) -> None:

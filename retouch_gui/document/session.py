@@ -52,6 +52,12 @@ class Session(QObject):
         """The photo that is open, or is about to be."""
         return self.loading or self.current
 
+    @property
+    def originals(self) -> list[Path]:
+        """The files that nothing may replace: the photos, and their twins."""
+        twins = [Path(each.recipe.shine.crossed) for each in self.documents if each.recipe.shine]
+        return [document.path for document in self.documents] + twins
+
     def use_display_profile(self, profile: str | None) -> None:
         self.display_profile = profile
         self._preferences.write("display_profile", profile or "")

@@ -37,9 +37,6 @@ class RegionList(QTreeWidget):
         self.itemChanged.connect(self._edit)
         editor.changed.connect(self._refresh)
 
-    def item_of(self, region_id: int) -> QTreeWidgetItem:
-        return self._items[region_id]
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Return and self.state() != self.State.EditingState:
             self.edit(self.currentIndex())

@@ -121,13 +121,12 @@ class _Readout(NumberBox):
 
 
 class Slider(QWidget):
-    """Every change by the user comes between `started` and `finished`.
+    """Every run of changes by the user ends with `finished`.
 
     `finished` carries a token that stays the same through a double-click or a run of key
     presses, so that these can be one step to undo.
     """
 
-    started = Signal()
     changed = Signal(int)
     finished = Signal(object)
 
@@ -184,7 +183,6 @@ class Slider(QWidget):
 
     def _grab(self) -> None:
         self._gesture = self._keys = object()
-        self.started.emit()
 
     def _release(self) -> None:
         self._keys = object()
@@ -206,6 +204,5 @@ class Slider(QWidget):
 
     def _jump(self, value: int, gesture: object) -> None:
         self.show_value(value)
-        self.started.emit()
         self.changed.emit(value)
         self.finished.emit(gesture)

@@ -13,8 +13,9 @@ from tests.benchmarks.timing import seconds
 from tests.references import KERNELS
 
 SIZES = {"seam_cut": 600, "patch_search": 200, "mrf_choice": 100}
-PACKED = re.compile(r"\t(?:v?(?:mul|add|sub)ps\b|f(?:mul|add|sub|mla)\tv\d+\.4s)")
-NEWER_THAN_BASELINE = re.compile(r"%[yz]mm")
+PACKED = re.compile(r"\t(?:(?:mul|add|sub)ps\b|p(?:mullw|addw)\b|f(?:mul|add|sub|mla)\tv\d+\.4s)")
+NEWER_THAN_BASELINE = re.compile(r"\tv\w+ .*%[xyz]mm")
+AVX2_TWIN = re.compile(r"<[^>\n]*\.avx2[^>\n]*>:\n.*?\n\n", re.DOTALL)
 
 
 def kernels(data):
@@ -35,8 +36,12 @@ def kernels(data):
         Path(engine.__file__).parent.rglob(f"*{sys.implementation.cache_tag}*.so")
     ):
         code = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", module], text=True)
-        packed, newer = len(PACKED.findall(code)), len(NEWER_THAN_BASELINE.findall(code))
-        print(f"{module.name.split('.')[0]:20} {packed:7} vector operations, {newer} that need AVX")
+        baseline = AVX2_TWIN.sub("", code)
+        packed, newer = len(PACKED.findall(baseline)), len(NEWER_THAN_BASELINE.findall(baseline))
+        print(
+            f"{module.name.split('.')[0]:20} {packed:7} vector operations, {newer} that need AVX;",
+            f"{len(AVX2_TWIN.findall(code))} loops have an AVX2 twin",
+        )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
 
 from engine.recipe import UNTOUCHED, Healing, Recipe
 from engine.storage import presets
@@ -74,3 +75,13 @@ def test_settings_go_to_a_file_and_come_back(retouched, tmp_path, damaged):
     commands.apply_file.trigger()
     retouched.pick_file(path)
     assert retouched.recipe.healing.amount == (0.7 if damaged else 1)
+
+
+def test_settings_are_not_written_over_a_photo(retouched):
+    photo = retouched.editor.session.current.path
+    before = photo.read_bytes()
+    retouched.window.commands.presets.write_file.trigger()
+    retouched.dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+    retouched.pick_file(photo)
+    assert "it is an original" in retouched.notices
+    assert photo.read_bytes() == before

@@ -25,11 +25,11 @@ def crowded(user):
 
 def test_any_of_thirty_can_be_selected_hidden_and_deleted(crowded):
     tree = crowded.sidebar.regions
-    crowded.click(row_of(crowded, tree.item_of(27)))
+    crowded.click(row_of(crowded, tree.topLevelItem(27)))
     assert crowded.editor.selected_ids == {27}
-    crowded.click(row_of(crowded, tree.item_of(12), x=10))
+    crowded.click(row_of(crowded, tree.topLevelItem(12), x=10))
     assert [region.id for region in crowded.recipe.regions if not region.enabled] == [12]
-    crowded.click(row_of(crowded, tree.item_of(20)))
+    crowded.click(row_of(crowded, tree.topLevelItem(20)))
     crowded.keys("Del")
     assert {region.id for region in crowded.recipe.regions} == set(range(30)) - {20}
     crowded.keys("Ctrl+Z", "Ctrl+Z")
@@ -46,7 +46,7 @@ def test_the_list_follows_a_click_on_the_photo(crowded):
     "typed, name", [("<b>brow</b> & %1", "<b>brow</b> & %1"), (" ", "Region 1")]
 )
 def test_renaming(drawn, typed, name):
-    item = drawn.sidebar.regions.item_of(0)
+    item = drawn.sidebar.regions.topLevelItem(0)
     drawn.click(row_of(drawn, item))
     drawn.keys("F2")
     drawn.type(typed)

@@ -33,6 +33,7 @@ _PLACES = re.compile(
 )
 _COLOUR = re.compile(r".*/(photoshop/1\.0/(ICCProfile|ColorMode)|exif/1\.0/ColorSpace)")
 _DEVELOPMENT = re.compile(r"http://ns\.adobe\.com/camera-raw-settings/.*")
+_DEEPEST = 100  # elements; minidom recurses, and real packets stay under 20
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -110,10 +111,13 @@ def _parse(packet: bytes) -> minidom.Document | None:
         document = minidom.parseString(packet[packet.find(b"<") : packet.rfind(b">") + 1])
     except (ExpatError, LookupError, ValueError):
         return None
-    return document if document.getElementsByTagNameNS(_RDF, "RDF") else None
+    level = _elements(document)
+    for _ in range(_DEEPEST):
+        level = [child for parent in level for child in _elements(parent)]
+    return document if not level and document.getElementsByTagNameNS(_RDF, "RDF") else None
 
 
-def _elements(parent: minidom.Element) -> list[minidom.Element]:
+def _elements(parent: minidom.Document | minidom.Element) -> list[minidom.Element]:
     return [child for child in parent.childNodes if isinstance(child, minidom.Element)]
 
 

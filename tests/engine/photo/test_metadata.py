@@ -103,6 +103,16 @@ def test_metadata_larger_than_a_jpeg_segment(tmp_path):
     assert b"Rating" in result.xmp
 
 
+@each_format
+def test_xmp_nested_without_end_is_dropped(tmp_path, suffix):
+    deep = xmp.packet_of({"dc:title": ["x"]}).replace(
+        b">x<", b">%s<" % (b"<a>" * 2000 + b"</a>" * 2000)
+    )
+    photo = Photo(smooth(), metadata=Metadata(xmp=deep))
+    export(photo, photo.pixels, tmp_path / f"b.{suffix}")
+    assert read_photo(tmp_path / f"b.{suffix}").metadata.xmp == b""
+
+
 values = st.dictionaries(st.integers(1, 999), st.binary(min_size=1, max_size=99), min_size=1)
 
 

@@ -47,7 +47,7 @@ def measure(data: Path) -> dict[str, float]:
         environment["RETOUCH_DATA_DIR"] = str(folder / "data")
         if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
             environment["QT_QPA_PLATFORM"] = "offscreen"
-        figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(3)]))}
+        figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(7)]))}
         for scene, photo in (("portrait", _deep_portrait), ("crowd", _crowd)):
             command = [sys.executable, "-m", "tests.benchmarks.window_scenes", scene]
             output = subprocess.check_output(

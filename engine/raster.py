@@ -73,6 +73,13 @@ def resize(values: NDArray[Any], shape: Sequence[int]) -> NDArray[Any]:
     return cv2.resize(values, (shape[1], shape[0]), interpolation=method)
 
 
+def pixels_at(image: Floats, places: NDArray[np.inexact]) -> Floats:
+    """Return the image's pixels nearest to places given as x + iy."""
+    rows = np.clip(np.rint(places.imag), 0, image.shape[0] - 1).astype(np.intp)
+    columns = np.clip(np.rint(places.real), 0, image.shape[1] - 1).astype(np.intp)
+    return image[rows, columns]
+
+
 def _disc(radius: float) -> NDArray[np.uint8]:
     squares = np.arange(-int(radius), int(radius) + 1) ** 2
     return (squares[:, None] + squares <= radius * radius + 0.5).astype(np.uint8)

@@ -2,39 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
 
 import cv2
 import numpy as np
 
 from engine.arrays import Floats, Labels, Mask
 from engine.detection import _trace
-from engine.detection.gabor import LineField, line_field
-from engine.detection.prior import place_weights
-from engine.face.anatomy import relief
-from engine.face.mesh import Face
+from engine.detection.evidence import LineEvidence
 from engine.geometry import Box
-from engine.raster import GREY, blur, dilate, erode, masked_blur, mix, resize, smoothstep
+from engine.raster import dilate, erode, pixels_at, smoothstep
 from engine.recipe import USUAL_SENSITIVITY
-from engine.site import Site
 
 # Sizes are in eye distances.
-_NORMALISING_SIGMA = 0.15
-_EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
 _SHORTEST = 0.035
 _LONGEST_BREAK = 0.12
 _USUAL_LENGTH = 0.15
 
-_NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
 _PLAIN_TO_SEE = 0.05  # response
 _USUAL_STRENGTH = 1.45  # of the faintest line that the default sensitivity shows
-_RELIEF_DAMPING = 0.75
 # From this depth on, a line counts however short it is.
 _DEEP = 0.07  # over the skin's grain
 _DEEP_IN_GRAINS = 2.2  # on rough skin
 _SURE_CREASE = 0.4  # faintness
 _FAN_SPACING = 14  # analysis pixels
 _USUAL_RADIUS = 4.8  # analysis pixels
+_FINE_RADIUS = 5.2, 4.4  # from not at all to fully
 _CONTINUATION = 0.4  # faintness
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
@@ -42,21 +34,6 @@ _RIDGE_RADIUS = 3.0
 _CREASE_END = 0.5, 3
 _RIDGE_END = 0.35, 6  # a highlight is broken by every pore
 _RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
-
-
-@dataclass(frozen=True, eq=False)
-class LineEvidence:
-    """What is known of a site's lines before any region is looked at."""
-
-    field: LineField
-    darkness: Floats
-    where: Mask
-    gain: Floats  # over the response's local mean, and weighed by place and direction
-    grain: float  # the response of clear skin
-
-    @cached_property
-    def salience(self) -> Floats:
-        return self.field.response * self.gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,37 +45,6 @@ class Crease:
     faintness: float
     is_bright: bool
     box: Box  # round the centre line
-
-
-def line_evidence(site: Site) -> LineEvidence:
-    darkness = mix(site.density, GREY)
-    # Beside teeth or a bright wall, the edge of the skin would answer as a dark line.
-    carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
-    darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
-    where = erode(site.skin, _EDGE_MARGIN * site.unit)
-    field = line_field(darkness, where)
-    # Capped, or the lines of a dense fan would hide one another.
-    grain = float(np.median(field.response[where][::5])) if where.any() else 0.0
-    usual = masked_blur(
-        np.minimum(field.response, 4 * grain), where, _NORMALISING_SIGMA * site.unit
-    )
-    gain = 1 / (usual + np.float32(_NOISE_FLOOR))
-    if site.face:
-        weights = place_weights(site, site.face, field.angle[::2, ::2])
-        weights *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
-        gain *= resize(weights, site.shape)
-    return LineEvidence(field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR)
-
-
-def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
-    """Return how likely every second pixel's line is an outline of the face's own shape."""
-    shape = relief(site, face)
-    upright = np.minimum(1.4 * np.sin(field.angle[::2, ::2] - np.float32(face.roll)) ** 2, 1)
-    soft = smoothstep(field.breadth[::2, ::2], 0.35, 0.55)
-    outline = upright * np.maximum(shape.jaw, shape.nose * soft)
-    return reduce(
-        np.maximum, (outline, shape.lids * soft, shape.hollows, shape.chin, shape.hairline)
-    )
 
 
 def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Crease]:
@@ -158,7 +104,11 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     # A broad, shallow hollow is the face's shape.
     strength *= np.minimum(_USUAL_RADIUS / radius, 1)
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
-    valley = mean(_valley_depth(evidence, rows, columns, radius[owner] + 1, -1 if bright else 1))
+    # A fine one may run along a slope of light, which is steep on a dark and shiny cheek.
+    on_slope = smoothstep(radius, *_FINE_RADIUS) * (not bright)
+    on_slope *= smoothstep(mean(evidence.sloping[rows // 2, columns // 2]), 0.6, 0.9)
+    across = radius[owner] + 1, on_slope[owner]
+    valley = mean(_valley_depth(evidence, rows, columns, *across, -1 if bright else 1))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
     faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
 
@@ -201,18 +151,16 @@ def _continued(lines: list[Crease], angle: Floats, unit: float) -> list[Crease]:
 
 
 def _valley_depth(
-    evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats, sign: int
+    evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats, slope: Floats, sign: int
 ) -> Floats:
-    """Return how much darker each pixel is than both its banks; with `sign` -1, brighter."""
+    """Return how much darker each pixel is than both its banks; with `sign` -1, brighter.
+
+    Where a bank goes on darkening, the share `slope` of that is not held against the line.
+    """
     darkness, angle = evidence.darkness, evidence.field.angle[rows, columns]
-    down, across = (
-        np.rint(reach * part).astype(np.int32) for part in (np.cos(angle), -np.sin(angle))
-    )
-    banks = [
-        darkness[
-            np.clip(rows + side * down, 0, darkness.shape[0] - 1),
-            np.clip(columns + side * across, 0, darkness.shape[1] - 1),
-        ]
-        for side in (-1, 1)
-    ]
-    return np.minimum(*(sign * (darkness[rows, columns] - bank) for bank in banks))
+    middle, across = columns + 1j * rows, 1j * np.exp(1j * angle) * reach
+    depths = []
+    for side in (-across, across):
+        here, bank, beyond = (sign * pixels_at(darkness, middle + n * side) for n in range(3))
+        depths.append(here - bank + slope * np.maximum(beyond - bank, 0))
+    return np.minimum(*depths)

@@ -4,11 +4,20 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.arrays import Density, Floats, Mask, Points
 from engine.face.anatomy import relief
-from engine.raster import GREY, blur, distance_to, masked_blur, mix, resize, shrink, smoothstep
+from engine.raster import (
+    GREY,
+    blur,
+    distance_to,
+    masked_blur,
+    mix,
+    pixels_at,
+    resize,
+    shrink,
+    smoothstep,
+)
 from engine.site import Site
 
 STEP = 2
@@ -91,13 +100,6 @@ def _at_scale(density: Density, skin: Mask, room: Floats, sigma: float, unit: fl
         mottle=np.column_stack([mottle[rows, columns] for mottle in mottles]),
         lopsidedness=np.ptp(rise[..., 0], axis=1),
     )
-
-
-def pixels_at(image: Floats, places: NDArray[np.inexact]) -> Floats:
-    """Return the image's pixels nearest to places given as x + iy."""
-    rows = np.clip(np.rint(places.imag), 0, image.shape[0] - 1).astype(np.intp)
-    columns = np.clip(np.rint(places.real), 0, image.shape[1] - 1).astype(np.intp)
-    return image[rows, columns]
 
 
 def _roundness(smooth: Floats, sigma: float) -> tuple[Floats, Floats]:

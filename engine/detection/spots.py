@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Mask, Points
-from engine.detection.peaks import RING, SIGMAS, STEP, Peaks, find_peaks, pixels_at
-from engine.raster import GREY, blur, mix
+from engine.detection.peaks import RING, SIGMAS, STEP, Peaks, find_peaks
+from engine.raster import GREY, blur, mix, pixels_at
 from engine.recipe import USUAL_SENSITIVITY
 from engine.site import Site
 

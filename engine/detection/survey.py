@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Labels
+from engine.detection.evidence import LineEvidence, line_evidence
 from engine.detection.line_kinds import is_fold, wrinkles_among
-from engine.detection.lines import Crease, LineEvidence, line_evidence, trace_creases, trace_ridges
+from engine.detection.lines import Crease, trace_creases, trace_ridges
 from engine.detection.marks import Findings
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.overlaps import clear_of, reconcile

@@ -23,11 +23,11 @@ def face():
     return Renderer(syn.sample()).faces()[0]
 
 
-def removal_of_a_line(start, end, sigma=1.7):
+def removal_of_a_line(start, end, sigma=1.7, shade=0.0, depth=0.45):
     """Draw a line on the sample, and return the share of it that the defaults remove."""
-    density = SRGB.density(syn.sample().pixels)
+    density = SRGB.density(syn.sample().pixels) + shade
     line = syn.line(density.shape[:2], start, end, sigma)
-    findings, strength = survey(Photo(syn.as_type(syn.marked(density, line, syn.SHADOW, 0.45))))
+    findings, strength = survey(Photo(syn.as_type(syn.marked(density, line, syn.SHADOW, depth))))
     columns, rows = findings.site.to_analysis(np.linspace(start, end, 30)).round().astype(int).T
     return np.median(strength[rows, columns])
 
@@ -45,9 +45,16 @@ def test_a_strand_from_the_hairline_stays(face):
 
 
 def test_a_dimple_is_only_softened(face):
-    assert removal_of_a_line(*face.to_photo([[0.8, 0.45], [0.78, 0.8]]), sigma=4) == pytest.approx(
-        0.3
-    )
+    assert removal_of_a_line(
+        *face.to_photo([[0.75, 0.45], [0.85, 0.62]]), sigma=4
+    ) == pytest.approx(0.3)
+
+
+def test_a_line_along_a_steep_slope_of_light_under_the_eye_goes(face):
+    start, end = face.to_photo([[0.4, 0.27], [0.75, 0.27]])
+    rows = np.arange(len(syn.sample().pixels), dtype=np.float32)[:, None, None]
+    slope = np.tanh((start[1] - rows) / (0.1 * face.eye_distance)) + 1
+    assert removal_of_a_line(start, end, sigma=1.4, shade=slope, depth=0.25) == pytest.approx(0.7)
 
 
 def test_glasses_do_not_make_folds_of_the_lines_above_them(data):

@@ -1,0 +1,76 @@
+"""How strongly each pixel speaks for a line, given the skin round it and its place on the face."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.detection.gabor import LineField, line_field
+from engine.detection.prior import place_weights
+from engine.face.anatomy import relief
+from engine.face.mesh import Face
+from engine.raster import GREY, blur, erode, masked_blur, mix, resize, smoothstep
+from engine.site import Site
+
+# Sizes are in eye distances.
+_NORMALISING_SIGMA = 0.15
+_EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
+
+_NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
+_RELIEF_DAMPING = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class LineEvidence:
+    """What is known of a site's lines before any region is looked at."""
+
+    field: LineField
+    darkness: Floats
+    where: Mask
+    gain: Floats  # over the response's local mean, and weighed by place and direction
+    grain: float  # the response of clear skin
+    sloping: Floats  # at half scale, 1 round the eyes, where lines run along slopes of light
+
+    @cached_property
+    def salience(self) -> Floats:
+        return self.field.response * self.gain
+
+
+def line_evidence(site: Site) -> LineEvidence:
+    darkness = mix(site.density, GREY)
+    # Beside teeth or a bright wall, the edge of the skin would answer as a dark line.
+    carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
+    darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
+    where = erode(site.skin, _EDGE_MARGIN * site.unit)
+    field = line_field(darkness, where)
+    # Capped, or the lines of a dense fan would hide one another.
+    grain = float(np.median(field.response[where][::5])) if where.any() else 0.0
+    usual = masked_blur(
+        np.minimum(field.response, 4 * grain), where, _NORMALISING_SIGMA * site.unit
+    )
+    gain = 1 / (usual + np.float32(_NOISE_FLOOR))
+    sloping = np.zeros_like(gain[::2, ::2])
+    if site.face:
+        sloping = _round_the_eyes(site, site.face)
+        weights = place_weights(site, site.face, field.angle[::2, ::2])
+        weights *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
+        gain *= resize(weights, site.shape)
+    return LineEvidence(field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, sloping)
+
+
+def _round_the_eyes(site: Site, face: Face) -> Floats:
+    shape, (x, y) = relief(site, face), site.face_frame(face, 2)
+    outlines = reduce(np.maximum, (shape.lids, shape.jaw, shape.hollows))
+    return (1 - outlines) * ((np.abs(x) > 0.25) & (np.abs(y - 0.1) < 0.35))
+
+
+def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
+    """Return how likely every second pixel's line is an outline of the face's own shape."""
+    shape = relief(site, face)
+    upright = np.minimum(1.4 * np.sin(field.angle[::2, ::2] - np.float32(face.roll)) ** 2, 1)
+    soft = smoothstep(field.breadth[::2, ::2], 0.35, 0.55)
+    outline = upright * np.maximum(shape.jaw, shape.nose * soft)
+    return reduce(
+        np.maximum, (outline, shape.lids * soft, shape.hollows, shape.chin, shape.hairline)
+    )

@@ -5,7 +5,8 @@ import numpy as np
 from engine._seam cimport trace
 
 cdef enum:
-    LARGEST = 32  # side of a patch
+    LARGEST = 32  # side of a patch, and the length of a row in a patch's buffers
+    LANES = 4  # rows are read in whole vectors; what lies past the patch's side is not summed
 
 
 cdef struct Work:
@@ -24,17 +25,17 @@ cdef float mismatch(
     cdef float error[LARGEST]
     cdef float energy[LARGEST]
     cdef float a, b, total_error = 0, total_energy = 1e-12
-    cdef const float* row
-    cdef int y, x, side = work.side
-    for x in range(side):
+    cdef const float* row = work.texture + source
+    cdef Py_ssize_t x, width = (work.side + LANES - 1) & -LANES
+    for x in range(LARGEST):
         error[x] = energy[x] = 0
-    for y in range(side):
-        row = work.texture + source + y * work.width
-        for x in range(side):
-            a, b = target[y * side + x], row[x] * known[y * side + x]
+    for _ in range(work.side):
+        for x in range(width):
+            a, b = target[x], row[x] * known[x]
             error[x] += (a - b) * (a - b)
             energy[x] += a * a + b * b
-    for x in range(side):
+        target, known, row = target + LARGEST, known + LARGEST, row + work.width
+    for x in range(work.side):
         total_error += error[x]
         total_energy += energy[x]
     return total_error / total_energy
@@ -51,8 +52,8 @@ cdef void cut(
     for along in range(work.side):
         for depth in range(overlap):
             y, x = (depth if across else along), (along if across else depth)
-            difference = target[y * work.side + x] - work.texture[source + y * work.width + x]
-            costs[along * overlap + depth] = placed[y * work.side + x] * difference * difference
+            difference = target[y * LARGEST + x] - work.texture[source + y * work.width + x]
+            costs[along * overlap + depth] = placed[y * LARGEST + x] * difference * difference
     trace(costs, work.side, overlap, 0, path)
 
 
@@ -82,7 +83,8 @@ def quilt(
     cdef float[:, ::1] canvas = np.array(texture)
     cdef unsigned char[:, ::1] filled = np.zeros((height, width), np.uint8)
     cdef float[:, ::1] uses = np.zeros((height, width), np.float32)
-    cdef Work work = Work(&texture[0, 0], width, side)
+    cdef float[::1] padded = np.append(texture, np.zeros(LANES, np.float32))  # for the last row
+    cdef Work work = Work(&padded[0], width, side)
     cdef float target[LARGEST * LARGEST]
     cdef float known[LARGEST * LARGEST]
     cdef float placed[LARGEST * LARGEST]
@@ -93,13 +95,15 @@ def quilt(
     cdef float cost, least, gap
 
     with nogil:
+        for x in range(LARGEST * LARGEST):
+            target[x] = known[x] = 0
         for cell in range(cells.shape[0]):
             top, left = cells[cell, 0], cells[cell, 1]
             for y in range(side):
                 for x in range(side):
-                    placed[y * side + x] = filled[top + y, left + x]
-                    known[y * side + x] = filled[top + y, left + x] or clean[top + y, left + x]
-                    target[y * side + x] = canvas[top + y, left + x] * known[y * side + x]
+                    placed[y * LARGEST + x] = filled[top + y, left + x]
+                    known[y * LARGEST + x] = filled[top + y, left + x] or clean[top + y, left + x]
+                    target[y * LARGEST + x] = canvas[top + y, left + x] * known[y * LARGEST + x]
 
             seen, least, best_v, best_u = 0, 1e30, cells[cell, 2], cells[cell, 3]
             for step in range(spiral.shape[0]):

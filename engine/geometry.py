@@ -65,6 +65,9 @@ class Box(Struct, frozen=True):
             self.top, other.top
         ) < min(self.bottom, other.bottom)
 
+    def holds(self, other: Box) -> bool:
+        return self & other == other
+
     def __and__(self, other: Box) -> Box:
         return Box(
             max(self.left, other.left),

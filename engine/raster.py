@@ -52,13 +52,19 @@ def masked_blur(values: Floats, where: Mask | Floats, sigma: float) -> Floats:
     return times(blur(times(values, weight), sigma), 1 / reach)
 
 
+def whole_blocks(values: NDArray[Any], step: int) -> NDArray[Any]:
+    """Repeat the last row and column until both sides are multiples of `step`."""
+    below, beside = -values.shape[0] % step, -values.shape[1] % step
+    if not (below or beside):
+        return values
+    return cv2.copyMakeBorder(values, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+
+
 def shrink(values: NDArray[Any], step: int) -> NDArray[Any]:
     """Average blocks of `step` × `step` pixels. A partial block repeats the edge."""
     if step == 1:
         return values
-    below, beside = -values.shape[0] % step, -values.shape[1] % step
-    if below or beside:
-        values = cv2.copyMakeBorder(values, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+    values = whole_blocks(values, step)
     size = values.shape[1] // step, values.shape[0] // step
     return cv2.resize(values, size, interpolation=cv2.INTER_AREA)
 

@@ -218,7 +218,7 @@ class Renderer:
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
         """Return the photo on a grid, from a site's ready-made copy where that will do."""
         for site in sites:
-            if grid.box & site.box == grid.box:
+            if site.box.holds(grid.box):
                 return site.pixels(grid.step)[grid.slices_in(site.box)]
         pixels = self.photo.pixels[grid.box.slices]
         return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))

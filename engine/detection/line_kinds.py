@@ -1,4 +1,4 @@
-"""Whether a dark line is a wrinkle, a fold or neither, by where it lies and how it runs."""
+"""Whether a line is a wrinkle, a fold or neither, by where it lies and how it runs."""
 
 import numpy as np
 
@@ -58,8 +58,16 @@ def is_fold(crease: Crease, site: Site) -> bool:
     in_socket = relief(site, face).sockets[crease.rows // 2, crease.columns // 2]
     if crease.radius > _LID_RADIUS and in_socket.mean() > 0.7:
         return True
-    middle = face.to_frame(site.to_photo([crease.columns.mean(), crease.rows.mean()]))
-    return bool(crease.radius > _DIMPLE_RADIUS and middle[1] > _LOWER_FACE)
+    return crease.radius > _DIMPLE_RADIUS and _lies_below(_LOWER_FACE, crease, site)
+
+
+def is_highlight(ridge: Crease, site: Site) -> bool:
+    """Below the brows, a bright line by itself is the light on a nose, a lid or a cheekbone."""
+    return _lies_below(_BROWS, ridge, site)
+
+
+def _lies_below(level: float, line: Crease, site: Site) -> bool:
+    return bool(site.face and site.face.to_frame(site.to_photo(line.middle))[1] > level)
 
 
 def _depth_in_oval(site: Site, face: Face) -> Floats:

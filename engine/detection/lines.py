@@ -46,6 +46,11 @@ class Crease:
     is_bright: bool
     box: Box  # round the centre line
 
+    @property
+    def middle(self) -> tuple[float, float]:
+        """The mean x and y of its centre line."""
+        return self.columns.sum() / len(self.rows), self.rows.sum() / len(self.rows)
+
 
 def trace_creases(evidence: LineEvidence, flawed: Mask, unit: float) -> list[Crease]:
     """Cut the mixture's mask into single lines, and return those that some sensitivity shows."""
@@ -159,8 +164,8 @@ def _valley_depth(
     """
     darkness, angle = evidence.darkness, evidence.field.angle[rows, columns]
     middle, across = columns + 1j * rows, 1j * np.exp(1j * angle) * reach
-    depths = []
+    here, depths = sign * darkness[rows, columns], []
     for side in (-across, across):
-        here, bank, beyond = (sign * pixels_at(darkness, middle + n * side) for n in range(3))
+        bank, beyond = (sign * pixels_at(darkness, middle + n * side) for n in (1, 2))
         depths.append(here - bank + slope * np.maximum(beyond - bank, 0))
     return np.minimum(*depths)

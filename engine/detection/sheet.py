@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Labels, Mask
+from engine.detection.line_kinds import is_highlight
 from engine.detection.lines import Crease
 from engine.detection.marks import Mark
 from engine.detection.spots import Spot
@@ -15,7 +16,6 @@ from engine.site import Site
 
 # Steps in analysis pixels from a bright ridge to where its crease may be.
 _BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)
-_BROW_LEVEL = -0.3  # in the face frame
 _LONE_RIDGE_PENALTY = 0.04  # faintness
 
 
@@ -39,9 +39,8 @@ class MarkSheet:
         box = crease.box.grown(crease.radius) & self._frame
         centre_line = np.zeros(box.shape, np.bool_)
         centre_line[rows - box.top, columns - box.left] = True
-        middle = np.hypot(
-            rows - rows.sum() / len(rows), columns - columns.sum() / len(rows)
-        ).argmin()
+        x, y = crease.middle
+        middle = np.hypot(rows - y, columns - x).argmin()
         shape = dilate(centre_line, 0.6 * crease.radius)
         if crease.is_bright:
             shape &= centre_line | (self.centres[box.slices] == 0)
@@ -55,13 +54,7 @@ class MarkSheet:
         rows, columns = ridge.rows[::3, None] + _BESIDE[0], ridge.columns[::3, None] + _BESIDE[1]
         near = self.centres.take(np.ravel_multi_index((rows, columns), self._site.shape, "clip"))
         near *= near <= self._last_crease
-        face = self._site.face
-        place = self._site.to_photo(
-            np.divide([ridge.columns.sum(), ridge.rows.sum()], len(ridge.rows))
-        )
-        alone = ridge.faintness + _LONE_RIDGE_PENALTY
-        if face and face.to_frame(place)[1] > _BROW_LEVEL:
-            alone = np.inf  # lower down it is the light on a nose, a lid or a cheekbone
+        alone = np.inf if is_highlight(ridge, self._site) else ridge.faintness + _LONE_RIDGE_PENALTY
         if np.count_nonzero(near.any(1)) > 0.4 * len(near):
             crease = self.marks[np.bincount(near[near > 0]).argmax() - 1]
             if crease.faintness <= alone:

@@ -80,7 +80,7 @@ def composed(
     """Return a grid of the photo with the patches laid in. It may be a view of either."""
     patches = [patch for patch in patches if patch.grid.box.overlaps(grid.box)]
     for whole in patches or ([] if on_grey else [original]):
-        if whole.grid.box & grid.box == grid.box:
+        if whole.grid.box.holds(grid.box):
             return whole.on(grid)
     if on_grey:
         pixels = np.full(grid.shape, _GREY_WORD)[..., None].view(np.uint8)

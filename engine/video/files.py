@@ -8,6 +8,7 @@ import cv2
 
 from engine.arrays import Pixels
 from engine.errors import RetouchError
+from engine.raster import whole_blocks
 from engine.storage.atomic import atomic_path
 from engine.video.colour_tag import tag_colours
 
@@ -59,7 +60,8 @@ def recorded(
         writer, count = None, 0
         with ExitStack() as stack:
             for frame in frames:
-                picture = _with_even_sides(cv2.cvtColor(frame, cv2.COLOR_RGB2BGR))
+                # OpenCV would drop an odd last row or column.
+                picture = whole_blocks(cv2.cvtColor(frame, cv2.COLOR_RGB2BGR), 2)
                 if writer is None:
                     size = picture.shape[1::-1]
                     writer = cv2.VideoWriter(
@@ -81,11 +83,3 @@ def recorded(
             raise RetouchError(f"Cannot write {target}: the clip is incomplete. Is the disk full?")
         if codec == "mp4v":
             tag_colours(temporary)
-
-
-def _with_even_sides(picture: Pixels) -> Pixels:
-    """OpenCV would drop an odd last row or column. Repeat it instead."""
-    below, beside = (side % 2 for side in picture.shape[:2])
-    if not (below or beside):
-        return picture
-    return cv2.copyMakeBorder(picture, 0, below, 0, beside, cv2.BORDER_REPLICATE)

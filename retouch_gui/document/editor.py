@@ -62,7 +62,7 @@ class Editor(QObject):
 
     @property
     def dragging(self) -> bool:
-        return self.session.current is not None and self.session.current.dragging
+        return self.session.dragging
 
     @property
     def recipe(self) -> Recipe:

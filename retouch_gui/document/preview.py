@@ -126,7 +126,7 @@ class Preview(QObject):
 
     def _settle(self, frame: Frame) -> None:
         self._sharp = frame
-        if not (self._session.current and self._session.current.dragging):
+        if not self._session.dragging:
             self._settled = frame
         self._show(frame)
 

@@ -48,6 +48,10 @@ class Session(QObject):
         return self.current.recipe if self.current else UNTOUCHED
 
     @property
+    def dragging(self) -> bool:
+        return self.current is not None and self.current.dragging
+
+    @property
     def wanted(self) -> Document | None:
         """The photo that is open, or is about to be."""
         return self.loading or self.current

@@ -1,6 +1,7 @@
 """Camera raw files, developed by LibRaw."""
 
 import io
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -36,7 +37,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
             raw.open_buffer(file)
             check_size(raw.sizes.raw_width, raw.sizes.raw_height)
             # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
-            with threadpool_limits(1 if _is_x_trans(raw) else None, "openmp"):
+            with threadpool_limits(1, "openmp") if _is_x_trans(raw) else nullcontext():
                 samples = raw.postprocess(
                     use_camera_wb=True,
                     output_color=rawpy.ColorSpace.ProPhoto,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from engine.api import detect, heal, inpaint, shift_age, shift_melanin
-from engine.errors import NoFaceError, RetouchError
+from engine.core.errors import NoFaceError, RetouchError
 
 __all__ = ["NoFaceError", "RetouchError", "detect", "heal", "inpaint", "shift_age", "shift_melanin"]
 

@@ -9,15 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from engine.aging.limits import why_not_aged
-from engine.arrays import Mask, Pixels
-from engine.errors import NoFaceError, RetouchError
-from engine.geometry import Box
+from engine.core.arrays import Mask, Pixels
+from engine.core.errors import NoFaceError, RetouchError
+from engine.core.geometry import Box
+from engine.core.raster import bounds, resize
 from engine.inpainting.fill import fill_holes
-from engine.layout import guess_eye_distance
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
-from engine.raster import bounds, resize
 from engine.recipe import (
     GREATEST_AGE,
     METHODS,
@@ -31,6 +29,8 @@ from engine.recipe import (
     Region,
 )
 from engine.render import Renderer
+from engine.scene.layout import guess_eye_distance
+from engine.scene.limits import why_not_aged
 
 
 @dataclass(frozen=True, eq=False)

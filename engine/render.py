@@ -7,28 +7,28 @@ from typing import Protocol
 import numpy as np
 from msgspec.structs import replace
 
-from engine.aging.limits import why_not_aged
-from engine.aging.sagging import Sag
-from engine.aging.stage import age_layer, sag_of
-from engine.arrays import Density, Mask, Pixels
-from engine.cache import StageCache
+from engine.core.arrays import Density, Mask, Pixels
+from engine.core.cache import StageCache
+from engine.core.errors import NoFaceError
+from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
+from engine.core.progress import Progress, part, parts, silent
+from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
-from engine.errors import NoFaceError
-from engine.face.mesh import Face
-from engine.face.zones import propose_zones
-from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
-from engine.healing.stage import findings_of, heal_layer
-from engine.healing.texture_check import TextureCheck, check_texture
-from engine.layout import Layout
 from engine.photo.photo import Photo
-from engine.pigment.separation import why_no_pigment
-from engine.pigment.shine import Reflection, read_twin
-from engine.pigment.stage import pigment_layer
-from engine.progress import Progress, part, parts, silent
-from engine.protection import allowed_share
-from engine.raster import resize, shrink
 from engine.recipe import Recipe, Region
-from engine.site import Site
+from engine.scene.layout import Layout
+from engine.scene.limits import why_not_aged
+from engine.scene.mesh import Face
+from engine.scene.protection import allowed_share
+from engine.scene.site import Site
+from engine.scene.zones import propose_zones
+from engine.tools.aging.sagging import Sag
+from engine.tools.aging.stage import age_layer, sag_of
+from engine.tools.healing.stage import findings_of, heal_layer
+from engine.tools.healing.texture_check import TextureCheck, check_texture
+from engine.tools.pigment.separation import why_no_pigment
+from engine.tools.pigment.shine import Reflection, read_twin
+from engine.tools.pigment.stage import pigment_layer
 
 _DRAFT_PIXELS = 160_000
 

@@ -8,7 +8,7 @@ import tifffile
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from engine.photo.colour import SRGB
 from engine.photo.display import Display
 from engine.photo.reading import read_thumbnail

@@ -19,7 +19,7 @@ import numpy as np
 from engine.photo.display import Display
 from engine.photo.reading import read_photo
 from engine.recipe import UNTOUCHED, Recipe
-from engine.storage.sidecar import load_sidecar
+from engine.shoot.sidecar import load_sidecar
 from installer.proof_photos import make_photos
 from installer.virtual_desktop import Desktop, started, virtual_desktop, wait_until
 

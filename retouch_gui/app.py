@@ -21,7 +21,7 @@ from retouch_gui.workers import Job
 _log = logging.getLogger(__name__)
 
 _FIRST_PAINT_MS = 200
-_ENGINE = ("render", "preview.overlays", "preview.sprites", "storage.sidecar")
+_ENGINE = ("render", "preview.overlays", "preview.sprites", "shoot.sidecar")
 _FORMATS = ("photo.formats.jpeg", "photo.formats.raw", "photo.formats.tiff")
 
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from engine import cli
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from retouch_gui.system_check import why_no_window
 
 if TYPE_CHECKING:
-    from engine.arrays import Pixels
+    from engine.core.arrays import Pixels
 
 
 def main() -> int:

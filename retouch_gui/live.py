@@ -7,7 +7,7 @@ from PySide6.QtCore import QEventLoop, QRect, Qt, QThread, Signal
 from PySide6.QtGui import QImage, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from retouch_gui.workers import STACK_BYTES
 
 

@@ -6,8 +6,8 @@ import qtawesome
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from engine.core.resources import resource_path
 from engine.recipe import MarkKind
-from engine.resources import resource_path
 
 BACKDROP = "#1a1a1a"
 PANEL = "#2a2a2a"

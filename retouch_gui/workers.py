@@ -10,8 +10,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from engine.errors import RetouchError
-from engine.progress import Cancelled, Progress
+from engine.core.errors import RetouchError
+from engine.core.progress import Cancelled, Progress
 from engine.storage.reading import cause_of
 
 _log = logging.getLogger(__name__)

@@ -8,16 +8,16 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
-from engine._seam import cheapest_path
-from engine.aging import _mrf
+from engine.core._seam import cheapest_path
+from engine.core.raster import blur
 from engine.detection import _mixture, gabor
-from engine.healing import _blend
 from engine.inpainting import _energy, _quilt
 from engine.inpainting.poisson import membrane
 from engine.photo.colour import SRGB, TOE
-from engine.pigment import _matching
 from engine.preview import _correct
-from engine.raster import blur
+from engine.tools.aging import _mrf
+from engine.tools.healing import _blend
+from engine.tools.pigment import _matching
 
 
 def _random(*shape, seed=0):

@@ -5,10 +5,10 @@ from functools import cache, partial
 import cv2
 import numpy as np
 
+from engine.core.raster import blur
+from engine.core.resources import resource_path
 from engine.photo.colour import SRGB, srgb_pixels
 from engine.photo.reading import read_photo
-from engine.raster import blur
-from engine.resources import resource_path
 
 LIGHT, DARK = (0.55, 0.95, 1.2), (2.0, 2.7, 3.1)
 SHADOW, BLOOD, MELANIN = (0.9, 1.0, 1.1), (0.25, 1.0, 0.85), (0.65, 1.0, 1.3)

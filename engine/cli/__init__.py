@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from engine.cli.arguments import UsageError
 from engine.cli.terminal import say
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 
 if TYPE_CHECKING:
-    from engine.arrays import Pixels
+    from engine.core.arrays import Pixels
 
 COMMANDS = ("apply", "video", "prototype", "library")
 

@@ -5,17 +5,17 @@ import os
 from collections import Counter
 from pathlib import Path
 
-from engine.batch import Job, Outcome, run_batch, run_job
 from engine.cli.arguments import Subparsers, UsageError, whole_number
 from engine.cli.edit_flags import Overrides, add_edit_flags
 from engine.cli.export_flags import add_export_flags, export_options
 from engine.cli.terminal import progress_line, say
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
 from engine.recipe import Recipe
+from engine.shoot.batch import Job, Outcome, run_batch, run_job
+from engine.shoot.presets import settings_of
+from engine.shoot.recipe_file import read_recipe_file
 from engine.storage.originals import file_identity
-from engine.storage.presets import settings_of
-from engine.storage.recipe_file import read_recipe_file
 
 
 def add_parser(subparsers: Subparsers) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from engine.cli.arguments import number
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.recipe import (
     GREATEST_AGE,
     METHODS,
@@ -22,7 +22,7 @@ from engine.recipe import (
     Region,
     Shine,
 )
-from engine.storage.presets import with_settings
+from engine.shoot.presets import with_settings
 
 _FARTHEST = 1e6  # as a recipe allows
 

@@ -3,7 +3,7 @@
 import argparse
 
 from engine.cli.arguments import UsageError, whole_number
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import COLOUR_SPACES, DEFAULT_QUALITY, FORMATS, ExportOptions
 
 _FORMAT_NAMES = {"jpg": "jpeg", "tif": "tiff"}

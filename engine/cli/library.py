@@ -24,8 +24,8 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from engine.aging.library import load_library
-    from engine.aging.library_builder import build_library
+    from engine.tools.aging.library import load_library
+    from engine.tools.aging.library_builder import build_library
 
     with progress_line() as progress:
         skipped = build_library(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from engine.cli.arguments import Subparsers, UsageError
 from engine.cli.terminal import progress_line, say
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
 from engine.recipe import BLEND_METHODS
 from engine.storage.atomic import check_target
@@ -28,8 +28,8 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from engine.aging.prototype import make_prototype
     from engine.photo.export import export
+    from engine.tools.aging.prototype import make_prototype
 
     options = ExportOptions(overwrite=args.overwrite)
     if len(args.photos) < 2:

@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     # Reading, editing and writing each have a thread. More would only get in their way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
-    from engine.threads import read_ahead
+    from engine.core.threads import read_ahead
     from engine.video.files import CODECS, Source, recorded
     from engine.video.stream import PigmentStream
 

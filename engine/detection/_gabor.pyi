@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 
 def strongest_response(
     padded: Floats,

@@ -2,7 +2,7 @@
 
 from cython.parallel cimport prange
 
-from engine._vectors cimport wide_void
+from engine.core._vectors cimport wide_void
 
 cdef enum:
     BLOCK = 32  # pixels filtered at once

@@ -5,8 +5,8 @@ import numpy as np
 from cython.parallel cimport prange
 from libc.math cimport logf
 
-from engine._fastmath cimport fast_exp, fast_log
-from engine._vectors cimport wide_void
+from engine.core._fastmath cimport fast_exp, fast_log
+from engine.core._vectors cimport wide_void
 
 cdef enum:
     BANDS = 4  # each has sums of its own; fixed, so that the thread count changes nothing

@@ -5,13 +5,13 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
+from engine.core.raster import GREY, blur, erode, masked_blur, mix, resize, smoothstep
 from engine.detection.gabor import LineField, line_field
 from engine.detection.prior import place_weights
-from engine.face.anatomy import relief
-from engine.face.mesh import Face
-from engine.raster import GREY, blur, erode, masked_blur, mix, resize, smoothstep
-from engine.site import Site
+from engine.scene.anatomy import relief
+from engine.scene.mesh import Face
+from engine.scene.site import Site
 
 # Sizes are in eye distances.
 _NORMALISING_SIGMA = 0.15

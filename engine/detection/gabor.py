@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
+from engine.core.raster import blur, resize, shrink
 from engine.detection import _gabor
-from engine.raster import blur, resize, shrink
 
 ORIENTATIONS = 16
 ANGLES = np.arange(ORIENTATIONS, dtype=np.float32) * np.float32(np.pi / ORIENTATIONS)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.raster import distance_to
 from engine.detection.lines import Crease
-from engine.face.anatomy import fold_area, relief
-from engine.face.mesh import OVAL, Face
-from engine.raster import distance_to
-from engine.site import Site
+from engine.scene.anatomy import fold_area, relief
+from engine.scene.mesh import OVAL, Face
+from engine.scene.site import Site
 
 # In eye distances, and in the face frame.
 _TEMPLES = -0.6

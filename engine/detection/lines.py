@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from engine.arrays import Floats, Labels, Mask
+from engine.core.arrays import Floats, Labels, Mask
+from engine.core.geometry import Box
+from engine.core.raster import dilate, erode, pixels_at, smoothstep
 from engine.detection import _trace
 from engine.detection.evidence import LineEvidence
-from engine.geometry import Box
-from engine.raster import dilate, erode, pixels_at, smoothstep
 from engine.recipe import USUAL_SENSITIVITY
 
 # Sizes are in eye distances.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from engine.arrays import Floats, Labels, Mask
+from engine.core.arrays import Floats, Labels, Mask
+from engine.core.geometry import Box
 from engine.detection.gabor import LineField
 from engine.detection.mixture import MixtureFit
-from engine.geometry import Box
 from engine.recipe import MARK_KINDS, Healing, MarkKind, Point, Recipe
-from engine.site import Site
+from engine.scene.site import Site
 
 _NATURAL = Healing()
 _FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
 from engine.detection import _mixture
 from engine.detection.gabor import LineField
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.arrays import Density, Floats, Mask, Points
-from engine.face.anatomy import relief
-from engine.raster import (
+from engine.core.arrays import Density, Floats, Mask, Points
+from engine.core.raster import (
     GREY,
     blur,
     distance_to,
@@ -18,7 +17,8 @@ from engine.raster import (
     shrink,
     smoothstep,
 )
-from engine.site import Site
+from engine.scene.anatomy import relief
+from engine.scene.site import Site
 
 STEP = 2
 """Peaks are sought at half the analysis scale."""

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
-from engine.face.mesh import Face
-from engine.resources import resource_path
-from engine.site import Site
+from engine.core.arrays import Floats
+from engine.core.resources import resource_path
+from engine.scene.mesh import Face
+from engine.scene.site import Site
 
 FILE = "wrinkle_prior.npy"
 DIRECTIONS = 8

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Labels, Mask
+from engine.core.arrays import Labels, Mask
+from engine.core.geometry import Box
+from engine.core.raster import dilate
 from engine.detection.line_kinds import is_highlight
 from engine.detection.lines import Crease
 from engine.detection.marks import Mark
 from engine.detection.spots import Spot
-from engine.geometry import Box
-from engine.raster import dilate
 from engine.recipe import USUAL_SENSITIVITY, MarkKind, Point
-from engine.site import Site
+from engine.scene.site import Site
 
 # Steps in analysis pixels from a bright ridge to where its crease may be.
 _BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)

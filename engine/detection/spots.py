@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Mask, Points
+from engine.core.arrays import Floats, Mask, Points
+from engine.core.raster import GREY, blur, mix, pixels_at
 from engine.detection.peaks import RING, SIGMAS, STEP, Peaks, find_peaks
-from engine.raster import GREY, blur, mix, pixels_at
 from engine.recipe import USUAL_SENSITIVITY
-from engine.site import Site
+from engine.scene.site import Site
 
 # The faintest red and brown spots that show by default, over the skin's own mottle.
 _USUAL_STANDING = (5.2, 6.2)

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Labels
+from engine.core.arrays import Labels
+from engine.core.geometry import Box
+from engine.core.progress import Progress
+from engine.core.raster import polygon_mask
+from engine.core.threads import both
 from engine.detection.evidence import LineEvidence, line_evidence
 from engine.detection.line_kinds import is_fold, wrinkles_among
 from engine.detection.lines import Crease, trace_creases, trace_ridges
@@ -13,13 +17,9 @@ from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.overlaps import clear_of, reconcile
 from engine.detection.sheet import MarkSheet
 from engine.detection.spots import find_spots
-from engine.face.anatomy import relief
-from engine.geometry import Box
-from engine.progress import Progress
-from engine.raster import polygon_mask
 from engine.recipe import Point
-from engine.site import Site
-from engine.threads import both
+from engine.scene.anatomy import relief
+from engine.scene.site import Site
 
 Outline = tuple[int, tuple[Point, ...]]
 """A region's id and points: all of it that detection depends on."""

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Labels
+from engine.core.arrays import Floats, Labels
 
 def match(
     image: Floats,

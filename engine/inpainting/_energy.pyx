@@ -3,7 +3,7 @@
 from cython.parallel cimport prange
 from libc.math cimport sqrtf
 
-from engine._fastmath cimport fast_exp
+from engine.core._fastmath cimport fast_exp
 
 cdef enum:
     LONGEST_ROW = 64  # floats in one row of a window

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine._seam cimport trace
+from engine.core._seam cimport trace
 
 cdef enum:
     LARGEST = 32  # side of a patch, and the length of a row in a patch's buffers

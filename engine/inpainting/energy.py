@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.arrays import Density, Floats, Labels, Mask
+from engine.core.arrays import Density, Floats, Labels, Mask
+from engine.core.raster import distance_to, nearest_pixels, resize, shrink
 from engine.inpainting import _energy
-from engine.raster import distance_to, nearest_pixels, resize, shrink
 
 # The paper's table 1, for 8-bit intensities.
 _BRIGHTNESS_RANGE = 0.1  # D

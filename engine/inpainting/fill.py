@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Density, Floats, Labels, Mask
-from engine.geometry import Box, merge_overlapping
+from engine.core.arrays import Density, Floats, Labels, Mask
+from engine.core.geometry import Box, merge_overlapping
+from engine.core.progress import Progress, silent
+from engine.core.raster import GREY, components, erode, masked_blur, mix, times
+from engine.core.threads import both
 from engine.inpainting.energy import minimise_energy
 from engine.inpainting.poisson import membrane
 from engine.inpainting.quilting import quilt
-from engine.progress import Progress, silent
-from engine.raster import GREY, components, erode, masked_blur, mix, times
 from engine.recipe import Method
-from engine.threads import both
 
 # In eye distances.
 _TEXTURE_SIGMA = 0.009  # finer than this is texture, coarser is tone

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from engine.arrays import Density, Floats, Mask
+from engine.core.arrays import Density, Floats, Mask
+from engine.core.raster import masked_blur, resize, shrink, times
 from engine.inpainting import _poisson
-from engine.raster import masked_blur, resize, shrink, times
 
 _OMEGA = 1.7
 _TOLERANCE = 3e-4  # density; a fifteenth of an 8-bit level at white

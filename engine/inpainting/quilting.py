@@ -5,9 +5,9 @@ from functools import cache
 import cv2
 import numpy as np
 
-from engine.arrays import Floats, Labels, Mask
+from engine.core.arrays import Floats, Labels, Mask
+from engine.core.raster import masked_blur, nearest_pixels
 from engine.inpainting import _quilt
-from engine.raster import masked_blur, nearest_pixels
 
 _CANDIDATES = 96
 _SEARCH_RADIUS = 64

@@ -1,4 +1,4 @@
-from engine.arrays import Floats, Pixels
+from engine.core.arrays import Floats, Pixels
 
 def through_matrix(
     pixels: Pixels, decode: Floats, matrix: Floats, encode: Pixels, shown: Pixels

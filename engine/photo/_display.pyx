@@ -3,7 +3,7 @@
 from cython.parallel cimport prange
 from libc.math cimport sqrtf
 
-from engine._vectors cimport wide_void
+from engine.core._vectors cimport wide_void
 from engine.photo._light cimport sample
 
 cdef enum:

@@ -1,4 +1,4 @@
-from engine.arrays import Density, Floats, Pixels
+from engine.core.arrays import Density, Floats, Pixels
 
 def to_light(pixels: Pixels, curves: Floats, matrix: Floats, light: Floats) -> None: ...
 def from_light(

@@ -3,8 +3,8 @@
 from cython.parallel cimport prange
 from libc.math cimport fabsf, sqrtf
 
-from engine._fastmath cimport fast_exp
-from engine._vectors cimport wide_void
+from engine.core._fastmath cimport fast_exp
+from engine.core._vectors cimport wide_void
 
 cdef enum:
     RUN = 128  # pixels converted together

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from engine.arrays import Density, Floats, Pixels
+from engine.core.arrays import Density, Floats, Pixels
 from engine.photo import _light
 
 TOE = 0.004

@@ -3,12 +3,12 @@
 import cv2
 import numpy as np
 
-from engine.arrays import Pixels
-from engine.geometry import Box
+from engine.core.arrays import Pixels
+from engine.core.geometry import Box
+from engine.core.raster import bounds, dilate, erode
 from engine.photo.photo import Photo
 from engine.photo.resizing import shrunk_to
 from engine.photo.samples import at_depth, changed_pixels, over_white
-from engine.raster import bounds, dilate, erode
 
 _PINHOLE = 2  # pixels that a retouch left as they were only by rounding
 _GROUND, _LETTERS = 0.12, 0.9

@@ -2,7 +2,7 @@
 
 from numpy.typing import DTypeLike
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from engine.photo.colour import ColourSpace
 from engine.photo.samples import at_depth, by_bands
 from engine.photo.table_profiles import light_to_table, table_to_light

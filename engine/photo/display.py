@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Floats, Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Floats, Pixels
+from engine.core.errors import RetouchError
 from engine.photo import _display
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.conversion import convert

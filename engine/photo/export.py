@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress, silent
 from engine.photo.comparison import before_after_sheet, retouch_mask
 from engine.photo.export_options import DEFAULT_QUALITY, FORMATS, ExportOptions, OutputFormat
 from engine.photo.formats import codec
@@ -17,7 +18,6 @@ from engine.photo.rendition import rendition
 from engine.photo.resizing import shrunk_to
 from engine.photo.samples import DTYPES, at_depth
 from engine.photo.stored import Stored
-from engine.progress import Progress, silent
 from engine.storage.atomic import atomic_file, check_target
 from engine.storage.originals import Originals
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.recipe import Frozen
 
 Format = Literal["jpeg", "png", "tiff", "webp", "psd"]

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.colour import CURVE_KNOTS, ColourSpace
 from engine.photo.spaces import D50, SRGB_TO_XYZ, make_space
 from engine.photo.table_profiles import nearest_space

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import FORMATS, NAME_TOKEN, ExportOptions, Format
 from engine.photo.formats import codec, identify
 from engine.storage.reading import open_file

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Pixels
+from engine.core.arrays import Floats, Pixels
 from engine.photo.colour import ColourSpace
 from engine.photo.samples import at_depth, bands, by_bands, changed_pixels, rounded, white
 from engine.photo.spaces import ADOBE_RGB, PROPHOTO, lab_to_light, light_to_lab

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.metadata import Metadata
 from engine.photo.stored import Stored

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.display import Display
 from engine.photo.formats import codec, identify

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.conversion import convert
 from engine.photo.export_options import FORMATS, ExportOptions, OutputFormat

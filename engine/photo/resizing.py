@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
 from engine.photo.samples import rounded, white
 from engine.photo.vips import to_image, to_samples
 

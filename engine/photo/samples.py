@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import DTypeLike
 
-from engine.arrays import Mask, Pixels
+from engine.core.arrays import Mask, Pixels
 
 DTYPES: dict[int, type[np.generic]] = {8: np.uint8, 16: np.uint16, 32: np.float32}
 """By bits for each sample."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 
 Chromaticities = Sequence[float]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
 from engine.photo.metadata import Metadata
 
 Model = Literal["grey", "rgb", "cmyk", "lab"]

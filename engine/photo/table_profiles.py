@@ -3,7 +3,7 @@
 import numpy as np
 import pyvips
 
-from engine.arrays import Floats, Pixels
+from engine.core.arrays import Floats, Pixels
 from engine.photo.colour import CURVE_KNOTS, ColourSpace
 from engine.photo.samples import at_depth
 from engine.photo.spaces import SRGB_TO_XYZ, lab_to_light, light_to_lab, make_space

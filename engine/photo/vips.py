@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pyvips
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
 
 # Cached operations would keep whole photos alive, and files open.
 pyvips.cache_set_max(0)

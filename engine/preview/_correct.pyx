@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from engine._vectors cimport wide_void
+from engine.core._vectors cimport wide_void
 
 cdef enum:
     ONE = 16  # the fixed-point unit of a bilinear weight

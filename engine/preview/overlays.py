@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
+from engine.core.geometry import MAX_STEP, Box
+from engine.core.raster import resize
 from engine.detection.marks import Findings
-from engine.geometry import MAX_STEP, Box
-from engine.raster import resize
 
 _SAMPLES_ACROSS = 6  # of a needle's square, so that its cost does not grow with its size
 

@@ -7,12 +7,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Pixels
-from engine.geometry import MAX_STEP, Box, Grid, merge_overlapping
+from engine.core.arrays import Pixels
+from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping
+from engine.core.raster import shrink
 from engine.photo.display import Display
 from engine.photo.photo import Photo
 from engine.photo.samples import at_depth
-from engine.raster import shrink
 
 CHANGE_GAIN = 4
 

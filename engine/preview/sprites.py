@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.geometry import Box, Grid, step_for
+from engine.core.geometry import Box, Grid, step_for
 from engine.preview import _correct
 from engine.preview.pyramid import Pyramid, composed
 

@@ -1,1 +1,1 @@
-"""Sidecars, presets, and reading and writing files safely."""
+"""Reading and writing files safely, whatever they hold."""

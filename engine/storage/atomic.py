@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.storage.reading import cause_of
 
 _OPEN_FILES = Path("/proc/self/fd")

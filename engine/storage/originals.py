@@ -4,7 +4,7 @@ import os
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 
 
 def file_identity(path: Path) -> Hashable:

@@ -5,7 +5,7 @@ import stat
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 
 _CAUSES = {
     errno.ENOENT: "there is no such file or folder.",

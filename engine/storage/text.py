@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.storage.reading import read_bytes
 
 _MARKS = {

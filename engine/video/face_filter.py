@@ -3,21 +3,26 @@
 import cv2
 import numpy as np
 
-from engine.arrays import Density, Floats, Pixels
-from engine.face.canonical import Frame
-from engine.face.mesh import EYES, LIPS, Face
-from engine.face.skin import face_skin
-from engine.geometry import Box
-from engine.layout import face_canvas
+from engine.core.arrays import Density, Floats, Pixels
+from engine.core.geometry import Box
+from engine.core.raster import feather, polygon_mask, shrink
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
-from engine.pigment.separation import STEP, colour_samples, independent_pigments, is_monochrome
-from engine.pigment.space import spaces
-from engine.pigment.stage import SKIN_FEATHER
-from engine.pigment.texture import Calibration, Pigment, PigmentTexture
-from engine.raster import feather, polygon_mask, shrink
 from engine.recipe import Pigments
-from engine.site import ANALYSIS_EYE_DISTANCE
+from engine.scene.canonical import Frame
+from engine.scene.layout import face_canvas
+from engine.scene.mesh import EYES, LIPS, Face
+from engine.scene.site import ANALYSIS_EYE_DISTANCE
+from engine.scene.skin import face_skin
+from engine.tools.pigment.separation import (
+    STEP,
+    colour_samples,
+    independent_pigments,
+    is_monochrome,
+)
+from engine.tools.pigment.space import spaces
+from engine.tools.pigment.stage import SKIN_FEATHER
+from engine.tools.pigment.texture import Calibration, Pigment, PigmentTexture
 
 _FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
 _SKIN_EVERY = 60  # frames

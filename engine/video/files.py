@@ -6,9 +6,9 @@ from pathlib import Path
 
 import cv2
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
-from engine.raster import whole_blocks
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
+from engine.core.raster import whole_blocks
 from engine.storage.atomic import atomic_path
 from engine.video.colour_tag import tag_colours
 

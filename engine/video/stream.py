@@ -2,10 +2,10 @@
 
 from collections.abc import Generator, Iterable
 
-from engine.arrays import Pixels
+from engine.core.arrays import Pixels
+from engine.core.threads import read_ahead
 from engine.photo.photo import Photo
 from engine.recipe import Look
-from engine.threads import read_ahead
 from engine.video.face_filter import FaceFilter
 from engine.video.tracking import Tracker
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.face.finder import find_faces, follow_face
-from engine.face.mesh import Face
 from engine.photo.photo import Photo
+from engine.scene.finder import find_faces, follow_face
+from engine.scene.mesh import Face
 
 _SEARCH_WHEN_LOST = 10  # frames between searches
 _SEARCH_FOR_MORE = 90

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import cv2
 
-from engine.aging import library
-from engine.aging.ages_table import AgeRow
-from engine.aging.donors import read_donor
-from engine.aging.library_builder import blend_groups
-from engine.aging.prototype import blend_portraits
-from engine.errors import RetouchError
-from engine.face.glasses import wears_glasses
-from engine.face.skin import face_skin
-from engine.layout import face_canvas
+from engine.core.errors import RetouchError
 from engine.photo.colour import srgb_pixels
+from engine.scene.glasses import wears_glasses
+from engine.scene.layout import face_canvas
+from engine.scene.skin import face_skin
+from engine.tools.aging import library
+from engine.tools.aging.ages_table import AgeRow
+from engine.tools.aging.donors import read_donor
+from engine.tools.aging.library_builder import blend_groups
+from engine.tools.aging.prototype import blend_portraits
 from resources.scripts.sources import MODELS, Portrait, data_folder, portraits
 
 _AGE_GROUPS = ((18, 29), (30, 39), (40, 49), (50, 59), (60, 120))

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 from skimage.morphology import skeletonize
 
-from engine.aging import model
-from engine.aging.curves import ZONES, Zone, fit_curve, zone_of
-from engine.arrays import Density, Floats, Points
+from engine.core.arrays import Density, Floats, Points
+from engine.core.progress import silent
+from engine.core.raster import blur, components, masked_blur, shrink, times
 from engine.detection.survey import whole_survey
-from engine.face.canonical import SKIN_FRAME, Warp, mean_shape
-from engine.face.glasses import wears_glasses
-from engine.progress import silent
-from engine.raster import blur, components, masked_blur, shrink, times
 from engine.recipe import Recipe
-from engine.site import Site
+from engine.scene.canonical import SKIN_FRAME, Warp, mean_shape
+from engine.scene.glasses import wears_glasses
+from engine.scene.site import Site
+from engine.tools.aging import model
+from engine.tools.aging.curves import ZONES, Zone, fit_curve, zone_of
 from resources.scripts.sources import (
     MODELS,
     Portrait,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.face import canonical
-from engine.face.finder import find_faces
 from engine.photo.reading import read_photo
+from engine.scene import canonical
+from engine.scene.finder import find_faces
 from resources.scripts.sources import MODELS, data_folder, portraits
 
 

@@ -5,14 +5,14 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.core.progress import silent
+from engine.core.raster import erode, masked_blur, shrink
 from engine.photo.colour import srgb_pixels
-from engine.pigment import space
-from engine.pigment.separation import STEP, fit_pigments
-from engine.pigment.stage import open_skin
-from engine.pigment.texture import Pigment, PigmentTexture
-from engine.progress import silent
-from engine.raster import erode, masked_blur, shrink
-from engine.site import Site
+from engine.scene.site import Site
+from engine.tools.pigment import space
+from engine.tools.pigment.separation import STEP, fit_pigments
+from engine.tools.pigment.stage import open_skin
+from engine.tools.pigment.texture import Pigment, PigmentTexture
 from resources.scripts.sources import MODELS, data_folder, sharp_sites
 
 Table = NDArray[np.float64]

@@ -9,11 +9,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from engine.arrays import Mask, Points
+from engine.core.arrays import Mask, Points
 from engine.photo.reading import read_photo
 from engine.recipe import UNTOUCHED
 from engine.render import Renderer
-from engine.site import Site
+from engine.scene.site import Site
 
 MODELS = Path(__file__).resolve().parents[1] / "models"
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from engine.recipe import Point, Region
 
 Polygon = tuple[Point, ...]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from engine.cache import StageCache
+from engine.core.cache import StageCache
 from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.canvas.pictures import draw_tint

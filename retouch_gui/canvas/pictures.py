@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage, QPainter
 
-from engine.cache import Same, StageCache
-from engine.geometry import Box
+from engine.core.cache import Same, StageCache
+from engine.core.geometry import Box
 from retouch_gui.canvas.viewport import Viewport
 
 if TYPE_CHECKING:

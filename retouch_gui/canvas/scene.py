@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from engine.cache import Same, StageCache
+from engine.core.cache import Same, StageCache
 from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_outlines, outlines_of
 from retouch_gui.canvas.overlays import Overlays
 from retouch_gui.canvas.pictures import draw_sprite, draw_tint

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, QTimer, Signal
 from PySide6.QtGui import QTransform
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from engine.recipe import Point
 
 _LARGEST_ZOOM = 16.0

@@ -11,8 +11,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import RetouchError
-from engine.progress import Progress, part
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress, part
 from engine.storage.atomic import OutputExistsError, check_target
 from engine.storage.originals import Originals
 from retouch_gui.commands.group import CommandGroup
@@ -24,7 +24,7 @@ from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
-    from engine.batch import Outcome
+    from engine.shoot.batch import Outcome
 
 
 class ExportCommands(CommandGroup):
@@ -126,7 +126,7 @@ def _export_one(
 
 
 def _export_all(plan: ExportPlan, originals: list[Path], progress: Progress) -> list[Outcome]:
-    from engine import batch
+    from engine.shoot import batch
 
     jobs = [
         batch.Job(source, target, recipe)

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from engine.progress import Progress, part
+from engine.core.progress import Progress, part
 from engine.recipe import BlendMethod
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
@@ -43,7 +43,7 @@ class FaceCommands(CommandGroup):
         document = self.editor.session.current
 
         def check(progress: Progress) -> None:
-            from engine.aging.library import load_library
+            from engine.tools.aging.library import load_library
 
             load_library(str(path))
 
@@ -60,7 +60,7 @@ class FaceCommands(CommandGroup):
 
     def _build_library(self, folder: Path, ages: Path, target: Path) -> None:
         def build(progress: Progress) -> list[str]:
-            from engine.aging.library_builder import build_library
+            from engine.tools.aging.library_builder import build_library
 
             return build_library(folder, ages, target, progress=progress)
 
@@ -98,8 +98,8 @@ class FaceCommands(CommandGroup):
 def _write_prototype(
     paths: list[Path], method: BlendMethod, target: Path, progress: Progress
 ) -> list[str]:
-    from engine.aging.prototype import make_prototype
     from engine.photo.export import export
+    from engine.tools.aging.prototype import make_prototype
 
     photo, skipped = make_prototype(paths, method=method, progress=part(progress, 0, 0.95))
     export(photo, photo.pixels, target, progress=part(progress, 0.95, 1))

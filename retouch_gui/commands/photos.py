@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.progress import Progress
-from engine.resources import resource_path
+from engine.core.progress import Progress
+from engine.core.resources import resource_path
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
 from retouch_gui.document.editor import Editor

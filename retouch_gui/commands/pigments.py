@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.recipe import Pigments, Recipe, Shine
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
@@ -52,7 +52,7 @@ class PigmentCommands(CommandGroup):
             return
 
         def fit(progress: Progress) -> Pigments:
-            from engine.pigment.separation import fit_pigments
+            from engine.tools.pigment.separation import fit_pigments
 
             with opened.renderer():
                 return fit_pigments(site.findings.site, within=region.points)

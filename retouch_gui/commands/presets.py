@@ -9,9 +9,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from engine.recipe import Recipe
-from engine.storage import presets
+from engine.shoot import presets
+from engine.shoot.recipe_file import read_recipe_file
 from engine.storage.originals import Originals
-from engine.storage.recipe_file import read_recipe_file
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.form import FormDialog

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from retouch_gui.commands.group import CommandGroup, Condition
 from retouch_gui.dialogs import files
 from retouch_gui.document.editor import Editor

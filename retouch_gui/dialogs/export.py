@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import (
     COLOUR_SPACES,
     DEFAULT_QUALITY,

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from engine.errors import RetouchError
-from engine.progress import Progress
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
 from engine.recipe import Recipe, Region
 from retouch_gui.document import edits
 from retouch_gui.document.opened import OpenPhoto
@@ -22,7 +22,7 @@ from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
     from engine.detection.marks import Findings
-    from engine.face.mesh import Face
+    from engine.scene.mesh import Face
 
 _KEYS = ("survey", "findings")
 
@@ -130,7 +130,7 @@ class Analysis(QObject):
 
 
 def _survey(opened: OpenPhoto, progress: Progress) -> Survey:
-    from engine.aging.limits import why_not_aged
+    from engine.scene.limits import why_not_aged
 
     with opened.renderer() as renderer:
         faces = renderer.faces(progress)
@@ -141,8 +141,8 @@ def _survey(opened: OpenPhoto, progress: Progress) -> Survey:
 def _analyse(
     opened: OpenPhoto, recipe: Recipe, known: tuple[SiteAnalysis, ...], progress: Progress
 ) -> tuple[SiteAnalysis, ...]:
-    from engine.pigment.separation import why_no_pigment
     from engine.preview.overlays import response_levels, shrunk_labels
+    from engine.tools.pigment.separation import why_no_pigment
 
     def prepared(findings: Findings) -> SiteAnalysis:
         progress(1.0, "Finding marks")

@@ -13,9 +13,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import RetouchError
-from engine.geometry import Box, Grid
-from engine.progress import Progress
+from engine.core.errors import RetouchError
+from engine.core.geometry import Box, Grid
+from engine.core.progress import Progress
 
 if TYPE_CHECKING:
     from engine.photo.display import Display
@@ -29,7 +29,7 @@ class OpenPhoto:
         progress(0.05, "Reading the photo")
         from engine.photo.reading import read_photo
         from engine.preview.pyramid import screen_pyramid
-        from engine.storage.sidecar import load_sidecar
+        from engine.shoot.sidecar import load_sidecar
 
         self.photo = photo = read_photo(path)
         progress(0.6, "Preparing the preview")

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from engine.arrays import Floats
-from engine.progress import Progress
+from engine.core.arrays import Floats
+from engine.core.progress import Progress
 from engine.recipe import Pigments, Recipe
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.document.session import Session
 from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
-    from engine.site import Site
+    from engine.scene.site import Site
 
 MAP_NAMES = ("Melanin", "Haemoglobin", "Shading")
 
@@ -69,9 +69,9 @@ class PigmentStudy(QObject):
 def _separate(
     opened: OpenPhoto, site: Site, recipe: Recipe, last: PigmentMaps | None, progress: Progress
 ) -> PigmentMaps:
-    from engine.pigment.inspection import pigment_maps, scatter
-    from engine.pigment.separation import pigments_of
     from engine.preview.overlays import screen_words
+    from engine.tools.pigment.inspection import pigment_maps, scatter
+    from engine.tools.pigment.separation import pigments_of
 
     with opened.renderer():  # the site's cache is the renderer's
         pigments = pigments_of(site, recipe)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.errors import RetouchError
-from engine.geometry import Box
-from engine.progress import Progress
+from engine.core.errors import RetouchError
+from engine.core.geometry import Box
+from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document.opened import OpenPhoto

@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoGroup
 
-from engine.errors import RetouchError
-from engine.progress import Progress
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from retouch_gui.document.document import Document
 from retouch_gui.document.opened import OpenPhoto

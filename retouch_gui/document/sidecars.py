@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import RetouchError
-from engine.progress import Progress
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from retouch_gui.document.document import Document
 from retouch_gui.notices import Notices
@@ -16,7 +16,7 @@ from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
     from engine.photo.photo import Photo
-    from engine.storage.sidecar import SavedEdits
+    from engine.shoot.sidecar import SavedEdits
 
 
 class Sidecars:
@@ -75,12 +75,12 @@ def _restore_key(document: Document) -> str:
 
 
 def _load(path: Path, progress: Progress) -> SavedEdits:
-    from engine.storage.sidecar import load_sidecar
+    from engine.shoot.sidecar import load_sidecar
 
     return load_sidecar(path)
 
 
 def _save(path: Path, recipe: Recipe, photo: Photo | None, progress: Progress) -> None:
-    from engine.storage.sidecar import save_sidecar
+    from engine.shoot.sidecar import save_sidecar
 
     save_sidecar(path, recipe, photo)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QWidget
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
@@ -23,7 +23,7 @@ from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
     from engine.detection.mixture import MixtureFit
-    from engine.healing.texture_check import TextureCheck
+    from engine.tools.healing.texture_check import TextureCheck
     from retouch_gui.panels.plots import ConvergencePlot, MixturePlot, OrientationPlot
 
 

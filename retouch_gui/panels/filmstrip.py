@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from retouch_gui import theme
 from retouch_gui.canvas.pictures import rgb_image
 from retouch_gui.document.document import Document

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from msgspec.structs import replace
 
-from engine.cache import Same, StageCache
-from engine.errors import NO_FACE
+from engine.core.cache import Same, StageCache
+from engine.core.errors import NO_FACE
 from engine.recipe import MARK_KINDS, Healing, Method, Recipe
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits

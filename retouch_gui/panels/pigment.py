@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
-from engine.errors import NO_FACE
+from engine.core.errors import NO_FACE
 from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
@@ -144,7 +144,7 @@ class PigmentPanel(Page):
             self.plot.setEnabled(maps is not None)
             self.plot.plotItem.setVisible(maps is not None)
         if self.plot and maps:
-            from engine.pigment.inspection import to_plane
+            from engine.tools.pigment.inspection import to_plane
 
             self.plot.show_samples(maps.samples)
             pigments = self._editor.recipe.pigments or maps.pigments
@@ -152,8 +152,8 @@ class PigmentPanel(Page):
                 self.plot.show_arm(name, *to_plane(getattr(pigments, name)))
 
     def _turn(self, name: str, x: float, y: float) -> None:
-        from engine.pigment.inspection import from_plane
-        from engine.pigment.separation import are_distinct
+        from engine.tools.pigment.inspection import from_plane
+        from engine.tools.pigment.separation import are_distinct
 
         recipe, maps = self._editor.recipe, self._study.maps
         if maps:

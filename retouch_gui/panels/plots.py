@@ -9,12 +9,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from retouch_gui import theme
 
 if TYPE_CHECKING:
     from engine.detection.mixture import MixtureFit
-    from engine.healing.texture_check import TextureCheck
+    from engine.tools.healing.texture_check import TextureCheck
 
 _FLAW = theme.MARK_COLOURS["blemish"]
 _MOST_SAMPLES = 1200

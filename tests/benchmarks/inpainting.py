@@ -8,12 +8,12 @@ import time
 import cv2
 import numpy as np
 
+from engine.core.raster import blur, dilate, erode
 from engine.inpainting.energy import Extensions, minimise_energy
 from engine.inpainting.fill import fill_holes
 from engine.inpainting.poisson import membrane
 from engine.photo.colour import srgb_pixels
 from engine.photo.reading import read_photo
-from engine.raster import blur, dilate, erode
 from engine.recipe import UNTOUCHED
 from engine.render import Renderer
 

@@ -15,10 +15,10 @@ from msgspec.structs import replace
 from skimage.filters import frangi
 
 import engine
-from engine.geometry import Box
+from engine.core.geometry import Box
+from engine.core.raster import resize
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
-from engine.raster import resize
 from engine.recipe import UNTOUCHED, Healing, Look, Recipe, Region
 from engine.render import Renderer
 from engine.video.files import recorded

@@ -62,7 +62,7 @@ def test_no_face_asks_for_a_mask():
 
 
 def test_a_face_turned_too_far_is_refused_with_the_reason(monkeypatch):
-    monkeypatch.setattr("engine.aging.limits._GREATEST_YAW", -1)
+    monkeypatch.setattr("engine.scene.limits._GREATEST_YAW", -1)
     with pytest.raises(engine.RetouchError, match="turned too far"):
         engine.shift_age(syn.sample().pixels, 20)
 

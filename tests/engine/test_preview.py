@@ -2,12 +2,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.geometry import Box, Grid
+from engine.core.geometry import Box, Grid
+from engine.core.raster import shrink
 from engine.photo.display import Display
 from engine.photo.photo import Photo
 from engine.preview.pyramid import change_pyramid, draft_corrections, screen_pyramid
 from engine.preview.sprites import corrected, photo_sprite, tint_sprite
-from engine.raster import shrink
 
 PIXELS = np.random.default_rng(0).integers(20, 200, (301, 413, 3), np.uint8)
 FRAME = Box.of(PIXELS)

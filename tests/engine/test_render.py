@@ -11,13 +11,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from engine.geometry import Box
+from engine.core.geometry import Box
+from engine.core.progress import Cancelled
+from engine.core.raster import blur, shrink
 from engine.photo.export import export
 from engine.photo.export_options import ExportOptions
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
-from engine.progress import Cancelled
-from engine.raster import blur, shrink
 from engine.recipe import Healing, Look, Recipe, Region, Stroke
 from engine.render import Renderer
 from tests import synthetic as syn

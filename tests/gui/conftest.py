@@ -8,8 +8,8 @@ import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication
 
+from engine.core.resources import resource_path
 from engine.render import Renderer
-from engine.resources import resource_path
 from retouch_gui import app
 from tests.gui import pictures
 from tests.gui.user import User, pump, wait_until

@@ -5,7 +5,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 
 FRAME = Box(0, 0, 640, 480)
 LINED = [(120, 100), (520, 100), (520, 300), (120, 300)]

@@ -5,8 +5,8 @@ import shutil
 import pytest
 from PySide6.QtCore import Qt
 
-from engine.aging import limits
 from engine.recipe import UNTOUCHED
+from engine.tools.aging import limits
 from tests.gui.pictures import LINED
 
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, QSizeF
 
-from engine.geometry import Box
-from engine.raster import polygon_mask
+from engine.core.geometry import Box
+from engine.core.raster import polygon_mask
 from engine.recipe import Region
 from retouch_gui.canvas import hit_testing
 from retouch_gui.canvas.viewport import Viewport

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from engine.recipe import UNTOUCHED
-from engine.storage.sidecar import SUFFIX, load_sidecar
+from engine.shoot.sidecar import SUFFIX, load_sidecar
 from retouch_gui.preferences import Preferences
 from tests.gui import pictures
 from tests.gui.pictures import LINED
@@ -57,7 +57,7 @@ def test_edits_that_the_disk_refused_outlive_closing_the_photo(user, photos, mon
     def refuse(*_):
         raise OSError(errno.ENOSPC, "")
 
-    monkeypatch.setattr("engine.storage.sidecar.save_sidecar", refuse)
+    monkeypatch.setattr("engine.shoot.sidecar.save_sidecar", refuse)
     user.draw(LINED)
     user.wait()
     recipe = user.recipe

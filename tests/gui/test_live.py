@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from retouch_gui.live import LiveView, show_live
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from engine.recipe import UNTOUCHED
 from tests.gui import pictures
 from tests.gui.pictures import FRAME, LINE_BOX, ON_A_LINE, SCRATCH, line_depth

@@ -7,11 +7,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLabel
 
+from engine.core.resources import resource_path
 from engine.photo.display import Display
 from engine.photo.icc import profile_of
 from engine.photo.reading import read_photo
 from engine.photo.spaces import ADOBE_RGB
-from engine.resources import resource_path
 from tests.gui import pictures
 from tests.gui.pictures import FRAME, LINED
 from tests.gui.user import LEFT, PLAIN

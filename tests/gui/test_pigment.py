@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from engine.recipe import Look
 from tests.gui import pictures
 from tests.gui.pictures import LINED

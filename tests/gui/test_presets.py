@@ -3,8 +3,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from engine.recipe import UNTOUCHED, Healing, Recipe
-from engine.storage import presets
-from engine.storage.sidecar import load_sidecar
+from engine.shoot import presets
+from engine.shoot.sidecar import load_sidecar
 from tests.gui.pictures import LINED
 
 

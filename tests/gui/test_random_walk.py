@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint
 
 from engine.recipe import UNTOUCHED
 from engine.render import Renderer
-from engine.storage.sidecar import load_sidecar
+from engine.shoot.sidecar import load_sidecar
 from tests.gui.user import RIGHT
 
 KEYS = [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.recipe import UNTOUCHED
 from engine.render import Renderer
 from tests.gui import pictures

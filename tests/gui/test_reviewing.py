@@ -7,7 +7,7 @@ from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from tests.gui import pictures
 from tests.gui.pictures import LINE_BOX
 from tests.gui.user import wait_until

@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, Protocol, cast
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import read_directory
 from engine.photo.metadata.exif import MAKE

@@ -10,7 +10,7 @@ from typing import BinaryIO, Literal
 import numpy as np
 import pillow_heif
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.colour import SRGB
 from engine.photo.formats.code_points import HDR_TRANSFERS, space_of_code_points
 from engine.photo.icc import profile_of

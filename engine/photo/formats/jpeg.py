@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 import pyvips
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
 from engine.photo.metadata import Metadata, photoshop, xmp
 from engine.photo.metadata.exif import PREFIX as EXIF_PREFIX
 from engine.photo.metadata.exif import Exif

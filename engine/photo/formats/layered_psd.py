@@ -11,8 +11,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
 from engine.photo.metadata import photoshop
 from engine.photo.samples import at_depth, bands, over_white
 from engine.photo.stored import Stored

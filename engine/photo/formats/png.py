@@ -9,7 +9,7 @@ from typing import BinaryIO, Literal
 
 import pyvips
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.formats.code_points import space_of_code_points
 from engine.photo.icc import profile_of

@@ -11,7 +11,7 @@ from psd_tools import PSDImage
 from psd_tools.api.utils import has_transparency
 from psd_tools.constants import ColorMode, Compression
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.metadata import Metadata, photoshop
 from engine.photo.metadata.exif import Exif
 from engine.photo.samples import DTYPES, at_depth

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import rawpy
 from threadpoolctl import threadpool_limits
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.icc import profile_of
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import EXIF_DIRECTORY, GPS_DIRECTORY, read_directory

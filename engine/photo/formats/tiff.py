@@ -13,8 +13,9 @@ import pyvips
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from engine.arrays import Pixels
-from engine.errors import RetouchError
+from engine.core.arrays import Pixels
+from engine.core.errors import RetouchError
+from engine.core.threads import usable_cores
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import (
     LONG,
@@ -28,7 +29,6 @@ from engine.photo.metadata.tiff_tags import directory_of, metadata_in
 from engine.photo.samples import at_depth, by_bands, rounded, white
 from engine.photo.stored import CHANNELS, DAMAGED, Model, Stored, check_size, thumbnail_step
 from engine.photo.vips import explained, source_of, to_samples
-from engine.threads import usable_cores
 
 # It logs what we report ourselves.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import pyvips
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.metadata import Metadata, iptc, xmp
 from engine.photo.metadata.exif import Exif
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step

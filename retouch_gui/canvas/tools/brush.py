@@ -6,7 +6,7 @@ from typing import Literal
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from engine.geometry import Box
+from engine.core.geometry import Box
 from engine.recipe import Point, Stroke
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import SHADOW

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from engine.cli.edit_flags import Overrides, add_edit_flags
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.recipe import FaceLook, Healing, Look, Recipe, Region, Shine
 
 TRIANGLE = ((0, 0), (10, 0), (-5, 9.5))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import engine
+from engine.core.geometry import Box
 from engine.detection import gabor
 from engine.detection.mixture import fit_mixture, orientation_prior
-from engine.geometry import Box
 from engine.photo.photo import Photo
 from engine.recipe import Healing, MarkChoice, Recipe, Region
 from engine.render import Renderer

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from engine.face.mesh import OVAL
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.recipe import UNTOUCHED, Recipe
 from engine.render import Renderer
+from engine.scene.mesh import OVAL
 from tests import synthetic as syn
 
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
+from engine.core.raster import blur, erode
 from engine.inpainting.energy import Extensions, minimise_energy
 from engine.inpainting.quilting import quilt
 from engine.photo.colour import SRGB
-from engine.raster import blur, erode
 from engine.recipe import METHODS
 from tests import synthetic as syn
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms, PngImagePlugin
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.colour import SRGB
 from engine.photo.conversion import convert
 from engine.photo.display import Display

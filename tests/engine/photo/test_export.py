@@ -6,7 +6,8 @@ import tifffile
 from PIL import Image
 from psd_tools import PSDImage
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
+from engine.core.progress import Cancelled
 from engine.photo.export import export
 from engine.photo.export_options import ExportOptions
 from engine.photo.icc import profile_of
@@ -14,7 +15,6 @@ from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.photo.samples import at_depth
 from engine.photo.spaces import ADOBE_RGB, PROPHOTO, STANDARD_SPACES
-from engine.progress import Cancelled
 from engine.storage.atomic import OutputExistsError
 from tests.engine.photo.pictures import (
     by_vips,

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
 from engine.photo.naming import export_paths
 from tests.engine.photo.pictures import camera_jpeg, converted

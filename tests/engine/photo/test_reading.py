@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.display import Display
 from engine.photo.formats import photos_in
 from engine.photo.reading import read_photo, read_thumbnail

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.photo.export import export
 from engine.photo.reading import read_photo
 from tests.engine.photo.pictures import by_vips, converted, shown, through_lcms

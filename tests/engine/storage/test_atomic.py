@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from engine.errors import RetouchError
+from engine.core.errors import RetouchError
 from engine.storage.atomic import OutputExistsError, atomic_file
 
 

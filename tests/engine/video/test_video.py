@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from engine.cli import main
+from engine.core.raster import blur
 from engine.photo.colour import SRGB
-from engine.raster import blur
 from engine.recipe import Look
 from engine.video.files import Source, recorded
 from engine.video.stream import PigmentStream

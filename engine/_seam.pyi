@@ -1,3 +1,0 @@
-from engine.arrays import Floats, Labels
-
-def cheapest_path(costs: Floats, bend: float) -> Labels: ...

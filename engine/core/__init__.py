@@ -1,0 +1,1 @@
+"""Arrays, geometry, caching, progress and errors: what every other layer stands on."""

@@ -1,0 +1,3 @@
+from engine.core.arrays import Floats, Labels
+
+def cheapest_path(costs: Floats, bend: float) -> Labels: ...

@@ -1,0 +1,116 @@
+"""Worker processes that report progress, can be cancelled, and may die one at a time.
+
+The pools of the standard library give up every task when one worker crashes.
+"""
+
+import multiprocessing
+import os
+import signal
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
+
+from engine.core.progress import Cancelled, Progress
+from engine.core.threads import usable_cores
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_TICK = 0.1  # seconds
+_PATIENCE = 3.0  # seconds for workers to stop by themselves
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM", "VIPS_CONCURRENCY")
+
+
+def run_in_processes(
+    function: Callable[[Task, Progress], Result],
+    tasks: Sequence[Task],
+    *,
+    workers: int,
+    on_result: Callable[[int, Result | None], None],
+    on_tick: Callable[[float], None],
+) -> None:
+    """Call `on_result` with each task's index and result; with None if its worker died.
+
+    `on_tick` gets the sum of the running tasks' progress, ten times a second or more. An
+    exception from either callback stops the workers.
+    """
+    waiting = deque(enumerate(tasks))
+    workers = min(workers, len(tasks))
+    threads = max(usable_cores() // max(workers, 1), 1)
+    started: list[_Worker] = []
+    busy: dict[Any, _Worker] = {}
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < workers:
+                worker = next((w for w in started if w.pipe not in busy), None)
+                if worker is None:
+                    started.append(worker := _Worker(function, threads))
+                worker.begin(*waiting.popleft())
+                busy[worker.pipe] = worker
+            for pipe in wait(list(busy), _TICK):
+                worker = busy[pipe]
+                try:
+                    worker.done, result = worker.pipe.recv()
+                except (EOFError, OSError):
+                    started.remove(worker)
+                    _stop([worker])
+                    worker.done, result = None, None
+                if worker.done is None:
+                    del busy[pipe]
+                    on_result(worker.index, result)
+            on_tick(sum(worker.done or 0 for worker in busy.values()))
+    finally:
+        _stop(started)
+
+
+class _Worker:
+    def __init__(self, function: Callable[[Any, Progress], Any], threads: int) -> None:
+        # A forked child would inherit the locks of OpenMP, libvips and Qt, but not their threads.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(
+            target=_serve, args=(function, far_end, threads), daemon=True
+        )
+        self.process.start()
+        far_end.close()
+        self.index = 0
+        self.done: float | None = None
+
+    def begin(self, index: int, task: object) -> None:
+        self.index, self.done = index, 0.0
+        with suppress(OSError):  # it has died, which the next read will show
+            self.pipe.send(task)
+
+
+def _stop(workers: list[_Worker]) -> None:
+    for worker in workers:
+        worker.pipe.close()
+    deadline = time.monotonic() + _PATIENCE
+    for worker in workers:
+        worker.process.join(max(deadline - time.monotonic(), 0))
+        worker.process.kill()
+        worker.process.join()
+        worker.process.close()
+
+
+def _serve(function: Callable[[Any, Progress], Any], pipe: Connection, threads: int) -> None:
+    """Run tasks until the parent closes the pipe, or dies.
+
+    Messages are (share done, None) during a task, and (None, result) after it.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    for name in _THREAD_LIMITS:
+        os.environ.setdefault(name, str(threads))
+
+    def progress(done: float, step: str) -> None:
+        try:
+            pipe.send((float(done), None))
+        except OSError as error:
+            raise Cancelled from error
+
+    with suppress(Cancelled, EOFError, OSError):
+        while True:
+            pipe.send((None, function(pipe.recv(), progress)))

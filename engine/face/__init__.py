@@ -1,1 +1,0 @@
-"""Faces: where they are, their landmarks, their skin and its zones."""

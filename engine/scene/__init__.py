@@ -1,0 +1,1 @@
+"""What is in the photo: faces, their parts and zones, and the sites that are worked on."""

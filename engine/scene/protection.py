@@ -1,0 +1,34 @@
+"""What the user has put off limits to every stage."""
+
+import numpy as np
+
+from engine.core.arrays import Floats, Mask
+from engine.core.raster import feather
+from engine.recipe import Recipe
+from engine.scene.site import Site
+
+_SOFTNESS = 0.025  # eye distances
+
+
+def allowed_share(site: Site, recipe: Recipe, limit: Mask | None = None) -> Floats | None:
+    """Return 0 where the site may not change, easing to 1. None means all 1.
+
+    That is under protecting regions and restore strokes, and outside `limit`, a mask of the photo.
+    """
+    polygons = tuple(region.points for region in site.regions(recipe, "protect"))
+    strokes = site.strokes(recipe)
+    if limit is None and not polygons and all(stroke.mode == "heal" for stroke in strokes):
+        return None
+
+    def compute() -> Floats:
+        restored = np.zeros(site.shape, np.bool_)
+        for stroke in strokes:
+            restored[site.brushed(stroke.points, stroke.radius)] = stroke.mode == "restore"
+        allowed = feather(~(restored | site.inside(*polygons)), _SOFTNESS * site.unit)
+        return (
+            allowed
+            if limit is None
+            else allowed * feather(site.mask_of(limit), _SOFTNESS * site.unit / 2)
+        )
+
+    return site.cache.get("allowed", (polygons, strokes), compute)

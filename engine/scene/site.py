@@ -1,0 +1,168 @@
+"""The areas of a photo that are worked on: one for each face, and others for skin elsewhere."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.core.arrays import Density, Floats, Mask, Pixels, Points
+from engine.core.cache import Same, StageCache
+from engine.core.geometry import Box, Grid
+from engine.core.raster import polygon_mask, resize, shrink, stroke_mask
+from engine.photo.photo import Photo
+from engine.recipe import Recipe, Region, RegionMode, Stroke
+from engine.scene.mesh import Face
+
+T = TypeVar("T")
+
+ANALYSIS_EYE_DISTANCE = 250
+"""Pixels. Analysis at one scale gives a photo and its smaller copy the same retouch."""
+
+_EVEN_SIDES = 16  # an image whose sides are multiples of it shrinks without being padded
+_LARGEST_ZOOM = 2.0
+_MOST_ANALYSIS_PIXELS = 6e6
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """A box of the photo, and its copy at the analysis scale."""
+
+    photo: Photo
+    box: Box
+    eye_distance: float  # photo pixels in 63 mm
+
+    @cached_property
+    def zoom(self) -> float:
+        """Analysis pixels for each pixel of the photo."""
+        affordable = (_MOST_ANALYSIS_PIXELS / self.box.area) ** 0.5
+        return min(ANALYSIS_EYE_DISTANCE / self.eye_distance, _LARGEST_ZOOM, affordable)
+
+    @property
+    def unit(self) -> float:
+        """The eye distance in analysis pixels."""
+        return self.eye_distance * self.zoom
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        height, width = (max(round(side * self.zoom), 1) for side in self.box.shape)
+        if self.zoom == 1 or min(height, width) < 16 * _EVEN_SIDES:
+            return height, width
+        return round(height / _EVEN_SIDES) * _EVEN_SIDES, round(width / _EVEN_SIDES) * _EVEN_SIDES
+
+    @cached_property
+    def density(self) -> Density:
+        """The analysis image."""
+        pixels = self.photo.pixels[self.box.slices]
+        if self.zoom < 1:
+            return self.photo.space.density(resize(pixels, self.shape))
+        return resize(self.photo.space.density(pixels), self.shape)
+
+    @cached_property
+    def _stretch(self) -> Floats:
+        return np.divide(self.shape, self.box.shape, dtype=np.float32)[::-1]
+
+    @cached_property
+    def _corner(self) -> Points:
+        return np.array([self.box.left, self.box.top], np.float32) - 0.5
+
+    def to_analysis(self, in_photo: ArrayLike) -> Points:
+        return (np.asarray(in_photo, np.float32) - self._corner) * self._stretch - np.float32(0.5)
+
+    def to_photo(self, in_analysis: ArrayLike) -> Points:
+        return (np.asarray(in_analysis, np.float32) + 0.5) / self._stretch + self._corner
+
+    def face_frame(self, face: Face, step: int = 1) -> tuple[Floats, Floats]:
+        """Return x and y in the face's frame for every `step`-th analysis pixel."""
+        corner, right, below = face.to_frame(self.to_photo([[0, 0], [step, 0], [0, step]]))
+        rows, columns = (np.arange(-(-side // step), dtype=np.float32) for side in self.shape)
+        x, y = (
+            np.add.outer(
+                rows * (below[axis] - corner[axis]), columns * (right[axis] - corner[axis])
+            )
+            + corner[axis]
+            for axis in (0, 1)
+        )
+        return x, y
+
+    def placement(self, grid: Grid) -> Floats:
+        """Return the (2, 3) affine map from a grid's samples to analysis pixels."""
+        first = np.array([grid.box.left, grid.box.top]) + (grid.step - 1) / 2
+        return np.column_stack([np.diag(self._stretch * grid.step), self.to_analysis(first)])
+
+    def sample(
+        self, values: NDArray[Any], grid: Grid, *, step: int = 1, method: int = cv2.INTER_LINEAR
+    ) -> NDArray[Any]:
+        """Resample the analysis image's `values`, shrunk by `step`, onto a grid of the photo."""
+        matrix = self.placement(grid) / step
+        matrix[:, 2] -= (step - 1) / (2 * step)
+        flags = method | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(values, matrix, grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
+
+    def mask_of(self, in_photo: Mask) -> Mask:
+        """Return a mask of the whole photo at the analysis scale."""
+        return resize(np.ascontiguousarray(in_photo[self.box.slices]), self.shape)
+
+    def brushed(self, points: ArrayLike, radius: float) -> Mask:
+        """Return the analysis pixels under a brush stroke that is given in the photo."""
+        return stroke_mask(self.shape, self.to_analysis(points), radius * self.zoom)
+
+    def inside(self, *polygons: ArrayLike) -> Mask:
+        """Return the analysis pixels inside polygons that are given in the photo."""
+        return polygon_mask(self.shape, *(self.to_analysis(points) for points in polygons))
+
+
+@dataclass(frozen=True, eq=False)
+class Site(Canvas):
+    """A canvas whose skin is known. Masks are at the analysis scale."""
+
+    territory: Mask  # what no other site works on
+    skin: Mask  # of the territory; without eyes, lips, hair, glasses and the like
+    face: Face | None = None
+    face_index: int | None = None
+    cache: StageCache = field(default_factory=StageCache)  # lives and dies with the site
+
+    @classmethod
+    def on(
+        cls,
+        canvas: Canvas,
+        territory: Mask,
+        skin: Mask,
+        face: Face | None = None,
+        face_index: int | None = None,
+    ) -> "Site":
+        site = cls(
+            canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, face,
+            face_index,
+        )  # fmt: skip
+        vars(site)["density"] = canvas.density  # already made, to find the skin
+        return site
+
+    def pixels(self, step: int) -> Pixels:
+        """Return the photo's pixels in the box, averaged over blocks of `step`."""
+        pixels = self.photo.pixels[self.box.slices]
+        return self.cache.get(("pixels", step), None, lambda: shrink(pixels, step))
+
+    def for_grid(self, slot: Hashable, grid: Grid, inputs: Hashable, compute: Callable[[], T]) -> T:
+        """Keep what a draft's next frame will need again. At full size it would fill the memory."""
+        if not grid.is_draft:
+            return compute()
+        return self.cache.get(("draft", slot), (grid, inputs), compute)
+
+    def regions(self, recipe: Recipe, mode: RegionMode) -> list[Region]:
+        """Return the enabled regions that reach into the box."""
+        return self.cache.get(
+            ("regions", mode),
+            Same(recipe.regions),
+            lambda: [r for r in recipe.active_regions(mode) if r.box.overlaps(self.box)],
+        )
+
+    def strokes(self, recipe: Recipe) -> tuple[Stroke, ...]:
+        return self.cache.get(
+            "strokes",
+            Same(recipe.strokes),
+            lambda: tuple(stroke for stroke in recipe.strokes if stroke.box.overlaps(self.box)),
+        )

@@ -1,0 +1,1 @@
+"""Many photos and their edits: sidecars, presets, batches, and what was exported."""

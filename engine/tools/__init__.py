@@ -1,0 +1,1 @@
+"""The tools that change pixels, one to a folder."""

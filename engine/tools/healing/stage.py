@@ -1,0 +1,82 @@
+"""The heal stage of a site: from a recipe to marks, their repair, and its weights."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Density, Floats
+from engine.core.cache import Same
+from engine.core.geometry import Grid
+from engine.core.progress import Progress, part
+from engine.detection.marks import Findings
+from engine.detection.survey import survey
+from engine.recipe import USUAL_SENSITIVITY, Recipe
+from engine.scene.site import Site
+from engine.tools.healing.repair import Repair, plan_repair
+
+
+@dataclass(frozen=True, eq=False)
+class HealLayer:
+    repair: Repair
+    strengths: Floats  # by label
+    allowed: Floats | None
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        repair, site = self.repair, self.repair.site
+        inputs = repair, Same(self.allowed)
+        if grid.is_draft:
+            # A plain fade: it steps a little where two marks meet, and loses grain in their cores.
+            full, labels = site.for_grid("healing", grid, inputs, lambda: self._in_full(grid))
+            cv2.accumulateProduct(full, cv2.merge([self.strengths.take(labels)] * 3), change)
+        else:
+            strength = site.cache.get(
+                "strength",
+                (*inputs, self.strengths.tobytes()),
+                lambda: self._limited(repair.strength_map(self.strengths)),
+            )
+            repair.add_to(change, grid, strength)
+
+    def _in_full(self, grid: Grid) -> tuple[Density, NDArray[np.intp]]:
+        """Return the change at full strength, and the mark that each sample is changed for."""
+        repair, change = self.repair, np.zeros((*grid.shape, 3), np.float32)
+        repair.add_to(change, grid, self._limited(repair.extent))
+        labels = repair.site.sample(repair.nearest, grid, method=cv2.INTER_NEAREST)
+        return change, labels.astype(np.intp)
+
+    def _limited(self, strength: Floats) -> Floats:
+        return strength if self.allowed is None else strength * self.allowed
+
+
+def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
+    regions = site.regions(recipe, "include")
+    outlines = tuple((region.id, region.points) for region in regions)
+    return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
+
+
+def heal_layer(
+    site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
+) -> HealLayer | None:
+    strokes = tuple(stroke for stroke in site.strokes(recipe) if stroke.mode == "heal")
+    if not (recipe.healing.enabled or strokes):
+        return None
+    findings = findings_of(site, recipe, part(progress, 0, 0.5))
+    strengths = findings.strengths(recipe) * recipe.healing.enabled
+    if not (strengths.any() or strokes):
+        return None
+
+    # One repair serves every sensitivity up to the default and another all above it, so that
+    # sliders and clicks only change weights.
+    wanted = findings.faintness <= USUAL_SENSITIVITY
+    if strengths[~wanted].any():
+        wanted = np.isfinite(findings.faintness)
+    method = recipe.healing.method
+    repair = site.cache.get(
+        "repair",
+        (findings, wanted.tobytes(), strokes, method),
+        lambda: plan_repair(findings, wanted, strokes, method, part(progress, 0.5, 1)),
+    )
+    if repair is None:
+        return None
+    return HealLayer(repair, np.append(strengths, np.ones(len(strokes), np.float32)), allowed)

@@ -1,0 +1,155 @@
+"""The pigment stage of a site: from a recipe's sliders to a change of density."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial, reduce
+from itertools import groupby, starmap
+from operator import attrgetter
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.cache import Same
+from engine.core.geometry import Grid
+from engine.core.progress import Progress
+from engine.core.raster import blur, dilate, feather, shrink
+from engine.detection.survey import whole_survey
+from engine.recipe import Pigments, Recipe, Region
+from engine.scene.limits import why_not_aged
+from engine.scene.site import Site
+from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
+from engine.tools.pigment.shine import Reflection
+from engine.tools.pigment.space import Direction, spaces
+from engine.tools.pigment.texture import Pigment, PigmentTexture
+
+# In eye distances.
+SKIN_FEATHER = 0.04
+_REGION_FEATHER = 0.08
+_MARK_MARGIN = 0.012
+
+_AMOUNT_PER_YEAR = 0.007  # along the direction of age
+_SLIDERS: dict[Pigment, str] = {"melanin": "melanin", "haemoglobin": "redness"}
+
+
+@dataclass(frozen=True, eq=False)
+class PigmentLayer:
+    site: Site
+    density: Density  # to add, at half the analysis scale
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        change += self.site.sample(self.density, grid, step=STEP)
+
+
+def pigment_layer(
+    site: Site,
+    recipe: Recipe,
+    reflection: Reflection | None,
+    allowed: Floats | None,
+    progress: Progress,
+) -> PigmentLayer | None:
+    look, regions = recipe.look_of(site.face_index), site.regions(recipe, "include")
+
+    def density_of(pigment: Pigment, slider: str) -> Density | None:
+        overall = getattr(look, slider)
+        own = any(getattr(region, slider) for region in regions)
+        years = look.age if pigment == "melanin" and not why_not_aged(site.face) else 0
+        if not (overall or years or own) or why_no_pigment(site):
+            return None
+        texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)
+        space, slid = getattr(spaces(), pigment), _amounts(site, pigment, overall, regions)
+        moved = partial(_moved, site, pigment, texture)
+        change = moved(space.unevenness, slid, (overall, Same(regions)))
+        if years:
+            change = change + moved(space.age, years * _AMOUNT_PER_YEAR, years)
+        extent = _skin_extent(site) if allowed is None else _skin_extent(site) * _halved(allowed)
+        return texture.as_density(change, extent if years else extent * _within(slid))
+
+    def compute() -> PigmentLayer | None:
+        densities = [each for each in starmap(density_of, _SLIDERS.items()) if each is not None]
+        return PigmentLayer(site, reduce(cv2.add, densities)) if densities else None
+
+    inputs = look, recipe.pigments, reflection, Same(regions), Same(allowed)
+    return site.cache.get("pigment layer", inputs, compute)
+
+
+def _moved(
+    site: Site,
+    pigment: Pigment,
+    texture: PigmentTexture,
+    direction: Direction,
+    amount: Floats | float,
+    inputs: Hashable,
+) -> Floats:
+    """Return the pigment to add. While one slider moves, the other's part is kept."""
+    tables = site.cache.get((pigment, direction), texture, partial(texture.tables, direction))
+    change = partial(texture.change, amount, tables)
+    return site.cache.get((pigment, direction, "change"), (texture, inputs), change)
+
+
+def open_skin(site: Site, progress: Progress) -> Floats:
+    """Return the weight of each pixel in the pigment maps.
+
+    Marks have none. So moles stay, lines do not deepen, and a healed pimple leaves no ghost.
+    """
+    findings = whole_survey(site, progress)
+    marked = findings.shown(Recipe()).take(findings.labels)
+    return _halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
+
+
+def _texture(
+    site: Site,
+    reflection: Reflection | None,
+    pigments: Pigments,
+    pigment: Pigment,
+    progress: Progress,
+) -> PigmentTexture:
+    diffuse = reflection.diffuse if reflection else site.density
+    return site.cache.get(
+        pigment,
+        (pigments, reflection),
+        lambda: PigmentTexture(shrink(diffuse, STEP), open_skin(site, progress), pigments, pigment),
+    )
+
+
+def _within(amount: Floats | float) -> Floats | float:
+    """The coarse layers reach far. Ease them out where a region's amount ends."""
+    if not isinstance(amount, np.ndarray):
+        return 1.0
+    size = np.abs(amount)
+    return np.minimum(size / (blur(size, 8) + np.float32(1e-9)), 1)
+
+
+def _halved(share: Floats) -> Floats:
+    """Shrink a share so that enlarging it again spills nothing into where it was 0."""
+    return shrink(cv2.erode(share, np.ones((5, 5), np.uint8)), STEP)
+
+
+def _skin_extent(site: Site) -> Floats:
+    return site.cache.get(
+        "pigment extent", None, lambda: _halved(feather(site.skin, SKIN_FEATHER * site.unit))
+    )
+
+
+def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]) -> Floats | float:
+    """Return the slider's position at each pixel. A region's own eases in from its edge."""
+    slider = _SLIDERS[pigment]
+    groups = [tuple(r.points for r in regions)] if site.face is None else []
+    values = [overall] if site.face is None else []
+    # Neighbours with the same value are eased as one, so that no seam runs between them.
+    for value, run in groupby(
+        (r for r in regions if getattr(r, slider) is not None), attrgetter(slider)
+    ):
+        groups.append(tuple(region.points for region in run))
+        values.append(value)
+    if not groups:
+        return overall
+    shares = site.cache.get(
+        (pigment, "regions"),
+        tuple(groups),
+        lambda: [_halved(feather(site.inside(*g), _REGION_FEATHER * site.unit)) for g in groups],
+    )
+    amounts = np.full_like(_skin_extent(site), overall if site.face else 0)
+    for value, share in zip(values, shares, strict=True):
+        amounts += (np.float32(value) - amounts) * share
+    return amounts

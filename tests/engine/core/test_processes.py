@@ -1,0 +1,37 @@
+import multiprocessing
+import os
+import time
+
+import pytest
+
+from engine.core.processes import run_in_processes
+from engine.core.progress import Cancelled
+
+
+def work(task, progress):
+    if task == "crash":
+        os._exit(9)
+    while task == "endless":
+        progress(0.5, "Working")
+        time.sleep(0.01)
+    return task, os.getpid()
+
+
+def test_a_crash_costs_only_its_own_task():
+    results = {}
+    tasks = ["a", "b", "crash", "c"]
+    run_in_processes(work, tasks, workers=1, on_result=results.__setitem__, on_tick=float)
+    assert [results[index] and results[index][0] for index in range(4)] == ["a", "b", None, "c"]
+    assert os.getpid() != results[0][1] == results[1][1] != results[3][1]
+
+
+def test_cancelling_stops_every_worker():
+    def cancel_once_both_work(underway):
+        if underway == 1:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        run_in_processes(
+            work, ["endless"] * 3, workers=2, on_result=print, on_tick=cancel_once_both_work
+        )
+    assert not multiprocessing.active_children()

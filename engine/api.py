@@ -132,7 +132,7 @@ def shift_age(image: Pixels, years: float, age: float | None = None) -> Pixels:
 def _render(image: Pixels, skin: Mask | None, recipe: Recipe) -> Pixels:
     renderer, recipe = _prepare(image, skin, recipe)
     if recipe.look.age:
-        reasons = [why_not_aged(face) for face in renderer.faces()]
+        reasons = [why_not_aged(head) for head in renderer.heads()]
         if all(reasons):
             raise RetouchError(reasons[0])
     edited = renderer.pixels(recipe)
@@ -151,7 +151,7 @@ def _prepare(image: Pixels, skin: Mask | None, recipe: Recipe) -> tuple[Renderer
     if recipe.is_idle:
         return renderer, recipe
     if skin is None:
-        if not renderer.faces():
+        if not renderer.heads():
             raise NoFaceError("No face found. Pass a mask of the skin.")
         return renderer, recipe
     if not skin.any():

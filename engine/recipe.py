@@ -1,5 +1,6 @@
 """An edit as frozen data. Coordinates are pixels of the upright photo."""
 
+import math
 from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
@@ -39,7 +40,8 @@ class Region(Frozen, frozen=True):
     points: Annotated[tuple[Point, ...], Meta(min_length=3)]
     name: str = "Region"
     mode: RegionMode = "include"
-    face: Index | None = None  # the face that it was proposed for
+    face: Index | None = None  # the face that it was proposed for, from the left
+    lines: bool = True  # False: only spots are sought, as on knuckles and collarbones
     enabled: bool = True
     strength: Share = 1.0
     sensitivity: Signed = 0.0  # added to the photo's
@@ -60,6 +62,8 @@ class Healing(Frozen, frozen=True):
     folds: Share = 0.3
     blemishes: Share = 1.0
     moles: Share = 0.0
+    freckles: Share = 0.0
+    hairs: Share = 0.0  # stray ones, across the skin
     sensitivity: Share = USUAL_SENSITIVITY
     method: Method = "auto"
 
@@ -83,6 +87,34 @@ class Stroke(Frozen, frozen=True):
         return Box.around(self.points).grown(self.radius)
 
 
+class SkinStroke(Frozen, frozen=True):
+    """One drag of the brush that corrects the skin mask."""
+
+    is_skin: bool
+    points: Annotated[tuple[Point, ...], Meta(min_length=1)]
+    radius: Annotated[float, Meta(gt=0, le=5000)]
+
+    @property
+    def box(self) -> Box:
+        return Box.around(self.points).grown(self.radius)
+
+
+class Corrections(Frozen, frozen=True):
+    """The user's word on who is in the photo, and what is skin."""
+
+    added: tuple[tuple[Point, Point], ...] = ()  # opposite corners round each missed face
+    dismissed: tuple[Point, ...] = ()  # a place on each false one
+    skin: tuple[SkinStroke, ...] = ()
+
+
+class Develop(Frozen, frozen=True):
+    """How a raw file is developed. Other photos ignore it."""
+
+    exposure: Annotated[float, Meta(ge=-4, le=4)] = 0.0  # stops
+    warmth: Signed = 0.0  # from the camera's white balance: bluer to yellower
+    tint: Signed = 0.0  # greener to more magenta
+
+
 class Look(Frozen, frozen=True):
     """The pigment and age sliders of a face. The defaults change nothing."""
 
@@ -92,11 +124,28 @@ class Look(Frozen, frozen=True):
     current_age: Annotated[float, Meta(ge=0, le=GREATEST_AGE)] | None = None
     age_seed: Index = 0
     sagging: bool = True
+    grey: Signed | None = None  # of the hair: -1 covers it, 1 is white. None follows the age
 
 
 class FaceLook(Frozen, frozen=True):
-    face: Index  # faces count from the left
+    """One person's own look. It is tied to a place, so finding another face cannot move it."""
+
     look: Look
+    place: Point | None = None
+    face: Index | None = None  # instead, the number that version 1 gave the face
+
+
+class Person(Frozen, frozen=True):
+    """Where a face was found: enough to tell which look is theirs."""
+
+    place: Point
+    reach: float
+    number: int | None = None  # from the left, among the faces that version 1 counted
+
+    def owns(self, own: FaceLook) -> bool:
+        if own.place is None:
+            return own.face is not None and own.face == self.number
+        return math.dist(own.place, self.place) < self.reach
 
 
 class Pigments(Frozen, frozen=True):
@@ -126,9 +175,13 @@ class Recipe(Frozen, frozen=True):
     shine: Shine | None = None
     library: str | None = None  # path of a face library; None: the built-in one
     eye_distance: Annotated[float, Meta(ge=20, le=20000)] | None = None  # scale off the faces
+    corrections: Corrections = Corrections()
+    reach: Literal["person", "face"] = "person"  # "face", from version 1: clear faces, no body
+    develop: Develop = Develop()
 
-    def look_of(self, face: int | None) -> Look:
-        return next((own.look for own in self.face_looks if own.face == face), self.look)
+    def look_of(self, person: Person | None) -> Look:
+        theirs = (own.look for own in self.face_looks if person and person.owns(own))
+        return next(theirs, self.look)
 
     def active_regions(self, mode: RegionMode) -> list[Region]:
         return [region for region in self.regions or () if region.enabled and region.mode == mode]

@@ -15,13 +15,12 @@ from engine.core.progress import Progress, part, parts, silent
 from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
 from engine.photo.photo import Photo
-from engine.recipe import Recipe, Region
+from engine.recipe import UNTOUCHED, Recipe, Region
+from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.limits import why_not_aged
-from engine.scene.mesh import Face
 from engine.scene.protection import allowed_share
 from engine.scene.site import Site
-from engine.scene.zones import propose_zones
 from engine.tools.aging.sagging import Sag
 from engine.tools.aging.stage import age_layer, sag_of
 from engine.tools.healing.stage import findings_of, heal_layer
@@ -70,29 +69,19 @@ class Renderer:
         # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
         weakref.finalize(self, self._layout.release)
 
-    def faces(self, progress: Progress = silent) -> list[Face]:
-        """Return the faces from left to right."""
-        return list(self._layout.faces(progress))
+    def heads(self, recipe: Recipe = UNTOUCHED, progress: Progress = silent) -> list[Head]:
+        """Return the people from left to right, with the recipe's corrections."""
+        return self._layout.heads(recipe, progress)
 
-    def proposed_regions(self, progress: Progress = silent) -> tuple[Region, ...]:
-        """Return the zones of every face, numbered from 0; none if there is no face."""
-
-        def propose() -> tuple[Region, ...]:
-            regions: list[Region] = []
-            for site in self._layout.face_sites(progress):
-                for name, outline in propose_zones(site):
-                    points = tuple((round(x, 1), round(y, 1)) for x, y in outline.tolist())
-                    regions.append(Region(len(regions), points, name, face=site.face_index))
-            return tuple(regions)
-
-        return self._cache.get("proposed", None, propose)
+    def proposed_regions(
+        self, recipe: Recipe = UNTOUCHED, progress: Progress = silent
+    ) -> tuple[Region, ...]:
+        """Return the zones of every person, numbered from 0; none if there is no face."""
+        return self._layout.proposed(recipe, progress)
 
     def sites(self, recipe: Recipe, progress: Progress = silent) -> list[Site]:
         """Return a site for each face, then those for regions and strokes elsewhere."""
-        strokes = tuple(stroke for stroke in recipe.strokes if stroke.mode == "heal")
-        outlines = tuple(region.points for region in recipe.active_regions("include"))
-        inputs = outlines, strokes, recipe.eye_distance
-        return list(self._cache.get("sites", inputs, lambda: self._layout.sites(*inputs, progress)))
+        return self._layout.sites(recipe, progress)
 
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
@@ -121,10 +110,10 @@ class Renderer:
         """Return why sliders that the recipe sets have no effect on this photo."""
         reasons = []
         for site in () if recipe.is_idle else self.sites(recipe):
-            look = recipe.look_of(site.face_index)
+            look = site.look(recipe)
             regions = site.regions(recipe, "include")
-            if look.age and (site.face or not self.faces()):
-                reasons.append(why_not_aged(site.face))
+            if look.age and (site.is_face or not self.heads(recipe)):
+                reasons.append(why_not_aged(site.head))
             if look.melanin or look.redness or any(r.melanin or r.redness for r in regions):
                 reasons.append(why_no_pigment(site))
         return [reason for reason in dict.fromkeys(reasons) if reason]
@@ -163,7 +152,7 @@ class Renderer:
     def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
         if recipe.regions is not None:
             return recipe
-        return replace(recipe, regions=self.proposed_regions(progress))
+        return replace(recipe, regions=self.proposed_regions(recipe, progress))
 
     def _prepare(
         self, recipe: Recipe, progress: Progress

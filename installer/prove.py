@@ -68,8 +68,8 @@ def _edit_and_export(desktop: Desktop, photo: Path) -> None:
         )
 
     press_until(["ctrl+r"], lambda recipe: recipe.healing.enabled, "Retouch")
-    press_until(["ctrl+shift+m", "Home"], lambda recipe: recipe.look_of(0).melanin < 0, "melanin")
-    press_until(["ctrl+shift+a", "End"], lambda recipe: recipe.look_of(0).age > 0, "age")
+    press_until(["ctrl+shift+m", "Home"], lambda recipe: recipe.look.melanin < 0, "melanin")
+    press_until(["ctrl+shift+a", "End"], lambda recipe: recipe.look.age > 0, "age")
     desktop.accept_dialog("ctrl+e", "Export")
     exported = partial((photo.parent / "Retouched").glob, f"{photo.stem}.*")
     wait_until(lambda: any(exported()), f"{photo.name}: export")

@@ -1,21 +1,25 @@
 """Divide a photo into sites: one for each face, and others for what is drawn elsewhere."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
 import numpy as np
 
-from engine.core.arrays import Mask
+from engine.core.arrays import Floats, Mask
+from engine.core.cache import StageCache
 from engine.core.geometry import Box, merge_overlapping
 from engine.core.progress import Progress, part
 from engine.photo.photo import Photo
-from engine.recipe import Point, Stroke
+from engine.recipe import Point, Recipe, Region, Stroke
 from engine.scene.finder import find_faces
-from engine.scene.mesh import Face
+from engine.scene.heads import Head
+from engine.scene.mesh import BROWS, EYES, LIPS, Face
+from engine.scene.parts import Part
 from engine.scene.site import Canvas, Site
 from engine.scene.skin import SkinModel, bare_skin, face_skin
+from engine.scene.zones import propose_zones
 
 # In eye distances.
 _FACE_MARGIN = 0.1  # room for a jaw to sag into
@@ -40,6 +44,23 @@ class _Shape:
         return canvas.inside(self.points)
 
 
+@dataclass(frozen=True)
+class _MeshParts:
+    """The parts that the mesh and the skin's colour can tell."""
+
+    faces: list[Face]
+
+    def share(self, canvas: Canvas, *parts: Part) -> Floats:
+        found = np.zeros(canvas.shape, np.bool_)
+        for face in self.faces:
+            for name, rings in ("eye", EYES), ("brow", BROWS), ("lips", [LIPS]):
+                if name in parts:
+                    found |= canvas.inside(*(face.points[ring] for ring in rings))
+            if "face" in parts and face.box.overlaps(canvas.box):
+                found |= face_skin(canvas, face)[0]
+        return found.astype(np.float32)
+
+
 def guess_eye_distance(skin_area: float, frame: Box) -> float:
     """Estimate the scale with no face in view: people outline about a forehead's worth of skin."""
     return max(float(np.sqrt(skin_area)), min(frame.shape) / 10, 120.0)
@@ -56,37 +77,66 @@ class Layout:
     def __init__(self, photo: Photo, limit: Mask | None = None) -> None:
         self._photo, self._limit = photo, limit
         self._faces: list[Face] | None = None
+        self._heads: list[Head] = []
+        self._cache = StageCache()
         self._face_sites: list[Site] = []
         self._models: list[SkinModel] = []
         self._elsewhere: dict[tuple[Box, float, tuple[_Shape, ...]], Site] = {}
 
-    def faces(self, progress: Progress) -> list[Face]:
+    def _meshes(self, progress: Progress) -> list[Face]:
         if self._faces is None:
             self._faces = find_faces(self._photo, progress)
+            self._heads = [replace(Head.of(f), number=n) for n, f in enumerate(self._faces)]
         return self._faces
 
-    def face_sites(self, progress: Progress) -> list[Site]:
-        faces = self.faces(part(progress, 0, 0.6))
+    def heads(self, recipe: Recipe, progress: Progress) -> list[Head]:
+        """Return the heads from left to right."""
+        self._meshes(progress)
+        return list(self._heads)
+
+    def proposed(self, recipe: Recipe, progress: Progress) -> tuple[Region, ...]:
+        """Return the zones of every person, numbered from 0; none if there is no face."""
+
+        def propose() -> tuple[Region, ...]:
+            regions: list[Region] = []
+            for site in self._sites_of_faces(progress):
+                for name, outline in propose_zones(site):
+                    points = tuple((round(x, 1), round(y, 1)) for x, y in outline.tolist())
+                    regions.append(Region(len(regions), points, name, face=site.face_index))
+            return tuple(regions)
+
+        return self._cache.get("proposed", None, propose)
+
+    def sites(self, recipe: Recipe, progress: Progress) -> list[Site]:
+        """Return a site for each face, then those for regions and strokes elsewhere."""
+        strokes = tuple(stroke for stroke in recipe.strokes if stroke.mode == "heal")
+        outlines = tuple(region.points for region in recipe.active_regions("include"))
+        inputs = outlines, strokes, recipe.eye_distance
+        return list(self._cache.get("sites", inputs, lambda: self._sites(*inputs, progress)))
+
+    def _sites_of_faces(self, progress: Progress) -> list[Site]:
+        faces = self._meshes(part(progress, 0, 0.6))
         for index in range(len(self._face_sites), len(faces)):
             progress(0.6 + 0.4 * index / len(faces), "Finding skin")
             face = faces[index]
             canvas = face_canvas(self._photo, face)
             skin, model = face_skin(canvas, face)
             territory = _territory(canvas, face, faces)
-            self._face_sites.append(Site.on(canvas, territory, skin, face, index))
+            parts, head = _MeshParts(faces), self._heads[index]
+            site = Site.on(canvas, territory, skin, parts, head, index, is_face=True)
+            self._face_sites.append(site)
             self._models.append(model)
         return list(self._face_sites)
 
-    def sites(
+    def _sites(
         self,
         outlines: Iterable[tuple[Point, ...]],
         strokes: Iterable[Stroke],
         eye_distance: float | None,
         progress: Progress,
     ) -> list[Site]:
-        """Return the faces' sites, then those that the polygons and strokes need besides."""
-        face_sites, frame = self.face_sites(progress), Box.of(self._photo.pixels)
-        faces = self.faces(progress)
+        face_sites, frame = self._sites_of_faces(progress), Box.of(self._photo.pixels)
+        faces = self._meshes(progress)
         shapes = [_Shape(points) for points in outlines]
         shapes += [_Shape(stroke.points, stroke.radius) for stroke in strokes]
         scales = {
@@ -126,7 +176,8 @@ class Layout:
             # What spills over from a face may be all hair, and is no sample of skin.
             if np.count_nonzero(drawn & on_face) > 0.25 * min(drawn.sum(), on_face.sum()):
                 model = face_model
-        return Site.on(canvas, territory, self._limited(canvas, bare_skin(canvas, drawn, model)))
+        skin = self._limited(canvas, bare_skin(canvas, drawn, model))
+        return Site.on(canvas, territory, skin, _MeshParts(self._faces or []))
 
     def _limited(self, canvas: Canvas, skin: Mask) -> Mask:
         return skin if self._limit is None else skin & canvas.mask_of(self._limit)

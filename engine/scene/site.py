@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import cv2
 import numpy as np
@@ -14,8 +14,10 @@ from engine.core.cache import Same, StageCache
 from engine.core.geometry import Box, Grid
 from engine.core.raster import polygon_mask, resize, shrink, stroke_mask
 from engine.photo.photo import Photo
-from engine.recipe import Recipe, Region, RegionMode, Stroke
+from engine.recipe import Look, Recipe, Region, RegionMode, Stroke
+from engine.scene.heads import Head
 from engine.scene.mesh import Face
+from engine.scene.parts import Part
 
 T = TypeVar("T")
 
@@ -115,14 +117,23 @@ class Canvas:
         return polygon_mask(self.shape, *(self.to_analysis(points) for points in polygons))
 
 
+class Parts(Protocol):
+    """The parts of the people in a photo."""
+
+    def share(self, canvas: Canvas, *parts: Part) -> Floats:
+        """Return how much of each of a canvas's pixels is one of these parts, from 0 to 1."""
+
+
 @dataclass(frozen=True, eq=False)
 class Site(Canvas):
     """A canvas whose skin is known. Masks are at the analysis scale."""
 
     territory: Mask  # what no other site works on
     skin: Mask  # of the territory; without eyes, lips, hair, glasses and the like
-    face: Face | None = None
-    face_index: int | None = None
+    parts: Parts
+    head: Head | None = None  # whose skin it is
+    face_index: int | None = None  # that head's, from the left
+    is_face: bool = False  # else it is body skin, or skin with no face in view
     cache: StageCache = field(default_factory=StageCache)  # lives and dies with the site
 
     @classmethod
@@ -131,15 +142,30 @@ class Site(Canvas):
         canvas: Canvas,
         territory: Mask,
         skin: Mask,
-        face: Face | None = None,
+        parts: Parts,
+        head: Head | None = None,
         face_index: int | None = None,
+        *,
+        is_face: bool = False,
     ) -> "Site":
         site = cls(
-            canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, face,
-            face_index,
+            canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, parts,
+            head, face_index, is_face,
         )  # fmt: skip
         vars(site)["density"] = canvas.density  # already made, to find the skin
         return site
+
+    @property
+    def face(self) -> Face | None:
+        """The mesh, on a face's own site where it fits."""
+        return self.head.mesh if self.head and self.is_face else None
+
+    def look(self, recipe: Recipe) -> Look:
+        return recipe.look_of(self.head.person if self.head else None)
+
+    def share(self, *parts: Part) -> Floats:
+        """Return how much of each analysis pixel is one of these parts, from 0 to 1."""
+        return self.cache.get(("share", parts), None, lambda: self.parts.share(self, *parts))
 
     def pixels(self, step: int) -> Pixels:
         """Return the photo's pixels in the box, averaged over blocks of `step`."""

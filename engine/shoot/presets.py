@@ -25,9 +25,12 @@ def settings_of(recipe: Recipe) -> Recipe:
     """
     look = recipe.look
     if recipe.face_looks and look == Recipe().look:
-        look = min(recipe.face_looks, key=lambda own: own.face).look
+        look = recipe.face_looks[0].look
     return Recipe(
-        healing=recipe.healing, look=replace(look, current_age=None), library=recipe.library
+        healing=recipe.healing,
+        look=replace(look, current_age=None),
+        library=recipe.library,
+        reach=recipe.reach,
     )
 
 
@@ -46,6 +49,7 @@ def with_settings(recipe: Recipe, settings: Recipe) -> Recipe:
         look=replace(settings.look, current_age=recipe.look.current_age),
         face_looks=face_looks,
         library=settings.library,
+        reach=settings.reach if recipe.regions is None else recipe.reach,
     )
 
 

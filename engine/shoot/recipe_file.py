@@ -13,10 +13,11 @@ from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
 from engine.recipe import Frozen, Recipe
+from engine.shoot.migration import from_version_1
 from engine.storage.atomic import atomic_file
 from engine.storage.text import read_text
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 16 * 2**20
 
 
@@ -90,6 +91,8 @@ def _decode(text: str) -> RecipeFile:
         )
     content = msgspec.convert(fields, RecipeFile, strict=False)  # 1.0 and "1" are 1
     _check(content.recipe)
+    if version == 1:
+        content = replace(content, version=VERSION, recipe=from_version_1(content.recipe))
     return content
 
 
@@ -97,7 +100,7 @@ def _check(recipe: Recipe) -> None:
     """Check what the types of a recipe's fields cannot state."""
     for what, numbers in (
         ("regions have the id", [region.id for region in recipe.regions or ()]),
-        ("looks are for face", [own.face for own in recipe.face_looks]),
+        ("looks are for face", [own.face for own in recipe.face_looks if own.face is not None]),
     ):
         for number, count in Counter(numbers).items():
             if count > 1:

@@ -22,14 +22,14 @@ from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
     from engine.detection.marks import Findings
-    from engine.scene.mesh import Face
+    from engine.scene.heads import Head
 
 _KEYS = ("survey", "findings")
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    faces: list[Face]
+    faces: list[Head]
     proposed: tuple[Region, ...]
     why_not_aged: list[str | None]  # for each face; with no face, one reason for the photo
 
@@ -133,8 +133,8 @@ def _survey(opened: OpenPhoto, progress: Progress) -> Survey:
     from engine.scene.limits import why_not_aged
 
     with opened.renderer() as renderer:
-        faces = renderer.faces(progress)
-        proposed = renderer.proposed_regions(progress)
+        faces = renderer.heads(progress=progress)
+        proposed = renderer.proposed_regions(progress=progress)
     return Survey(faces, proposed, [why_not_aged(face) for face in faces] or [why_not_aged(None)])
 
 

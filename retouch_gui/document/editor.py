@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.recipe import Look, Recipe, Region
+from engine.recipe import Look, Person, Recipe, Region
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
 from retouch_gui.document.analysis import Analysis, SiteAnalysis
@@ -74,12 +74,12 @@ class Editor(QObject):
 
     @property
     def look(self) -> Look:
-        return self.recipe.look_of(self.target_face)
+        return self.look_of(self.target_face)
 
     @property
     def target_face(self) -> int | None:
         """The face that the sliders change. A lone face with a look of its own is meant too."""
-        alone = self.face_count == 1 and self.recipe.look_of(0) != self.recipe.look
+        alone = self.face_count == 1 and self.look_of(0) != self.recipe.look
         return 0 if alone else self.face
 
     @property
@@ -116,6 +116,14 @@ class Editor(QObject):
         reasons = [site.why_no_pigment for site in self.analysis.sites]
         return reasons[0] if reasons and all(reasons) else None
 
+    def person(self, face: int | None) -> Person | None:
+        """Return where the face with this number, from the left, was found."""
+        faces = self.analysis.survey.faces if self.analysis.survey else []
+        return faces[face].person if face is not None and face < len(faces) else None
+
+    def look_of(self, face: int | None) -> Look:
+        return self.recipe.look_of(self.person(face))
+
     def commit(self, recipe: Recipe, label: str) -> None:
         if self.session.current and self.ready:
             self.session.current.commit(recipe, label)
@@ -132,7 +140,7 @@ class Editor(QObject):
         return edits.with_regions_changed(self.recipe, self.analysis.proposed, set(ids), **changes)
 
     def with_look(self, **changes: object) -> Recipe:
-        return edits.with_look(self.recipe, self.target_face, **changes)
+        return edits.with_look(self.recipe, self.person(self.target_face), **changes)
 
     def select_regions(self, ids: Iterable[int]) -> None:
         if (chosen := frozenset(ids)) != self.selected_ids:

@@ -8,7 +8,7 @@ from itertools import count
 
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, Look, MarkChoice, Point, Recipe, Region, RegionMode, Stroke
+from engine.recipe import FaceLook, MarkChoice, Person, Point, Recipe, Region, RegionMode, Stroke
 
 Regions = tuple[Region, ...]
 
@@ -88,17 +88,21 @@ def with_stroke(recipe: Recipe, proposed: Regions, stroke: Stroke) -> Recipe:
     return replace(recipe, regions=regions, strokes=(*recipe.strokes, stroke))
 
 
-def with_look(recipe: Recipe, face: int | None, **changes: object) -> Recipe:
-    """Change one face's look, or with None that of every face."""
-    looks: dict[int, Look] = {own.face: own.look for own in recipe.face_looks}
+def with_look(recipe: Recipe, person: Person | None, **changes: object) -> Recipe:
+    """Change one person's look, or with None that of everyone."""
     shared = recipe.look
-    if face is None:
+    if person is None:
         shared = replace(shared, **changes)
-        looks = {index: replace(look, **changes) for index, look in looks.items()}
+        looks = [replace(own, look=replace(own.look, **changes)) for own in recipe.face_looks]
     else:
-        looks[face] = replace(recipe.look_of(face), **changes)
-    own = tuple(FaceLook(index, looks[index]) for index in sorted(looks) if looks[index] != shared)
-    return replace(recipe, look=shared, face_looks=own)
+        looks = [own for own in recipe.face_looks if not person.owns(own)]
+        looks.append(FaceLook(replace(recipe.look_of(person), **changes), person.place))
+    own = sorted((each for each in looks if each.look != shared), key=_from_the_left)
+    return replace(recipe, look=shared, face_looks=tuple(own))
+
+
+def _from_the_left(own: FaceLook) -> float:
+    return own.place[0] if own.place else own.face or 0
 
 
 def _next_id(regions: Regions) -> int:

@@ -60,7 +60,7 @@ class RegionSliders(QWidget):
         face = next((region.face for region in editor.selected_regions), None)
         if face is None and editor.site:
             face = editor.site.findings.site.face_index
-        return getattr(editor.recipe.look_of(face), field)
+        return getattr(editor.look_of(face), field)
 
     def _refresh(self) -> None:
         editor = self._editor

@@ -57,7 +57,7 @@ def test_a_flat_grey_region_stays_as_it_is():
 
 def test_protection_beats_every_stage():
     renderer = Renderer(syn.sample())
-    box = Box.around(renderer.faces()[0].to_photo([[-1.1, -0.9], [0, 1.6]]))
+    box = Box.around(renderer.heads()[0].mesh.to_photo([[-1.1, -0.9], [0, 1.6]]))
     regions = (*renderer.proposed_regions(), Region(99, box.corners, mode="protect"))
     changed = (renderer.pixels(replace(EVERYTHING, regions=regions)) != syn.sample().pixels).any(2)
     assert not changed[box.slices].any()

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from engine.recipe import UNTOUCHED
-from engine.tools.aging import limits
+from engine.scene import limits
 from tests.gui.pictures import LINED
 
 

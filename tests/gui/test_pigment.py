@@ -69,8 +69,8 @@ def test_each_face_has_its_own_sliders(launch, couple):
     user.choose(choice, "All")
     assert colour["melanin"].value == 0
     user.slide(colour["redness"], 100)
-    assert user.recipe.look_of(0) == Look(redness=1)
-    assert user.recipe.look_of(1) == Look(melanin=-1, redness=1)
+    assert user.editor.look_of(0) == Look(redness=1)
+    assert user.editor.look_of(1) == Look(melanin=-1, redness=1)
 
 
 def test_black_and_white_disables_the_sliders_and_says_why(launch, tmp_path):

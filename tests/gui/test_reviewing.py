@@ -126,5 +126,5 @@ def test_actual_size_goes_from_fit_to_the_face(launch, couple):
     user = launch(couple)
     user.keys("Ctrl+1")
     (first, second), seen = user.editor.analysis.survey.faces, user.editor.viewport.visible
-    assert Box.around(first.eyes) & seen == Box.around(first.eyes)
-    assert not Box.around(second.eyes).overlaps(seen)
+    assert Box.around(first.mesh.eyes) & seen == Box.around(first.mesh.eyes)
+    assert not Box.around(second.mesh.eyes).overlaps(seen)

@@ -12,6 +12,7 @@ from engine.photo.reading import read_photo
 from engine.scene.canonical import SKIN_FRAME, Warp
 from engine.scene.finder import find_faces
 from engine.scene.glasses import wears_glasses
+from engine.scene.heads import Head
 from engine.scene.layout import face_canvas
 from engine.scene.limits import why_not_aged
 from engine.scene.mesh import Face
@@ -32,7 +33,7 @@ def read_donor(path: Path) -> tuple[Photo, Face]:
     face = max(faces, key=lambda face: face.eye_distance)
     if sum(other.eye_distance > 0.6 * face.eye_distance for other in faces) > 1:
         raise RetouchError(f"{path.name}: it shows several faces.")
-    if why_not_aged(face):
+    if why_not_aged(Head.of(face)):
         raise RetouchError(f"{path.name}: the face is turned too far.")
     if face.eye_distance < _SMALLEST_EYE_DISTANCE:
         raise RetouchError(f"{path.name}: the face is too small to show its skin.")

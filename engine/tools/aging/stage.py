@@ -85,8 +85,8 @@ def _pores(site: Site, grid: Grid) -> Floats:
 def age_layer(
     site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
 ) -> AgeLayer | None:
-    look, face = recipe.look_of(site.face_index), site.face
-    if not look.age or face is None or why_not_aged(face) or not site.skin.any():
+    look, face = site.look(recipe), site.face
+    if not look.age or face is None or why_not_aged(site.head) or not site.skin.any():
         return None
     skin = site.cache.get("own skin", None, lambda: own_skin(site, face, part(progress, 0, 0.3)))
     synthesis, repair = part(progress, 0.3, 1), None
@@ -107,8 +107,8 @@ def age_layer(
 
 
 def sag_of(site: Site, recipe: Recipe, allowed: Floats | None) -> Sag | None:
-    look, face = recipe.look_of(site.face_index), site.face
-    if not (look.age and look.sagging) or face is None or why_not_aged(face):
+    look, face = site.look(recipe), site.face
+    if not (look.age and look.sagging) or face is None or why_not_aged(site.head):
         return None
     return Sag(
         site,

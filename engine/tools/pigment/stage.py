@@ -48,12 +48,14 @@ def pigment_layer(
     allowed: Floats | None,
     progress: Progress,
 ) -> PigmentLayer | None:
-    look, regions = recipe.look_of(site.face_index), site.regions(recipe, "include")
+    look, regions = site.look(recipe), site.regions(recipe, "include")
 
     def density_of(pigment: Pigment, slider: str) -> Density | None:
         overall = getattr(look, slider)
         own = any(getattr(region, slider) for region in regions)
-        years = look.age if pigment == "melanin" and not why_not_aged(site.face) else 0
+        years = (
+            look.age if pigment == "melanin" and site.face and not why_not_aged(site.head) else 0
+        )
         if not (overall or years or own) or why_no_pigment(site):
             return None
         texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)

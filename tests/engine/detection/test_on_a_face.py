@@ -20,7 +20,7 @@ def survey(photo):
 
 @pytest.fixture(scope="module")
 def face():
-    return Renderer(syn.sample()).faces()[0]
+    return Renderer(syn.sample()).heads()[0].mesh
 
 
 def removal_of_a_line(start, end, sigma=1.7, shade=0.0, depth=0.45):

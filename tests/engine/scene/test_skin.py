@@ -27,7 +27,7 @@ def test_a_polygon_over_the_whole_photo_spares_eyes_brows_and_lips():
         look=Look(melanin=1, redness=-1),
     )
     changed = (renderer.pixels(recipe) != photo.pixels).any(2)
-    points = renderer.faces()[0].points
+    points = renderer.heads()[0].mesh.points
     assert not changed[
         polygon_mask(changed.shape, *(points[ring] for ring in (*EYES, *BROWS, LIPS)))
     ].any()
@@ -52,7 +52,7 @@ def test_the_proposed_zones_cover_the_skin_up_to_the_hairline():
 
 
 def test_thin_wire_frames_are_traced():
-    (face,) = Renderer(syn.sample()).faces()
+    face = Renderer(syn.sample()).heads()[0].mesh
     pixels = syn.sample().pixels.copy()
     angles = np.linspace(0, 2 * np.pi, 80)
     rim = np.column_stack([0.53 + 0.41 * np.cos(angles), 0.07 + 0.3 * np.sin(angles)])

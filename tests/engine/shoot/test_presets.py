@@ -11,19 +11,21 @@ EDITED = read_recipe_file(Path(__file__).parent / "fixtures" / "sidecar-1.json")
 
 
 def test_settings_hold_nothing_of_one_photo():
-    expected = Recipe(healing=EDITED.healing, look=Look(redness=-0.25), library=EDITED.library)
+    expected = Recipe(
+        healing=EDITED.healing, look=Look(redness=-0.25), library=EDITED.library, reach="face"
+    )
     assert presets.settings_of(EDITED) == expected
 
 
 def test_the_look_of_a_single_adjusted_face_is_copied_without_its_age():
-    recipe = Recipe(face_looks=(FaceLook(0, Look(melanin=-1, current_age=30)),))
+    recipe = Recipe(face_looks=(FaceLook(Look(melanin=-1, current_age=30), (5, 5)),))
     assert presets.settings_of(recipe) == Recipe(look=Look(melanin=-1))
 
 
 def test_pasting_keeps_the_photos_own_work():
     pasted = presets.with_settings(EDITED, Recipe(healing=Healing(amount=1), look=Look(age=5)))
     assert pasted.healing == Healing(amount=1)
-    assert (pasted.look_of(0), pasted.look_of(1)) == (Look(age=5), Look(age=5, current_age=44))
+    assert (pasted.look, pasted.face_looks[0].look) == (Look(age=5), Look(age=5, current_age=44))
     for field in ("regions", "choices", "strokes", "pigments", "shine"):
         assert getattr(pasted, field) == getattr(EDITED, field)
 

@@ -28,7 +28,7 @@ def aged(renderer, years, **look):
 
 
 def forehead(renderer):
-    corners = renderer.faces()[0].to_photo(
+    corners = renderer.heads()[0].mesh.to_photo(
         [[-0.5, -0.95], [0.5, -0.95], [0.5, -0.45], [-0.5, -0.45]]
     )
     return polygon_mask(syn.sample().pixels.shape, corners)
@@ -49,7 +49,7 @@ def test_lines_deepen_with_the_years_while_tone_and_pores_stay(renderer):
 
 @pytest.mark.parametrize("years", [-30, 40])
 def test_eyes_and_lips_stay_bit_for_bit(renderer, years):
-    points = renderer.faces()[0].points
+    points = renderer.heads()[0].mesh.points
     features = polygon_mask(syn.sample().pixels.shape, *(points[ring] for ring in (*EYES, LIPS)))
     assert np.array_equal(aged(renderer, years)[features], syn.sample().pixels[features])
 
@@ -69,7 +69,7 @@ def test_vary_draws_another_pattern_and_the_seed_brings_it_back(renderer):
 def test_each_face_has_its_own_age():
     pair = np.hstack([syn.sample().pixels] * 2)
     result = Renderer(Photo(pair)).pixels(
-        replace(UNTOUCHED, face_looks=(FaceLook(1, Look(age=20)),))
+        replace(UNTOUCHED, face_looks=(FaceLook(Look(age=20), face=1),))
     )
     left, right = np.hsplit(result != pair, 2)
     assert (left.any(), right.any()) == (False, True)

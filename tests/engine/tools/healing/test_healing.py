@@ -116,7 +116,7 @@ def test_clear_young_skin_is_left_almost_untouched(data):
 def test_a_crop_of_real_acne_goes(data):
     photo = read_photo(data / "faces" / "london-410a.jpg")
     renderer = Renderer(photo)
-    chin = Box.around(renderer.faces()[0].to_photo([[-0.25, 1.42], [0.25, 1.65]])).slices
+    chin = Box.around(renderer.heads()[0].mesh.to_photo([[-0.25, 1.42], [0.25, 1.65]])).slices
     before, after = (
         (blur(density, 1.5) - blur(density, 8))[chin][..., 1].std()
         for density in map(SRGB.density, (photo.pixels, renderer.pixels(Recipe())))

@@ -1,0 +1,21 @@
+"""Bringing a recipe that an earlier release stored up to today's form."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from engine.recipe import FaceLook, Recipe
+
+
+def from_version_1(recipe: Recipe) -> Recipe:
+    """Version 1 knew only clear faces, numbered them from the left, and never left the face."""
+    looks = tuple(_placed(own, recipe) for own in recipe.face_looks)
+    return replace(recipe, face_looks=looks, reach="face")
+
+
+def _placed(own: FaceLook, recipe: Recipe) -> FaceLook:
+    """Tie a look to the regions of its face. With none stored, only the photo can place it."""
+    regions = [region for region in recipe.regions or () if region.face == own.face]
+    if not regions:
+        return own
+    x, y = np.median([np.mean(region.points, axis=0) for region in regions], axis=0).tolist()
+    return FaceLook(own.look, place=(round(x, 1), round(y, 1)))

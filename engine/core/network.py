@@ -1,0 +1,62 @@
+"""Running the models in resources/models, with ONNX Runtime."""
+
+import os
+import threading
+import zlib
+from functools import cache
+from typing import Any
+
+import onnxruntime
+from numpy.typing import NDArray
+
+from engine.core.errors import RetouchError
+from engine.core.memo import Arrays
+from engine.core.resources import resource_path
+from engine.core.threads import usable_cores
+
+onnxruntime.disable_telemetry_events()
+
+_ERRORS_ONLY = 3
+_sessions: dict[str, onnxruntime.InferenceSession] = {}
+_loading: dict[str, threading.Lock] = {}
+
+
+def run(model: str, *inputs: NDArray[Any]) -> Arrays:
+    """Return the outputs of `model`.onnx, in their order. Any thread may call this."""
+    session = load(model)
+    names = [each.name for each in session.get_inputs()]
+    return session.run(None, dict(zip(names, inputs, strict=True)))
+
+
+def load(model: str) -> onnxruntime.InferenceSession:
+    with _loading.setdefault(model, threading.Lock()):
+        if model not in _sessions:
+            _sessions[model] = _session(model)
+        return _sessions[model]
+
+
+@cache
+def version_of(*models: str) -> str:
+    """Return what changes with these models' weights, for `memo.remembered`."""
+    # The first megabytes tell a model from its retrained self, and are quick to read.
+    return " ".join(f"{model} {zlib.crc32(_read(model, 2**21))}" for model in models)
+
+
+def _read(model: str, size: int = -1) -> bytes:
+    path = resource_path("models", f"{model}.onnx")
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise RetouchError(f"The model {path} cannot be read. Install Retouch again.") from error
+
+
+def _session(model: str) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    limit = os.environ.get("OMP_NUM_THREADS", "")  # a batch's workers share the cores out by it
+    options.intra_op_num_threads = int(limit) if limit.isdecimal() else usable_cores()
+    # Idle threads would spin on the cores that the next stage needs, and an arena never shrinks.
+    options.add_session_config_entry("session.force_spinning_stop", "1")
+    options.enable_cpu_mem_arena = False
+    options.log_severity_level = _ERRORS_ONLY
+    return onnxruntime.InferenceSession(_read(model), options, ["CPUExecutionProvider"])

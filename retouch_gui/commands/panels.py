@@ -32,9 +32,11 @@ class PanelCommands(CommandGroup):
             )
         ]
         self.panels = [
-            self.action("&Adjust", partial(workspace.show_tab, adjust), keys=["1"]),
-            self.action("&Pigment", partial(workspace.show_tab, workspace.pigment), keys=["2"]),
-            self.action("A&nalysis", partial(workspace.show_tab, workspace.analysis), keys=["3"]),
+            self.action("&Adjust", partial(workspace.show_tab, adjust), keys=["Alt+1"]),
+            self.action("&Pigment", partial(workspace.show_tab, workspace.pigment), keys=["Alt+2"]),
+            self.action(
+                "A&nalysis", partial(workspace.show_tab, workspace.analysis), keys=["Alt+3"]
+            ),
             None,
             self._toggle("&Filmstrip", "filmstrip", "F6"),
             self._toggle("&Regions and History", "left", "F7"),

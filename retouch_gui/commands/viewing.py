@@ -35,7 +35,7 @@ _OVERLAYS: dict[Overlay, _Entry] = {
     "regions": ("Region &Outlines", "R", "", "Shown with the region tools."),
     "marks": ("&Marks Found", "O", "scatter-plot-outline", "The GMM-MRF mask, coloured by kind."),
     "needles": ("Line &Directions", "N", "", "Needles of the Gabor orientation field."),
-    "response": ("Line &Strength", "G", "", "The Gabor filter bank's strongest response."),
+    "response": ("Line &Strength", "Shift+G", "", "The Gabor filter bank's strongest response."),
     "skin": ("S&kin", "K", "", "The skin mask. Nothing outside it is retouched."),
 }
 _BRUSH_STEP = 1.25

@@ -87,7 +87,7 @@ def portrait(user, photo):
     ):
         figures[f"{name}_frame_ms"] = slider_ms(user, slider, low, high)
     figures["zoom_frame_ms"], figures["pan_frame_ms"] = moving_about(user)
-    user.keys("3")
+    user.keys("Alt+3")
     wait_until(lambda: user.workspace.analysis.plots_ready)
     user.keys("Ctrl+E")
     user.dialog.folder.line.setText(str(photo.parent / "Retouched"))

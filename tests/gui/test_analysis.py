@@ -9,7 +9,7 @@ from tests.gui.user import wait_until
 
 
 def test_each_overlay_toggles(drawn):
-    drawn.keys("3", "Escape")
+    drawn.keys("Alt+3", "Escape")
     drawn.look_away()
     plain = drawn.screen()
     for name, box in drawn.workspace.analysis.overlays.boxes.items():
@@ -21,7 +21,7 @@ def test_each_overlay_toggles(drawn):
 
 def test_opacity_fades_the_mask(drawn):
     plain = drawn.seen(LINE_BOX).astype(int)
-    drawn.keys("3", "O")
+    drawn.keys("Alt+3", "O")
     strong = np.abs(drawn.seen(LINE_BOX) - plain).sum()
     drawn.slide(drawn.workspace.analysis.overlays.opacity, 15)
     assert 0 < np.abs(drawn.seen(LINE_BOX) - plain).sum() < strong / 3
@@ -39,7 +39,7 @@ def test_needles_lie_along_the_line_and_stay_legible(drawn, notches):
 
 def test_plots_show_the_selected_regions_fit(retouched):
     panel = retouched.workspace.analysis
-    retouched.keys("3")
+    retouched.keys("Alt+3")
     wait_until(lambda: panel.plots_ready)
     retouched.wait()
     fit = retouched.editor.site.findings.fits[0]

@@ -53,7 +53,7 @@ def test_nothing_is_cut_off_on_a_small_screen(drawn):
     assert drawn.window.minimumSizeHint().height() <= 600
     assert drawn.canvas.width() > drawn.window.width() / 2
     for key in "123":
-        drawn.keys(key)
+        drawn.keys(f"Alt+{key}")
         drawn.wait()
         page = drawn.workspace.tabs.currentWidget()
         assert page.widget().width() <= page.viewport().width()

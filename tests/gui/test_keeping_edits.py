@@ -117,7 +117,7 @@ def test_a_save_that_fails_is_reported(user, photos, monkeypatch):
 
 def test_layout_and_view_persist(user, launch, photos):
     user.workspace.splitter.moveSplitter(300, 1)
-    user.keys("F6", "Y", "N", "2", "B", "]")
+    user.keys("F6", "Y", "N", "Alt+2", "B", "]")
     brush = user.editor.view.options.brush
     user = launch(photos[0])
     options = user.editor.view.options

@@ -17,7 +17,7 @@ CLEAR = Box(200, 175, 440, 215)
 @pytest.fixture
 def panel(drawn):
     panel = drawn.workspace.pigment
-    drawn.keys("2")
+    drawn.keys("Alt+2")
     wait_until(lambda: panel.plot and panel.plot.isVisible() and drawn.editor.pigment.maps)
     wait_until(lambda: panel.plot.dots.data.size)
     return panel
@@ -80,7 +80,7 @@ def test_black_and_white_disables_the_sliders_and_says_why(launch, tmp_path):
     sliders = [*user.adjust.colour.sliders.values(), *user.sidebar.sliders.pigments.values()]
     assert not any(slider.isEnabled() for slider in sliders)
     assert "black-and-white" in user.adjust.colour.reason.text()
-    user.keys("2")
+    user.keys("Alt+2")
     assert "black-and-white" in user.workspace.pigment.reason.text()
 
 
@@ -91,7 +91,7 @@ def test_a_map_can_be_laid_over_the_photo(drawn, panel):
         drawn.push(button)
         seen.append(drawn.seen(CLEAR).tobytes())
     assert len(set(seen)) == 4
-    drawn.keys("1")
+    drawn.keys("Alt+1")
     assert drawn.seen(CLEAR).tobytes() == seen[0]
 
 

@@ -33,7 +33,7 @@ def take_a_step(user, photos, chance):
         return user.on(user.canvas, spot)
 
     def slide():
-        user.keys("1")
+        user.keys("Alt+1")
         sliders = [*user.adjust.healing.sliders.values(), *user.adjust.colour.sliders.values()]
         slider = chance.choice([*sliders, user.sidebar.sliders.strength])
         user.press(user.knob(slider, chance.randrange(100)))

@@ -31,6 +31,7 @@ from engine.recipe import (
 from engine.render import Renderer
 from engine.scene.layout import guess_eye_distance
 from engine.scene.limits import why_not_aged
+from engine.tools import is_idle
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +149,7 @@ def _prepare(image: Pixels, skin: Mask | None, recipe: Recipe) -> tuple[Renderer
     if skin is not None:
         _check_mask("skin", skin, image)
     renderer = Renderer(photo, skin=skin)
-    if recipe.is_idle:
+    if is_idle(recipe):
         return renderer, recipe
     if skin is None:
         if not renderer.heads():

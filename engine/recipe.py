@@ -1,9 +1,10 @@
 """An edit as frozen data. Coordinates are pixels of the upright photo."""
 
 import math
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta, Struct
+from msgspec.structs import asdict, replace
 
 from engine.core.geometry import Box
 
@@ -14,6 +15,7 @@ Point = tuple[Coordinate, Coordinate]
 Index = Annotated[int, Meta(ge=0)]
 Vector = tuple[float, float, float]
 
+Group = Literal["marks", "skin", "eyes", "colour", "age"]
 RegionMode = Literal["include", "protect"]
 MarkKind = Literal["line", "fold", "blemish", "mole"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
@@ -51,6 +53,18 @@ class Region(Frozen, frozen=True):
     @property
     def box(self) -> Box:
         return Box.around(self.points)
+
+
+class Zone(Frozen, frozen=True):
+    """The settings of every proposed region that has this name."""
+
+    name: str
+    mode: RegionMode = "include"
+    enabled: bool = True
+    strength: Share = 1.0
+    sensitivity: Signed = 0.0
+    melanin: Signed | None = None
+    redness: Signed | None = None
 
 
 class Healing(Frozen, frozen=True):
@@ -178,6 +192,8 @@ class Recipe(Frozen, frozen=True):
     corrections: Corrections = Corrections()
     reach: Literal["person", "face"] = "person"  # "face", from version 1: clear faces, no body
     develop: Develop = Develop()
+    zones: tuple[Zone, ...] = ()  # counts while `regions` is None
+    off: tuple[Literal["skin", "eyes", "colour", "age"], ...] = ()  # marks: `healing.enabled`
 
     def look_of(self, person: Person | None) -> Look:
         theirs = (own.look for own in self.face_looks if person and person.owns(own))
@@ -187,16 +203,42 @@ class Recipe(Frozen, frozen=True):
         return [region for region in self.regions or () if region.enabled and region.mode == mode]
 
     @property
-    def is_idle(self) -> bool:
-        """Whether it asks for no work at all, and so needs no face."""
-        looks = [self.look, *(own.look for own in self.face_looks)]
-        return not (
-            self.healing.enabled
-            or self.strokes
-            or (self.shine and self.shine.amount)
-            or any(look.melanin or look.redness or look.age for look in looks)
-            or any(region.melanin or region.redness for region in self.regions or ())
+    def looks(self) -> list[Look]:
+        """Everyone's look, then those of single faces."""
+        return [self.look, *(own.look for own in self.face_looks)]
+
+    def with_looks(self, **changes: object) -> "Recipe":
+        """Change everyone's look, and that of each single face."""
+        faces = tuple(replace(own, look=replace(own.look, **changes)) for own in self.face_looks)
+        return replace(self, look=replace(self.look, **changes), face_looks=faces)
+
+    def with_regions_following(self, field: str) -> "Recipe":
+        """Take a slider's own value away from every region, so that it follows the face."""
+        if all(getattr(each, field) is None for each in (*(self.regions or ()), *self.zones)):
+            return self
+        follow: dict[str, Any] = {field: None}
+        return replace(
+            self,
+            regions=self.regions and tuple(replace(each, **follow) for each in self.regions),
+            zones=tuple(replace(each, **follow) for each in self.zones),
         )
+
+    def zoned(self, proposed: tuple[Region, ...]) -> tuple[Region, ...]:
+        """Return proposed regions with the settings that `zones` holds for their names."""
+        if not self.zones:
+            return proposed
+        settings = {zone.name: asdict(zone) for zone in self.zones}
+        return tuple(replace(region, **settings.get(region.name, {})) for region in proposed)
+
+    def is_on(self, group: Group) -> bool:
+        return self.healing.enabled if group == "marks" else group not in self.off
+
+    def switched(self, group: Group, *, on: bool) -> "Recipe":
+        """Switch a group of tools. Its sliders stay where they are."""
+        if group == "marks":
+            return replace(self, healing=replace(self.healing, enabled=on))
+        off = {*self.off} - {group} if on else {*self.off, group}
+        return replace(self, off=tuple(sorted(off)))
 
 
 UNTOUCHED = Recipe(healing=Healing(enabled=False))

@@ -1,14 +1,17 @@
 """Photo + recipe -> pixels. Preview, export and batch all come through here."""
 
+import dataclasses
+import operator
 import weakref
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property, reduce
+from itertools import accumulate
 
 import numpy as np
 from msgspec.structs import replace
 
 from engine.core.arrays import Density, Mask, Pixels
-from engine.core.cache import StageCache
+from engine.core.cache import Same, StageCache
 from engine.core.errors import NoFaceError
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
 from engine.core.progress import Progress, part, parts, silent
@@ -18,25 +21,15 @@ from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
-from engine.scene.limits import why_not_aged
-from engine.scene.protection import allowed_share
 from engine.scene.site import Site
-from engine.tools.aging.sagging import Sag
-from engine.tools.aging.stage import age_layer, sag_of
-from engine.tools.healing.stage import findings_of, heal_layer
+from engine.tools import healing, in_effect, tools_used
+from engine.tools.attachments import Attachments
+from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
-from engine.tools.pigment.separation import why_no_pigment
-from engine.tools.pigment.shine import Reflection, read_twin
-from engine.tools.pigment.stage import pigment_layer
+from engine.tools.task import Attached, Effect, Task
+from engine.tools.tool import Tool
 
 _DRAFT_PIXELS = 160_000
-
-
-class Layer(Protocol):
-    """One stage's work on one site, ready to be drawn."""
-
-    def add_to(self, change: Density, grid: Grid) -> None:
-        """Update `change`, which holds the stages before, for a grid inside the site."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +42,34 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class _Edit:
+    """What the tools do for one site."""
+
     site: Site
-    layers: list[Layer]
-    sag: Sag | None
+    effects: list[Effect]
+
+    @cached_property
+    def box(self) -> Box:
+        return reduce(operator.or_, map(self.box_of, self.effects), self.site.box)
+
+    def box_of(self, effect: Effect) -> Box:
+        return effect.box or self.site.box
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        """Draw the layers on a grid, whose `change` is still 0."""
+        for effect in self.effects:
+            shared = grid.cropped(self.box_of(effect))
+            if effect.layer and shared.box.area:
+                at = shared.slices_in(grid.box)
+                own = np.ascontiguousarray(change[at])  # as kernels need it
+                effect.layer.add_to(own, shared)
+                if own.base is None:
+                    change[at] = own
+
+    def warp(self, pixels: Pixels, grid: Grid, progress: Progress) -> None:
+        for effect in self.effects:
+            shared = grid.cropped(self.box_of(effect))
+            if effect.warp and shared.box.area:
+                effect.warp.move(pixels[shared.slices_in(grid.box)], shared, progress)
 
 
 class Renderer:
@@ -65,6 +83,7 @@ class Renderer:
         self.photo = photo
         self._limit = skin
         self._layout = Layout(photo, skin)
+        self._attachments = Attachments(photo)
         self._cache = StageCache()
         # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
         weakref.finalize(self, self._layout.release)
@@ -102,20 +121,20 @@ class Renderer:
         site, recipe = findings.site, self._with_regions(recipe, progress)
         grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
-        if layer := heal_layer(site, recipe, allowed_share(site, recipe, self._limit), progress):
-            layer.add_to(change, grid)
+        task = Task(site, recipe, Attached(), self._limit, progress)
+        _edit(task, [healing.TOOL]).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
     def notices(self, recipe: Recipe) -> list[str]:
         """Return why sliders that the recipe sets have no effect on this photo."""
-        reasons = []
-        for site in () if recipe.is_idle else self.sites(recipe):
-            look = site.look(recipe)
-            regions = site.regions(recipe, "include")
-            if look.age and (site.is_face or not self.heads(recipe)):
-                reasons.append(why_not_aged(site.head))
-            if look.melanin or look.redness or any(r.melanin or r.redness for r in regions):
-                reasons.append(why_no_pigment(site))
+        tools, recipe = tools_used(recipe), in_effect(recipe)
+        if not tools:
+            return []
+        recipe, sites = self._prepare(recipe, silent)
+        # With a face in the photo, it goes without saying that other skin has no eyes or age.
+        tasks = [Task(site, recipe, Attached(), self._limit, silent) for site, _ in sites]
+        tasks = [task for task in tasks if task.site.is_face] or tasks
+        reasons = (tool.work.why_off(task) for task in tasks for tool in tools)
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
@@ -124,7 +143,7 @@ class Renderer:
         Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
         """
         edits = self._edits(recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85))
-        boxes = merge_overlapping(edit.site.box for edit in edits)
+        boxes = merge_overlapping(edit.box for edit in edits)
         shares = parts(part(progress, 0.85, 1), len(boxes))
         return [
             self._draw(Grid(box), edits, share) for box, share in zip(boxes, shares, strict=True)
@@ -133,7 +152,7 @@ class Renderer:
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
         edits = self._edits(recipe, view, progress)
-        boxes = [box & view.aligned() for box in merge_overlapping(edit.site.box for edit in edits)]
+        boxes = [box & view.aligned() for box in merge_overlapping(edit.box for edit in edits)]
         step, area = 1, sum(box.area for box in boxes)
         while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
             step *= 2
@@ -152,7 +171,11 @@ class Renderer:
     def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
         if recipe.regions is not None:
             return recipe
-        return replace(recipe, regions=self.proposed_regions(recipe, progress))
+        proposed = self.proposed_regions(recipe, progress)
+        inputs = Same(proposed), recipe.zones
+        return replace(
+            recipe, regions=self._cache.get("zoned", inputs, lambda: recipe.zoned(proposed))
+        )
 
     def _prepare(
         self, recipe: Recipe, progress: Progress
@@ -164,44 +187,30 @@ class Renderer:
         return recipe, list(zip(sites, parts(part(progress, 0.3, 1), len(sites)), strict=True))
 
     def _edits(self, recipe: Recipe, view: Box, progress: Progress) -> list[_Edit]:
-        if recipe.is_idle:
+        tools, recipe = tools_used(recipe), in_effect(recipe)
+        if not tools:
             return []
+        attached = self._attachments.read(recipe)
         filled, sites = self._prepare(recipe, progress)
         if not sites and recipe.regions is None:
             raise NoFaceError
+        reach = max(tool.reach for tool in tools)
         edits = (
-            self._edit(site, filled, share) for site, share in sites if site.box.overlaps(view)
+            _edit(Task(site, filled, attached, self._limit, share), tools)
+            for site, share in sites
+            if site.box.grown(reach * site.eye_distance).overlaps(view)
         )
-        return [edit for edit in edits if edit.layers]
-
-    def _edit(self, site: Site, recipe: Recipe, progress: Progress) -> _Edit:
-        allowed = allowed_share(site, recipe, self._limit)
-        reflection = None
-        if shine := recipe.shine:
-            twin = self._cache.get(
-                "twin", shine.crossed, lambda: read_twin(shine.crossed, self.photo)
-            )
-            reflection = site.cache.get("reflection", twin, lambda: Reflection(site, twin))
-        layers = (
-            heal_layer(site, recipe, allowed, part(progress, 0, 0.3)),
-            # Age scales what healing did, so it comes next. The others only add.
-            age_layer(site, recipe, allowed, part(progress, 0.3, 0.9)),
-            reflection.layer(shine.amount, allowed) if reflection and shine else None,
-            pigment_layer(site, recipe, reflection, allowed, part(progress, 0.9, 1)),
-        )
-        return _Edit(site, [layer for layer in layers if layer], sag_of(site, recipe, allowed))
+        return [edit for edit in edits if edit.effects]
 
     def _draw(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
-        edits = [edit for edit in edits if edit.site.box.overlaps(grid.box)]
+        edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
         pixels = self._unedited(grid, [edit.site for edit in edits]).copy()
         for band in grid.bands():
             progress((band.box.top - grid.box.top) / grid.box.height, "Rendering")
             at = band.slices_in(grid.box)
             pixels[at] = self.photo.space.changed(pixels[at], _change_on(band, edits))
         for edit in edits:
-            if edit.sag:
-                shared = grid.cropped(edit.site.box)
-                edit.sag.move(pixels[shared.slices_in(grid.box)], shared, progress)
+            edit.warp(pixels, grid, progress)
         return Patch(grid, pixels)
 
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
@@ -213,19 +222,25 @@ class Renderer:
         return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))
 
 
+def _edit(task: Task, tools: list[Tool]) -> _Edit:
+    """Run each tool on a site, with its part of the progress bar."""
+    whole = sum(tool.cost for tool in tools)
+    stops = [0, *accumulate(tool.cost / whole for tool in tools)]
+    effects: list[Effect] = []
+    for tool, start, end in zip(tools, stops, stops[1:], strict=False):
+        progress = part(task.progress, start, end)
+        effects += tool.work.effects(dataclasses.replace(task, progress=progress))
+    return _Edit(task.site, effects)
+
+
 def _change_on(grid: Grid, edits: list[_Edit]) -> Density:
     total = np.zeros((*grid.shape, 3), np.float32)
-    for edit in edits:
-        if edit.site.box.overlaps(grid.box):
-            shared = grid.cropped(edit.site.box)
-            # A layer may scale what it finds, which must not be another site's.
-            change = (
-                total
-                if len(edits) == 1 and shared == grid
-                else np.zeros((*shared.shape, 3), np.float32)
-            )
-            for layer in edit.layers:
-                layer.add_to(change, shared)
-            if change is not total:
-                total[shared.slices_in(grid.box)] += change
+    for index, edit in enumerate(edit for edit in edits if edit.box.overlaps(grid.box)):
+        shared = grid.cropped(edit.box)
+        if index == 0 and shared == grid:
+            edit.add_to(total, grid)
+        else:  # a layer may scale what it finds, which must not be another site's
+            change = np.zeros((*shared.shape, 3), np.float32)
+            edit.add_to(change, shared)
+            total[shared.slices_in(grid.box)] += change
     return total

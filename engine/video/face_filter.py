@@ -14,6 +14,7 @@ from engine.scene.layout import face_canvas
 from engine.scene.mesh import EYES, LIPS, Face
 from engine.scene.site import ANALYSIS_EYE_DISTANCE
 from engine.scene.skin import face_skin
+from engine.tools.pigment.effect import SKIN_FEATHER
 from engine.tools.pigment.separation import (
     STEP,
     colour_samples,
@@ -21,7 +22,6 @@ from engine.tools.pigment.separation import (
     is_monochrome,
 )
 from engine.tools.pigment.space import spaces
-from engine.tools.pigment.stage import SKIN_FEATHER
 from engine.tools.pigment.texture import Calibration, Pigment, PigmentTexture
 
 _FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)

@@ -10,8 +10,8 @@ from engine.core.raster import erode, masked_blur, shrink
 from engine.photo.colour import srgb_pixels
 from engine.scene.site import Site
 from engine.tools.pigment import space
+from engine.tools.pigment.effect import open_skin
 from engine.tools.pigment.separation import STEP, fit_pigments
-from engine.tools.pigment.stage import open_skin
 from engine.tools.pigment.texture import Pigment, PigmentTexture
 from resources.scripts.sources import MODELS, data_folder, sharp_sites
 

@@ -16,7 +16,7 @@ from engine.recipe import Recipe
 from engine.scene.limits import why_not_aged
 from engine.scene.site import Site
 from engine.tools.aging.keys import OLDER_YEARS, YOUNGER_YEARS, Key, older_keys, younger_keys
-from engine.tools.aging.library import load_library
+from engine.tools.aging.library import Library
 from engine.tools.aging.own_skin import PORE_SIGMA, own_skin
 from engine.tools.aging.sagging import Sag, yearly_sag
 from engine.tools.healing.repair import Repair
@@ -83,16 +83,15 @@ def _pores(site: Site, grid: Grid) -> Floats:
 
 
 def age_layer(
-    site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
+    site: Site, recipe: Recipe, library: Library | None, allowed: Floats | None, progress: Progress
 ) -> AgeLayer | None:
     look, face = site.look(recipe), site.face
     if not look.age or face is None or why_not_aged(site.head) or not site.skin.any():
         return None
     skin = site.cache.get("own skin", None, lambda: own_skin(site, face, part(progress, 0, 0.3)))
     synthesis, repair = part(progress, 0.3, 1), None
-    if look.age > 0:
+    if look.age > 0 and library:
         age = ASSUMED_AGE if look.current_age is None else look.current_age
-        library = load_library(recipe.library)
         keys = site.cache.get(
             "older",
             (library, age, look.age_seed),

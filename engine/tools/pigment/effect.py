@@ -1,6 +1,6 @@
 """The pigment stage of a site: from a recipe's sliders to a change of density."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import groupby, starmap
@@ -15,13 +15,14 @@ from engine.core.geometry import Grid
 from engine.core.progress import Progress
 from engine.core.raster import blur, dilate, feather, shrink
 from engine.detection.survey import whole_survey
-from engine.recipe import Pigments, Recipe, Region
+from engine.recipe import Look, Pigments, Recipe, Region
 from engine.scene.limits import why_not_aged
 from engine.scene.site import Site
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
-from engine.tools.pigment.shine import Reflection
 from engine.tools.pigment.space import Direction, spaces
 from engine.tools.pigment.texture import Pigment, PigmentTexture
+from engine.tools.shine.twin import Reflection, reflection_of
+from engine.tools.task import Effect, Task
 
 # In eye distances.
 SKIN_FEATHER = 0.04
@@ -41,7 +42,18 @@ class PigmentLayer:
         change += self.site.sample(self.density, grid, step=STEP)
 
 
-def pigment_layer(
+def effects(task: Task) -> Iterator[Effect]:
+    if layer := _layer(task.site, task.recipe, reflection_of(task), task.allowed, task.progress):
+        yield Effect(layer)
+
+
+def why_off(task: Task) -> str | None:
+    holders: list[Look | Region] = [task.look, *task.site.regions(task.recipe, "include")]
+    wanted = any(each.melanin or each.redness for each in holders)
+    return why_no_pigment(task.site) if wanted else None
+
+
+def _layer(
     site: Site,
     recipe: Recipe,
     reflection: Reflection | None,

@@ -1,33 +1,26 @@
 """Surface reflection, from a parallel- and a cross-polarised photo (Tsumura et al., section 3)."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats
-from engine.core.errors import RetouchError
 from engine.core.geometry import Grid
 from engine.core.raster import GREY, feather, mix, resize, shrink, times
 from engine.photo.colour import TOE
 from engine.photo.photo import Photo
-from engine.photo.reading import read_photo
 from engine.scene.site import Site
+from engine.tools.task import Task
 
 _LARGEST_DRIFT = 0.1  # eye distances that the sitter may move between the two
 _FEATHER = 0.03
 
 
-def read_twin(path: str, photo: Photo) -> Photo:
-    twin = read_photo(Path(path))
-    if twin.pixels.shape != photo.pixels.shape:
-        height, width = twin.pixels.shape[:2]
-        raise RetouchError(
-            f"{Path(path).name} is {width} × {height} pixels. "
-            "The cross-polarised photo must be the size of the one being edited."
-        )
-    return twin
+def reflection_of(task: Task) -> "Reflection | None":
+    """Return the site's reflection, if the photo has a twin."""
+    site, twin = task.site, task.attached.twin
+    return site.cache.get("reflection", twin, lambda: twin and Reflection(site, twin))
 
 
 class Reflection:

@@ -1,0 +1,15 @@
+"""Healing, as the renderer calls it."""
+
+from collections.abc import Iterator
+
+from engine.tools.healing.stage import heal_layer
+from engine.tools.task import Effect, Task
+
+
+def effects(task: Task) -> Iterator[Effect]:
+    if layer := heal_layer(task.site, task.recipe, task.allowed, task.progress):
+        yield Effect(layer)
+
+
+def why_off(task: Task) -> None:
+    """It works on any skin."""

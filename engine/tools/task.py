@@ -1,0 +1,69 @@
+"""What the renderer hands a tool, and what it gets back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from engine.core.arrays import Density, Floats, Mask, Pixels
+from engine.core.geometry import Box, Grid
+from engine.core.progress import Progress
+from engine.photo.photo import Photo
+from engine.recipe import Look, Recipe
+from engine.scene.protection import allowed_share
+from engine.scene.site import Site
+
+if TYPE_CHECKING:
+    from engine.tools.aging.library import Library
+
+
+@dataclass(frozen=True, eq=False)
+class Attached:
+    """The files that a recipe names, already read. None where it has no use for one."""
+
+    twin: Photo | None = None
+    library: Library | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One tool's work on one site."""
+
+    site: Site
+    recipe: Recipe  # with its regions filled in
+    attached: Attached
+    limit: Mask | None  # of the photo; nothing outside it may change
+    progress: Progress
+
+    @property
+    def look(self) -> Look:
+        return self.site.look(self.recipe)
+
+    @property
+    def allowed(self) -> Floats | None:
+        """0 where the user has put the site off limits, easing to 1. None means all 1."""
+        return self.allowed_on(self.site)
+
+    def allowed_on(self, site: Site) -> Floats | None:
+        return allowed_share(site, self.recipe, self.limit)
+
+
+class Layer(Protocol):
+    """A change of density, ready to be drawn."""
+
+    def add_to(self, change: Density, grid: Grid) -> None:
+        """Update `change`, which holds the site's earlier layers, on a grid in the effect's box."""
+
+
+class Warp(Protocol):
+    """A change of shape. It is made once every layer of every site is drawn."""
+
+    def move(self, pixels: Pixels, grid: Grid, progress: Progress) -> None:
+        """Warp, in place, the edited pixels of a grid in the effect's box."""
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    layer: Layer | None = None
+    warp: Warp | None = None
+    box: Box | None = None  # aligned, and in the photo; None is the site's

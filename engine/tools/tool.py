@@ -1,0 +1,95 @@
+"""How a tool declares itself. Light to import: the window and `--help` start without OpenCV."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+
+from msgspec.structs import replace
+
+from engine.recipe import Group, Look, Recipe
+
+if TYPE_CHECKING:
+    from engine.tools.task import Effect, Task
+
+_UNSET = Recipe()
+
+
+@dataclass(frozen=True)
+class Slider:
+    """One number of the recipe. Its flag, its row in the panel and its preset come from this."""
+
+    field: str
+    label: str
+    help: str
+    span: tuple[int, int] = (0, 100)  # as the user sees it
+    steps: int = 100  # of the span, in one unit of the recipe
+    home: Literal["look", "healing", "develop"] = "look"  # the part of the recipe that holds it
+    looks: tuple[float, float, float] | None = None  # its value in Subtle, Natural and Polished
+    ends: tuple[str, str] | None = None  # what the two ends mean
+    by_region: bool = False  # a region has the same field, and may set its own
+    follows: Callable[[Look], float] | None = None  # gives its value while the field is None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.label.lower().replace(" ", "-")
+
+    @property
+    def unset(self) -> float | None:
+        """Its value in a recipe that says nothing of it."""
+        return cast("float | None", getattr(getattr(_UNSET, self.home), self.field))
+
+    @property
+    def default(self) -> float | None:
+        """Its value after the Retouch button."""
+        return self.looks[1] if self.looks else self.unset
+
+    def value(self, recipe: Recipe, look: Look | None = None) -> float:
+        """Return where it stands: for one face's `look`, or else for everyone's."""
+        look = look or recipe.look
+        own = getattr(look if self.home == "look" else getattr(recipe, self.home), self.field)
+        return float(self.follows(look) if own is None and self.follows else own)
+
+    def is_moved(self, recipe: Recipe) -> bool:
+        """Whether any face or region has it away from 0."""
+        holders: list[object] = [*recipe.looks]
+        if self.by_region:
+            holders += recipe.zones if recipe.regions is None else recipe.regions
+        return self.home == "look" and any(getattr(each, self.field) for each in holders)
+
+    def set(self, recipe: Recipe, value: float | None) -> Recipe:
+        """Return the recipe with this value for everyone. Regions keep their own."""
+        change: dict[str, Any] = {self.field: value}
+        if self.home == "look":
+            return recipe.with_looks(**change)
+        return replace(recipe, **{self.home: replace(getattr(recipe, self.home), **change)})
+
+
+class Work(Protocol):
+    """The `effect` module of a tool's folder."""
+
+    def effects(self, task: Task) -> Iterator[Effect]:
+        """Yield what the tool does to one site."""
+
+    def why_off(self, task: Task) -> str | None:
+        """Return why its sliders, as they are set, can do nothing on this site."""
+
+
+@dataclass(frozen=True)
+class Tool:
+    package: str
+    group: Group
+    sliders: tuple[Slider, ...]
+    also_used: Callable[[Recipe], bool] | None = None  # even with its sliders at 0
+    reach: float = 0.0  # eye distances that it may draw past a site
+    cost: float = 1.0  # its share of the progress bar
+
+    def is_used(self, recipe: Recipe) -> bool:
+        moved = any(slider.is_moved(recipe) for slider in self.sliders)
+        return moved or bool(self.also_used and self.also_used(recipe))
+
+    @property
+    def work(self) -> Work:
+        return cast("Work", import_module(f"{self.package}.effect"))

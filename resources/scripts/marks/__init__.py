@@ -1,0 +1,1 @@
+"""Training the networks that find marks and judge their kind. See docs/marks.md."""

@@ -28,9 +28,11 @@ MARK_COLOURS: dict[MarkKind, str] = {
     "line": "#22d3ee",
     "fold": "#8b7bff",
     "blemish": "#ff3d9a",
-    "mole": "#ffe14d",
+    "mole": "#0a3cff",
+    "freckle": "#00a38c",
+    "hair": "#b400ff",
 }
-NEEDLE = "#f0ff7a"
+NEEDLE = "#19e6ff"
 KEPT = "#4ade80"
 
 

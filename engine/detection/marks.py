@@ -21,7 +21,7 @@ _FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat
 
 @dataclass(frozen=True)
 class Mark:
-    """One line, fold, blemish or mole."""
+    """One line, fold, blemish, mole, freckle or stray hair."""
 
     label: int  # its value in `Findings.labels`
     kind: MarkKind
@@ -127,8 +127,8 @@ class Findings:
     def by_kind(
         self, values: Mapping[MarkKind, float], dtype: DTypeLike = np.float32
     ) -> NDArray[Any]:
-        """Return, by label, the value of each mark's kind; 0 for clear skin."""
-        return np.array([*(values[kind] for kind in MARK_KINDS), 0], dtype)[self.kinds]
+        """Return, by label, the value of each mark's kind; 0 for clear skin and other kinds."""
+        return np.array([*(values.get(kind, 0) for kind in MARK_KINDS), 0], dtype)[self.kinds]
 
 
 def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
@@ -145,4 +145,6 @@ def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
         "fold": scaled(healing.folds, _NATURAL.folds, _FOLDS_AT_FULL_AMOUNT),
         "blemish": scaled(healing.blemishes, _NATURAL.blemishes, 1),
         "mole": scaled(healing.moles, 1, 1),
+        "freckle": scaled(healing.freckles, 1, 1),
+        "hair": scaled(healing.hairs, 1, 1),
     }

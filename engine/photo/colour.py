@@ -28,6 +28,7 @@ class ColourSpace:
     name: str = "sRGB"
     icc: bytes | None = None  # the profile that it came from
     exact: bool = True  # False: `icc` holds tables, which the curves and matrix only approach
+    hdr: bool = False  # the curves map PQ or HLG down to standard range; no file is written so
 
     def light(self, pixels: Pixels) -> Floats:
         """Return linear sRGB light; negative for colours that sRGB lacks."""

@@ -1,7 +1,10 @@
 """Writing an edited photo, its mask, or a before/after sheet."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO, cast
 
 import numpy as np
 
@@ -9,19 +12,31 @@ from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress, silent
 from engine.photo.comparison import before_after_sheet, retouch_mask
-from engine.photo.export_options import DEFAULT_QUALITY, FORMATS, ExportOptions, OutputFormat
+from engine.photo.export_options import (
+    DEFAULT_QUALITY,
+    FORMATS,
+    ExportOptions,
+    Format,
+    OutputFormat,
+)
 from engine.photo.formats import codec
+from engine.photo.formats.jpeg import LARGEST_EXIF
 from engine.photo.formats.layered_psd import write_layers
-from engine.photo.metadata import Metadata
+from engine.photo.metadata import Metadata, beside, xmp
+from engine.photo.metadata.copying import marked
+from engine.photo.metadata.extras import Extra
 from engine.photo.photo import Photo
 from engine.photo.rendition import rendition
 from engine.photo.resizing import shrunk_to
-from engine.photo.samples import DTYPES, at_depth
+from engine.photo.samples import DTYPES, at_depth, white
 from engine.photo.stored import Stored
 from engine.storage.atomic import atomic_file, check_target
 from engine.storage.originals import Originals
 
 _DEFAULTS = ExportOptions()
+_CAN_BE_LOSSLESS = ("webp", "jxl")
+_TURNED_BY_EXIF = ("jpeg", "png", "tiff", "webp")
+_MASTER_QUALITY = 98  # for a file that stands in for the original
 
 
 def export(
@@ -30,36 +45,105 @@ def export(
     target: Path,
     options: ExportOptions = _DEFAULTS,
     progress: Progress = silent,
-) -> None:
-    """Write `edited`, which is `photo.pixels` after retouching, whole or not at all."""
-    if (edited.shape, edited.dtype) != (photo.pixels.shape, photo.pixels.dtype):
-        raise ValueError("the edited pixels must have the photo's shape and type")
+    *,
+    mark: str | None = None,
+) -> tuple[str, ...]:
+    """Write `edited`, which is `photo.pixels` after retouching, whole or not at all.
+
+    Return notices of what the file lacks. `facts.read_mark` finds `mark` in it again.
+    """
+    _check_edited(photo, edited)
     options.check()
     kind = options.format_for(target)
-    Originals([photo.path] if photo.path else []).protect(target)
+    Originals(Path(path) for path in (photo.path, options.watermark_picture) if path).protect(
+        target
+    )
     check_target(target, overwrite=options.overwrite)
     output = FORMATS[kind]
-    lossless = kind == "webp" and (photo.lossless or options.content == "mask")
+    lossless = kind in _CAN_BE_LOSSLESS and (photo.lossless or options.content == "mask")
     quality = options.quality or (100 if lossless else DEFAULT_QUALITY)
 
     progress(0.0, "Converting")
+    notices: list[str] = []
+    if photo.path and options.content == "photo" and options.metadata != "none":
+        descriptions, notices = beside.descriptions_of(photo.path)
+        photo = replace(photo, metadata=beside.described(photo.metadata, descriptions))
     stored = _content(photo, edited, output, options)
+    if mark is not None:
+        stored = replace(stored, metadata=marked(stored.metadata, mark))
     if max(stored.samples.shape[:2]) > output.longest_side:
         raise RetouchError(
             f"Cannot write {target}: {output.label} holds at most {output.longest_side} pixels "
             "on a side. Choose TIFF or a smaller size."
         )
     progress(0.3, "Writing")
-    with atomic_file(target, overwrite=options.overwrite) as file:
+    with _writing(target, progress, overwrite=options.overwrite) as file:
+        if kind == "psd":
+            original = rendition(photo, photo.pixels, output, options)
+            write_layers(file, original, stored, retouch_mask(original.colour, stored.colour))
+        else:
+            codec(kind).write(file, stored, quality)
+    return (*notices, *_left_out(photo, stored, kind)) if options.content == "photo" else ()
+
+
+def why_not_written_back(photo: Photo) -> str | None:
+    if photo.format == "raw":
+        return "A raw file is never changed. Export it instead."
+    if photo.format not in FORMATS:
+        return f"Retouch cannot write {str(photo.format).upper()} files. Export it instead."
+    if photo.space.hdr:
+        return "It would lose its high dynamic range. Export it instead."
+    depth = 8 * photo.pixels.itemsize
+    if photo.native is None and depth not in FORMATS[photo.format].depths:
+        return f"Retouch cannot write this format with {depth} bits. Export it instead."
+    return None
+
+
+def write_back(
+    photo: Photo, edited: Pixels, target: Path, progress: Progress = silent
+) -> tuple[str, ...]:
+    """Replace `target`, be it an original, by a flat file like the photo's own. Return notices."""
+    _check_edited(photo, edited)
+    if reason := why_not_written_back(photo):
+        raise RetouchError(f"Cannot write {target}. {reason}")
+    kind = cast(Format, photo.format)
+    progress(0.0, "Converting")
+    # A catalogue may remember the file's orientation, and would turn an upright copy once more.
+    stored = rendition(photo, edited, FORMATS[kind], _DEFAULTS, upright=kind not in _TURNED_BY_EXIF)
+    progress(0.3, "Writing")
+    with _writing(target, progress, overwrite=True) as file:
+        codec(kind).write(file, stored, 100 if photo.lossless else _MASTER_QUALITY)
+    return _left_out(photo, stored, kind)
+
+
+def _check_edited(photo: Photo, edited: Pixels) -> None:
+    if (edited.shape, edited.dtype) != (photo.pixels.shape, photo.pixels.dtype):
+        raise ValueError("the edited pixels must have the photo's shape and type")
+
+
+@contextmanager
+def _writing(target: Path, progress: Progress, *, overwrite: bool) -> Iterator[BinaryIO]:
+    with atomic_file(target, overwrite=overwrite) as file:
         try:
-            if kind == "psd":
-                original = rendition(photo, photo.pixels, output, options)
-                write_layers(file, original, stored, retouch_mask(original.colour, stored.colour))
-            else:
-                codec(kind).write(file, stored, quality)
+            yield file
         except RetouchError as error:
             raise RetouchError(f"Cannot write {target}: {error}") from error
         progress(1.0, "Writing")  # the last chance to cancel
+
+
+def _left_out(photo: Photo, stored: Stored, kind: Format) -> tuple[str, ...]:
+    old, new = photo.metadata, stored.metadata
+    keeps_paths = FORMATS[kind].paths and new.resources
+    lost = {
+        Extra.TRANSPARENCY: photo.alpha is not None
+        and stored.alpha is None
+        and photo.alpha.min() < white(photo.alpha.dtype),
+        Extra.CHANNELS: photo.native and photo.native.selections and not stored.selections,
+        Extra.PATHS: any(resource.is_path for resource in old.resources) and not keeps_paths,
+        Extra.LARGE_EXIF: kind == "jpeg" and new.exif and len(new.exif.block()) > LARGEST_EXIF,
+    }
+    held = old.extras | xmp.extras_in(old.xmp)
+    return tuple(extra.notice for extra in Extra if extra in held or lost.get(extra))
 
 
 def _content(photo: Photo, edited: Pixels, output: OutputFormat, options: ExportOptions) -> Stored:

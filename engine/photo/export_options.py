@@ -1,9 +1,10 @@
 """How a photo is to be exported. The command line imports this, so it loads no image library."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import msgspec
 from msgspec import Meta
@@ -11,7 +12,9 @@ from msgspec import Meta
 from engine.core.errors import RetouchError
 from engine.recipe import Frozen
 
-Format = Literal["jpeg", "png", "tiff", "webp", "psd"]
+Format = Literal["jpeg", "png", "tiff", "webp", "avif", "jxl", "psd"]
+Place = Literal["top-left", "top-right", "centre", "bottom-left", "bottom", "bottom-right"]
+Percent = Annotated[int, Meta(ge=1, le=100)]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class OutputFormat:
     longest_side: int
     lossy: bool = False
     alpha: bool = True
+    paths: bool = True  # whether it has a place for Photoshop's
 
 
 FORMATS: dict[Format, OutputFormat] = {
@@ -33,7 +37,11 @@ FORMATS: dict[Format, OutputFormat] = {
     "tiff": OutputFormat(
         "TIFF", (".tif", ".tiff"), (8, 16, 32), ("grey", "rgb", "cmyk", "lab"), 10**7
     ),
-    "webp": OutputFormat("WebP", (".webp",), (8,), ("rgb",), 16383, lossy=True),
+    "webp": OutputFormat("WebP", (".webp",), (8,), ("rgb",), 16383, lossy=True, paths=False),
+    "avif": OutputFormat("AVIF", (".avif",), (8, 16), ("rgb",), 16384, lossy=True, paths=False),
+    "jxl": OutputFormat(
+        "JPEG XL", (".jxl",), (8, 16), ("grey", "rgb"), 10**7, lossy=True, paths=False
+    ),
     "psd": OutputFormat("Layered PSD", (".psd",), (8, 16), ("grey", "rgb", "cmyk", "lab"), 30000),
 }
 COLOUR_SPACES = {
@@ -43,6 +51,8 @@ COLOUR_SPACES = {
     "display-p3": "Display P3",
     "prophoto": "ProPhoto RGB",
 }
+SHARPENING = {"none": "None", "screen": "For the screen", "print": "For print"}
+WATERMARK_PLACES = {place: place.replace("-", " ").capitalize() for place in get_args(Place)}
 DEFAULT_QUALITY = 95
 
 NAME_TOKEN = re.compile(r"\{(name|number|date)\}")
@@ -52,13 +62,23 @@ _NOT_IN_NAMES = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
 class ExportOptions(Frozen, frozen=True, kw_only=True):
     format: Format | None = None  # None: by the target's suffix, or else like the source
     content: Literal["photo", "mask", "sheet"] = "photo"
-    quality: Annotated[int, Meta(ge=1, le=100)] | None = None  # WebP is lossless at 100
+    quality: Percent | None = None  # WebP and JPEG XL are lossless at 100
     depth: Literal[8, 16, 32] | None = None  # None: the source's, or the deepest there is
     colour_space: Literal["source", "srgb", "adobe-rgb", "display-p3", "prophoto"] = "source"
     long_edge: Annotated[int, Meta(ge=1)] | None = None  # pixels; never enlarges
     metadata: Literal["all", "no-location", "none"] = "all"
     name: str = "{name}"
     overwrite: bool = False
+    sharpen: Literal["none", "screen", "print"] = "none"  # at the exported size
+    watermark_text: str | None = None
+    watermark_picture: str | None = None  # its path
+    watermark_place: Place = "bottom-right"
+    watermark_size: Percent = 20  # its longer side, against the export's
+    watermark_opacity: Percent = 60
+
+    @property
+    def has_watermark(self) -> bool:
+        return bool(self.watermark_picture or (self.watermark_text or "").strip())
 
     def check(self) -> None:
         """Raise `RetouchError` if no photo could be exported this way."""
@@ -73,6 +93,12 @@ class ExportOptions(Frozen, frozen=True, kw_only=True):
             raise RetouchError(f"A file name cannot contain {forbidden[0]!r}.")
         if not plain.strip() or plain.startswith("."):
             raise RetouchError("The name cannot be empty or start with a dot.")
+        if self.watermark_text and self.watermark_picture:
+            raise RetouchError("A watermark is a text or a picture, not both.")
+        if re.search("[\0\ud800-\udfff]", self.watermark_text or ""):
+            raise RetouchError("The watermark's text is not valid Unicode.")
+        if self.watermark_picture and not os.path.isfile(self.watermark_picture):  # noqa: PTH113
+            raise RetouchError(f"There is no watermark picture {self.watermark_picture}.")
         if self.format is not None:
             self._check_format(self.format)
 

@@ -44,9 +44,14 @@ def read_profile(icc: bytes, model: Literal["rgb", "grey"]) -> ColourSpace:
         raise RetouchError("the colour profile is damaged.") from error
 
 
+def code_points_in(icc: bytes) -> bytes:
+    """Return the H.273 primaries and transfer that a version 4.4 profile may state as well."""
+    return _tags(icc).get(b"cicp", b"")[8:10] if len(icc) >= 2 * _HEADER_SIZE else b""
+
+
 def _tags(icc: bytes) -> dict[bytes, bytes]:
     (count,) = struct.unpack_from(">I", icc, _HEADER_SIZE)
-    table = icc[_HEADER_SIZE + 4 :][: 12 * min(count, 200)]
+    table = icc[_HEADER_SIZE + 4 :][: 12 * min(count, 200, (len(icc) - _HEADER_SIZE - 4) // 12)]
     return {name: icc[at : at + size] for name, at, size in struct.iter_unpack(">4sII", table)}
 
 

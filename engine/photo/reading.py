@@ -12,29 +12,29 @@ from engine.core.errors import RetouchError
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.display import Display
 from engine.photo.formats import codec, identify
+from engine.photo.formats.code_points import hdr_space_of
 from engine.photo.icc import profile_fits, read_profile
+from engine.photo.metadata.placement import Placement
 from engine.photo.native import as_rgb, straight_colour
-from engine.photo.photo import Photo
+from engine.photo.negative import Negative
+from engine.photo.orientation import upright
+from engine.photo.photo import AS_SHOT, Photo
 from engine.photo.resizing import shrunk_to
 from engine.photo.samples import at_depth, bands
 from engine.photo.spaces import ADOBE_RGB
-from engine.photo.stored import Stored
-from engine.photo.vips import to_image, to_samples
+from engine.photo.stored import Sensor, Stored
+from engine.recipe import Develop
 from engine.storage.reading import cause_of, open_file
 
-_TURNS = {2: 0, 3: 180, 4: 180, 5: 90, 6: 90, 7: 270, 8: 270}
-"""Degrees clockwise that make each EXIF orientation upright, before any mirroring."""
-_MIRRORED = (2, 4, 5, 7)
+
+def read_photo(path: Path, develop: Develop = AS_SHOT) -> Photo:
+    """Return the photo upright, in its own depth and colour space. `develop` is for raw files."""
+    return _read(Path(path), None, develop)
 
 
-def read_photo(path: Path) -> Photo:
-    """Return the photo upright, in its own depth and colour space."""
-    return _read(Path(path), None)
-
-
-def read_thumbnail(path: Path, size: int, display: Display) -> Pixels:
+def read_thumbnail(path: Path, size: int, display: Display, develop: Develop = AS_SHOT) -> Pixels:
     """Return the photo as `display` shows it, at most `size` pixels wide and high."""
-    photo = _read(Path(path), size)
+    photo = _read(Path(path), size, develop)
     return display.convert(shrunk_to(photo.pixels, size), photo.space)
 
 
@@ -46,21 +46,36 @@ def _naming(path: Path) -> Iterator[None]:
         raise RetouchError(f"Cannot open {path}: {cause_of(error)}") from error
 
 
-def _read(path: Path, size: int | None) -> Photo:
+def _read(path: Path, size: int | None, develop: Develop) -> Photo:
     with _naming(path), open_file(path) as file:
         kind = identify(file, path)
         file.seek(0)
-        stored = _upright(codec(kind).read(file, path, size))
-        return replace(_photo(stored), path=path.absolute(), format=kind)
+        stored = codec(kind).read(file, path, size)
+        turn = stored.orientation if 1 <= stored.orientation <= 8 else 1
+        if stored.sensor:
+            negative = _negative(stored.samples, stored.sensor, turn)
+            photo = Photo(
+                negative.develop(develop),
+                _space(stored)[0],
+                grey=stored.model == "grey",
+                metadata=stored.metadata,
+                negative=negative,
+                develop=develop,
+            )
+        else:
+            samples = stored.samples if stored.turned else upright(stored.samples, turn)
+            stored = replace(stored, samples=samples, orientation=1)
+            photo = _photo(stored)
+        return replace(photo, path=path.absolute(), format=kind, orientation=turn)
 
 
-def _upright(stored: Stored) -> Stored:
-    if stored.orientation not in _TURNS:
-        return stored
-    image = to_image(stored.samples).rot(f"d{_TURNS[stored.orientation]}")
-    if stored.orientation in _MIRRORED:
-        image = image.fliphor()
-    return replace(stored, samples=to_samples(image), orientation=1)
+def _negative(samples: Pixels, sensor: Sensor, turn: int) -> Negative:
+    width, height = map(int, Placement((1, 1), (1, 1), turn).sides(*samples.shape[1::-1]))
+    placement, crop = Placement((width, height), (width, height), turn), sensor.crop
+    corners = placement.pixel(crop.left, crop.top), placement.pixel(crop.right, crop.bottom)
+    left, top = np.rint(np.min(corners, axis=0)).astype(int).tolist()
+    light = upright(np.ascontiguousarray(samples[crop.slices]), turn)
+    return Negative(light, sensor.baseline, sensor.checksum, (left, top), (width, height))
 
 
 def _photo(stored: Stored) -> Photo:
@@ -97,6 +112,9 @@ def _finite(stored: Stored) -> Stored:
 
 
 def _space(stored: Stored) -> tuple[ColourSpace, Stored]:
+    if space := stored.space or hdr_space_of(stored.icc or b""):
+        hdr = ("This HDR photo is shown and exported in standard dynamic range.",) * space.hdr
+        return space, replace(stored, icc=None, notices=stored.notices + hdr)
     if not stored.icc:
         return ADOBE_RGB if stored.model == "rgb" and stored.metadata.adobe_rgb else SRGB, stored
     try:

@@ -9,9 +9,13 @@ from engine.core.arrays import Pixels
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.conversion import convert
 from engine.photo.export_options import FORMATS, ExportOptions, OutputFormat
+from engine.photo.finishing import finished
 from engine.photo.icc import profile_of
-from engine.photo.metadata import Metadata, iptc, xmp
+from engine.photo.metadata import Metadata
+from engine.photo.metadata.copying import for_copy
+from engine.photo.metadata.placement import Placement
 from engine.photo.native import with_edits
+from engine.photo.orientation import as_stored
 from engine.photo.photo import Photo
 from engine.photo.resizing import shrunk_to
 from engine.photo.samples import DTYPES, at_depth, over_white
@@ -19,8 +23,18 @@ from engine.photo.spaces import STANDARD_SPACES
 from engine.photo.stored import Stored
 
 
-def rendition(photo: Photo, pixels: Pixels, output: OutputFormat, options: ExportOptions) -> Stored:
-    """Return what to store for `pixels`, which are the photo's before or after retouching."""
+def rendition(
+    photo: Photo,
+    pixels: Pixels,
+    output: OutputFormat,
+    options: ExportOptions,
+    *,
+    upright: bool = True,
+) -> Stored:
+    """Return what to store for `pixels`, which are the photo's before or after retouching.
+
+    Unless `upright`, they lie as they did in the photo's file, and so do its tags.
+    """
     own_depth = 8 * (photo.native.samples if photo.native else pixels).itemsize
     depth = options.depth or min(own_depth, max(output.depths))
     native = photo.native
@@ -28,6 +42,7 @@ def rendition(photo: Photo, pixels: Pixels, output: OutputFormat, options: Expor
         native
         and options.colour_space == "source"
         and depth == own_depth
+        and not photo.space.hdr
         and _holds(output, native)
     ):
         stored = replace(native, samples=with_edits(native, photo.space, photo.pixels, pixels))
@@ -37,9 +52,24 @@ def rendition(photo: Photo, pixels: Pixels, output: OutputFormat, options: Expor
         stored = _plain(photo, pixels, space, depth, output, options)
     straight_alpha = stored.alpha is not None and not stored.premultiplied
     samples = shrunk_to(stored.samples, options.long_edge, has_alpha=straight_alpha)
-    unchanged = space is None or (space is photo.space and photo.format != "raw" and not native)
-    metadata = _metadata(photo, samples, None if unchanged else space, options)
-    return replace(stored, samples=samples, metadata=metadata)
+    stored = finished(replace(stored, samples=samples), space or photo.space, options)
+    same_colour = space is photo.space and photo.format != "raw" and not native
+    placement = Placement(samples.shape[1::-1], pixels.shape[1::-1], photo.orientation)
+    if not upright:
+        stored = replace(stored, samples=as_stored(stored.samples, photo.orientation))
+        size = stored.samples.shape[1::-1]
+        placement = Placement(size, size, orientation=photo.orientation)
+    if options.metadata == "none":
+        return replace(stored, metadata=Metadata(dpi=photo.metadata.dpi))
+    metadata = for_copy(
+        photo.metadata,
+        placement,
+        srgb=None if space is None or same_colour else space.looks_like(SRGB),
+        location=options.metadata == "all",
+        raw=photo.format == "raw",
+        selections=stored.selections,
+    )
+    return replace(stored, metadata=metadata)
 
 
 def _holds(output: OutputFormat, native: Stored) -> bool:
@@ -52,6 +82,8 @@ def _space(photo: Photo, depth: int, options: ExportOptions) -> ColourSpace:
     if options.colour_space != "source":
         return STANDARD_SPACES[options.colour_space]
     space = photo.space
+    if space.hdr:
+        return SRGB
     # Raw and Lab have no RGB profile of their own, and ours would band in 8 bits.
     if depth == 8 and (photo.format == "raw" or (photo.native and photo.native.model == "lab")):
         return SRGB
@@ -80,27 +112,3 @@ def _plain(
             samples = over_white(samples)
     untagged = photo.space is SRGB and options.colour_space == "source"
     return Stored(samples, model, None if untagged else profile_of(space, model))
-
-
-def _metadata(
-    photo: Photo, samples: Pixels, new_space: ColourSpace | None, options: ExportOptions
-) -> Metadata:
-    old = photo.metadata
-    if options.metadata == "none":
-        return Metadata(dpi=old.dpi)
-    height, width = samples.shape[:2]
-    location = options.metadata == "all"
-    srgb = None if new_space is None else new_space.looks_like(SRGB)
-    return replace(
-        old,
-        exif=old.exif and old.exif.updated(width, height, srgb=srgb, location=location),
-        xmp=xmp.updated(
-            old.xmp,
-            width,
-            height,
-            same_colour=new_space is None,
-            location=location,
-            raw=photo.format == "raw",
-        ),
-        iptc=iptc.updated(old.iptc, location=location),
-    )

@@ -58,7 +58,8 @@ ADOBE_RGB = make_space(
     "Compatible with Adobe RGB (1998)", CURVE_KNOTS**2.19921875, colorants(_ADOBE)
 )
 DISPLAY_P3 = make_space("Display P3", SRGB.curves, colorants(P3))
-PROPHOTO = make_space("ProPhoto RGB", CURVE_KNOTS**1.8, colorants(_ROMM))
+PROPHOTO_GAMMA = 1.8
+PROPHOTO = make_space("ProPhoto RGB", CURVE_KNOTS**PROPHOTO_GAMMA, colorants(_ROMM))
 STANDARD_SPACES = {
     "srgb": SRGB,
     "adobe-rgb": ADOBE_RGB,

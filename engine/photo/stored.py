@@ -5,6 +5,8 @@ from typing import Literal
 
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
+from engine.core.geometry import Box
+from engine.photo.colour import ColourSpace
 from engine.photo.metadata import Metadata
 
 Model = Literal["grey", "rgb", "cmyk", "lab"]
@@ -12,6 +14,15 @@ CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4, "lab": 3}
 
 MAX_MEGAPIXELS = 300
 DAMAGED = "the file is damaged or cut short"
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """What it takes to develop the samples of a raw file."""
+
+    baseline: float  # stops from the sensor's limit at white to a normal exposure
+    checksum: int
+    crop: Box  # the camera's, in the samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +34,12 @@ class Stored:
     icc: bytes | None = None
     metadata: Metadata = field(default_factory=Metadata)
     orientation: int = 1  # as EXIF counts them
+    turned: bool = False  # the decoder has applied `orientation` already
     premultiplied: bool = False
     selections: bool = False  # the channels after the model's are not alpha; TIFF only
-    lossless: bool = False  # only WebP has the choice
+    lossless: bool = False  # of the formats that have the choice
+    space: ColourSpace | None = None  # stated otherwise than by `icc`, over which it wins
+    sensor: Sensor | None = None  # a raw file's; its samples are linear
     notices: tuple[str, ...] = ()
 
     @property

@@ -1,7 +1,5 @@
 """HEIC and HEIF, through libheif."""
 
-import io
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,19 +9,15 @@ import numpy as np
 import pillow_heif
 
 from engine.core.errors import RetouchError
-from engine.photo.colour import SRGB
-from engine.photo.formats.code_points import HDR_TRANSFERS, space_of_code_points
-from engine.photo.icc import profile_of
+from engine.photo.formats.code_points import space_of_code_points
+from engine.photo.formats.items import metadata_in, read_container
 from engine.photo.metadata import Metadata
-from engine.photo.metadata.exif import Exif
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
-
-_BOX = struct.Struct(">I4sQ")
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     """libheif turns the picture upright; the orientation in its EXIF only repeats that."""
-    _check_whole(file)
+    metadata = read_metadata(file)
     with _opened(file) as picture:
         width, height = picture.size
         check_size(width, height)
@@ -33,38 +27,23 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     if samples.dtype == np.uint16:  # 10 or 12 bits were shifted up, so white falls short
         samples |= samples >> info["bit_depth"]
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] < 3 else "rgb"
-    icc, notices = info.get("icc_profile"), []
-    if not icc and (stated := info.get("nclx_profile")):
-        transfer = stated["transfer_characteristics"]
-        space = space_of_code_points(stated["color_primaries"], transfer)
-        icc = None if space.looks_like(SRGB) else profile_of(space, model)
-        if transfer in HDR_TRANSFERS:
-            notices.append("This HDR photo is shown and exported in standard dynamic range.")
+    icc, stated, space = info.get("icc_profile"), info.get("nclx_profile"), None
+    if not icc and stated:
+        space = space_of_code_points(stated["color_primaries"], stated["transfer_characteristics"])
     return Stored(
         samples,
         model,
         icc or None,
-        read_metadata(file),
+        metadata,
+        metadata.orientation,
+        turned=True,
         premultiplied=picture.premultiplied_alpha,
-        notices=tuple(notices),
+        space=space,
     )
 
 
-def _check_whole(file: BinaryIO) -> None:
-    """libheif leaves the tiles that a truncated file lacks black."""
-    length, at = file.seek(0, io.SEEK_END), 0
-    while at + _BOX.size <= length:
-        file.seek(at)
-        size, name, long_size = _BOX.unpack(file.read(_BOX.size))
-        at += (long_size if size == 1 else size) or length - at
-        if at > length and name == b"mdat":
-            raise RetouchError(f"{DAMAGED}.")
-
-
 def read_metadata(file: BinaryIO) -> Metadata:
-    with _opened(file) as picture:
-        exif = Exif.parse(picture.info.get("exif") or b"")
-        return Metadata(exif, picture.info.get("xmp") or b"", dpi=exif.dpi if exif else None)
+    return metadata_in(read_container(file), file)
 
 
 def fits_jpeg(file: BinaryIO) -> bool:

@@ -1,6 +1,6 @@
 """JPEG. libvips codes the pixels; the metadata is ours, since libvips would rewrite it."""
 
-import hashlib
+import io
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,9 +10,11 @@ import pyvips
 
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
-from engine.photo.metadata import Metadata, photoshop, xmp
+from engine.photo.metadata import Metadata, packets, photoshop
+from engine.photo.metadata.directories import read_directory
 from engine.photo.metadata.exif import PREFIX as EXIF_PREFIX
 from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.iptc import decode_text
 from engine.photo.stored import DAMAGED, Model, Stored, check_size, thumbnail_step
 from engine.photo.vips import explained, source_of, to_image, to_samples
@@ -22,11 +24,16 @@ _EXIF = 0xE1, EXIF_PREFIX
 _XMP = 0xE1, b"http://ns.adobe.com/xap/1.0/\0"
 _MORE_XMP = 0xE1, b"http://ns.adobe.com/xmp/extension/\0"
 _ICC = 0xE2, b"ICC_PROFILE\0"
+_MORE_PICTURES = 0xE2, b"MPF\0"
+_GAIN_MAP = 0xE2, b"urn:iso:std:iso:ts:21496:-1"
+_JUMBF = 0xEB, b"JP"
 _PHOTOSHOP = 0xED, b"Photoshop 3.0\0"
 _COMMENT = 0xFE, b""
 _ADOBE, _START_OF_SCAN = 0xEE, 0xDA
 _END = b"\xff\xd9"
 _SEGMENT_SIZE = 65533
+LARGEST_EXIF = _SEGMENT_SIZE - len(EXIF_PREFIX)
+_PICTURE_LIST, _PREVIEWS = 0xB002, range(0x010001, 0x010006)
 _PIECE = 65000
 _FULL_CHROMA_FROM = 90
 _MOST_TRIES = 3
@@ -59,16 +66,51 @@ def read_metadata(file: BinaryIO) -> Metadata:
     segments = list(_segments(file))
     block, packet, jfif = (next(_contents(segments, kind), b"") for kind in (_EXIF, _XMP, _JFIF))
     exif = Exif.parse(block)
-    if pieces := sorted(_contents(segments, _MORE_XMP)):  # a digest, a size and its place first
-        packet = xmp.merged(packet, b"".join(piece[40:] for piece in pieces))
-    resources = photoshop.read_resources(b"".join(_contents(segments, _PHOTOSHOP)))
+    pieces = sorted(_contents(segments, _MORE_XMP))  # a digest, a size and its place first
+    if pieces := [piece[40:] for piece in pieces if piece[:32] in packet]:
+        packet = packets.merged(packet, b"".join(pieces))
+    resources = b"".join(_contents(segments, _PHOTOSHOP))
     return Metadata(
         exif,
         packet,
-        resources.get(photoshop.IPTC, b""),
+        photoshop.read_resources(resources).get(photoshop.IPTC, b""),
         (exif and exif.dpi) or _jfif_dpi(jfif),
         tuple(("Comment", decode_text(comment)) for comment in _contents(segments, _COMMENT)),
+        photoshop.kept_resources(resources),
+        frozenset(_extras(file, segments)),
     )
+
+
+def _extras(file: BinaryIO, segments: list[tuple[int, bytes]]) -> Iterator[Extra]:
+    if any(b"c2pa" in box for box in _contents(segments, _JUMBF)):
+        yield Extra.CREDENTIALS
+    if list(_contents(segments, _GAIN_MAP)):
+        yield Extra.GAIN_MAP
+    for listing in _contents(segments, _MORE_PICTURES):
+        yield from _attached_pictures(file, listing)
+    file.seek(max(file.seek(0, io.SEEK_END) - 1024, 0))
+    if (tail := file.read()).endswith(b"SEFT") and b"\0\0\x30\x0a" in tail:  # Samsung's index
+        yield Extra.MOTION
+
+
+def _attached_pictures(file: BinaryIO, listing: bytes) -> Iterator[Extra]:
+    """Say what the pictures after the first are (CIPA DC-007). Previews are not missed."""
+    index = read_directory(io.BytesIO(listing))
+    if index is None:
+        return
+    file.seek(0)
+    start = file.read(2**21).find(listing)  # offsets count from there
+    entries = index.data(_PICTURE_LIST)
+    for at in range(16, min(len(entries) - 15, 16 * 16), 16):
+        kind, _, offset = struct.unpack_from(index.order + "III", entries, at)
+        file.seek(max(start + offset, 0))
+        head = file.read(8192).lower()
+        if head.startswith(b"\xff\xd8") and kind & 0xFFFFFF not in _PREVIEWS:
+            if any(word in head for word in (b"gainmap", b"gain-map", _GAIN_MAP[1])):
+                yield Extra.GAIN_MAP
+            else:
+                is_depth = b"depth" in head or b"matte" in head
+                yield Extra.DEPTH_MAP if is_depth else Extra.MORE_PICTURES
 
 
 def _contents(segments: list[tuple[int, bytes]], kind: tuple[int, bytes]) -> Iterator[bytes]:
@@ -149,23 +191,21 @@ def _metadata_segments(stored: Stored) -> Iterator[tuple[tuple[int, bytes], byte
         density = [round(value) for value in metadata.dpi or (1, 1)]
         yield _JFIF, struct.pack(">BBBHH2x", 1, 1, metadata.dpi is not None, *density)
     if metadata.exif:
-        yield _EXIF, metadata.exif.block(_SEGMENT_SIZE - len(EXIF_PREFIX))
-    if len(metadata.xmp) > _PIECE:
-        digest = hashlib.md5(metadata.xmp, usedforsecurity=False).hexdigest().upper()
-        yield _XMP, xmp.packet_of({"xmpNote:HasExtendedXMP": [digest]})
-        for index, piece in enumerate(_pieces(metadata.xmp)):
-            yield (
-                _MORE_XMP,
-                digest.encode() + struct.pack(">II", len(metadata.xmp), index * _PIECE) + piece,
-            )
-    elif metadata.xmp:
-        yield _XMP, metadata.xmp
+        yield _EXIF, metadata.exif.block(LARGEST_EXIF)
+    packet, extension = packets.split(metadata.xmp, _PIECE)
+    if packet:
+        yield _XMP, packet
+    for index, piece in enumerate(_pieces(extension)):
+        place = struct.pack(">II", len(extension), index * _PIECE)
+        yield _MORE_XMP, packets.digest_of(extension) + place + piece
     profile = _pieces(stored.icc or b"")
     if len(profile) > 255:
         raise RetouchError("its colour profile is too large for a JPEG. Choose a colour space.")
     for number, piece in enumerate(profile, 1):
         yield _ICC, bytes([number, len(profile)]) + piece
-    for piece in _pieces(photoshop.resource_block({photoshop.IPTC: metadata.iptc})):
+    for piece in _pieces(
+        photoshop.resource_block({photoshop.IPTC: metadata.iptc}, metadata.resources)
+    ):
         yield _PHOTOSHOP, piece
     for keyword, text in metadata.texts:
         if keyword == "Comment":

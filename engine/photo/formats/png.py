@@ -1,20 +1,27 @@
 """PNG. libvips codes the pixels; the chunks around them are ours."""
 
 import io
+import re
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+import numpy as np
 import pyvips
 
+from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.formats.code_points import space_of_code_points
 from engine.photo.icc import profile_of
 from engine.photo.metadata import Metadata, photoshop
 from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
+from engine.photo.metadata.iptc import decode_text
+from engine.photo.samples import rounded, white
 from engine.photo.spaces import REC_709, colorants, make_space
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 from engine.photo.vips import explained, source_of, to_image, to_samples
@@ -24,6 +31,17 @@ _HEADER_END = 33
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _RAW_PROFILE = "Raw profile type "  # ImageMagick's way, and so ExifTool's and GIMP's
 _LARGEST_CHUNK = 32 * 2**20
+_UNSPECIFIED = 2
+_EXTRAS = {
+    b"caBX": Extra.CREDENTIALS,
+    b"gmAP": Extra.GAIN_MAP,
+    b"gdAT": Extra.GAIN_MAP,
+    b"acTL": Extra.MORE_PICTURES,
+}
+_COPIED_TAG = re.compile(
+    r"(?i)(exif\w*|tiff|crs|hdrgm|dcterms|G(Camera|Image|Depth)|Container|Item):"
+)
+"""ImageMagick repeats EXIF and XMP as texts, which would not follow their changes."""
 _INCH = 0.0254
 
 
@@ -38,13 +56,24 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         samples = to_samples(image.subsample(step, step))
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] < 3 else "rgb"
     metadata = read_metadata(file)
-    icc: bytes | None
+    stored = Stored(samples, model, None, metadata, metadata.orientation)
+    if len(code_points := named.get(b"cICP", b"")) == 4 and code_points[0] != _UNSPECIFIED:
+        if not code_points[3]:
+            stored = replace(stored, samples=_full_range(stored))
+        return replace(stored, space=space_of_code_points(code_points[0], code_points[1]))
     if b"iCCP" in named:
-        icc = _inflate(named[b"iCCP"].partition(b"\0")[2][1:]) or b"damaged"
-    else:
-        space = _stated_space(named)
-        icc = None if space.looks_like(SRGB) else profile_of(space, model)
-    return Stored(samples, model, icc, metadata, metadata.orientation)
+        return replace(stored, icc=_inflate(named[b"iCCP"].partition(b"\0")[2][1:]) or b"damaged")
+    space = _stated_space(named)
+    return replace(stored, icc=None if space.looks_like(SRGB) else profile_of(space, model))
+
+
+def _full_range(stored: Stored) -> Pixels:
+    """Stretch the levels of video, which has black at 16 and white at 235."""
+    samples = stored.samples.copy()
+    full = white(samples.dtype)
+    levels = rounded((np.arange(full + 1) * 256 / (full + 1) - 16) / 219 * full, samples.dtype)
+    samples[..., : stored.colour.shape[2]] = levels[stored.colour]
+    return samples
 
 
 def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
@@ -54,7 +83,7 @@ def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
         size, name = struct.unpack(">I4s", head)
         if name == b"IEND":
             return
-        if name == b"IDAT" or size > _LARGEST_CHUNK:
+        if name in (b"IDAT", b"fdAT") or size > _LARGEST_CHUNK:
             file.seek(size, io.SEEK_CUR)
         else:
             yield name, file.read(size)
@@ -75,7 +104,7 @@ def _text(name: bytes, content: bytes) -> tuple[str, str] | None:
         data = rest[2:].split(b"\0", 2)[-1]
         text = (_inflate(data) if rest[:1] == b"\1" else data).decode(errors="replace")
     elif name in (b"tEXt", b"zTXt"):
-        text = (_inflate(rest[1:]) if name == b"zTXt" else rest).decode("latin-1")
+        text = decode_text(_inflate(rest[1:]) if name == b"zTXt" else rest)
     else:
         return None
     return keyword.decode("latin-1"), text
@@ -95,26 +124,28 @@ def read_metadata(file: BinaryIO) -> Metadata:
             return b""
 
     exif = Exif.parse(chunks.get(b"eXIf") or raw_profile("exif") or raw_profile("APP1"))
-    iptc = raw_profile("iptc") or raw_profile("8bim")
+    iptc, resources = raw_profile("iptc"), raw_profile("8bim")
     if not iptc.startswith(b"\x1c"):
-        iptc = photoshop.read_resources(iptc).get(photoshop.IPTC, b"")
+        resources = resources or iptc
+        iptc = photoshop.read_resources(iptc or resources).get(photoshop.IPTC, b"")
     across, down, metric = struct.unpack_from(">IIB", chunks.get(b"pHYs", b"").ljust(9, b"\0"))
     dpi = (across * _INCH, down * _INCH) if metric and across and down else None
-    # ImageMagick also repeats EXIF, with its location, as texts named "exif:…".
-    copies = (_XMP_KEYWORD, _RAW_PROFILE, "exif:")
+    copies = (_XMP_KEYWORD, _RAW_PROFILE)
     return Metadata(
         exif,
         by_keyword.get(_XMP_KEYWORD, "").encode() or raw_profile("xmp"),
         iptc,
         dpi or (exif.dpi if exif else None),
-        tuple(text for text in texts if not text[0].startswith(copies)),
+        tuple(
+            text for text in texts if not (text[0].startswith(copies) or _COPIED_TAG.match(text[0]))
+        ),
+        photoshop.kept_resources(resources),
+        frozenset(extra for name, extra in _EXTRAS.items() if name in chunks),
     )
 
 
 def _stated_space(chunks: dict[bytes, bytes]) -> ColourSpace:
-    """Return the space that a file without a profile describes by other chunks."""
-    if len(code_points := chunks.get(b"cICP", b"")) == 4:
-        return space_of_code_points(code_points[0], code_points[1])
+    """Return the space that a file without a profile describes by older chunks."""
     gamma = int.from_bytes(chunks.get(b"gAMA", b"")) / 1e5
     if b"sRGB" in chunks or not 0.1 < gamma < 10:
         return SRGB
@@ -149,8 +180,7 @@ def _metadata_chunks(stored: Stored) -> Iterator[tuple[bytes, bytes]]:
         yield b"pHYs", struct.pack(">IIB", *(round(dpi / _INCH) for dpi in metadata.dpi), 1)
     if metadata.exif:
         yield b"eXIf", metadata.exif.block()
-    if metadata.iptc:
-        block = photoshop.resource_block({photoshop.IPTC: metadata.iptc})
+    if block := photoshop.resource_block({photoshop.IPTC: metadata.iptc}, metadata.resources):
         digits = block.hex("\n", -36)
         text = f"\nIPTC profile\n{len(block):8}\n{digits}\n"
         yield b"zTXt", f"{_RAW_PROFILE}iptc\0\0".encode() + zlib.compress(text.encode())

@@ -1,8 +1,10 @@
-"""Reading the flattened picture of a Photoshop file."""
+"""The flattened picture of a Photoshop file."""
 
 import io
 import logging
+import re
 import struct
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,8 +14,10 @@ from psd_tools.api.utils import has_transparency
 from psd_tools.constants import ColorMode, Compression
 
 from engine.core.errors import RetouchError
+from engine.photo.formats.psd_document import Layer, planes_of, write_document
 from engine.photo.metadata import Metadata, photoshop
 from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
 from engine.photo.samples import DTYPES, at_depth
 from engine.photo.stored import DAMAGED, Model, Stored, check_size, thumbnail_step
 
@@ -31,6 +35,10 @@ _MODELS: dict[int, Model] = {
 }
 _HEADER = struct.Struct(">14xIIHH")  # height, width, depth and mode
 _MOST_RESOURCES = 2**28
+_LAYER_RECORDS = 2**16  # bytes that hold the first of them
+_NOT_PIXELS = re.compile(
+    rb"8BIM(SoLd|SoLE|PlLd|TySh|vmsk|vsms|lfx2)"
+)  # smart objects, type, effects
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
@@ -55,12 +63,14 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         raise RetouchError(f"{DAMAGED} ({error}).") from error
     if mode == ColorMode.CMYK:
         planes[0] = ~planes[0]
+    metadata = read_metadata(file)
+    if document.channels > sum(plane.shape[2] for plane in planes):
+        metadata = replace(metadata, extras=metadata.extras | {Extra.CHANNELS})
     return Stored(
         np.dstack(planes),
         _MODELS[mode],
-        _resources(file).get(photoshop.ICC),
-        read_metadata(file),
-        notices=("The PSD's layers are read flattened.",) if len(document) > 1 else (),
+        photoshop.read_resources(_resources(file)).get(photoshop.ICC),
+        metadata,
     )
 
 
@@ -81,7 +91,8 @@ def _check_whole(file: BinaryIO) -> None:
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
-    resources = _resources(file)
+    block = _resources(file)
+    resources = photoshop.read_resources(block)
     resolution = resources.get(photoshop.RESOLUTION, b"").ljust(12, b"\0")
     across, down = struct.unpack_from(">I4xI", resolution)
     return Metadata(
@@ -89,10 +100,38 @@ def read_metadata(file: BinaryIO) -> Metadata:
         resources.get(photoshop.XMP, b""),
         resources.get(photoshop.IPTC, b""),
         (across / 65536, down / 65536) if across and down else None,
+        resources=photoshop.kept_resources(block),
+        extras=frozenset([Extra.LAYERS] if _has_layers(file) else []),
     )
 
 
-def _resources(file: BinaryIO) -> dict[int, bytes]:
+def _resources(file: BinaryIO) -> bytes:
     file.seek(_HEADER.size)
     file.seek(int.from_bytes(file.read(4)), io.SEEK_CUR)  # past the palette
-    return photoshop.read_resources(file.read(min(int.from_bytes(file.read(4)), _MOST_RESOURCES)))
+    return file.read(min(int.from_bytes(file.read(4)), _MOST_RESOURCES))
+
+
+def _has_layers(file: BinaryIO) -> bool:
+    """One plain layer does not count: that is how a flat picture holds its transparency."""
+    file.seek(4)
+    size_of_size = 8 if file.read(2) == b"\0\2" else 4
+    _resources(file)
+    if not (section_size := int.from_bytes(file.read(size_of_size))):
+        return False
+    section = file.read(min(section_size, _LAYER_RECORDS))
+    if any(section[:size_of_size]):
+        listing = section[size_of_size:]
+    elif deep := re.search(rb"8B(IM|64)(Lr16|Lr32|Layr)", section):
+        listing = section[deep.end() + size_of_size :]
+    else:
+        return False
+    count, channels = struct.unpack_from(">h16xH", listing.ljust(20, b"\0"))
+    numbers = [listing[20 + n * (2 + size_of_size) :][:2] for n in range(min(channels, 56))]
+    has_mask = b"\xff\xfe" in numbers
+    return abs(count) > 1 or (count != 0 and (has_mask or bool(_NOT_PIXELS.search(listing))))
+
+
+def write(file: BinaryIO, stored: Stored, quality: int) -> None:
+    """Write a flat file. Only a layer can hold transparency."""
+    layers = [] if stored.alpha is None else [Layer(b"Layer 0", planes_of(stored))]
+    write_document(file, stored, layers)

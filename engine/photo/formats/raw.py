@@ -1,24 +1,37 @@
-"""Camera raw files, developed by LibRaw."""
+"""Camera raw files, demosaiced by LibRaw."""
 
 import io
+import math
+import re
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import rawpy
 from threadpoolctl import threadpool_limits
 
 from engine.core.errors import RetouchError
+from engine.core.geometry import Box
+from engine.photo.formats.dng import decodable
+from engine.photo.formats.sensor_data import sensor_checksum
 from engine.photo.icc import profile_of
 from engine.photo.metadata import Metadata
-from engine.photo.metadata.directories import EXIF_DIRECTORY, GPS_DIRECTORY, read_directory
+from engine.photo.metadata.directories import (
+    EXIF_DIRECTORY,
+    GPS_DIRECTORY,
+    Directory,
+    read_directory,
+)
 from engine.photo.metadata.exif import PREFIX, Exif
 from engine.photo.metadata.tiff_tags import metadata_in
 from engine.photo.spaces import PROPHOTO
-from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
+from engine.photo.stored import DAMAGED, Sensor, Stored, check_size, thumbnail_step
 
-_CLIPPED_SHARE = 0.001  # LibRaw's 1% burns out the highlights of a face on a dark ground
+_HEADROOM = 0.7  # stops by which cameras underexpose, to spare the highlights
+_BASELINE_EXPOSURE, _COLORIMETRIC_REFERENCE = 50730, 50879
+_ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
+_XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
 _SEARCHED = 2**20  # bytes at the start of a file that may hold its camera data
 
 
@@ -31,19 +44,22 @@ def is_raw(path: Path) -> bool:
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
-    """Develop to upright 16-bit ProPhoto RGB, with the camera's white balance."""
+    """Return linear 16-bit ProPhoto RGB, with the camera's white balance."""
     try:
         with rawpy.RawPy() as raw:
-            raw.open_buffer(file)
-            check_size(raw.sizes.raw_width, raw.sizes.raw_height)
+            raw.open_buffer(decodable(file))
+            sizes = raw.sizes
+            check_size(sizes.raw_width, sizes.raw_height)
             # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
             with threadpool_limits(1, "openmp") if _is_x_trans(raw) else nullcontext():
                 samples = raw.postprocess(
-                    use_camera_wb=True,
+                    use_camera_wb=any(raw.camera_whitebalance),  # else it would guess by the scene
                     output_color=rawpy.ColorSpace.ProPhoto,
-                    gamma=(1.8, 0),
+                    gamma=(1, 1),
                     output_bps=16,
-                    auto_bright_thr=_CLIPPED_SHARE,
+                    no_auto_bright=True,
+                    adjust_maximum_thr=0,  # or the brightest pixel would set the white level
+                    user_flip=0,
                     half_size=size is not None,
                 )
     except rawpy.LibRawFileUnsupportedError as error:
@@ -52,9 +68,38 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         raise RetouchError(f"{DAMAGED}.") from error
     step = thumbnail_step(samples.shape[1], samples.shape[0], size)
     samples = samples[::step, ::step]
-    if samples.shape[2] == 1:  # a monochrome sensor
-        return Stored(samples, "grey", profile_of(PROPHOTO, "grey"), read_metadata(file))
-    return Stored(samples, "rgb", profile_of(PROPHOTO, "rgb"), read_metadata(file))
+    orientation = _ORIENTATIONS[sizes.flip & 7]
+    checksum = 0 if size else sensor_checksum(file, orientation)
+    model: Literal["grey", "rgb"] = "grey" if samples.shape[2] == 1 else "rgb"
+    return Stored(
+        samples,
+        model,
+        profile_of(PROPHOTO, model),
+        read_metadata(file),
+        orientation,
+        sensor=Sensor(_baseline(read_directory(file)), checksum, _crop(sizes, Box.of(samples))),
+    )
+
+
+def _baseline(first: Directory | None) -> float:
+    if first is None:
+        return _HEADROOM
+    stated = min(max(sum(first.fractions(_BASELINE_EXPOSURE)[:1]), -4), 6)
+    is_finished_picture = first.number(_COLORIMETRIC_REFERENCE) != 0
+    return stated if is_finished_picture else stated + _HEADROOM
+
+
+def _crop(sizes: rawpy.ImageSizes, whole: Box) -> Box:
+    """Return the camera's crop, which LibRaw only reports, from the sensor's corner."""
+    left, top = sizes.crop_left_margin - sizes.left_margin, sizes.crop_top_margin - sizes.top_margin
+    crop = Box(left, top, left + sizes.crop_width, top + sizes.crop_height)
+    crop &= Box(0, 0, sizes.width, sizes.height)
+    across, down = whole.width / sizes.width, whole.height / sizes.height
+    edges = crop.left * across, crop.top * down, crop.right * across, crop.bottom * down
+    scaled = Box(*map(round, edges))
+    # Fujifilm's diagonal sensors come out turned by 45°, in another shape.
+    same_shape = math.isclose(across / down, sizes.pixel_aspect, rel_tol=0.02)
+    return scaled if scaled.area and same_shape else whole
 
 
 def _is_x_trans(raw: rawpy.RawPy) -> bool:
@@ -72,7 +117,10 @@ def read_metadata(file: BinaryIO) -> Metadata:
     head = file.read(_SEARCHED)
     # Fujifilm and others keep it in an embedded JPEG.
     exif = _canon_boxes(head) or Exif.parse(head.partition(PREFIX)[2])
-    return replace(metadata, exif=exif or metadata.exif)
+    packet = _XMP_PACKET.search(head)  # with the rating given in the camera
+    return replace(
+        metadata, exif=exif or metadata.exif, xmp=metadata.xmp or (packet[0] if packet else b"")
+    )
 
 
 def _canon_boxes(head: bytes) -> Exif | None:

@@ -3,6 +3,7 @@
 import io
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
@@ -21,10 +22,13 @@ from engine.photo.metadata.directories import (
     LONG,
     SHORT,
     UNDEFINED,
+    Directory,
     Entry,
+    read_directories,
     read_directory,
     serialise,
 )
+from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.tiff_tags import directory_of, metadata_in
 from engine.photo.samples import at_depth, by_bands, rounded, white
 from engine.photo.stored import CHANNELS, DAMAGED, Model, Stored, check_size, thumbnail_step
@@ -44,7 +48,8 @@ _MODELS: dict[int, Model] = {
     PHOTOMETRIC.ICCLAB: "lab",
 }
 """The first entry of each model is the one that we write."""
-_ICC, _LAYERS = 34675, 37724
+_ICC = 34675
+_EXTRAS = {PHOTOMETRIC.MASK: Extra.CHANNELS, 51177: Extra.DEPTH_MAP, 52553: Extra.GAIN_MAP}
 _BT_601 = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]])
 _STRIP_BYTES = 2**19
 _LARGEST_FILE = 2**32 - 1
@@ -60,21 +65,17 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
             check_size(page.imagewidth, page.imagelength)
             _check_readable(page, length)
             samples = _decode(page, path, thumbnail_step(page.imagewidth, page.imagelength, size))
-            more_pages = len(tiff.pages) > 1 and not tiff.pages[1].aspage().is_reduced
     except (RetouchError, OSError, MemoryError):
         raise
     except Exception as error:  # each codec has errors of its own
         raise RetouchError(f"{DAMAGED} ({error}).") from error
-    metadata = metadata_in(first)
+    metadata = read_metadata(file)
     model = _MODELS[page.photometric]
-    notices = ["Only the first page of the TIFF is used."] if more_pages else []
-    if _LAYERS in page.tags:
-        notices.append("The TIFF's layers are read flattened.")
     # Photoshop marks its saved selections so. Other programs mean alpha by it.
     unspecified = EXTRASAMPLE.UNSPECIFIED in page.extrasamples[:1]
     selections = unspecified and page.software.startswith("Adobe")
     if samples.shape[2] > CHANNELS[model] + 1 and not selections:
-        notices.append("Channels beyond colour and alpha are left out.")
+        metadata = replace(metadata, extras=metadata.extras | {Extra.CHANNELS})
         samples = samples[..., : CHANNELS[model] + 1]
     return Stored(
         samples,
@@ -85,12 +86,18 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         premultiplied=EXTRASAMPLE.ASSOCALPHA in page.extrasamples[:1]
         and samples.shape[2] > CHANNELS[model],
         selections=selections,
-        notices=tuple(notices),
     )
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
-    return metadata_in(read_directory(file))
+    first, *others = [*read_directories(file)] or [Directory("<")]
+    metadata = metadata_in(first)
+    extras = {
+        _EXTRAS.get(other.number(_tag("PhotometricInterpretation")), Extra.MORE_PICTURES)
+        for other in others
+        if _tag("ImageWidth") in other.entries and not other.number(_tag("NewSubfileType")) & 1
+    }
+    return replace(metadata, extras=metadata.extras | extras)
 
 
 def _check_readable(page: tifffile.TiffPage, length: int) -> None:

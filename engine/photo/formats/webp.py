@@ -8,14 +8,17 @@ from typing import BinaryIO
 import pyvips
 
 from engine.core.errors import RetouchError
-from engine.photo.metadata import Metadata, iptc, xmp
+from engine.photo.metadata import Metadata
+from engine.photo.metadata.copying import all_in_xmp
 from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 from engine.photo.vips import explained, source_of, to_image, to_samples
 
 _PIXEL_CHUNKS = (b"ALPH", b"VP8 ", b"VP8L")
 _FLAGS = {b"ICCP": 0x20, b"EXIF": 0x08, b"XMP ": 0x04}
 _ALPHA_FLAG = 0x10
+_EXTRAS = {b"ANIM": Extra.MORE_PICTURES, b"C2PA": Extra.CREDENTIALS}
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
@@ -33,14 +36,14 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         metadata,
         metadata.orientation,
         lossless=b"VP8L" in chunks,
-        notices=("Only the first frame of the animation is used.",) if b"ANIM" in chunks else (),
     )
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
     chunks = _chunks(file)
     exif = Exif.parse(chunks.get(b"EXIF", b""))
-    return Metadata(exif, chunks.get(b"XMP ", b""), dpi=exif.dpi if exif else None)
+    extras = frozenset(extra for name, extra in _EXTRAS.items() if name in chunks)
+    return Metadata(exif, chunks.get(b"XMP ", b""), dpi=exif.dpi if exif else None, extras=extras)
 
 
 def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
@@ -67,9 +70,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
         name: data for name, data in _chunks(io.BytesIO(coded)).items() if name in _PIXEL_CHUNKS
     }
     metadata = stored.metadata
-    packet = metadata.xmp
-    if captions := iptc.as_xmp_properties(metadata.iptc):
-        packet = xmp.merged(packet, xmp.packet_of(captions))
+    packet = all_in_xmp(metadata)
     exif = metadata.exif.block() if metadata.exif else b""
     chunks = {b"ICCP": stored.icc or b"", **pixels, b"EXIF": exif, b"XMP ": packet}
 

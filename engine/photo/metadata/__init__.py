@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
+from engine.photo.metadata.photoshop import Resource
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,8 @@ class Metadata:
     iptc: bytes = b""  # IIM records
     dpi: tuple[float, float] | None = None
     texts: tuple[tuple[str, str], ...] = ()  # PNG's keywords and texts; JPEG has only "Comment"
+    resources: tuple[Resource, ...] = ()  # Photoshop's paths and copyright flag
+    extras: frozenset[Extra] = frozenset()  # what else the file holds
 
     def __post_init__(self) -> None:
         if self.dpi and not all(1 <= value < 2**15 for value in self.dpi):  # no format holds more

@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import io
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import BinaryIO, Literal
 
 ByteOrder = Literal["<", ">"]
@@ -15,10 +17,14 @@ ByteOrder = Literal["<", ">"]
 BYTE, TEXT, SHORT, LONG, RATIONAL, UNDEFINED = 1, 2, 3, 4, 5, 7
 _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4}
 _SIZES |= {16: 8, 18: 8, 129: 1}  # BigTIFF's whole numbers, and the UTF-8 of EXIF 3
+_SIGNED_RATIONAL = 10
 _CODES = {BYTE: "B", SHORT: "H", LONG: "I", RATIONAL: "I", 13: "I", 16: "Q", 18: "Q"}
 
 EXIF_DIRECTORY, GPS_DIRECTORY, INTEROP_DIRECTORY = 34665, 34853, 40965
 _POINTERS = (EXIF_DIRECTORY, GPS_DIRECTORY, INTEROP_DIRECTORY)
+SUB_DIRECTORIES = 330
+LAYERS = 37724  # Photoshop's; as large as the picture, and never copied
+_MOST_DIRECTORIES = 32
 _LARGEST_VALUE = 32 * 2**20
 _LARGEST_TOTAL = 96 * 2**20
 _MOST_ENTRIES = 1000
@@ -39,6 +45,7 @@ class Directory:
     order: ByteOrder
     entries: dict[int, Entry] = field(default_factory=dict)
     children: dict[int, Directory] = field(default_factory=dict)
+    listed: frozenset[int] = frozenset()  # the tags in the file, also those that were not read
 
     def copy(self) -> Directory:
         children = {tag: child.copy() for tag, child in self.children.items()}
@@ -58,6 +65,16 @@ class Directory:
     def number(self, tag: int, default: int = 0) -> int:
         return next(iter(self.numbers(tag)), default)
 
+    def fractions(self, tag: int) -> list[float]:
+        """Return a tag's values, be they whole numbers or rationals."""
+        kind = self.entries[tag].kind if tag in self.entries else None
+        if kind not in (RATIONAL, _SIGNED_RATIONAL):
+            return [float(number) for number in self.numbers(tag)]
+        pairs = struct.iter_unpack(
+            self.order + ("II" if kind == RATIONAL else "ii"), self.data(tag)
+        )
+        return [above / below if below else 0.0 for above, below in pairs]
+
     def set(self, tag: int, kind: int, *numbers: int) -> None:
         data = struct.pack(f"{self.order}{len(numbers)}{_CODES[kind]}", *numbers)
         self.entries[tag] = Entry(kind, data)
@@ -65,14 +82,23 @@ class Directory:
 
 def read_directory(file: BinaryIO) -> Directory | None:
     """Return the first directory and those that it points to, less whatever is damaged."""
+    return next(read_directories(file), None)
+
+
+def read_directories(file: BinaryIO) -> Iterator[Directory]:
+    """Yield the directory of each page, and of each picture below one."""
     file.seek(0)
     header = file.read(16)
     if len(header) < _HEADER_SIZE or header[:2] not in (b"II", b"MM"):
-        return None
+        return
     order: ByteOrder = "<" if header[:2] == b"II" else ">"
     big = struct.unpack_from(order + "H", header, 2) == (43,) and len(header) == 16
     (first,) = struct.unpack_from(order + ("8xQ" if big else "4xI"), header)
-    return _Reader(file, order, big).directory(first, depth=0)
+    reader, offsets = _Reader(file, order, big), [first]
+    for offset in islice(offsets, _MOST_DIRECTORIES):  # the list grows as it is read
+        yield (directory := reader.directory(offset, depth=0))
+        more = (*directory.numbers(SUB_DIRECTORIES)[:_MOST_DIRECTORIES], reader.following(offset))
+        offsets += [at for at in more if at and at not in offsets]
 
 
 class _Reader:
@@ -91,13 +117,21 @@ class _Reader:
         self._file.seek(offset)
         return self._file.read(size)
 
+    def following(self, offset: int) -> int:
+        """Return where the next page's directory lies; 0 if there is none."""
+        head = self._read(offset, self._count.size)
+        end = offset + len(head) + self._entry.size * self._count.unpack(head)[0] if head else 0
+        link = self._read(end, self._offset.size) if end else b""
+        return int(self._offset.unpack(link)[0]) if link else 0
+
     def directory(self, offset: int, depth: int) -> Directory:
         directory = Directory(self._order)
         head = self._read(offset, self._count.size) if offset >= _HEADER_SIZE else b""
         count = min(self._count.unpack(head)[0], _MOST_ENTRIES) if head else 0
         table = self._read(offset + len(head), count * self._entry.size)
+        directory.listed = frozenset(tag for tag, *_ in self._entry.iter_unpack(table))
         for tag, kind, values, inline in self._entry.iter_unpack(table):
-            size = values * _SIZES.get(kind, 0)
+            size = 0 if tag == LAYERS else values * _SIZES.get(kind, 0)
             at = self._offset.unpack(inline)[0] if size > len(inline) else 0
             if data := self._read(at, size) if size > len(inline) else inline[:size]:
                 directory.entries[tag] = Entry(kind, data, at)

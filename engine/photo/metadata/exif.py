@@ -13,14 +13,18 @@ from engine.photo.metadata.directories import (
     LONG,
     RATIONAL,
     SHORT,
+    TEXT,
     Directory,
+    Entry,
     read_directory,
     serialise,
 )
+from engine.photo.metadata.placement import Placement
 
 PREFIX = b"Exif\0\0"
 DESCRIPTION, MAKE, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, UNIT = 270, 271, 274, 282, 283, 296
-CHROMA_POSITION = 531
+ARTIST, CHROMA_POSITION, RATING, RATING_PERCENT, COPYRIGHT = 315, 531, 18246, 18249, 33432
+_SUBJECT_AREA, _SUBJECT_LOCATION = 37396, 41492
 _MODIFIED, _TAKEN, _MAKER_NOTE = 306, 36867, 37500
 _COLOUR_SPACE, _WIDTH, _HEIGHT = 40961, 40962, 40963
 _INTEROP_INDEX = 1
@@ -28,7 +32,16 @@ _SRGB, _UNCALIBRATED = 1, 65535
 
 _DESCRIPTIVE = {
     *(269, DESCRIPTION, MAKE, 272, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, 285, UNIT, 305),
-    *(_MODIFIED, 315, 316, CHROMA_POSITION, 18246, 18249, 33432, 50341, 50735, 50736),
+    *(
+        _MODIFIED,
+        ARTIST,
+        316,
+        CHROMA_POSITION,
+        RATING,
+        RATING_PERCENT,
+        COPYRIGHT,
+    ),
+    *(50341, 50735, 50736),  # print settings, serial number and lens
     *(33434, 33437, 34850, 34855, _TAKEN, 37383, 37385, 37386),  # exposure, as TIFF/EP puts it
     *range(40091, 40096),  # the title, author and keywords of Windows
 }
@@ -97,26 +110,40 @@ class Exif:
                 return b"-".join(found.groups()).decode()
         return None
 
-    def updated(self, width: int, height: int, *, srgb: bool | None, location: bool) -> Exif:
-        """Return the data of an upright copy. `srgb` is None if the colour space is the same."""
+    def with_text(self, tag: int, text: str) -> Exif:
         root = self.root.copy()
+        root.entries[tag] = Entry(TEXT, text.encode() + b"\0")
+        return Exif(root)
+
+    def without(self, *tags: int) -> Exif:
+        entries = {tag: entry for tag, entry in self.root.entries.items() if tag not in tags}
+        return Exif(replace(self.root, entries=entries))
+
+    def updated(self, placement: Placement, *, srgb: bool | None, location: bool) -> Exif:
+        """Return the data of a copy. `srgb` is None if the colour space is the same."""
+        root = self.root.copy()
+        for directory in (root, *root.children.values()):
+            directory.entries = {tag: _blanked(entry) for tag, entry in directory.entries.items()}
         if ORIENTATION in root.entries:
-            root.set(ORIENTATION, SHORT, 1)
+            root.set(ORIENTATION, SHORT, placement.orientation)
+        if self.dpi and (turned := placement.sides(*self.dpi)) != self.dpi:
+            set_resolution(root, turned)
         if not location:
             root.children.pop(GPS_DIRECTORY, None)
         if details := root.children.get(EXIF_DIRECTORY):
-            details.set(_WIDTH, LONG, width)
-            details.set(_HEIGHT, LONG, height)
+            details.set(_WIDTH, LONG, placement.size[0])
+            details.set(_HEIGHT, LONG, placement.size[1])
+            for tag in (_SUBJECT_AREA, _SUBJECT_LOCATION):
+                if placement.moves and len(numbers := details.numbers(tag)) >= 2:
+                    details.set(tag, SHORT, *placement.subject_area(numbers))
             if srgb is not None:
                 details.set(_COLOUR_SPACE, SHORT, _SRGB if srgb else _UNCALIBRATED)
                 details.children.pop(INTEROP_DIRECTORY, None)
             note = details.entries.pop(_MAKER_NOTE, None)
             if note and location:  # some makers put place names there
-                # A note may hold a preview of the unretouched face, and offsets that are
-                # right only while it stays where it was.
-                data = _EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), note.data)
+                # A note may hold offsets that are right only while it stays where it was.
                 pinned = 8 <= note.offset < _FARTHEST_PIN
-                details.entries[_MAKER_NOTE] = replace(note, data=data, pinned=pinned)
+                details.entries[_MAKER_NOTE] = replace(note, pinned=pinned)
         return Exif(root)
 
     def block(self, limit: int | None = None) -> bytes:
@@ -129,6 +156,11 @@ class Exif:
             owner, tag = max(entries, key=lambda found: _room(*found))
             del owner.entries[tag]
         return block
+
+
+def _blanked(entry: Entry) -> Entry:
+    """Maker notes, above all, may hold a preview of the unretouched face."""
+    return replace(entry, data=_EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), entry.data))
 
 
 def _room(directory: Directory, tag: int) -> int:

@@ -1,15 +1,23 @@
 """IPTC records: captions, credits and keywords."""
 
+import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 _PREVIEW = {(2, 200), (2, 201), (2, 202)}
 _PLACES = {(2, number) for number in (26, 27, 90, 92, 95, 100, 101)}
+_DATE, _TIME = 55, 60
+_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") for code in range(0x80, 0xA0)}
+"""Where it differs from Latin-1, which has only control characters there."""
 
 _IN_XMP = {
     5: "dc:title",
+    10: "photoshop:Urgency",
+    15: "photoshop:Category",
+    20: "photoshop:SupplementalCategories",
     25: "dc:subject",
     40: "photoshop:Instructions",
+    _DATE: "photoshop:DateCreated",
     80: "dc:creator",
     85: "photoshop:AuthorsPosition",
     90: "photoshop:City",
@@ -42,7 +50,16 @@ def _fields(iptc: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:
 
 
 def updated(iptc: bytes, *, location: bool) -> bytes:
-    dropped = _PREVIEW if location else _PREVIEW | _PLACES
+    return _less(iptc, _PREVIEW if location else _PREVIEW | _PLACES)
+
+
+def without(iptc: bytes, is_replaced: Callable[[str], bool]) -> bytes:
+    """Return the records less the fields that XMP replaces, which are asked for by that name."""
+    dropped = {(2, number) for number, name in _IN_XMP.items() if is_replaced(name)}
+    return _less(iptc, dropped)
+
+
+def _less(iptc: bytes, dropped: set[tuple[int, int]]) -> bytes:
     return b"".join(header + value for key, header, value in _fields(iptc) if key not in dropped)
 
 
@@ -52,12 +69,17 @@ def as_xmp_properties(iptc: bytes) -> dict[str, list[str]]:
     for (record, number), _, value in _fields(iptc):
         if record == 2 and number in _IN_XMP:
             properties.setdefault(_IN_XMP[number], []).append(decode_text(value))
+    if days := properties.get(_IN_XMP[_DATE]):
+        time = next((decode_text(v) for key, _, v in _fields(iptc) if key == (2, _TIME)), "")
+        days[0] = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", days[0])
+        if parts := re.fullmatch(r"(\d\d)(\d\d)(\d\d)([+-]\d\d)(\d\d)", time):
+            days[0] += "T{}:{}:{}{}:{}".format(*parts.groups())
     return properties
 
 
 def decode_text(value: bytes) -> str:
-    """Many writers use UTF-8 without saying so; the others use Latin-1."""
+    """Many writers use UTF-8 without saying so; the others use Windows-1252, or its subset."""
     try:
         return value.rstrip(b"\0").decode()
     except UnicodeDecodeError:
-        return value.rstrip(b"\0").decode("latin-1")
+        return value.rstrip(b"\0").decode("latin-1").translate(_WINDOWS_1252)

@@ -1,147 +1,84 @@
 """Keeping an XMP packet true of an exported picture."""
 
 import re
-from collections.abc import Iterator
-from html import escape
-from xml.dom import minidom
-from xml.parsers.expat import ExpatError
 
-_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-_TIFF = "http://ns.adobe.com/tiff/1.0/"
-_EXIF = "http://ns.adobe.com/exif/1.0/"
-_NAMESPACES = {
-    "dc": "http://purl.org/dc/elements/1.1/",
-    "photoshop": "http://ns.adobe.com/photoshop/1.0/",
-    "Iptc4xmpCore": "http://iptc.org/std/Iptc4xmpCore/1.0/xmlns/",
-    "xmpNote": "http://ns.adobe.com/xmp/note/",
-}
-_LISTS = {"dc:subject": "Bag", "dc:creator": "Seq"}
-_LISTS |= dict.fromkeys(("dc:title", "dc:rights", "dc:description"), "Alt")
+from engine.photo.metadata import packets, regions
+from engine.photo.metadata.extras import Extra
+from engine.photo.metadata.packets import Property, full_name
+from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.private import holds_a_picture, names_a_place
+
+MARK = "retouch:Export"
 
 # These patterns match a property's namespace and name, joined.
+_GOOGLE, _APPLE = r"http://ns\.google\.com/photos/", r"http://ns\.apple\.com/"
+_POINTERS = {
+    Extra.GAIN_MAP: re.compile(
+        rf"http://ns\.adobe\.com/hdr-gain-map/.*|{_APPLE}(HDRGainMap|HDRToneMap)/.*"
+    ),
+    Extra.DEPTH_MAP: re.compile(
+        rf"{_GOOGLE}(1\.0/(depthmap|focus)/|dd/).*|{_APPLE}(depth|portrait|semantic).*"
+    ),
+    Extra.MOTION: re.compile(rf"{_GOOGLE}1\.0/camera/(MotionPhoto|MicroVideo).*"),
+    Extra.HIDDEN_COPY: re.compile(rf"{_GOOGLE}1\.0/(image/|camera/RelitInputImage).*"),
+    Extra.CREDENTIALS: re.compile(r"http://purl\.org/dc/terms/provenance"),
+}
+"""What speaks of things that stay behind in the source."""
 _STALE = re.compile(
     r".*/xap/1\.0/(Thumbnails|PageInfo|g/img/.*)"
-    r"|http://ns\.google\.com/photos/(1\.0/(image|depthmap|container)/|dd/).*"
-    r"|http://ns\.google\.com/photos/1\.0/camera/(MotionPhoto|MicroVideo).*"
-    r"|http://ns\.adobe\.com/hdr-gain-map/.*|http://ns\.apple\.com/HDRGainMap/.*"
-    r"|.*/xmp/note/HasExtendedXMP"
+    rf"|{_GOOGLE}1\.0/container/.*|{_APPLE}pixeldatainfo/.*"
+    rf"|.*/xmp/note/HasExtendedXMP|.*/photoshop/1\.0/TextLayers|{re.escape(full_name(MARK))}"
 )
-"""Previews of the unretouched photo, and pointers to pictures that followed it in its file."""
-_PLACES = re.compile(
-    r"(?i).*/(GPS\w*|Latitude|Longitude|\w*Altitude|City|State|Country|CountryCode|Location"
-    r"|LocationCreated|LocationShown)"
-)
+"""Previews of the unretouched photo, and what describes the source's file."""
 _COLOUR = re.compile(r".*/(photoshop/1\.0/(ICCProfile|ColorMode)|exif/1\.0/ColorSpace)")
-_DEVELOPMENT = re.compile(r"http://ns\.adobe\.com/camera-raw-settings/.*")
-_DEEPEST = 100  # elements; minidom recurses, and real packets stay under 20
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_DEVELOPMENT = re.compile(r"http://ns\.adobe\.com/camera-raw-settings/.*|http://darktable\..*")
 
 
 def updated(
-    packet: bytes, width: int, height: int, *, same_colour: bool, location: bool, raw: bool
+    packet: bytes, placement: Placement, *, same_colour: bool, location: bool, raw: bool
 ) -> bytes:
-    """Return the packet of an upright copy; nothing if it is not XML, and so cannot be checked."""
-    document = _parse(packet)
+    """Return the packet of a copy; nothing if it is not XML, and so cannot be checked."""
+    document = packets.parse(packet)
     if document is None:
         return b""
-    dropped = [_STALE]
-    dropped += [] if location else [_PLACES]
+    dropped = [_STALE, *_POINTERS.values()]
     dropped += [] if same_colour else [_COLOUR]
-    dropped += [_DEVELOPMENT] if raw else []  # Lightroom would apply them to the developed copy
+    dropped += [_DEVELOPMENT] if raw else []  # a converter would apply them to the developed copy
+    width, height = placement.size
     values = {
-        _TIFF + "Orientation": "1",
-        _TIFF + "ImageWidth": str(width),
-        _TIFF + "ImageLength": str(height),
-        _EXIF + "PixelXDimension": str(width),
-        _EXIF + "PixelYDimension": str(height),
+        full_name("tiff:Orientation"): placement.orientation,
+        full_name("tiff:ImageWidth"): width,
+        full_name("tiff:ImageLength"): height,
+        full_name("exif:PixelXDimension"): width,
+        full_name("exif:PixelYDimension"): height,
     }
-    for name, owner, node in list(_properties(document)):
-        if any(pattern.fullmatch(name) for pattern in dropped):
-            if isinstance(node, minidom.Attr):
-                owner.removeAttributeNode(node)
-            else:
-                owner.removeChild(node)
-        elif name in values:
-            if isinstance(node, minidom.Attr):
-                node.value = values[name]
-            elif isinstance(node.firstChild, minidom.Text):
-                node.firstChild.data = values[name]
-    return _packet(document)
+    for found in packets.at_any_level(packets.top_level(document)):
+        if (
+            any(pattern.fullmatch(found.name) for pattern in dropped)
+            or holds_a_picture(found.text)
+            or (not location and names_a_place(found.local_name))
+        ):
+            found.remove()
+        elif found.name in values:
+            found.set(str(values[found.name]))
+        elif placement.moves:
+            regions.follow(found, placement)
+    return packets.serialise(document)
 
 
-def merged(packet: bytes, more: bytes) -> bytes:
-    """Return `packet` with those properties of `more` that it lacks."""
-    document, other = _parse(packet), _parse(more)
-    if document is None or other is None:
-        return more if document is None else packet
-    present = {name for name, _, _ in _properties(document)}
-    root = document.getElementsByTagNameNS(_RDF, "RDF")[0]
-    other_root = other.getElementsByTagNameNS(_RDF, "RDF")[0]
-    for description in _elements(other_root):
-        for element in _elements(description):
-            if _name(element) in present:
-                description.removeChild(element)
-        for name, value in other_root.attributes.items():  # the namespaces that it relies on
-            if not description.hasAttribute(name):
-                description.setAttribute(name, value)
-        root.appendChild(document.importNode(description, True))
-    return _packet(document)
+def extras_in(packet: bytes) -> set[Extra]:
+    """Return what the packet holds, or points at, that `updated` drops and a user may miss."""
+    document = packets.parse(packet)
+    if document is None:
+        return {Extra.DAMAGED_XMP} if packet.strip(b"\0 \r\n") else set()
+    extras = set()
+    for found in packets.top_level(document):
+        if found.texts in ([], ["0"]) or _STALE.fullmatch(found.name):
+            continue
+        named = {extra for extra, pattern in _POINTERS.items() if pattern.fullmatch(found.name)}
+        extras |= named or ({Extra.HIDDEN_COPY} if _hides_a_picture(found) else set())
+    return extras
 
 
-def packet_of(properties: dict[str, list[str]]) -> bytes:
-    """Return a packet of text properties, named as in "dc:title"."""
-    body = ""
-    for name, texts in properties.items():
-        texts = [escape(_NOT_IN_XML.sub("", text)) for text in texts]
-        content = texts[0]
-        if kind := _LISTS.get(name):
-            item = '<rdf:li xml:lang="x-default">' if kind == "Alt" else "<rdf:li>"
-            content = f"<rdf:{kind}>{''.join(f'{item}{t}</rdf:li>' for t in texts)}</rdf:{kind}>"
-        body += f"<{name}>{content}</{name}>"
-    namespaces = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in _NAMESPACES.items())
-    return _wrapped(
-        f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="{_RDF}">'
-        f'<rdf:Description rdf:about="" {namespaces}>{body}</rdf:Description>'
-        "</rdf:RDF></x:xmpmeta>"
-    )
-
-
-def _parse(packet: bytes) -> minidom.Document | None:
-    try:
-        document = minidom.parseString(packet[packet.find(b"<") : packet.rfind(b">") + 1])
-    except (ExpatError, LookupError, ValueError):
-        return None
-    level = _elements(document)
-    for _ in range(_DEEPEST):
-        level = [child for parent in level for child in _elements(parent)]
-    return document if not level and document.getElementsByTagNameNS(_RDF, "RDF") else None
-
-
-def _elements(parent: minidom.Document | minidom.Element) -> list[minidom.Element]:
-    return [child for child in parent.childNodes if isinstance(child, minidom.Element)]
-
-
-def _name(node: minidom.Element | minidom.Attr) -> str:
-    return f"{node.namespaceURI}{node.localName}"
-
-
-def _properties(
-    document: minidom.Document,
-) -> Iterator[tuple[str, minidom.Element, minidom.Element | minidom.Attr]]:
-    """Yield each property's full name, its parent and itself. It may be an attribute."""
-    for owner in document.getElementsByTagName("*"):
-        for attribute in owner.attributes.values():
-            if attribute.prefix != "xmlns":
-                yield _name(attribute), owner, attribute
-        for element in _elements(owner):
-            yield _name(element), owner, element
-
-
-def _packet(document: minidom.Document) -> bytes:
-    assert document.documentElement is not None
-    return _wrapped(document.documentElement.toxml())
-
-
-def _wrapped(xml: str) -> bytes:
-    head = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>'
-    return f'{head}\n{xml}\n<?xpacket end="w"?>'.encode()
+def _hides_a_picture(found: Property) -> bool:
+    return any(map(holds_a_picture, found.texts))

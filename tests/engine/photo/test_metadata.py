@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from PIL import ExifTags, Image, IptcImagePlugin
 
 from engine.photo.export import export
-from engine.photo.metadata import Metadata, xmp
+from engine.photo.metadata import Metadata, packets
 from engine.photo.metadata.directories import (
     EXIF_DIRECTORY,
     UNDEFINED,
@@ -94,7 +94,7 @@ def test_exif_states_the_new_colour_space(tmp_path):
 def test_metadata_larger_than_a_jpeg_segment(tmp_path):
     root = read_photo(camera_jpeg(tmp_path / "a.jpg")).metadata.exif.root
     root.children[EXIF_DIRECTORY].entries[37500] = Entry(UNDEFINED, bytes(90000))
-    packet = xmp.merged(XMP, xmp.packet_of({"photoshop:History": ["step " * 30000]}))
+    packet = packets.merged(XMP, packets.packet_of({"photoshop:History": ["step " * 30000]}))
     photo = Photo(smooth(), metadata=Metadata(Exif(root), packet))
     export(photo, photo.pixels, tmp_path / "b.jpg")
     result = read_photo(tmp_path / "b.jpg").metadata
@@ -105,7 +105,7 @@ def test_metadata_larger_than_a_jpeg_segment(tmp_path):
 
 @each_format
 def test_xmp_nested_without_end_is_dropped(tmp_path, suffix):
-    deep = xmp.packet_of({"dc:title": ["x"]}).replace(
+    deep = packets.packet_of({"dc:title": ["x"]}).replace(
         b">x<", b">%s<" % (b"<a>" * 2000 + b"</a>" * 2000)
     )
     photo = Photo(smooth(), metadata=Metadata(xmp=deep))

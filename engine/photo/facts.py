@@ -1,0 +1,43 @@
+"""What a file says of itself, read without decoding its pixels. An unreadable one says nothing."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from engine.core.errors import RetouchError
+from engine.photo.formats import codec, identify
+from engine.photo.metadata import Metadata, beside, packets, xmp
+from engine.photo.metadata.exif import RATING
+from engine.photo.metadata.extras import Extra
+from engine.storage.reading import open_file
+
+_REJECTED, _MOST_STARS = -1, 5
+
+
+def read_metadata(path: Path) -> Metadata:
+    try:
+        with open_file(path) as file:
+            return codec(identify(file, path)).read_metadata(file)
+    except (OSError, RetouchError):
+        return Metadata()
+
+
+def read_rating(path: Path) -> int:
+    """Return 0 to 5 stars, or -1 for a rejected photo. An XMP file beside it has the last word."""
+    stated = packets.texts_of(beside.descriptions_of(path)[0], "xmp:Rating")
+    if not stated:
+        metadata = read_metadata(path)
+        stated = packets.texts_of(metadata.xmp, "xmp:Rating")
+        stated += [str(metadata.exif.root.number(RATING))] if metadata.exif else []
+    for text in stated:
+        with suppress(ValueError, OverflowError):
+            return min(max(round(float(text)), _REJECTED), _MOST_STARS)
+    return 0
+
+
+def read_mark(path: Path) -> str | None:
+    """Return the mark that `export` was given for this file."""
+    return next(iter(packets.texts_of(read_metadata(path).xmp, xmp.MARK)), None)
+
+
+def has_layers(path: Path) -> bool:
+    return Extra.LAYERS in read_metadata(path).extras

@@ -1,0 +1,100 @@
+"""JPEG XL. libjxl codes the pixels and the profile; the boxes of metadata are ours."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+
+from engine.core.errors import RetouchError
+from engine.photo.colour import SRGB
+from engine.photo.formats import libjxl
+from engine.photo.formats.boxes import box, boxes_in, children
+from engine.photo.icc import read_profile
+from engine.photo.metadata import Metadata
+from engine.photo.metadata.copying import all_in_xmp
+from engine.photo.metadata.exif import Exif
+from engine.photo.metadata.extras import Extra
+from engine.photo.samples import at_depth
+from engine.photo.stored import DAMAGED, Stored, thumbnail_step
+
+_BARE = b"\xff\x0a"  # how a file without boxes starts
+_EXTRAS = {b"jhgm": Extra.GAIN_MAP, b"jumb": Extra.CREDENTIALS}
+_LARGEST_BOX = 32 * 2**20
+
+
+def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
+    metadata = read_metadata(file)
+    file.seek(0)
+    stored = (_decode if libjxl.is_reachable() else _decode_as_srgb)(file.read(), metadata)
+    step = thumbnail_step(stored.samples.shape[1], len(stored.samples), size)
+    model = "grey" if stored.samples.shape[2] < 3 else stored.model
+    return replace(stored, samples=stored.samples[::step, ::step], model=model)
+
+
+def _decode(data: bytes, metadata: Metadata) -> Stored:
+    """The orientation is the picture's own; that in its EXIF only repeats it."""
+    samples, icc, info = libjxl.decode(data)
+    if icc[16:20] == b"CMYK":
+        raise RetouchError("Retouch cannot read CMYK from a JPEG XL file. Save it as TIFF.")
+    extras = {Extra.MORE_PICTURES} if info.animated else set()
+    extras |= {Extra.CHANNELS} if info.extra_channels > bool(info.alpha_bits) else set()
+    metadata = replace(metadata, extras=metadata.extras | extras)
+    # Only lossless pictures stay in their own space, and JPEG files that were packed anew.
+    was_jpeg = not data.startswith(_BARE) and b"jbrd" in dict(children(data))
+    lossless = bool(info.original_profile) and not was_jpeg
+    return Stored(samples, "rgb", icc, metadata, info.orientation, lossless=lossless)
+
+
+def _decode_as_srgb(data: bytes, metadata: Metadata) -> Stored:
+    try:
+        samples = np.atleast_3d(imagecodecs.jpegxl_decode(data, index=0))
+    except (RuntimeError, ValueError) as error:
+        raise RetouchError(f"{DAMAGED} ({error}).") from error
+    if samples.dtype.kind == "f":
+        samples = at_depth(samples, np.float32)
+    notice = "The colour profile of JPEG XL cannot be read on this system, so sRGB is assumed."
+    return Stored(samples, "rgb", None, metadata, notices=(notice,))
+
+
+def read_metadata(file: BinaryIO) -> Metadata:
+    file.seek(0)
+    if file.read(2) == _BARE:
+        return Metadata()
+    contents = {}
+    for name, size in boxes_in(file):
+        wanted = name in (b"Exif", b"xml ", b"brob")
+        content = file.read(min(size, _LARGEST_BOX)) if wanted else b""
+        if name == b"brob":  # another box, compressed
+            with suppress(RuntimeError):
+                unpacked = imagecodecs.brotli_decode(content[4:], out=_LARGEST_BOX)
+                name, content = content[:4], bytes(unpacked)
+        contents[name] = content
+    block = contents.get(b"Exif", b"")
+    exif = Exif.parse(block[4 + int.from_bytes(block[:4]) :])
+    extras = frozenset(extra for name, extra in _EXTRAS.items() if name in contents)
+    return Metadata(exif, contents.get(b"xml ", b""), dpi=exif.dpi if exif else None, extras=extras)
+
+
+def write(file: BinaryIO, stored: Stored, quality: int) -> None:
+    """Quality 100 is lossless."""
+    if libjxl.is_reachable():
+        coded = libjxl.encode(stored.samples, stored.icc, quality)
+    elif stored.icc and (
+        stored.model == "grey" or not read_profile(stored.icc, "rgb").looks_like(SRGB)
+    ):
+        raise RetouchError("on this system JPEG XL can only be written in sRGB. Choose that.")
+    else:
+        samples = np.ascontiguousarray(stored.samples)
+        coded = bytes(
+            imagecodecs.jpegxl_encode(samples, quality, lossless=quality == 100, usecontainer=True)
+        )
+    exif, packet = stored.metadata.exif, all_in_xmp(stored.metadata)
+    about = [(b"Exif", exif and bytes(4) + exif.block()), (b"xml ", packet)]
+    parts = children(coded)
+    pixels_at = next(at for at, (name, _) in enumerate(parts) if name in (b"jxlc", b"jxlp"))
+    for name, content in (*parts[:pixels_at], *about, *parts[pixels_at:]):
+        if content:
+            file.write(box(name, content))

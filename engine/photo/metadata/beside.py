@@ -1,0 +1,72 @@
+"""The XMP files in which catalogues keep a photo's credits, keywords and rating."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from engine.core.errors import RetouchError
+from engine.photo.metadata import Metadata, iptc, packets
+from engine.photo.metadata.exif import ARTIST, COPYRIGHT, DESCRIPTION, RATING, RATING_PERCENT
+from engine.storage.reading import read_bytes
+
+_LARGEST = 32 * 2**20
+_DESCRIPTIVE = re.compile(
+    r"http://purl\.org/dc/elements/1\.1/(?!format).*"
+    r"|http://ns\.adobe\.com/xap/1\.0/(Rating|Label|Nickname|Identifier|rights/.*)"
+    r"|http://ns\.adobe\.com/photoshop/1\.0/"
+    r"(?!ICCProfile|ColorMode|SidecarForExtension|\w+Digest|History|DocumentAncestors).*"
+    r"|http://ns\.adobe\.com/(lightroom/.*|exif/1\.0/(GPS.*|UserComment))"
+    r"|http://(iptc\.org|ns\.useplus\.org|creativecommons\.org|ns\.microsoft\.com/photo"
+    r"|www\.metadataworkinggroup\.com|ns\.camerabits\.com|ns\.iview-multimedia\.com)/.*"
+    r"|http://www\.digikam\.org/ns/1\.0/(TagsList|\w+Label)"
+)
+"""The rest of such a file is a converter's settings, or a copy of the camera's data."""
+_IN_EXIF = {"dc:creator": ARTIST, "dc:rights": COPYRIGHT, "dc:description": DESCRIPTION}
+
+
+def descriptions_of(photo: Path) -> tuple[bytes, list[str]]:
+    """Return a packet of the descriptive fields beside a photo, and notices of unreadable files.
+
+    NAME.EXT.xmp can only mean this photo, so it wins over NAME.xmp.
+    """
+    packet, notices = b"", []
+    for stem in dict.fromkeys((photo.name, photo.stem)):
+        spellings = (photo.with_name(stem + suffix) for suffix in (".xmp", ".XMP", ".Xmp"))
+        if path := next(filter(os.path.isfile, spellings), None):
+            try:
+                packet = packets.merged(packet, _descriptions_in(path, photo))
+            except RetouchError as error:
+                notices.append(f"{error} Its fields are left out.")
+    return packet, notices
+
+
+def _descriptions_in(path: Path, photo: Path) -> bytes:
+    content = read_bytes(path, limit=_LARGEST)
+    packet = packets.only(content, lambda p: bool(_DESCRIPTIVE.fullmatch(p.name) and p.texts))
+    if not packet:
+        raise RetouchError(f"Cannot read {path}: it is not XMP.")
+    # Adobe's programs say which of the files of one name they mean.
+    meant = packets.texts_of(content, "photoshop:SidecarForExtension")
+    is_anothers = meant and not photo.name.lower().endswith(f".{meant[0].lower()}")
+    return b"" if is_anothers and path.stem != photo.name else packet
+
+
+def described(metadata: Metadata, descriptions: bytes) -> Metadata:
+    """Return the metadata with those fields, also where EXIF or IPTC would contradict them."""
+    document = packets.parse(descriptions)
+    if document is None:
+        return metadata
+    texts = {found.name: found.texts for found in packets.top_level(document)}
+    exif = metadata.exif
+    for name, tag in _IN_EXIF.items():
+        if exif and (values := texts.get(packets.full_name(name))):
+            exif = exif.with_text(tag, "; ".join(values) if tag == ARTIST else values[0])
+    if exif and packets.full_name("xmp:Rating") in texts:
+        exif = exif.without(RATING, RATING_PERCENT)
+    return replace(
+        metadata,
+        exif=exif,
+        xmp=packets.merged(descriptions, metadata.xmp),
+        iptc=iptc.without(metadata.iptc, lambda name: packets.full_name(name) in texts),
+    )

@@ -1,0 +1,85 @@
+"""A photographer's name or logo on an export."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Floats, Pixels
+from engine.core.errors import RetouchError
+from engine.photo.colour import SRGB, ColourSpace
+from engine.photo.conversion import convert
+from engine.photo.export_options import ExportOptions
+from engine.photo.reading import read_photo
+from engine.photo.samples import at_depth
+
+_MARGIN = 0.03  # of the shorter side
+_LETTER_HEIGHT = 160  # pixels at which text is drawn, before it is scaled
+_SHADOW_BLUR, _SHADOW_OPACITY = 6, 0.8  # the shadow keeps white letters legible on a white dress
+_LONGEST_TEXT = 30000  # pixels
+
+
+def stamp(pixels: Pixels, alpha: Pixels | None, space: ColourSpace, options: ExportOptions) -> None:
+    """Draw the watermark on RGB pixels, and on their alpha, in place."""
+    if options.watermark_picture:
+        colour, cover = _logo(Path(options.watermark_picture), space)
+    else:
+        colour, cover = _lettering(options.watermark_text or "", space)
+    area = _area(cover.shape, pixels.shape, options)
+    height, width = pixels[area].shape[:2]
+    how = cv2.INTER_AREA if width < cover.shape[1] else cv2.INTER_LINEAR
+    mark = np.dstack([colour * cover[..., None], cover]) * (options.watermark_opacity / 100)
+    mark = cv2.resize(mark, (width, height), interpolation=how)
+
+    below = 1 - mark[..., 3:]
+    if alpha is not None:
+        below *= at_depth(alpha[area], np.float32)[..., None]
+    together = mark[..., 3:] + below
+    mixed = (mark[..., :3] + below * at_depth(pixels[area], np.float32)) / together.clip(1e-6)
+    np.copyto(pixels[area], at_depth(mixed, pixels.dtype), where=mark[..., 3:] > 0)
+    if alpha is not None:
+        alpha[area] = at_depth(together[..., 0], alpha.dtype)
+
+
+def _area(
+    mark: tuple[int, ...], photo: tuple[int, ...], options: ExportOptions
+) -> tuple[slice, slice]:
+    own, whole = np.array(mark[:2]), np.array(photo[:2])
+    margin = int(_MARGIN * whole.min())
+    room = whole - 2 * margin
+    scale = min(options.watermark_size / 100 * whole.max() / own.max(), *(room / own))
+    size = np.maximum(np.rint(own * scale), 1).astype(int)
+    place = options.watermark_place
+    towards_end = [
+        0 if start in place else 1 if end in place else 0.5
+        for start, end in (("top", "bottom"), ("left", "right"))
+    ]
+    top, left = (margin + (room - size) * towards_end).astype(int)
+    return slice(top, top + size[0]), slice(left, left + size[1])
+
+
+def _logo(path: Path, space: ColourSpace) -> tuple[Floats, Floats]:
+    try:
+        logo = read_photo(path)
+    except RetouchError as error:
+        raise RetouchError(f"The watermark is missing. {error}") from error
+    colour = convert(logo.pixels, logo.space, space, np.float32)
+    opaque = np.ones(colour.shape[:2], np.float32)
+    return colour, opaque if logo.alpha is None else at_depth(logo.alpha, np.float32)
+
+
+def _lettering(text: str, space: ColourSpace) -> tuple[Floats, Floats]:
+    """OpenCV's own font looks the same on every machine."""
+    font, border = cv2.FontFace("sans"), 3 * _SHADOW_BLUR
+    left, top, width, height = cv2.getTextSize((0, 0), text, (0, 0), font, _LETTER_HEIGHT)
+    if max(width, height) > _LONGEST_TEXT:
+        raise RetouchError("The watermark's text is too long.")
+    # The box that OpenCV reports leaves out some accents and tails.
+    spare = _LETTER_HEIGHT
+    page = np.zeros((height + 2 * spare, width + 2 * spare), np.uint8)
+    cv2.putText(page, text, (spare - left, spare - top), 255, font, _LETTER_HEIGHT)
+    left, top, width, height = cv2.boundingRect(page)
+    ink = np.pad(page[top : top + height, left : left + width], border) / np.float32(255)
+    cover = ink + (1 - ink) * _SHADOW_OPACITY * cv2.GaussianBlur(ink, (0, 0), _SHADOW_BLUR)
+    shade = np.repeat((ink / cover.clip(1e-6))[..., None], 3, axis=2)
+    return convert(shade, SRGB, space, np.float32), cover

@@ -130,8 +130,15 @@ class Develop(Frozen, frozen=True):
 
 
 class Look(Frozen, frozen=True):
-    """The pigment and age sliders of a face. The defaults change nothing."""
+    """The sliders of a face. The defaults change nothing."""
 
+    even_skin: Share = 0.0
+    texture: Signed = 0.0  # of pores
+    shine: Signed = 0.0  # -1 is matt
+    match_body: Share = 0.0
+    dark_circles: Share = 0.0
+    eyes: Share = 0.0
+    teeth: Share = 0.0
     melanin: Signed = 0.0
     redness: Signed = 0.0
     age: Annotated[float, Meta(ge=YOUNGEST_SHIFT, le=OLDEST_SHIFT)] = 0.0  # years to add
@@ -169,11 +176,11 @@ class Pigments(Frozen, frozen=True):
     haemoglobin: Vector
 
 
-class Shine(Frozen, frozen=True):
+class Shine(Frozen, frozen=True, omit_defaults=True):
     """Surface reflection, split off with a cross-polarised twin of the photo."""
 
     crossed: str  # the twin's path
-    amount: Signed = 0.0  # -1 removes the reflection, 1 doubles it
+    amount: Signed = 0.0  # where version 1 kept `Look.shine`
 
 
 class Recipe(Frozen, frozen=True):

@@ -9,27 +9,27 @@ from typing import Any
 from msgspec.structs import replace
 
 from engine.cli.arguments import number
-from engine.core.errors import RetouchError
-from engine.recipe import (
-    GREATEST_AGE,
-    METHODS,
-    OLDEST_SHIFT,
-    YOUNGEST_SHIFT,
-    Healing,
-    Method,
-    Point,
-    Recipe,
-    Region,
-    Shine,
-)
+from engine.recipe import GREATEST_AGE, METHODS, Method, Point, Recipe, Region, Shine
 from engine.shoot.presets import with_settings
+from engine.tools import AMOUNT, DEVELOP, in_effect, sliders_of
+from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, with_look
+from engine.tools.tool import Slider
 
 _FARTHEST = 1e6  # as a recipe allows
+_SLIDERS = {slider.field: slider for slider in (*sliders_of(), *DEVELOP)}
 
 
 def add_edit_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("retouch", "These override a recipe or sidecar.")
-    add = group.add_argument
+    add = parser.add_argument_group("retouch", "These override a recipe or sidecar.").add_argument
+    add("--look", choices=LOOKS, help="sets the sliders of the retouch (default: natural)")
+    add(
+        "--heal",
+        AMOUNT.flag,
+        type=number(0, 100),
+        metavar="0-100",
+        help="the strength of the whole retouch (default: 70); "
+        "0 leaves only the sliders that are given below",
+    )
     add(
         "--region",
         action="append",
@@ -37,31 +37,26 @@ def add_edit_flags(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar='"X,Y X,Y X,Y ..."',
         help="a polygon of skin, in pixels of the upright photo; may be repeated "
-        "(default: the skin of every face)",
-    )
-    add(
-        "--heal",
-        type=number(0, 100),
-        metavar="0-100",
-        help=f"how much of the flaws to remove (default: {Healing().amount * 100:.0f}); 0 is off",
+        "(default: the skin of every person)",
     )
     add("--method", choices=METHODS, help="how gaps are filled (default: auto)")
-    signed = number(-100, 100)
-    add("--melanin", type=signed, metavar="N", help="pigment, from -100 (even) to 100 (mottled)")
-    add("--redness", type=signed, metavar="N", help="redness, from -100 (even) to 100 (blotchy)")
-    add(
-        "--age",
-        type=number(YOUNGEST_SHIFT, OLDEST_SHIFT),
-        metavar="YEARS",
-        help=f"years to add, from {YOUNGEST_SHIFT} to {OLDEST_SHIFT}",
-    )
     add(
         "--current-age", type=number(0, GREATEST_AGE), metavar="YEARS", help="how old the person is"
     )
     add("--library", type=Path, metavar="FILE", help="a face library for --age")
-    add("--crossed", type=Path, metavar="FILE", help="the photo's cross-polarised twin")
-    add("--shine", type=signed, metavar="N", help="from -100 (matt) to 100; needs --crossed")
+    add("--crossed", type=Path, metavar="FILE", help="a cross-polarised twin for --shine")
     add("--recipe", type=Path, metavar="FILE", help="a preset or sidecar to apply")
+
+    add = parser.add_argument_group("sliders").add_argument
+    for slider in _SLIDERS.values():
+        low, high = (end / 10**slider.decimals if slider.decimals else end for end in slider.span)
+        add(
+            slider.flag,
+            dest=slider.field,
+            type=number(low, high),
+            metavar="N",
+            help=f"{slider.help} From {low:g} to {high:g}.".replace("%", "%%"),
+        )
 
 
 def _polygon(text: str) -> tuple[Point, ...]:
@@ -82,67 +77,90 @@ class Overrides:
     """What the flags ask for, in a recipe's units. Call it on each photo's own recipe."""
 
     preset: Recipe | None
+    look: LookName | None
+    amount: float | None
+    sliders: dict[str, float]  # by field
     polygons: tuple[tuple[Point, ...], ...]
-    heal: float | None
     method: Method | None
-    pigment: dict[str, Any]  # fields that `Look` and `Region` share
-    ageing: dict[str, Any]  # fields of `Look`
+    current_age: float | None
     library: Path | None
     crossed: Path | None
-    shine: float | None
 
     @classmethod
     def of(cls, args: argparse.Namespace, preset: Recipe | None) -> "Overrides":
-        def given(*names: str, scale: float = 1) -> dict[str, float]:
-            return {n: value / scale for n in names if (value := getattr(args, n)) is not None}
-
-        shares = given("heal", "shine", scale=100)
+        sliders = {
+            field: shown * 10**slider.decimals / slider.steps
+            for field, slider in _SLIDERS.items()
+            if (shown := getattr(args, field)) is not None
+        }
         return cls(
             preset,
+            args.look,
+            None if args.heal is None else args.heal / 100,
+            sliders,
             tuple(args.region),
-            shares.get("heal"),
             args.method,
-            given("melanin", "redness", scale=100),
-            given("age", "current_age"),
+            args.current_age,
             args.library and args.library.absolute(),
             args.crossed and args.crossed.absolute(),
-            shares.get("shine"),
         )
 
     def __call__(self, recipe: Recipe) -> Recipe:
         if self.preset is not None:
             recipe = with_settings(recipe, self.preset)
-        on_faces = self.ageing if self.polygons else self.ageing | self.pigment
+        if self.look:
+            recipe = with_look(recipe, self.look)
+        if self.amount:
+            recipe = AMOUNT.set(recipe, self.amount).switched("marks", on=True)
+        elif self.amount == 0:
+            recipe = _without_retouch(recipe)
+        recipe = self._with_sliders(recipe)
+        if self.method:
+            recipe = replace(recipe, healing=replace(recipe.healing, method=self.method))
+        if self.current_age is not None:
+            recipe = recipe.with_looks(current_age=self.current_age)
         return replace(
             recipe,
-            regions=self._regions(recipe),
-            healing=self._healing(recipe.healing),
-            look=replace(recipe.look, **on_faces),
-            face_looks=tuple(
-                replace(own, look=replace(own.look, **on_faces)) for own in recipe.face_looks
-            ),
             library=str(self.library) if self.library else recipe.library,
-            shine=self._shine(recipe.shine),
+            shine=Shine(str(self.crossed)) if self.crossed else recipe.shine,
         )
 
-    def _regions(self, recipe: Recipe) -> tuple[Region, ...] | None:
+    def _with_sliders(self, recipe: Recipe) -> Recipe:
+        if self.sliders:  # a flag must work in a group that is off, and not wake its neighbours
+            recipe = in_effect(recipe)
+        if any(self.sliders.get(kind.field) for kind in _kinds_of_mark()):
+            recipe = _ready_to_heal(recipe)
+        on_polygons: dict[str, Any] = {}
+        for field, value in self.sliders.items():
+            slider = _SLIDERS[field]
+            if slider.by_region and self.polygons:
+                on_polygons[field] = value
+            elif slider.by_region:
+                recipe = slider.set(recipe, value).with_regions_following(field)
+            else:
+                recipe = slider.set(recipe, value)
         if not self.polygons:
-            follow_face: dict[str, Any] = dict.fromkeys(self.pigment)
-            return recipe.regions and tuple(replace(r, **follow_face) for r in recipe.regions)
-        drawn = [Region(0, points, **self.pigment) for points in self.polygons]
+            return recipe
+        drawn = [Region(0, points, **on_polygons) for points in self.polygons]
         protected = [region for region in recipe.regions or () if region.mode == "protect"]
-        return tuple(replace(region, id=index) for index, region in enumerate(drawn + protected))
+        regions = (replace(region, id=index) for index, region in enumerate(drawn + protected))
+        return replace(recipe, regions=tuple(regions))
 
-    def _healing(self, healing: Healing) -> Healing:
-        if self.heal is not None:
-            healing = replace(healing, enabled=self.heal > 0, amount=self.heal)
-        return replace(healing, method=self.method or healing.method)
 
-    def _shine(self, shine: Shine | None) -> Shine | None:
-        if self.crossed is not None:
-            shine = Shine(str(self.crossed), shine.amount if shine else 0.0)
-        if self.shine is None:
-            return shine
-        if shine is None:
-            raise RetouchError("--shine needs the cross-polarised twin: give it with --crossed.")
-        return replace(shine, amount=self.shine)
+def _without_retouch(recipe: Recipe) -> Recipe:
+    """Stop all that Amount scales. It stays up itself, so that other flags can still work."""
+    for slider in sliders_of(*RETOUCH_GROUPS):
+        if slider.home == "look" and not (slider.field == "shine" and recipe.shine):
+            recipe = slider.set(recipe, slider.unset)
+    return AMOUNT.set(recipe, AMOUNT.default).switched("marks", on=False)
+
+
+def _kinds_of_mark() -> list[Slider]:
+    return [slider for slider in sliders_of("marks") if slider.field != "sensitivity"]
+
+
+def _ready_to_heal(recipe: Recipe) -> Recipe:
+    """Switch healing on. If it was off, no kind of mark goes until a flag asks for it."""
+    for kind in () if recipe.healing.enabled else _kinds_of_mark():
+        recipe = kind.set(recipe, 0.0)
+    return recipe.switched("marks", on=True)

@@ -3,11 +3,18 @@
 import numpy as np
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, Recipe
+from engine.recipe import FaceLook, Recipe, Shine
 
 
 def from_version_1(recipe: Recipe) -> Recipe:
-    """Version 1 knew only clear faces, numbered them from the left, and never left the face."""
+    """Version 1 knew only clear faces, numbered them from the left, and never left the face.
+
+    The tools that it lacked are at rest in a `Look` that does not name them.
+    """
+    if recipe.shine:
+        recipe = replace(
+            recipe.with_looks(shine=recipe.shine.amount), shine=Shine(recipe.shine.crossed)
+        )
     looks = tuple(_placed(own, recipe) for own in recipe.face_looks)
     return replace(recipe, face_looks=looks, reach="face")
 

@@ -1,13 +1,16 @@
 """Settings that suit any photo: a recipe without what belongs to one picture."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
+from engine import tools
 from engine.core.errors import RetouchError
-from engine.recipe import Recipe
+from engine.recipe import Develop, Group, Look, Recipe, Zone
 from engine.shoot.recipe_file import read_recipe_file, write_recipe_file
 from engine.storage.folders import data_folder
 from engine.storage.reading import cause_of
@@ -17,6 +20,17 @@ _NOT_IN_FILE_NAMES = re.compile(
     r'(?i)[\x00-\x1f%/\\:*?"<>|]|^\.|^(?=(con|prn|aux|nul|com\d|lpt\d)$).'
 )
 
+GROUPS: dict[str, str] = {
+    **{str(group): title for group, title in tools.GROUPS.items()},
+    "regions": "Named Regions",
+    "raw": "Raw Development",
+}
+"""What can be carried from one photo to another, with titles. Amount goes with the marks."""
+
+USUAL_GROUPS = frozenset(GROUPS) - {"raw"}  # exposure suits one light, not any photo
+
+_AGE_OPTIONS = ("age_seed", "sagging")
+
 
 def settings_of(recipe: Recipe) -> Recipe:
     """Return the sliders alone, so that faces and marks are found afresh.
@@ -24,37 +38,82 @@ def settings_of(recipe: Recipe) -> Recipe:
     Where only single faces were adjusted, the first of them stands for all.
     """
     look = recipe.look
-    if recipe.face_looks and look == Recipe().look:
-        look = recipe.face_looks[0].look
+    for group in tools.GROUPS if recipe.face_looks else ():
+        if _part_of(look, group) == _part_of(Look(), group):
+            look = replace(look, **_part_of(recipe.face_looks[0].look, group))
     return Recipe(
         healing=recipe.healing,
         look=replace(look, current_age=None),
         library=recipe.library,
         reach=recipe.reach,
+        develop=recipe.develop,
+        zones=_zones_of(recipe),
+        off=recipe.off,
     )
 
 
-def with_settings(recipe: Recipe, settings: Recipe) -> Recipe:
-    """Return `recipe` with the sliders of `settings`. Its regions, marks and strokes stay."""
+def with_settings(
+    recipe: Recipe, settings: Recipe, groups: Collection[str] | None = None
+) -> Recipe:
+    """Return `recipe` with these `groups` of `settings`. Its outlines, marks and strokes stay.
+
+    With None, named regions and raw development change only if `settings` has adjusted some.
+    """
     settings = settings_of(settings)
-    # How old someone is belongs to the photo.
-    face_looks = tuple(
-        replace(own, look=replace(settings.look, current_age=own.look.current_age))
-        for own in recipe.face_looks
-        if own.look.current_age is not None
+    if groups is None:
+        at_rest = {"regions": not settings.zones, "raw": settings.develop == Develop()}
+        groups = [group for group in GROUPS if not at_rest.get(group)]
+    for group in tools.GROUPS:
+        if group in groups:
+            recipe = recipe.with_looks(**_part_of(settings.look, group))
+            recipe = recipe.switched(group, on=settings.is_on(group))
+    if "marks" in groups:
+        reach = settings.reach if recipe.regions is None else recipe.reach
+        recipe = replace(recipe, healing=settings.healing, reach=reach)
+    if "age" in groups:
+        recipe = replace(recipe, library=settings.library)
+    if "raw" in groups:
+        recipe = replace(recipe, develop=settings.develop)
+    if "regions" in groups:
+        recipe = _with_zones(recipe, settings.zones)
+    own_looks = tuple(own for own in recipe.face_looks if own.look != recipe.look)
+    return replace(recipe, face_looks=own_looks)
+
+
+def _part_of(look: Look, group: Group) -> dict[str, Any]:
+    """Return a group's fields. How old someone is belongs to the photo, and so to no group."""
+    fields = [slider.field for slider in tools.sliders_of(group) if slider.home == "look"]
+    fields += _AGE_OPTIONS if group == "age" else ()
+    return {field: getattr(look, field) for field in fields}
+
+
+def _zones_of(recipe: Recipe) -> tuple[Zone, ...]:
+    """Return the settings of the proposed regions. Of several people, the first adjusted counts."""
+    if recipe.regions is None:
+        return recipe.zones
+    zones: dict[str, Zone] = {}
+    for region in recipe.regions:
+        zone = Zone(**{field: getattr(region, field) for field in Zone.__struct_fields__})
+        if region.face is not None and zone != Zone(region.name):
+            zones.setdefault(region.name, zone)
+    return tuple(zones.values())
+
+
+def _with_zones(recipe: Recipe, zones: tuple[Zone, ...]) -> Recipe:
+    if recipe.regions is None:
+        return replace(recipe, zones=zones)
+    named = {zone.name: zone for zone in zones}
+    regions = (
+        region
+        if region.face is None
+        else replace(region, **asdict(named.get(region.name, Zone(region.name))))
+        for region in recipe.regions
     )
-    return replace(
-        recipe,
-        healing=settings.healing,
-        look=replace(settings.look, current_age=recipe.look.current_age),
-        face_looks=face_looks,
-        library=settings.library,
-        reach=settings.reach if recipe.regions is None else recipe.reach,
-    )
+    return replace(recipe, regions=tuple(regions))
 
 
 def write_preset(path: Path, recipe: Recipe) -> None:
-    write_recipe_file(path, settings_of(recipe))
+    write_recipe_file(path, replace(settings_of(recipe), develop=Develop()))
 
 
 def preset_names() -> list[str]:

@@ -34,7 +34,9 @@ AMOUNT = Slider(
 )
 
 DEVELOP = (
-    Slider("exposure", "Exposure", "Of a raw file, in stops.", (-400, 400), home="develop"),
+    Slider(
+        "exposure", "Exposure", "Of a raw file, in stops.", (-400, 400), decimals=2, home="develop"
+    ),
     Slider(
         "warmth",
         "Warmth",

@@ -24,8 +24,9 @@ class Slider:
     field: str
     label: str
     help: str
-    span: tuple[int, int] = (0, 100)  # as the user sees it
-    steps: int = 100  # of the span, in one unit of the recipe
+    span: tuple[int, int] = (0, 100)  # in steps
+    steps: int = 100  # in one unit of the recipe
+    decimals: int = 0  # with 2, the user reads 150 steps as 1.50
     home: Literal["look", "healing", "develop"] = "look"  # the part of the recipe that holds it
     looks: tuple[float, float, float] | None = None  # its value in Subtle, Natural and Polished
     ends: tuple[str, str] | None = None  # what the two ends mean

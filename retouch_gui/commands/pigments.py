@@ -67,7 +67,7 @@ class PigmentCommands(CommandGroup):
         editor, opened = self.editor, self.editor.session.opened
         if not opened:
             return
-        trial = replace(editor.recipe, shine=Shine(str(path), -1.0))
+        trial = replace(editor.recipe.with_looks(shine=-1.0), shine=Shine(str(path)), off=())
 
         def check(recipe: Recipe, progress: Progress) -> None:
             with opened.renderer() as renderer:

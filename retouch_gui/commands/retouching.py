@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.recipe import UNTOUCHED
+from engine.tools.looks import retouched
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
@@ -33,7 +34,7 @@ class RetouchCommands(CommandGroup):
             "&Retouch",
             self._ask_to_retouch,
             keys=["Ctrl+R"],
-            tip="Remove blemishes and fade lines in your regions, or else on every face.",
+            tip="Apply the Natural look in your regions, or else to every person.",
             when=lambda: editor.ready,
         )
         self.cancel = self.action("&Cancel or Deselect", self._cancel, keys=["Esc"])
@@ -86,7 +87,7 @@ class RetouchCommands(CommandGroup):
 
     def _retouch(self) -> None:
         editor = self.editor
-        recipe = edits.retouched(editor.recipe, editor.analysis.proposed)
+        recipe = edits.retouched(retouched(editor.recipe), editor.analysis.proposed)
         if not edits.includes_skin(recipe.regions or ()):
             editor.notices.post(
                 "No face was found in this photo. Draw a region on the skin, then click Retouch.",

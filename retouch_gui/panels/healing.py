@@ -1,32 +1,36 @@
-"""The Retouch button, and how far each kind of mark is removed."""
+"""The Retouch button, the looks, and how far each kind of mark is removed."""
 
 from collections.abc import Iterable
 
 import numpy as np
 from msgspec.structs import replace
+from PySide6.QtWidgets import QPushButton
 
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NO_FACE
-from engine.recipe import MARK_KINDS, Healing, Method, Recipe
+from engine.recipe import MARK_KINDS, Method, Recipe
+from engine.tools import AMOUNT, tools_used
+from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, look_name, retouched, with_look
+from engine.tools.tool import Slider
+from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits
 from retouch_gui.document.analysis import SiteAnalysis
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.recipe_slider import RecipeSlider
-from retouch_gui.widgets.controls import Choice, Section, action_button, check_box, row
+from retouch_gui.panels.group_section import GroupSection
+from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
+from retouch_gui.widgets.controls import Choice, FoldingSection, Section, action_button, button, row
 from retouch_gui.widgets.text import counted, eliding_note
 
-_KINDS = {
-    "amount": "The strength of the whole retouch. 70 is the natural look.",
-    "lines": "Wrinkles on the forehead, between the brows and around the eyes.",
-    "folds": "Laugh lines and other folds that carry the expression.",
-    "blemishes": "Pimples, scars, and red or dark spots.",
-    "moles": "Moles belong to the person, so they stay unless you say so.",
-}
 _METHODS: dict[Method, str] = {
     "auto": "Automatic",
     "quilt": "Borrow nearby skin",
     "energy": "Rebuild the texture",
+}
+_LOOK_TIPS: dict[LookName, str] = {
+    "subtle": "Blemishes go, and little else shows.",
+    "natural": "What the Retouch button does: the same person, on a good day.",
+    "polished": "Smoother and brighter, as for a beauty portrait.",
 }
 _USUAL_SCALE = 400
 
@@ -40,15 +44,44 @@ class RetouchSection(Section):
         self.button = action_button(commands.retouching.retouch, "Retouch", role="primary")
         self.button.setMinimumHeight(34)
         self.summary = eliding_note()
-        self.column.setContentsMargins(12, 12, 12, 8)
-        self.column.setSpacing(7)
-        self.add(self.button, self.summary)
+        self.looks = {name: self._look_button(name) for name in LOOKS}
+        self.amount = declared_slider(editor, AMOUNT, self._with_work_to_scale)
+        self._adjusters = row(*self.looks.values()), self.amount
+        self.column.setContentsMargins(12, 10, 12, 5)
+        self.column.setSpacing(5)
+        self.add(self.button, self.summary, *self._adjusters)
         editor.changed.connect(self._refresh)
         editor.dragged.connect(self._refresh)
         editor.session.photo_changed.connect(self._kept.clear)
 
+    def _look_button(self, name: LookName) -> QPushButton:
+        editor = self._editor
+
+        def choose() -> None:
+            recipe = edits.retouched(with_look(editor.recipe, name), editor.analysis.proposed)
+            editor.commit(recipe, name.capitalize())
+            self._refresh()  # a click on the look in use must not release its button
+
+        widget = button(name.capitalize(), role="look", tip=_LOOK_TIPS[name])
+        widget.setCheckable(True)
+        widget.setStyleSheet(f"* {{ padding: 3px 2px }} :checked {{ color: {theme.ACCENT} }}")
+        widget.clicked.connect(choose)
+        return widget
+
+    def _with_work_to_scale(self, recipe: Recipe) -> Recipe:
+        """Press the button first if nothing is on: a slider that did nothing would seem broken."""
+        if any(tool.group in RETOUCH_GROUPS for tool in tools_used(recipe)):
+            return recipe
+        return edits.retouched(retouched(recipe), self._editor.analysis.proposed)
+
     def _refresh(self) -> None:
+        editor = self._editor
         self.summary.setText(self._summary())
+        in_use = look_name(editor.recipe)
+        for name, widget in self.looks.items():
+            widget.setChecked(name == in_use)
+        for adjuster in self._adjusters:
+            adjuster.setEnabled(editor.has_skin)
 
     def _summary(self) -> str:
         editor = self._editor
@@ -75,22 +108,10 @@ def _counts(sites: Iterable[SiteAnalysis], recipe: Recipe) -> str:
     return " · ".join(found) or "No marks found."
 
 
-class HealingSection(Section):
+class HealingSection(GroupSection):
     def __init__(self, editor: Editor) -> None:
-        self.switch = check_box("On", tip="Switch the removal of marks off and on.")
-        self.switch.setAccessibleName("Remove marks")
-        super().__init__("Lines and Blemishes", self.switch)
-        self._editor = editor
-        self.sliders = {field: self._kind_slider(field) for field in _KINDS}
-        self.sliders["sensitivity"] = RecipeSlider(
-            editor,
-            "Sensitivity",
-            (0, 100),
-            lambda: editor.recipe.healing.sensitivity,
-            lambda value: edits.with_healing(editor.recipe, sensitivity=value),
-            default=Healing().sensitivity,
-            tip="How faint a mark may be and still count.",
-        ).show_marks_while_held()
+        super().__init__(editor, "marks")
+        self.sliders["sensitivity"].show_marks_while_held()
         self.scale = RecipeSlider(
             editor,
             "Skin scale",
@@ -108,47 +129,36 @@ class HealingSection(Section):
             "Rebuild: energy minimisation (Kawai et al.).\n"
             "Automatic picks one for each mark."
         )
-        self.add(*self.sliders.values(), self.scale, row(self.method, name="Method"))
-        self.switch.clicked.connect(self._switch)
+        self.more = FoldingSection("Finding and Filling")
+        self.more.add(self.sliders["sensitivity"], self.scale, row(self.method, name="Method"))
         self.method.chosen.connect(
             lambda method: editor.commit(edits.with_healing(editor.recipe, method=method), "Method")
         )
         editor.changed.connect(self._refresh)
 
-    def _kind_slider(self, field: str) -> RecipeSlider:
-        editor = self._editor
-        return RecipeSlider(
-            editor,
-            field.capitalize(),
-            (0, 100),
-            lambda: getattr(editor.recipe.healing, field),
-            lambda value: edits.with_healing(self._retouched(), **{field: value}),
-            default=getattr(Healing(), field),
-            tip=_KINDS[field],
-        )
-
-    def _retouched(self) -> Recipe:
-        """Return the recipe with healing on: a slider that did nothing would seem broken."""
-        recipe = self._editor.recipe
+    def switched_on(self, recipe: Recipe) -> Recipe:
         if recipe.healing.enabled:
             return recipe
-        return edits.retouched(recipe, self._editor.analysis.proposed)
+        return edits.retouched(recipe, self.editor.analysis.proposed)
 
-    def _switch(self, on: bool) -> None:
-        off = edits.with_healing(self._editor.recipe, enabled=False)
-        self._editor.commit(self._retouched() if on else off, "Retouch" if on else "Retouch off")
+    def row_for(self, slider: Slider) -> RecipeSlider:
+        # Sensitivity also tunes which marks are shown, with healing off.
+        finds_only = slider.field == "sensitivity"
+        return declared_slider(self.editor, slider, None if finds_only else self.switched_on)
+
+    def has_work(self) -> bool:
+        return super().has_work() or (self.editor.surveyed and bool(self.editor.recipe.strokes))
 
     def _faceless_scales(self) -> list[float]:
-        sites = (each.findings.site for each in self._editor.analysis.sites)
-        return [site.eye_distance for site in sites if site.face is None]
+        sites = (each.findings.site for each in self.editor.analysis.sites)
+        return [site.eye_distance for site in sites if site.head is None]
 
     def _eye_distance(self) -> float:
-        return self._editor.recipe.eye_distance or next(iter(self._faceless_scales()), _USUAL_SCALE)
+        return self.editor.recipe.eye_distance or next(iter(self._faceless_scales()), _USUAL_SCALE)
 
     def _refresh(self) -> None:
-        editor, healing = self._editor, self._editor.recipe.healing
-        self.setEnabled(editor.has_skin or (editor.surveyed and bool(editor.recipe.strokes)))
-        self.switch.setChecked(healing.enabled)
+        editor, healing = self.editor, self.editor.recipe.healing
+        self.more.setEnabled(self.has_work())
         self.method.show_value(healing.method)
         no_face = editor.surveyed and not editor.face_count
         self.scale.setVisible(

@@ -1,22 +1,17 @@
-"""Melanin, redness and age, for all faces or for one."""
+"""The sections whose sliders are for all faces, or for one."""
 
 from pathlib import Path
 
 from PySide6.QtWidgets import QMenu
 
-from engine.recipe import GREATEST_AGE, OLDEST_SHIFT, YOUNGEST_SHIFT
+from engine.recipe import GREATEST_AGE
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.menus import fill
-from retouch_gui.panels.recipe_slider import RecipeSlider
+from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.widgets.controls import Choice, Section, button, check_box, row
 from retouch_gui.widgets.slider import NumberBox
-from retouch_gui.widgets.text import face_name, for_menu, note, say
-
-PIGMENT_TIPS = {
-    "melanin": "From even (−100) to mottled (+100). The skin's tone and pores stay.",
-    "redness": "From even (−100) to blotchy (+100): the same control on haemoglobin.",
-}
+from retouch_gui.widgets.text import face_name, for_menu
 
 
 class FaceSection(Section):
@@ -38,46 +33,29 @@ class FaceSection(Section):
         self.choice.show_value(self._editor.face)
 
 
-class ColourSection(Section):
+class EyesSection(GroupSection):
     def __init__(self, editor: Editor) -> None:
-        super().__init__("Skin Colour")
-        self._editor = editor
-        self.sliders = {field: self._slider(field) for field in PIGMENT_TIPS}
-        self.reason = note()
-        self.add(*self.sliders.values(), self.reason)
-        editor.changed.connect(self._refresh)
+        super().__init__(editor, "eyes")
 
-    def _slider(self, field: str) -> RecipeSlider:
-        editor = self._editor
-        return RecipeSlider(
-            editor,
-            field.capitalize(),
-            (-100, 100),
-            lambda: getattr(editor.look, field),
-            lambda value: editor.with_look(**{field: value}),
-            tip=PIGMENT_TIPS[field],
-        )
+    def why_off(self, face: int | None) -> str | None:
+        from engine.scene.limits import why_no_mesh
 
-    def _refresh(self) -> None:
-        reason = self._editor.why_no_pigment
-        say(self.reason, reason)
-        for slider in self.sliders.values():
-            slider.setEnabled(self._editor.has_skin and not reason)
+        survey = self.editor.analysis.survey
+        return why_no_mesh(survey.faces[face] if survey and face is not None else None, "This")
 
 
-class AgeSection(Section):
+class ColourSection(GroupSection):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor, "colour")
+
+    def reasons(self) -> list[str | None]:
+        return [self.editor.why_no_pigment]
+
+
+class AgeSection(GroupSection):
     def __init__(self, editor: Editor, commands: Commands) -> None:
-        super().__init__("Age")
-        self._editor = editor
-        self.slider = RecipeSlider(
-            editor,
-            "Age",
-            (YOUNGEST_SHIFT, OLDEST_SHIFT),
-            lambda: editor.look.age,
-            lambda years: editor.with_look(age=years),
-            steps=1,
-            tip="Years younger or older. Hair is left as it is.",
-        )
+        super().__init__(editor, "age")
+        self.slider = self.sliders["age"]
         self.current = NumberBox(0, GREATEST_AGE, "Current age")
         self.current.setSpecialValueText("Not set")
         self.current.setToolTip("The person's age in the photo, if you know it. 0 clears it.")
@@ -88,13 +66,10 @@ class AgeSection(Section):
         faces = commands.faces
         entries = [faces.built_in_library, faces.choose_library, None, faces.build_library]
         self.library.setMenu(fill(QMenu(self), entries))
-        self.reason = note()
-        self._for_a_face = (
-            self.slider,
+        self.add_controls(
             row(self.current, self.vary, name="Age now"),
             row(self.library, self.sagging, name="Library"),
         )
-        self.add(self.slider, self.reason, *self._for_a_face[1:])
 
         self.current.valueChanged.connect(self._set_current_age)
         self.vary.clicked.connect(
@@ -106,24 +81,16 @@ class AgeSection(Section):
         editor.changed.connect(self._refresh)
 
     def _set_current_age(self, years: int) -> None:
-        if years != round(self._editor.look.current_age or 0):
-            recipe = self._editor.with_look(current_age=float(years) or None)
-            self._editor.commit(recipe, "Current age")
+        if years != round(self.editor.look.current_age or 0):
+            recipe = self.editor.with_look(current_age=float(years) or None)
+            self.editor.commit(recipe, "Current age")
+
+    def why_off(self, face: int | None) -> str | None:
+        survey = self.editor.analysis.survey
+        return survey.why_not_aged[face or 0] if survey else None
 
     def _refresh(self) -> None:
-        editor, look = self._editor, self._editor.look
-        reasons = editor.analysis.survey.why_not_aged if editor.analysis.survey else []
-        meant = dict(enumerate(reasons))
-        if editor.face is not None:
-            meant = {editor.face: meant[editor.face]}
-        lines = [
-            f"{face_name(index)}: {reason}" if len(meant) > 1 else reason
-            for index, reason in meant.items()
-            if reason
-        ]
-        say(self.reason, "\n".join(lines))
-        for widget in self._for_a_face:
-            widget.setEnabled(editor.surveyed and len(lines) < len(meant))
+        editor, look = self.editor, self.editor.look
         self.vary.setEnabled(look.age > 0)
         self.current.setValue(round(look.current_age or 0))
         self.sagging.setChecked(look.sagging)

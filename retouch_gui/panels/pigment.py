@@ -1,4 +1,4 @@
-"""The skin split into melanin, haemoglobin and shading; and Shine."""
+"""The skin split into melanin, haemoglobin and shading; and the twin for Shine."""
 
 from __future__ import annotations
 
@@ -11,20 +11,18 @@ from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPaintEvent, QSh
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from engine.core.errors import NO_FACE
-from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.pigment import MAP_NAMES, PigmentStudy
 from retouch_gui.panels.plot_holder import PlotHolder
-from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.widgets.controls import Page, Section, action_button, row
 from retouch_gui.widgets.text import note, say
 
 if TYPE_CHECKING:
     from retouch_gui.panels.plots import PigmentPlot
 
-_NO_TWIN = "Needs a twin of this photo, taken through crossed polarisers."
+_NO_TWIN = "Shine estimates the reflection. A twin taken through crossed polarisers measures it."
 
 
 class MapButton(QAbstractButton):
@@ -66,30 +64,16 @@ class MapButton(QAbstractButton):
             painter.drawText(self.rect(), below, self.text())
 
 
-class ShineSection(Section):
+class TwinSection(Section):
     def __init__(self, editor: Editor, commands: Commands) -> None:
-        super().__init__("Shine")
-        self._editor = editor
-        self.slider = RecipeSlider(
-            editor,
-            "Shine",
-            (-100, 100),
-            lambda: editor.recipe.shine.amount if editor.recipe.shine else 0,
-            self._with_amount,
-            tip="The skin's surface reflection: −100 removes it, +100 doubles it.",
-        )
-        self._twin = note()
+        super().__init__("Polarised Twin")
+        self._editor, self._twin = editor, note()
         buttons = map(action_button, (commands.pigments.choose_twin, commands.pigments.remove_twin))
-        self.add(self.slider, self._twin, row(*buttons))
+        self.add(self._twin, row(*buttons))
         editor.changed.connect(self._refresh)
-
-    def _with_amount(self, amount: float) -> Recipe:
-        recipe = self._editor.recipe
-        return replace(recipe, shine=recipe.shine and replace(recipe.shine, amount=amount))
 
     def _refresh(self) -> None:
         shine = self._editor.recipe.shine
-        self.slider.setEnabled(self._editor.has_skin and shine is not None)
         self._twin.setText(f"Twin: {Path(shine.crossed).name}" if shine else _NO_TWIN)
 
 
@@ -102,12 +86,12 @@ class PigmentPanel(Page):
         self.maps = [MapButton(self._study, index) for index in range(len(MAP_NAMES))]
         self._holder = PlotHolder(editor.workers.disk, [self._make_plot], 190)
         self._holder.ready.connect(self._draw)
-        self.shine = ShineSection(editor, commands)
+        self.twin = TwinSection(editor, commands)
         buttons = map(action_button, (commands.pigments.refit, commands.pigments.automatic))
         separation = Section("Separation").add(
             self.reason, row(*self.maps), self._holder, row(*buttons)
         )
-        self.stack(separation, self.shine)
+        self.stack(separation, self.twin)
         editor.changed.connect(self._refresh)
         editor.dragged.connect(self._refresh)
         self._study.changed.connect(self._draw)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from engine.recipe import Recipe
+from engine.tools import tool
+from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 from retouch_gui.widgets.slider import Slider
 
@@ -21,8 +23,12 @@ class RecipeSlider(Slider):
         default: float = 0,
         steps: int = 100,
         tip: str = "",
+        decimals: int = 0,
+        ends: tuple[str, str] | None = None,
     ) -> None:
-        super().__init__(name, *span, default=round(default * steps), tip=tip)
+        super().__init__(
+            name, *span, default=round(default * steps), tip=tip, decimals=decimals, ends=ends
+        )
         self._editor, self._read, self._write, self._steps = editor, read, write, steps
         self.step_name = name  # in the history
         self.changed.connect(self._drag)
@@ -41,3 +47,43 @@ class RecipeSlider(Slider):
 
     def refresh(self) -> None:
         self.show_value(round(self._read() * self._steps))
+
+
+def declared_slider(
+    editor: Editor, slider: tool.Slider, prepare: Callable[[Recipe], Recipe] | None = None
+) -> RecipeSlider:
+    """Return the row for a tool's slider. `prepare` changes the recipe first, at each move."""
+
+    def write(value: float) -> Recipe:
+        recipe = prepare(editor.recipe) if prepare else editor.recipe
+        if slider.home != "look":
+            return slider.set(recipe, value)
+        follows = slider.follows and value == _stepped(slider, slider.follows(editor.look))
+        changes = {slider.field: None if follows else value}
+        return edits.with_look(recipe, editor.person(editor.target_face), **changes)
+
+    row = RecipeSlider(
+        editor,
+        slider.label,
+        slider.span,
+        lambda: slider.value(editor.recipe, editor.look),
+        write,
+        default=slider.default or 0,
+        steps=slider.steps,
+        tip=slider.help,
+        decimals=slider.decimals,
+        ends=slider.ends,
+    )
+    if follow := slider.follows:  # a double-click goes back to following
+
+        def track() -> None:
+            row.default = round(follow(editor.look) * slider.steps)
+            row.refresh()
+
+        editor.changed.connect(track)
+        editor.dragged.connect(track)
+    return row
+
+
+def _stepped(slider: tool.Slider, value: float) -> float:
+    return round(value * slider.steps) / slider.steps

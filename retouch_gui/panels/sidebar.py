@@ -4,13 +4,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QUndoView, QVBoxLayout, QWidget
 
 from engine.recipe import Recipe
+from engine.tools import sliders_of
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.look import PIGMENT_TIPS
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.panels.region_list import RegionList
 from retouch_gui.widgets.controls import Section, icon_button
 from retouch_gui.widgets.text import note, say
+
+_OWN_TIPS = {slider.field: slider.help for slider in sliders_of() if slider.by_region}
 
 
 class RegionSliders(QWidget):
@@ -24,7 +26,7 @@ class RegionSliders(QWidget):
         self.sensitivity.show_marks_while_held()
         self.pigments = {
             field: self._slider(field, -100, 0.0, f"{tip}\nDouble-click to follow the face again.")
-            for field, tip in PIGMENT_TIPS.items()
+            for field, tip in _OWN_TIPS.items()
         }
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
@@ -43,7 +45,7 @@ class RegionSliders(QWidget):
             return self._of_face(field) if own is None else own
 
         def write(value: float) -> Recipe:
-            follows = field in PIGMENT_TIPS and round(value - self._of_face(field), 2) == 0
+            follows = field in _OWN_TIPS and round(value - self._of_face(field), 2) == 0
             changes = {field: None if follows else value}
             return editor.with_regions_changed(editor.selected_ids, **changes)
 

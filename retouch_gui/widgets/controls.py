@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QFont, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QCheckBox,
     QComboBox,
     QFrame,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from retouch_gui import theme
 from retouch_gui.widgets.slider import NAME_WIDTH_IN_LETTERS
 from retouch_gui.widgets.text import label
 
@@ -129,6 +131,68 @@ class Section(QFrame):
         for widget in widgets:
             self.column.addWidget(widget)
         return self
+
+
+class FoldingSection(Section):
+    """A section whose heading folds it away."""
+
+    def __init__(self, title: str, *beside: QWidget) -> None:
+        super().__init__("")
+        self.heading = _FoldButton(title)
+        self._body = QWidget()
+        top = QHBoxLayout()
+        top.addWidget(self.heading, 1)
+        for widget in beside:
+            top.addWidget(widget)
+        self.column.setContentsMargins(12, 4, 12, 4)
+        self.column.setSpacing(0)
+        self.column.addLayout(top)
+        self.column.addWidget(self._body)
+        self.column = QVBoxLayout(self._body)
+        self.column.setContentsMargins(0, 0, 0, 2)
+        self.column.setSpacing(1)
+        self.heading.toggled.connect(self._body.setVisible)
+
+
+class _FoldButton(QAbstractButton):
+    """A heading after an arrow. It is checked while its section is open."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setText(title)
+        self.setCheckable(True)
+        self.setChecked(True)
+        self.setFocusPolicy(_BY_TAB_ONLY)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def sizeHint(self) -> QSize:
+        return self.fontMetrics().size(0, self.text()) + QSize(24, 7)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font = self.font()
+        font.setWeight(QFont.Weight.DemiBold)
+        colour = theme.TEXT if self.isEnabled() else theme.DISABLED
+        corners = ((1, -2), (4.5, 2), (8, -2)) if self.isChecked() else ((3, -4), (7, 0), (3, 4))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(theme.ACCENT if self.hasFocus() else colour), 1.4))
+            painter.drawPolyline([QPointF(x, self.height() / 2 + y) for x, y in corners])
+            painter.setFont(font)
+            beside_arrow = self.rect().adjusted(15, 0, 0, 0)
+            painter.drawText(beside_arrow, Qt.AlignmentFlag.AlignVCenter, self.text())
+
+
+def reveal(widget: QWidget) -> None:
+    """Unfold the sections that hold a widget, and scroll to it."""
+    holder = widget.parentWidget()
+    while holder and not isinstance(holder, Page):
+        if isinstance(holder, FoldingSection) and holder is not widget.parentWidget():
+            holder.heading.setChecked(True)
+        holder = holder.parentWidget()
+    if holder:
+        for _ in range(3):  # each pass lays out one more level of the nested sections
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        holder.ensureWidgetVisible(widget, 0, widget.height())
 
 
 class Page(QScrollArea):

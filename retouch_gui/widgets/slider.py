@@ -1,5 +1,7 @@
 """A named slider with a number to type in, as photo editors have."""
 
+import re
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
@@ -9,15 +11,17 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
+    QValidator,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QAbstractSpinBox, QHBoxLayout, QSlider, QSpinBox, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QGridLayout, QSlider, QSpinBox, QWidget
 from superqt.utils import signals_blocked
 
 from retouch_gui import theme
 from retouch_gui.widgets.text import label
 
 _KNOB = 6.0  # radius
+_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 NAME_WIDTH_IN_LETTERS = 11
 
 
@@ -112,8 +116,29 @@ class NumberBox(QSpinBox):
 
 
 class _Readout(NumberBox):
+    """Counts in whole steps, of which the last `decimals` digits show after a point."""
+
+    decimals = 0
+
     def textFromValue(self, value: int) -> str:
-        return f"{value:+d}" if value and self.minimum() < 0 else str(value)
+        sign = "+" if value and self.minimum() < 0 else ""
+        return f"{value / 10**self.decimals:{sign}.{self.decimals}f}"
+
+    def valueFromText(self, text: str) -> int:
+        if not self.decimals:
+            return super().valueFromText(text)
+        return int(round(float(text.replace(",", ".")) * 10**self.decimals))
+
+    def validate(self, text: str, position: int) -> object:
+        if not self.decimals:
+            return super().validate(text, position)
+        if not re.fullmatch(r"[-+]?[0-9]{0,6}([.,][0-9]*)?", text):
+            return QValidator.State.Invalid, text, position
+        whole = re.search("[0-9]", text) and (
+            self.minimum() <= self.valueFromText(text) <= self.maximum()
+        )
+        state = QValidator.State.Acceptable if whole else QValidator.State.Intermediate
+        return state, text, position
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
@@ -130,7 +155,17 @@ class Slider(QWidget):
     changed = Signal(int)
     finished = Signal(object)
 
-    def __init__(self, name: str, low: int, high: int, *, default: int = 0, tip: str = "") -> None:
+    def __init__(
+        self,
+        name: str,
+        low: int,
+        high: int,
+        *,
+        default: int = 0,
+        tip: str = "",
+        decimals: int = 0,
+        ends: tuple[str, str] | None = None,
+    ) -> None:
         super().__init__()
         self.name, self.default = name, default
         self._gesture = object()
@@ -140,20 +175,27 @@ class Slider(QWidget):
         self.track.setAccessibleName(name)
         self.track.setAccessibleDescription(tip)
         self.number = _Readout(low, high, f"{name} value")
+        self.number.decimals = decimals
         self.number.setProperty("role", "value")
         self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.number.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.number.setFixedWidth(self.fontMetrics().horizontalAdvance(f"+{max(high, 100)}") + 10)
+        widest = "+" + self.number.textFromValue(max(high, 100)).lstrip("+")
+        self.number.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 10)
         caption = label(name)
         caption.setFixedWidth(self.fontMetrics().horizontalAdvance("x" * NAME_WIDTH_IN_LETTERS))
         self.setToolTip(tip)
         self.setFocusProxy(self.track)
-        row = QHBoxLayout(self)
+        row = QGridLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
-        row.addWidget(caption)
-        row.addWidget(self.track, 1)
-        row.addWidget(self.number)
+        row.setHorizontalSpacing(2)
+        row.setVerticalSpacing(0)
+        for column, widget in enumerate((caption, self.track, self.number)):
+            row.addWidget(widget, 0, column)
+        row.setColumnStretch(1, 1)
+        for word, side in zip(ends or (), (_LEFT, _RIGHT), strict=False):
+            end = label(word, role="note")
+            end.setStyleSheet("font-size: 8pt")
+            row.addWidget(end, 1, 1, side)
         self.show_value(default)
 
         self.track.sliderPressed.connect(self._grab)

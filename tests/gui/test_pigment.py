@@ -126,11 +126,11 @@ def test_refit_on_the_selected_region(drawn, panel):
 def test_shine_needs_a_twin_of_the_same_size(drawn, panel, tmp_path):
     matte = (pictures.lined_skin() * 0.9).astype(np.uint8)
     for name, pixels in (("small.png", matte[:100]), ("twin.png", matte)):
-        assert not panel.shine.slider.isEnabled()
         drawn.push_named("Choose twin…")
         drawn.pick_file(pictures.write(tmp_path / name, pixels))
     assert "small.png" in drawn.notices
     shiny = drawn.seen(CLEAR).mean()
-    drawn.slide(panel.shine.slider, -100)
+    drawn.keys("Alt+1")
+    drawn.slide(drawn.adjust.skin.sliders["shine"], -100)
     drawn.wait()
     assert drawn.seen(CLEAR).mean() < shiny - 5

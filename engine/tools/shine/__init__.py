@@ -1,7 +1,16 @@
 """Taking surface reflection off the skin, or adding to it."""
 
-from engine.tools.tool import Tool
+from engine.tools.tool import Slider, Tool
 
 TOOL = Tool(
-    __name__, "skin", (), also_used=lambda recipe: bool(recipe.shine and recipe.shine.amount)
+    __name__,
+    "skin",
+    (
+        Slider(
+            "shine",
+            "Shine",
+            "The skin's surface reflection, from matt to glossy.",
+            (-100, 100),
+        ),
+    ),
 )

@@ -7,9 +7,8 @@ from engine.tools.task import Effect, Task
 
 
 def effects(task: Task) -> Iterator[Effect]:
-    shine, reflection = task.recipe.shine, reflection_of(task)
-    if shine and reflection:
-        yield Effect(reflection.layer(shine.amount, task.allowed))
+    if reflection := reflection_of(task):
+        yield Effect(reflection.layer(task.look.shine, task.allowed))
 
 
 def why_off(task: Task) -> None:

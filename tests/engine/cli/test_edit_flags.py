@@ -4,15 +4,16 @@ from pathlib import Path
 import pytest
 
 from engine.cli.edit_flags import Overrides, add_edit_flags
-from engine.core.errors import RetouchError
-from engine.recipe import FaceLook, Healing, Look, Recipe, Region, Shine
+from engine.recipe import Develop, FaceLook, Healing, Look, Recipe, Region, Shine
+from engine.tools import TOOLS, is_idle, tools_used
+from engine.tools.looks import NATURAL, with_look
 
 TRIANGLE = ((0, 0), (10, 0), (-5, 9.5))
 SIDECAR = Recipe(
     regions=(Region(4, TRIANGLE, melanin=1, redness=1), Region(7, TRIANGLE, mode="protect")),
     healing=Healing(enabled=False, lines=0.2),
     face_looks=(FaceLook(Look(age=9, redness=0.5), (5, 5)),),
-    shine=Shine("twin.tif", -0.5),
+    shine=Shine("twin.tif"),
 )
 
 
@@ -53,9 +54,43 @@ def test_flags_beat_a_preset_which_keeps_the_photos_regions():
     assert (recipe.look, recipe.regions) == (Look(age=1, melanin=1), SIDECAR.regions)
 
 
-def test_shine_needs_a_twin_from_somewhere():
-    assert adjusted(SIDECAR, "--shine", "100").shine == Shine("twin.tif", 1)
-    shine = adjusted(Recipe(), "--shine", "-100", "--crossed", "b.tif").shine
-    assert shine == Shine(str(Path("b.tif").absolute()), -1)
-    with pytest.raises(RetouchError, match="--crossed"):
-        adjusted(Recipe(), "--shine", "10")
+def test_shine_works_with_or_without_a_twin():
+    assert adjusted(Recipe(), "--shine", "10") == Recipe(look=Look(shine=0.1))
+    recipe = adjusted(Recipe(), "--shine", "-100", "--crossed", "b.tif")
+    assert (recipe.shine, recipe.look.shine) == (Shine(str(Path("b.tif").absolute())), -1)
+
+
+def test_heal_0_alone_only_converts():
+    assert is_idle(adjusted(NATURAL, "--heal", "0"))
+    assert is_idle(adjusted(NATURAL, "--heal", "0", "--look", "polished", "--sensitivity", "80"))
+
+
+@pytest.mark.parametrize("tool", TOOLS, ids=lambda tool: tool.package)
+def test_with_heal_0_a_sliders_flag_runs_that_tool_alone(tool):
+    slider = tool.sliders[0]
+    recipe = adjusted(NATURAL, "--heal", "0", slider.flag, "20")
+    assert slider.value(recipe) == 20 / slider.steps
+    mottling = {"engine.tools.pigment"} if slider.field == "age" else set()
+    assert {each.package for each in tools_used(recipe)} == {tool.package} | mottling
+
+
+def test_with_heal_0_one_kind_of_mark_goes_alone():
+    healing = adjusted(NATURAL, "--heal", "0", "--moles", "100").healing
+    assert (healing.enabled, healing.moles, healing.lines, healing.blemishes) == (True, 1, 0, 0)
+
+
+def test_a_flag_works_in_a_group_that_is_off_and_wakes_no_other_slider():
+    recipe = Recipe(look=Look(melanin=1, redness=1), off=("colour",))
+    assert adjusted(recipe, "--redness", "-20") == Recipe(look=Look(redness=-0.2))
+
+
+def test_a_look_comes_before_the_sliders():
+    polished = with_look(Recipe(), "polished")
+    assert adjusted(NATURAL, "--look", "polished") == polished
+    recipe = adjusted(NATURAL, "--lines", "10", "--look", "polished")
+    assert (recipe.healing.lines, recipe.healing.folds) == (0.1, polished.healing.folds)
+
+
+def test_raw_development_is_in_stops():
+    flags = "--exposure", "-1.5", "--warmth", "20", "--tint", "-5"
+    assert adjusted(Recipe(), *flags).develop == Develop(-1.5, 0.2, -0.05)

@@ -136,10 +136,14 @@ def test_shine_follows_the_polarised_pair(tmp_path):
     cv2.imwrite(str(tmp_path / "crossed.png"), np.roll(crossed, (2, -3), (0, 1))[..., ::-1])
     renderer = Renderer(Photo(parallel))
     for amount, expected in (-1, 0), (1, 2):
-        result = renderer.pixels(replace(WHOLE, shine=Shine(str(tmp_path / "crossed.png"), amount)))
+        result = renderer.pixels(
+            replace(WHOLE.with_looks(shine=amount), shine=Shine(str(tmp_path / "crossed.png")))
+        )
         surface = (SRGB.light(result) - SRGB.light(crossed))[INNER]
         assert np.abs(surface - expected * glare[INNER]).mean() < 0.003
 
     cv2.imwrite(str(tmp_path / "small.png"), crossed[:50])
     with pytest.raises(RetouchError, match=r"small\.png is 400 × 50"):
-        renderer.pixels(replace(WHOLE, shine=Shine(str(tmp_path / "small.png"), 1)))
+        renderer.pixels(
+            replace(WHOLE.with_looks(shine=1), shine=Shine(str(tmp_path / "small.png")))
+        )

@@ -6,10 +6,19 @@ The names in ``__all__`` are the public interface. Submodules may change between
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from engine.api import detect, heal, inpaint, shift_age, shift_melanin
+    from engine.api import detect, heal, inpaint, retouch, shift_age, shift_melanin
 from engine.core.errors import NoFaceError, RetouchError
 
-__all__ = ["NoFaceError", "RetouchError", "detect", "heal", "inpaint", "shift_age", "shift_melanin"]
+__all__ = [
+    "NoFaceError",
+    "RetouchError",
+    "detect",
+    "heal",
+    "inpaint",
+    "retouch",
+    "shift_age",
+    "shift_melanin",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -32,6 +32,7 @@ from engine.render import Renderer
 from engine.scene.layout import guess_eye_distance
 from engine.scene.limits import why_not_aged
 from engine.tools import is_idle
+from engine.tools.looks import LOOKS, LookName, with_look
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +53,24 @@ def detect(image: Pixels, skin: Mask | None = None) -> Detection:
     found = Detection(*np.zeros((2, *image.shape[:2]), np.bool_))
     for findings in renderer.findings(recipe):
         box, listed = findings.site.box, findings.listed(recipe)
-        is_spot = findings.of_kind("blemish", "mole")
-        for mask, wanted in (found.wrinkles, listed & ~is_spot), (found.spots, listed & is_spot):
-            mask[box.slices] |= resize(wanted.take(findings.labels), box.shape)
+        is_wrinkle = findings.of_kind("line", "fold")
+        is_spot = findings.of_kind("blemish", "mole", "freckle")
+        for mask, kinds in (found.wrinkles, is_wrinkle), (found.spots, is_spot):
+            mask[box.slices] |= resize((listed & kinds).take(findings.labels), box.shape)
     if skin is not None:
         return Detection(found.wrinkles & skin, found.spots & skin)
     return found
+
+
+def retouch(image: Pixels, skin: Mask | None = None, look: LookName = "natural") -> Pixels:
+    """Do what the Retouch button does: heal, even the skin, tame shine, and lift eyes and teeth.
+
+    `look` is "subtle", "natural" or "polished". Each tool goes only as far as that face needs.
+    `skin` is as in `detect`, so eyes and teeth change only if it covers them.
+    """
+    if look not in LOOKS:
+        raise ValueError(f"look must be one of {', '.join(LOOKS)}, not {look!r}")
+    return _render(image, skin, with_look(Recipe(), look))
 
 
 def heal(image: Pixels, skin: Mask | None = None, strength: float = Healing().amount) -> Pixels:

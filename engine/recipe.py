@@ -17,7 +17,7 @@ Vector = tuple[float, float, float]
 
 Group = Literal["marks", "skin", "eyes", "colour", "age"]
 RegionMode = Literal["include", "protect"]
-MarkKind = Literal["line", "fold", "blemish", "mole"]
+MarkKind = Literal["line", "fold", "blemish", "mole", "freckle", "hair"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
 METHODS: tuple[Method, ...] = get_args(Method)

@@ -38,9 +38,11 @@ def settings_of(recipe: Recipe) -> Recipe:
     Where only single faces were adjusted, the first of them stands for all.
     """
     look = recipe.look
-    for group in tools.GROUPS if recipe.face_looks else ():
-        if _part_of(look, group) == _part_of(Look(), group):
-            look = replace(look, **_part_of(recipe.face_looks[0].look, group))
+    is_plain = all(_part_of(look, group) == _part_of(Look(), group) for group in ("colour", "age"))
+    if recipe.face_looks and is_plain:
+        look = recipe.face_looks[0].look
+    if recipe.shine:  # that setting is for a measured reflection, and belongs with the twin
+        look = replace(look, shine=0.0)
     return Recipe(
         healing=recipe.healing,
         look=replace(look, current_age=None),
@@ -65,7 +67,10 @@ def with_settings(
         groups = [group for group in GROUPS if not at_rest.get(group)]
     for group in tools.GROUPS:
         if group in groups:
-            recipe = recipe.with_looks(**_part_of(settings.look, group))
+            fields = _part_of(settings.look, group)
+            if recipe.shine:
+                fields.pop("shine", None)
+            recipe = recipe.with_looks(**fields)
             recipe = recipe.switched(group, on=settings.is_on(group))
     if "marks" in groups:
         reach = settings.reach if recipe.regions is None else recipe.reach

@@ -32,6 +32,7 @@ _LOOK_TIPS: dict[LookName, str] = {
     "natural": "What the Retouch button does: the same person, on a good day.",
     "polished": "Smoother and brighter, as for a beauty portrait.",
 }
+_NOUNS = {"blemish": ("blemish", "blemishes"), "hair": ("stray hair",)}
 _USUAL_SCALE = 400
 
 
@@ -101,7 +102,7 @@ class RetouchSection(Section):
 def _counts(sites: Iterable[SiteAnalysis], recipe: Recipe) -> str:
     kinds = np.concatenate([site.findings.kinds[site.findings.listed(recipe)] for site in sites])
     found = [
-        counted(number, kind, "blemishes" if kind == "blemish" else "")
+        counted(number, *_NOUNS.get(kind, (kind,)))
         for kind, number in zip(MARK_KINDS, np.bincount(kinds).tolist(), strict=False)
         if number
     ]

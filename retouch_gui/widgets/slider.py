@@ -127,7 +127,7 @@ class _Readout(NumberBox):
     def valueFromText(self, text: str) -> int:
         if not self.decimals:
             return super().valueFromText(text)
-        return int(round(float(text.replace(",", ".")) * 10**self.decimals))
+        return round(float(text.replace(",", ".")) * 10.0**self.decimals)
 
     def validate(self, text: str, position: int) -> object:
         if not self.decimals:

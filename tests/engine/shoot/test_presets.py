@@ -25,7 +25,7 @@ def test_the_look_of_a_single_adjusted_face_is_copied_without_its_age():
 def test_pasting_keeps_the_photos_own_work():
     pasted = presets.with_settings(EDITED, Recipe(healing=Healing(amount=1), look=Look(age=5)))
     assert pasted.healing == Healing(amount=1)
-    assert (pasted.look, pasted.face_looks[0].look) == (Look(age=5), Look(age=5, current_age=44))
+    assert pasted.looks == [Look(age=5, shine=-0.5), Look(age=5, shine=-0.5, current_age=44)]
     for field in ("regions", "choices", "strokes", "pigments", "shine"):
         assert getattr(pasted, field) == getattr(EDITED, field)
 

@@ -6,26 +6,45 @@ import re
 from collections import Counter
 from numbers import Integral
 from pathlib import Path
-from typing import Annotated, SupportsFloat
+from typing import Annotated, NamedTuple, SupportsFloat
 
 import msgspec
 from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
 from engine.recipe import Frozen, Recipe
+from engine.shoot.attachments import attachments, found_from, relative_to
 from engine.shoot.migration import from_version_1
+from engine.shoot.rating import Rating
 from engine.storage.atomic import atomic_file
+from engine.storage.identity import real_path, short_hash
 from engine.storage.text import read_text
 
 VERSION = 2
 MAX_BYTES = 16 * 2**20
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-class PhotoStamp(Frozen, frozen=True):
-    """Enough to tell whether a photo is still the one that was edited."""
+class PhotoStamp(Frozen, frozen=True, omit_defaults=True):
+    """Enough to tell whether a picture is still the one that was edited."""
 
     width: int
     height: int
+    checksum: int
+    by_version_1: bool = False  # which took a raw's checksum after developing, and did not crop
+
+
+class FileKey(Frozen, frozen=True):
+    """Enough to find a photo's file again under another name."""
+
+    fingerprint: str
+    inode: int
+
+
+class SavedBack(Frozen, frozen=True):
+    """The file and the picture that these edits were last written into."""
+
+    fingerprint: str
     checksum: int
 
 
@@ -33,33 +52,67 @@ class _AnyVersion(msgspec.Struct):
     version: Annotated[int, msgspec.Meta(ge=1)]
 
 
-class RecipeFile(Frozen, frozen=True, kw_only=True, omit_defaults=True):
+class Sidecar(Frozen, frozen=True, kw_only=True, omit_defaults=True):
     version: int
+    file: FileKey | None = None
     photo: PhotoStamp | None = None
+    saved_back: SavedBack | None = None
+    rating: Rating | None = None
+    folder: str | None = None  # where it was written, if the recipe names other files
+    recipe: Recipe | None = None  # None: the photo is only rated
+
+
+class RecipeFile(NamedTuple):
     recipe: Recipe
+    photo: PhotoStamp | None
+
+
+class UnreadableError(RetouchError):
+    """The message is for someone who writes such files by hand, and `plainly` for the others."""
+
+    def __init__(self, path: Path, cause: Exception) -> None:
+        super().__init__(f"Cannot read {path}: {str(cause).rstrip('.')}.")
+        self.plainly = f"{path.name} is damaged"
+        if isinstance(cause, _NewerError):
+            self.plainly = f"{path.name} comes from a newer Retouch"
+        elif isinstance(cause, json.JSONDecodeError):
+            self.plainly += f" at line {cause.lineno}"
+
+
+class _NewerError(RetouchError):
+    pass
 
 
 def read_recipe_file(path: Path) -> RecipeFile:
-    """Return a sidecar or preset. Relative paths in it count from its own folder."""
+    """Return the edits in a sidecar or preset."""
+    content = read_sidecar_file(path)
+    if content.recipe is None:
+        raise RetouchError(f'Cannot read {path}: it has no "recipe".')
+    return RecipeFile(content.recipe, content.photo)
+
+
+def write_recipe_file(path: Path, recipe: Recipe, photo: PhotoStamp | None = None) -> None:
+    write_sidecar_file(path, Sidecar(version=VERSION, photo=photo, recipe=recipe))
+
+
+def read_sidecar_file(path: Path) -> Sidecar:
+    """Return a file's content. Relative paths in it count from its own folder."""
     text = read_text(path, limit=MAX_BYTES)
     try:
         content = _decode(text)
     except (ValueError, msgspec.ValidationError, RetouchError, RecursionError) as error:
-        raise RetouchError(f"Cannot read {path}: {str(error).rstrip('.')}.") from error
-    recipe, folder = content.recipe, path.absolute().parent
-    if recipe.library is not None:
-        recipe = replace(recipe, library=str(folder / recipe.library))
-    if recipe.shine is not None:
-        recipe = replace(
-            recipe, shine=replace(recipe.shine, crossed=str(folder / recipe.shine.crossed))
-        )
-    return replace(content, recipe=recipe)
+        raise UnreadableError(path, error) from error
+    recipe = content.recipe and found_from(content.recipe, real_path(path).parent, content.folder)
+    return replace(content, recipe=recipe, folder=None)
 
 
-def write_recipe_file(path: Path, recipe: Recipe, photo: PhotoStamp | None = None) -> None:
+def write_sidecar_file(path: Path, content: Sidecar) -> None:
     """Write a file that is known to read back."""
+    if content.recipe and attachments(content.recipe):
+        folder = real_path(path.parent)
+        name = None if _SURROGATE.search(str(folder)) else str(folder)
+        content = replace(content, recipe=relative_to(content.recipe, folder), folder=name)
     try:
-        content = RecipeFile(version=VERSION, photo=photo, recipe=recipe)
         text = msgspec.json.format(msgspec.json.encode(content, enc_hook=_plain_number)).decode()
         text = re.sub(r"\[\n\s+([-+.\de]+),\n\s+([-+.\de]+)\n\s+\]", r"[\1, \2]", text) + "\n"
         _decode(text)
@@ -72,12 +125,19 @@ def write_recipe_file(path: Path, recipe: Recipe, photo: PhotoStamp | None = Non
         file.write(data)
 
 
+def digest_of(*settings: object) -> str:
+    """Return a short text that is equal for equal recipes and options."""
+    plain = msgspec.to_builtins(settings, enc_hook=_plain_number)
+    numbers_alike = json.loads(json.dumps(plain), parse_int=float)  # 1 is 1.0
+    return short_hash(json.dumps(numbers_alike).encode())
+
+
 def _plain_number(value: SupportsFloat) -> float:
     """Points that come from the engine may be NumPy's numbers."""
     return int(value) if isinstance(value, Integral) else float(value)
 
 
-def _decode(text: str) -> RecipeFile:
+def _decode(text: str) -> Sidecar:
     if not text.strip():
         raise RetouchError("the file is empty.")
     # Unlike msgspec's, this parser gives the line of a mistake, and shows repeated names.
@@ -86,14 +146,19 @@ def _decode(text: str) -> RecipeFile:
         raise RetouchError('it is not a sidecar or preset: it has no "version".')
     version = msgspec.convert(fields, _AnyVersion, strict=False).version
     if version > VERSION:
-        raise RetouchError(
+        raise _NewerError(
             f"it comes from a newer Retouch (format {version}; this one reads up to {VERSION})."
         )
-    content = msgspec.convert(fields, RecipeFile, strict=False)  # 1.0 and "1" are 1
-    _check(content.recipe)
-    if version == 1:
-        content = replace(content, version=VERSION, recipe=from_version_1(content.recipe))
-    return content
+    content = msgspec.convert(fields, Sidecar, strict=False)  # 1.0 and "1" are 1
+    if content.recipe:
+        _check(content.recipe)
+    if version > 1:
+        return content
+    return Sidecar(
+        version=VERSION,
+        photo=content.photo and replace(content.photo, by_version_1=True),
+        recipe=content.recipe and from_version_1(content.recipe),
+    )
 
 
 def _check(recipe: Recipe) -> None:
@@ -109,10 +174,9 @@ def _check(recipe: Recipe) -> None:
         for vector in (recipe.pigments.melanin, recipe.pigments.haemoglobin):
             if not 1e-6 < math.hypot(*vector) < 1e6:
                 raise RetouchError(f"{list(vector)} is not the direction of a pigment.")
-    paths = (recipe.library, recipe.shine and recipe.shine.crossed)
-    if any(re.search("[\ud800-\udfff]", region.name) for region in recipe.regions or ()):
+    if any(_SURROGATE.search(region.name) for region in recipe.regions or ()):
         raise RetouchError("a region's name is not valid text.")
-    if any(path is not None and (not path or "\0" in path) for path in paths):
+    if any(not path or "\0" in path for path in attachments(recipe)):
         raise RetouchError("the path of its library or crossed photo is not valid.")
 
 

@@ -1,72 +1,178 @@
-"""A photo's edits, kept in a file beside it."""
+"""A photo's edits and rating, kept in a file beside it."""
 
-import hashlib
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
-from engine.photo.photo import Photo
-from engine.recipe import Recipe
-from engine.shoot.recipe_file import PhotoStamp, RecipeFile, read_recipe_file, write_recipe_file
-from engine.storage.folders import data_folder
+from engine.recipe import UNTOUCHED, Recipe
+from engine.shoot.kept import checksum_of, kept_of
+from engine.shoot.merging import merged
+from engine.shoot.places import counted_from
+from engine.shoot.rating import Rating
+from engine.shoot.recipe_file import VERSION, PhotoStamp, SavedBack, Sidecar, write_sidecar_file
+from engine.shoot.sidecar_places import (
+    SUFFIX,
+    Place,
+    current_place,
+    key_of,
+    look_at,
+    note_place,
+    own_places,
+    was_renamed,
+)
+from engine.storage.identity import fingerprint_if_any
+from engine.storage.records import taking_turns
 
-SUFFIX = ".retouch.json"
+if TYPE_CHECKING:
+    from engine.photo.photo import Photo
+
+_BLANK = Sidecar(version=VERSION)
+_BAKED = "It holds its retouch already, and no untouched copy of it is kept here."
+_REPLACED = (
+    "Another program has changed it since it was saved back, so it counts as a new photo, "
+    "and its earlier edits are not applied again."
+)
 
 
 @dataclass(frozen=True)
 class SavedEdits:
-    recipe: Recipe | None = None
+    recipe: Recipe | None = None  # None: never edited. UNTOUCHED: meant to stay as it is
     photo_changed: bool = False  # since the edits were saved
     problem: str | None = None  # why a sidecar could not be read
-
-
-@dataclass(frozen=True)
-class _Place:
-    """Where a sidecar may lie, and what is there."""
-
-    path: Path
-    content: RecipeFile | None = None
-    written: int = 0
-    problem: str | None = None
+    rating: Rating | None = None
+    spent: str | None = None  # why edits that were saved back no longer apply
 
 
 def load_sidecar(path: Path, photo: Photo | None = None) -> SavedEdits:
     """Return the latest edits of the photo at `path`, and any trouble in reading them."""
-    places = list(_places(path))
-    problem = next((place.problem for place in places if place.problem), None)
-    latest = _latest(places)
-    if latest is None or latest.content is None:
-        return SavedEdits(problem=problem)
-    stamp = latest.content.photo
-    changed = photo is not None and stamp is not None and stamp != _stamp(photo)
-    return SavedEdits(latest.content.recipe, changed, problem)
+    shelf = _Shelf(path, photo)
+    content, spent = shelf.usable()
+    changed = photo is not None and content.photo is not None and not _shows(content.photo, photo)
+    problem = next((place.problem for place in shelf.places if place.problem), None)
+    return SavedEdits(content.recipe, changed, problem, content.rating, spent)
 
 
-def save_sidecar(path: Path, recipe: Recipe, photo: Photo | None = None) -> Path:
-    """Save the edits of the photo at `path`, and return where.
+def save_sidecar(path: Path, recipe: Recipe | None, photo: Photo | None = None) -> Path:
+    """Save the edits of the photo at `path`, or with None that it has none, and return where.
 
     They go to the user's data folder if the photo's folder cannot be written, or holds a
     sidecar that we cannot read.
     """
-    places = list(_places(path))
-    latest = _latest(places)
-    stamp = _stamp(photo) if photo else latest.content.photo if latest and latest.content else None
-    beside, spare = places[0], places[-1]
-    # A folder that has gone, as a memory card does, is not made anew.
-    if not beside.problem and os.path.isdir(beside.path.parent):  # noqa: PTH112
-        try:
-            write_recipe_file(beside.path, recipe, stamp)
-        except RetouchError:
-            pass
-        else:
-            if spare.content:
-                spare.path.unlink(missing_ok=True)
-            return beside.path
-    write_recipe_file(spare.path, recipe, stamp)
-    return spare.path
+    with _changing(path, photo) as shelf:
+        return shelf.store(_with_recipe(shelf.usable()[0], recipe, photo))
+
+
+def merge_into_sidecar(
+    path: Path, base: Recipe | None, recipe: Recipe | None, photo: Photo | None = None
+) -> Recipe | None:
+    """Save a change from `base` to `recipe`, keep what others saved meanwhile, and return both."""
+    with _changing(path, photo) as shelf:
+        content, _ = shelf.usable()
+        if content.recipe not in (None, base):
+            recipe = merged(base or UNTOUCHED, recipe or UNTOUCHED, content.recipe or UNTOUCHED)
+        shelf.store(_with_recipe(content, recipe, photo))
+    return recipe
+
+
+def save_rating(path: Path, rating: Rating) -> None:
+    with _changing(path, None) as shelf:
+        shelf.store(replace(shelf.content, rating=rating))
+
+
+def note_saved_back(path: Path, recipe: Recipe, photo: Photo, result: SavedBack) -> Sidecar:
+    """Save the edits that are about to be written into the file, and return the sidecar."""
+    with _changing(path, photo) as shelf:
+        content = replace(_with_recipe(shelf.content, recipe, photo), saved_back=result)
+        shelf.store(content)
+    return content
+
+
+@contextmanager
+def keeping_sidecar(path: Path) -> Iterator[None]:
+    """Tie the sidecar to the photo's file again after the block has replaced that."""
+    before = _Shelf(path, None).content
+    yield
+    if before != _BLANK:
+        with suppress(RetouchError), _changing(path, None) as shelf:  # or it goes by its name
+            shelf.store(before if shelf.content == _BLANK else shelf.content)
+
+
+def has_sidecar(path: Path) -> bool:
+    shelf = _Shelf(path, None)
+    return shelf.found is not None or any(place.problem for place in shelf.places)
+
+
+class _Shelf:
+    """The sidecars of one photo, as they are now."""
+
+    def __init__(self, path: Path, photo: Photo | None) -> None:
+        self._path, self._photo = path, photo
+        self._kept = kept_of(path)
+        self.places = own_places(path)
+        self.found = current_place(path, self.places, photo and photo.checksum)
+        source = self.found or (self._kept and look_at(self._kept.edits_copy, path))
+        self.content = (source and source.content) or _BLANK
+
+    def usable(self) -> tuple[Sidecar, str | None]:
+        """Return the content for the picture as it opens, and why edits are left out of it."""
+        content = _on_todays_raw(self.content, self._photo)
+        result = content.saved_back
+        if result is None or self._kept:
+            return content, None
+        same_file = fingerprint_if_any(self._path) == result.fingerprint
+        checksum = result.checksum if same_file else checksum_of(self._path)
+        if checksum is None or (content.photo and checksum == content.photo.checksum):
+            return content, None  # it is the untouched picture again
+        rated = replace(_BLANK, rating=content.rating)
+        if checksum == result.checksum:
+            return replace(rated, recipe=UNTOUCHED), _BAKED
+        return rated, _REPLACED
+
+    def store(self, content: Sidecar) -> Path:
+        content = replace(content, file=key_of(self._path) or content.file)
+        beside, spare = self.places[0], self.places[-1]
+        place = spare
+        # A folder that has gone, as a memory card does, is not made anew.
+        if not beside.problem and os.path.isdir(beside.path.parent):  # noqa: PTH112
+            with suppress(RetouchError, OSError):
+                self._write(beside, content)
+                place = beside
+        if place is spare:
+            self._write(spare, content)
+        elif spare.content and spare.content.file == self.content.file:
+            spare.path.unlink(missing_ok=True)
+        if self.found and self.found not in self.places and was_renamed(self.found):
+            with suppress(OSError):
+                self.found.path.unlink()
+        return place.path
+
+    def _write(self, place: Place, content: Sidecar) -> None:
+        there = place.content and place.content.file
+        if there and there != self.content.file and self.found not in self.places:
+            # It is for the photo that had this name before, which will find it by its content.
+            aside = place.path.with_name(f"{there.fingerprint}{SUFFIX}")
+            place.path.replace(aside)
+            note_place(aside, aside.with_name(there.fingerprint), there)
+        write_sidecar_file(place.path, content)
+        note_place(place.path, place.owner, content.file)
+
+
+@contextmanager
+def _changing(path: Path, photo: Photo | None) -> Iterator[_Shelf]:
+    with taking_turns("sidecars"):
+        yield _Shelf(path, photo)
+
+
+def _with_recipe(content: Sidecar, recipe: Recipe | None, photo: Photo | None) -> Sidecar:
+    return replace(content, recipe=recipe, photo=_stamp(photo) if photo else content.photo)
 
 
 def _stamp(photo: Photo) -> PhotoStamp:
@@ -74,28 +180,17 @@ def _stamp(photo: Photo) -> PhotoStamp:
     return PhotoStamp(width, height, photo.checksum)
 
 
-def _latest(places: list[_Place]) -> _Place | None:
-    # On a tie the spare wins: it exists only if the last save went there.
-    readable = [place for place in reversed(places) if place.content]
-    return max(readable, key=lambda place: place.written, default=None)
+def _shows(stamp: PhotoStamp, photo: Photo) -> bool:
+    if photo.negative:  # another LibRaw may give other pixels, and a few more or fewer
+        return stamp.checksum == photo.checksum
+    return replace(stamp, by_version_1=False) == _stamp(photo)
 
 
-def _places(path: Path) -> Iterator[_Place]:
-    """Yield the place beside the photo, then those in the data folder up to one that is usable."""
-    yield _look(path.with_name(path.name + SUFFIX))
-    key = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
-    for number in count(1):
-        yield (place := _look(data_folder() / "sidecars" / f"{key}-{number}{SUFFIX}"))
-        if not place.problem:
-            return
-
-
-def _look(path: Path) -> _Place:
-    try:
-        written = path.lstat().st_mtime_ns
-    except OSError:
-        return _Place(path)
-    try:
-        return _Place(path, read_recipe_file(path), written)
-    except RetouchError as error:
-        return _Place(path, problem=str(error))
+def _on_todays_raw(content: Sidecar, photo: Photo | None) -> Sidecar:
+    """Version 1 placed edits on a raw before the camera's crop."""
+    stamp, negative = content.photo, photo and photo.negative
+    if not (photo and negative and content.recipe and stamp and stamp.by_version_1):
+        return content
+    if not negative.had_size(stamp.width, stamp.height):
+        return content
+    return _with_recipe(content, counted_from(content.recipe, negative.origin), photo)

@@ -7,6 +7,9 @@ from typing import BinaryIO
 
 from engine.core.errors import RetouchError
 
+UNREADABLE = (OSError, RetouchError)
+"""What `open_file` raises."""
+
 _CAUSES = {
     errno.ENOENT: "there is no such file or folder.",
     errno.EACCES: "permission is denied.",

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from engine.recipe import UNTOUCHED
-from engine.shoot.sidecar import SUFFIX, load_sidecar
+from engine.shoot.sidecar import load_sidecar
+from engine.shoot.sidecar_places import SUFFIX
 from retouch_gui.preferences import Preferences
 from tests.gui import pictures
 from tests.gui.pictures import LINED

@@ -1,0 +1,111 @@
+"""What was exported: which photo a file was made from, with which edits, and how.
+
+The record lies in the data folder and finds a file by its content, so exports may be moved. A
+mark in the export's XMP says the same to another computer, though without proof of the bytes.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from engine.core.errors import RetouchError
+from engine.storage.identity import FileStamp, fingerprint_if_any, real_path
+from engine.storage.records import Records
+
+
+class Making(Struct, frozen=True, array_like=True):
+    """How a file was made. It goes to clients in the mark, so it holds hashes and no names."""
+
+    version: Literal[1]
+    fingerprint: str  # of the source file
+    digest: str
+    checksum: int  # of its picture
+    shot: str | None  # of the camera and the time
+    pattern: str  # of the name
+    number: int | None
+    content: str
+    recipe: str
+    settings: str  # of all else that shaped the file
+
+    @property
+    def mark(self) -> str:
+        return msgspec.json.encode(self).decode()
+
+
+class Export(Struct, frozen=True):
+    making: Making
+    target: str
+    file: FileStamp | None = None  # None: known by its mark alone
+    source: str | None = None
+    source_written: int = 0
+    own_recipe: str | None = None  # the digest of the photo's own edits, before any flags
+    altered: bool = False  # by another program
+
+    @property
+    def source_stamp(self) -> FileStamp:
+        return FileStamp(self.making.fingerprint, self.making.digest, self.source_written)
+
+    @property
+    def is_as_written(self) -> bool:
+        return self.file is not None and not self.altered
+
+
+_EXPORTS = Records(Export, "export")
+_WRITTEN = Records(FileStamp, "written")
+
+
+def note_export(export: Export, replaced: Export | None) -> None:
+    assert export.file is not None
+    making = export.making
+    sources = (f"from {export.source}", f"from {making.fingerprint}")
+    if replaced and replaced.file and replaced.target == export.target:
+        _EXPORTS.remove(f"{replaced.file.digest} {replaced.target}")
+    name = f"{export.file.digest} {export.target}"
+    _EXPORTS.put(name, export, [export.file.fingerprint, making.mark, *sources])
+
+
+def note_written(path: Path) -> None:
+    """Remember a picture of ours that stands for no one photo, so that it may be replaced."""
+    with suppress(OSError, RetouchError):
+        _WRITTEN.put(real_path(path), FileStamp.of(path))
+
+
+def export_at(path: Path) -> Export | None:
+    """Return how the file was made, if it is an export."""
+    from engine.photo.facts import read_mark
+
+    here = str(real_path(path))
+    same = _EXPORTS.find(fingerprint_if_any(path) or "")
+    for export in sorted(same, key=lambda export: export.target != here):
+        # A conversion can give the very bytes of its source, which is no export for that.
+        distinct = export.file and export.file.digest != export.making.digest
+        if export.file and (distinct or export.target == here) and export.file.fits(path):
+            return export
+    try:
+        making = msgspec.json.decode(read_mark(path) or "", type=Making)
+    except msgspec.DecodeError:
+        return None
+    known = _EXPORTS.find(making.mark)
+    return replace(known[0], altered=True) if known else Export(making, here)
+
+
+def is_ours(path: Path) -> bool:
+    """Whether Retouch wrote these very bytes."""
+    export = export_at(path)
+    written = _WRITTEN.find(real_path(path))
+    return (export is not None and export.is_as_written) or any(s.fits(path) for s in written)
+
+
+def exports_from(path: Path) -> list[Export]:
+    """Return what was made from a file at this path, the latest first."""
+    return _EXPORTS.find(f"from {real_path(path)}")
+
+
+def exports_of_content(pixels: Path) -> list[Export]:
+    """Return what was made from a file of this content, wherever it lay, the latest first."""
+    same = _EXPORTS.find(f"from {fingerprint_if_any(pixels)}")
+    return [export for export in same if export.source_stamp.fits(pixels)]

@@ -1,0 +1,134 @@
+"""The untouched copies that Save Back keeps. A photo that was saved back opens from its copy."""
+
+from __future__ import annotations
+
+import dataclasses
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from engine.core.errors import RetouchError
+from engine.recipe import Develop
+from engine.storage.folders import data_folder
+from engine.storage.identity import FileStamp, file_state, fingerprint_if_any, real_path
+from engine.storage.records import Records
+
+if TYPE_CHECKING:
+    from engine.photo.photo import Photo
+
+_AS_SHOT = Develop()
+
+
+class Kept(Struct, frozen=True):
+    """One Save Back: the file that it wrote, and the untouched one."""
+
+    photo: str  # where it was last seen
+    original: FileStamp
+    name: str  # of the copy
+    result: FileStamp
+    checksum: int  # of the picture that was written
+    edits: str  # the digest of its recipe
+
+    @property
+    def copy(self) -> Path:
+        return copy_path(self.original, self.name)
+
+    @property
+    def edits_copy(self) -> Path:
+        """A second sidecar, for a photo that has lost its own."""
+        return self.copy.with_name(f"{self.edits}.retouch.json")
+
+
+_KEPT = Records(Kept, "kept")
+
+
+def kept_folder() -> Path:
+    return data_folder() / "originals"
+
+
+def copy_path(original: FileStamp, name: str) -> Path:
+    return kept_folder() / original.digest[:16] / name
+
+
+def note_kept(kept: Kept) -> None:
+    keys = (kept.result.fingerprint, f"named {Path(kept.photo).name}", f"showing {kept.checksum}")
+    _KEPT.put(f"{kept.result.digest} {kept.photo}", kept, [*keys, f"of {kept.copy.parent.name}"])
+
+
+def saves_from(folder: Path) -> list[Kept]:
+    """Return what was written from the copy in one folder of `kept_folder`, the latest first."""
+    return _KEPT.find(f"of {folder.name}")
+
+
+def saves_to(path: Path) -> list[Kept]:
+    """Return what was ever written to this path, the latest first."""
+    real = real_path(path)
+    return [kept for kept in _KEPT.find(f"named {real.name}") if kept.photo == str(real)]
+
+
+def kept_of(path: Path) -> Kept | None:
+    """Return the Save Back whose picture the file holds, if its untouched copy is still there.
+
+    Pixels are decoded only once after another program has rewritten such a file.
+    """
+    if not kept_folder().is_dir():
+        return None
+    real = real_path(path)
+    same = _KEPT.find(fingerprint_if_any(path) or "")
+    same.sort(key=lambda kept: kept.photo != str(real))
+    if found := next((k for k in same if k.copy.is_file() and k.result.fits(path)), None):
+        return found
+    namesakes = [kept for kept in _KEPT.find(f"named {real.name}") if kept.copy.is_file()]
+    return _rewritten(path, namesakes, checksum_of(path)) if namesakes else None
+
+
+def pixels_file(path: Path) -> Path:
+    """Return the file that holds the photo's pixels before retouching."""
+    kept = kept_of(path)
+    return kept.copy if kept else path
+
+
+def open_photo(path: Path, develop: Develop = _AS_SHOT) -> Photo:
+    """Read a photo to work on: if it was saved back, its untouched pixels under its own path."""
+    from engine.photo.facts import read_metadata
+    from engine.photo.reading import read_photo
+
+    kept = kept_of(path)
+    if kept is None:
+        photo = read_photo(path, develop)
+        if kept_folder().is_dir():  # it may have been both renamed and rewritten
+            kept = _rewritten(path, _KEPT.find(f"showing {photo.checksum}"), photo.checksum)
+        if kept is None:
+            return photo
+    metadata = read_metadata(path)  # with the keywords that were added since
+    return dataclasses.replace(read_photo(kept.copy), path=path.absolute(), metadata=metadata)
+
+
+def checksum_of(path: Path) -> int | None:
+    """Return the checksum of the picture that is in the file itself."""
+    return _checksum(path, file_state(path), fingerprint_if_any(path))
+
+
+@lru_cache(maxsize=4096)
+def _checksum(path: Path, *state: object) -> int | None:
+    from engine.photo.reading import read_photo
+
+    try:
+        return read_photo(path).checksum
+    except RetouchError:
+        return None
+
+
+def _rewritten(path: Path, saves: list[Kept], checksum: int | None) -> Kept | None:
+    """A catalogue writes its ratings and keywords into the file, which leaves the picture ours."""
+    for kept in saves:
+        if kept.checksum == checksum and kept.copy.is_file():
+            with suppress(OSError, RetouchError):
+                kept = replace(kept, photo=str(real_path(path)), result=FileStamp.of(path))
+                note_kept(kept)
+            return kept
+    return None

@@ -1,0 +1,54 @@
+"""The edits that are tied to places in one picture."""
+
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from engine.recipe import Corrections, Point, Recipe, Region, SkinStroke, Stroke
+
+Shape = TypeVar("Shape", Region, Stroke, SkinStroke)
+
+
+def without_places(recipe: Recipe) -> Recipe:
+    """Return the recipe with its sliders alone, so that faces and marks are found afresh."""
+    return replace(
+        recipe,
+        regions=None,
+        choices=(),
+        strokes=(),
+        face_looks=(),
+        corrections=Corrections(),
+        eye_distance=None,
+    )
+
+
+def has_places(recipe: Recipe) -> bool:
+    corrected = recipe.corrections != Corrections()
+    return corrected or any((recipe.regions, recipe.choices, recipe.strokes, recipe.face_looks))
+
+
+def counted_from(recipe: Recipe, origin: Point) -> Recipe:
+    """Return the recipe for a crop of its picture that starts at `origin`."""
+
+    def moved(point: Point) -> Point:
+        return point[0] - origin[0], point[1] - origin[1]
+
+    def all_moved(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
+        return tuple(replace(each, points=tuple(map(moved, each.points))) for each in shapes)
+
+    corrections = recipe.corrections
+    return replace(
+        recipe,
+        regions=recipe.regions and all_moved(recipe.regions),
+        choices=tuple(replace(each, point=moved(each.point)) for each in recipe.choices),
+        strokes=all_moved(recipe.strokes),
+        face_looks=tuple(
+            replace(each, place=each.place and moved(each.place)) for each in recipe.face_looks
+        ),
+        corrections=replace(
+            corrections,
+            added=tuple((moved(one), moved(other)) for one, other in corrections.added),
+            dismissed=tuple(map(moved, corrections.dismissed)),
+            skin=all_moved(corrections.skin),
+        ),
+    )

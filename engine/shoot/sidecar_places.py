@@ -1,0 +1,191 @@
+"""Where a photo's sidecar lies: beside it, in the data folder, or under the photo's old name."""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
+from pathlib import Path
+
+from msgspec import Struct
+
+from engine.core.errors import RetouchError
+from engine.shoot.recipe_file import FileKey, Sidecar, UnreadableError, read_sidecar_file
+from engine.storage.folders import data_folder
+from engine.storage.identity import file_state, fingerprint_if_any, real_path
+from engine.storage.records import Records
+
+SUFFIX = ".retouch.json"
+_COARSEST_CLOCK = 2 * 10**9  # ns; a memory card's
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a sidecar may lie, and what is there."""
+
+    path: Path
+    owner: Path  # the photo that it is named after
+    content: Sidecar | None = None
+    written: int = 0
+    problem: str | None = None
+
+
+class _Whereabouts(Struct, frozen=True):
+    sidecar: str
+    photo: str
+
+
+_WHEREABOUTS = Records(_Whereabouts, "sidecar")
+
+
+def beside(photo: Path) -> Path:
+    return photo.with_name(photo.name + SUFFIX)
+
+
+def key_of(photo: Path) -> FileKey | None:
+    fingerprint, state = fingerprint_if_any(photo), file_state(photo)
+    return FileKey(fingerprint, state[2] % 2**63) if fingerprint and state else None
+
+
+def own_places(photo: Path) -> list[Place]:
+    """Return the place beside the photo, then those in the data folder up to a usable one.
+
+    A link shares its file's sidecar, unless it has one of its own.
+    """
+    owner = photo if os.path.lexists(beside(photo)) else real_path(photo)
+    places = [look_at(beside(owner), owner)]
+    key = hashlib.sha256(os.fsencode(real_path(photo))).hexdigest()[:24]
+    for number in count(1):
+        places.append(look_at(data_folder() / "sidecars" / f"{key}-{number}{SUFFIX}", owner))
+        if not places[-1].problem:
+            break
+    return places
+
+
+def look_at(path: Path, owner: Path) -> Place:
+    try:
+        written = path.lstat().st_mtime_ns
+    except OSError:
+        return Place(path, owner)
+    try:
+        return Place(path, owner, read_sidecar_file(path), written)
+    except RetouchError as error:
+        cause = error.plainly if isinstance(error, UnreadableError) else str(error).rstrip(".")
+        problem = f"The saved edits of {owner.name} cannot be used. {cause}; it is left as it is."
+        return Place(path, owner, problem=problem)
+
+
+def current_place(photo: Path, places: list[Place], checksum: int | None = None) -> Place | None:
+    """Return where the photo's latest edits are, which need not be among its own `places`.
+
+    With the picture's `checksum`, they are also found if the file was both renamed and rewritten.
+    """
+    own, key = _latest(places), key_of(photo)
+    if key is None or (own and (_key_in(own) is None or _is_for(own, key))):
+        return own
+    left = [
+        place
+        for place in _others(photo, key)
+        if _is_for(place, key) and _was_left(place, key, among_renames=own is not None)
+    ]
+    if left:
+        return _latest(left)
+    if own and not was_renamed(own):
+        return own  # the photo was saved anew by another program
+    return _latest(list(_orphans_showing(photo, checksum)))
+
+
+def note_place(path: Path, photo: Path, key: FileKey | None) -> None:
+    """Remember a sidecar, so that its photo finds it from another folder."""
+    record = _Whereabouts(str(path.absolute()), str(photo.absolute()))
+    if key and record not in _WHEREABOUTS.find(key.fingerprint):
+        with suppress(RetouchError):  # the edits themselves are safe
+            _WHEREABOUTS.put(record.sidecar, record, [key.fingerprint])
+
+
+def _latest(places: list[Place]) -> Place | None:
+    # On a tie the spare wins: it exists only if the last save went there.
+    readable = [place for place in reversed(places) if place.content]
+    return max(readable, key=lambda place: place.written, default=None)
+
+
+def _key_in(place: Place) -> FileKey | None:
+    return place.content.file if place.content else None
+
+
+def _is_for(place: Place, key: FileKey) -> bool:
+    stored = _key_in(place)
+    return stored is not None and stored.fingerprint == key.fingerprint
+
+
+def _was_left(place: Place, key: FileKey, *, among_renames: bool) -> bool:
+    """Whether the file with this key is the sidecar's photo or a hard link, not a mere copy."""
+    present = key_of(place.owner)
+    if present in (None, key) or _key_in(place) == key:
+        return True
+    return among_renames and present is not None and present.fingerprint != key.fingerprint
+
+
+def was_renamed(place: Place) -> bool:
+    """Whether the sidecar's photo has left the name, to nothing or to another photo."""
+    stored, folder = _key_in(place), place.owner.parent
+    present = key_of(place.owner)
+    if present is None or stored is None or present.fingerprint == stored.fingerprint:
+        return present is None
+    with suppress(OSError), os.scandir(folder) as entries:
+        same = [folder / e.name for e in entries if stored and e.inode() % 2**63 == stored.inode]
+        # Programs that keep a backup rename the file to a.jpg~ or a.jpg_original.
+        return any(p.suffix == place.owner.suffix and key_of(p) == stored for p in same)
+    return False
+
+
+def _others(photo: Path, key: FileKey) -> Iterator[Place]:
+    """Yield the sidecars that were written for a file of the same content."""
+    for path in _sidecars_in(real_path(photo).parent).get(key.fingerprint, ()):
+        yield look_at(path, _owner_of(path))
+    for record in _WHEREABOUTS.find(key.fingerprint):
+        yield look_at(Path(record.sidecar), Path(record.photo))
+
+
+def _orphans_showing(photo: Path, checksum: int | None) -> Iterator[Place]:
+    if checksum is not None:
+        for path in _sidecars_in(real_path(photo).parent).get(checksum, ()):
+            if not os.path.lexists(owner := _owner_of(path)):
+                yield look_at(path, owner)
+
+
+def _owner_of(sidecar: Path) -> Path:
+    return sidecar.with_name(sidecar.name.removesuffix(SUFFIX))
+
+
+def _sidecars_in(folder: Path) -> dict[str | int, list[Path]]:
+    """Return a folder's sidecars by their file's fingerprint, and by their picture's checksum."""
+    state = file_state(folder)
+    settled = state is not None and time.time_ns() - state[1] > _COARSEST_CLOCK
+    return (_index if settled else _index.__wrapped__)(folder, state)
+
+
+@lru_cache(maxsize=16)
+def _index(folder: Path, state: object) -> dict[str | int, list[Path]]:
+    index: dict[str | int, list[Path]] = {}
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.endswith(SUFFIX):
+                with suppress(OSError):
+                    for path, key in _keys_in(entry.path, entry.inode(), entry.stat().st_mtime_ns):
+                        index.setdefault(key, []).append(path)
+    return index
+
+
+@lru_cache(maxsize=2**14)
+def _keys_in(name: str, *state: int) -> list[tuple[Path, str | int]]:
+    path = Path(name)
+    content = look_at(path, path).content
+    keys = content and (
+        content.file and content.file.fingerprint,
+        content.photo and content.photo.checksum,
+    )
+    return [(path, key) for key in keys or () if key is not None]

@@ -1,0 +1,47 @@
+"""Where a photo stands, told without decoding it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from engine.photo.facts import read_rating
+from engine.recipe import Recipe
+from engine.shoot.exported import exports_from, exports_of_content
+from engine.shoot.kept import kept_of
+from engine.shoot.rating import Rating
+from engine.shoot.recipe_file import digest_of
+from engine.shoot.sidecar import SavedEdits, load_sidecar
+
+ExportState = Literal["never", "current", "changed"]
+
+
+@dataclass(frozen=True)
+class Status:
+    saved: SavedEdits
+    rating: Rating  # ours, or else the photo's own
+    exported: ExportState
+
+
+def photo_status(path: Path) -> Status:
+    saved = load_sidecar(path)
+    rating = saved.rating
+    if rating is None:
+        stars = read_rating(path)
+        rating = Rating(max(stars, 0), rejected=stars < 0)
+    return Status(saved, rating, export_state(path, saved.recipe))
+
+
+def export_state(path: Path, recipe: Recipe | None) -> ExportState:
+    """Say whether the photo's latest export, or its Save Back, still shows `recipe`."""
+    kept, edits = kept_of(path), digest_of(recipe)
+    if kept and kept.edits == edits:
+        return "current"
+    pixels = kept.copy if kept else path
+    moved = [e for e in exports_of_content(pixels) if not os.path.lexists(e.source or "")]
+    exports = [e for e in exports_from(path) or moved if e.making.content == "photo"]
+    if not exports:
+        return "changed" if kept else "never"
+    latest = exports[0]
+    same_edits = edits in (latest.own_recipe, latest.making.recipe)
+    return "current" if same_edits and latest.source_stamp.fits(pixels) else "changed"

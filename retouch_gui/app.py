@@ -13,6 +13,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from engine.core.memo import remember_on_disk
 from retouch_gui.garbage import collect_on_this_thread
 from retouch_gui.theme import apply_theme
 from retouch_gui.window import MainWindow
@@ -41,9 +42,13 @@ def start(paths: list[str]) -> MainWindow:
     window = MainWindow()
     window.show()
     submit = window.editor.workers.render.submit
+    session = window.editor.session
     if paths:
         submit(_loading(_ENGINE))
-        window.editor.session.add(paths)
+        session.start_shoot(paths)
+    elif shoot := session.recent.left_open:
+        submit(_loading(_ENGINE))
+        session.resume(shoot)
     else:
         QTimer.singleShot(_FIRST_PAINT_MS, window, partial(submit, _loading(_ENGINE + _FORMATS)))
     return window
@@ -67,6 +72,7 @@ def prepare_application() -> QApplication:
 
 
 def main(paths: list[str]) -> int:
+    remember_on_disk()
     app = prepare_application()
     window = start(paths)
     gc.freeze()  # a full collection over everything imported would stall the window
@@ -84,7 +90,7 @@ def main(paths: list[str]) -> int:
 
     sys.excepthook = report
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_anyway))
     status = app.exec()
-    window.close()  # if the session ended without closing it
+    window.close_anyway()  # if the session ended without closing it
     return status

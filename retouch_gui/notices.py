@@ -24,11 +24,13 @@ class Notice:
     topic: str  # a later notice on the same topic replaces this one
     remedy: Remedy | None = None
     details: tuple[str, ...] = ()
+    lasting: bool = False  # it is about the shoot, and stays when another photo is opened
 
 
 class Notices(QObject):
     posted = Signal(object)
     withdrawn = Signal(str)
+    moved_on = Signal()
 
     def post(
         self,
@@ -38,12 +40,17 @@ class Notices(QObject):
         topic: str = "",
         remedy: Remedy | None = None,
         details: tuple[str, ...] = (),
+        lasting: bool = False,
     ) -> None:
         topic = topic or ("news" if level == "news" else text)
-        self.posted.emit(Notice(text, level, topic, remedy, details))
+        self.posted.emit(Notice(text, level, topic, remedy, details, lasting))
 
     def error(self, text: str) -> None:
         self.post(text, "error")
 
     def withdraw(self, topic: str) -> None:
         self.withdrawn.emit(topic)
+
+    def move_on(self) -> None:
+        """Withdraw what was said about the photo that the user is leaving."""
+        self.moved_on.emit()

@@ -1,14 +1,11 @@
 """What the editor remembers between runs."""
 
-from pathlib import Path
 from typing import TypeVar
 
 import msgspec
 from PySide6.QtCore import QSettings
 
 T = TypeVar("T")
-
-_MOST_RECENT = 8
 
 
 class Preferences:
@@ -33,15 +30,3 @@ class Preferences:
 
     def flush(self) -> None:
         self._store.sync()
-
-    def recent_photos(self) -> list[Path]:
-        return [Path(path) for path in self.read("recent", list[str], [])]
-
-    def remember_photo(self, path: Path) -> None:
-        self._write_recent([path, *(other for other in self.recent_photos() if other != path)])
-
-    def forget_photo(self, path: Path) -> None:
-        self._write_recent([other for other in self.recent_photos() if other != path])
-
-    def _write_recent(self, paths: list[Path]) -> None:
-        self.write("recent", [str(path) for path in paths[:_MOST_RECENT]])

@@ -19,6 +19,7 @@ from retouch_gui.workspace import Workspace
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self._closing = False
         self.editor = editor = Editor(self)
         self.commands = commands = Commands(editor, self)
         self.welcome = Welcome(editor, commands)
@@ -27,7 +28,9 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
-        self.notice_board = NoticeBoard(editor.notices, self._pages)
+        self.notice_board = NoticeBoard(
+            editor.notices, self._pages, [self.workspace.canvas, self.welcome]
+        )
         self.status = StatusBar(editor)
         self.setStatusBar(self.status)
         more = PanelCommands(editor, self, self.workspace)
@@ -66,7 +69,17 @@ class MainWindow(QMainWindow):
             self.editor.view.set(original=False)  # the key's release will go elsewhere
         super().changeEvent(event)
 
+    def close_anyway(self) -> None:
+        """Close without asking about work that is under way."""
+        self._closing = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        asking = (may_close(self.close_anyway) for may_close in self.editor.before_closing)
+        if not (self._closing or all(asking)):
+            event.ignore()
+            return
+        self._closing = True
         geometry = bytes(self.saveGeometry().data())
         self.editor.preferences.write("geometry", geometry)
         self.workspace.remember()

@@ -1,10 +1,13 @@
 """Threads that keep slow work away from the window."""
 
 import logging
+import math
 import os
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +21,9 @@ _log = logging.getLogger(__name__)
 
 STACK_BYTES = 16 * 2**20
 """As Python gives its own threads. Qt's get 512 KB on macOS, which OpenBLAS overflows."""
+
+_LULL_S = 0.15  # a worker counts as in use this long after a job, as between a drag's frames
+_LONGEST_PAUSE_S = 3.0  # of a job that gives way, in case it holds what the other is waiting for
 
 
 def _ignore(result: object) -> None:
@@ -39,7 +45,10 @@ class Job:
 
 
 class Worker(QThread):
-    """Runs jobs one at a time. All its methods are for the window's thread."""
+    """Runs jobs one at a time. All its methods are for the window's thread.
+
+    With `gives_way_to`, its jobs pause at each report of progress while that worker is in use.
+    """
 
     progressed = Signal(float, str)
     busy_changed = Signal()
@@ -47,13 +56,17 @@ class Worker(QThread):
     _reported = Signal(object, float, str)
     _ended = Signal(object, object, object)
 
-    def __init__(self, name: str, parent: QObject) -> None:
+    def __init__(self, name: str, parent: QObject, gives_way_to: "Worker | None" = None) -> None:
         super().__init__(parent)
         self.setObjectName(name)
         self.setStackSize(STACK_BYTES)
         self._wake = threading.Condition()
-        self._waiting: list[Job] = []  # shared with the thread, under `_wake`
-        self._open: list[Job] = []  # submitted and not yet delivered
+        self._gives_way_to = gives_way_to
+        self._idle_from = 0.0  # by the monotonic clock
+        # Dictionaries stand for ordered sets: a paste may queue thousands of jobs.
+        self._waiting: dict[int, dict[Job, None]] = defaultdict(dict)  # by rank, under `_wake`
+        self._open: dict[str | None, dict[Job, None]] = {}  # by key, until they are delivered
+        self._titled: list[Job] = []
         self._stopping = False
         self._reported.connect(self._relay, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -65,20 +78,22 @@ class Worker(QThread):
     @property
     def title(self) -> str:
         """What the user is waiting for, if anything."""
-        return next((job.title for job in self._open if job.title and not job.cancelled), "")
+        return next((job.title for job in self._titled if not job.cancelled), "")
 
     def has(self, key: str) -> bool:
-        return any(job.key == key and not job.cancelled for job in self._open)
+        return any(not job.cancelled for job in self._open.get(key, ()))
 
     def submit(self, job: Job, *, interrupt: bool = True) -> None:
         """Queue a job. Without `interrupt`, a namesake that has begun still delivers."""
         if self._stopping:
             return
         if job.key:
-            self._withdraw(lambda other: other.key == job.key, begun_too=interrupt)
-        self._open.append(job)
+            self._withdraw(self._jobs([job.key]), begun_too=interrupt)
+        self._open.setdefault(job.key, {})[job] = None
+        if job.title:
+            self._titled.append(job)
         with self._wake:
-            self._waiting.append(job)
+            self._waiting[job.rank][job] = None
             self._wake.notify()
         if not self.isRunning():
             self.start(QThread.Priority.LowPriority)
@@ -86,24 +101,34 @@ class Worker(QThread):
 
     def cancel(self, *keys: str) -> None:
         """Cancel the jobs with these keys, or all jobs."""
-        self._withdraw(lambda job: not keys or job.key in keys)
+        self._withdraw(self._jobs(keys or self._open))
         self.busy_changed.emit()
 
     def stop(self) -> None:
         """Cancel all but the essential jobs, and let the thread end. Follow with `wait`."""
-        self._withdraw(lambda job: not job.essential)
+        self._withdraw(job for job in self._jobs(self._open) if not job.essential)
         with self._wake:
             self._stopping = True
             self._wake.notify()
 
-    def _withdraw(self, chosen: Callable[[Job], bool], *, begun_too: bool = True) -> None:
+    def _jobs(self, keys: Iterable[str | None]) -> list[Job]:
+        return [job for key in keys for job in self._open.get(key, ())]
+
+    def _withdraw(self, jobs: Iterable[Job], *, begun_too: bool = True) -> None:
         with self._wake:
-            for job in [job for job in self._open if chosen(job)]:
-                if job in self._waiting:
-                    self._waiting.remove(job)
-                    self._open.remove(job)
+            for job in jobs:
+                if job in self._waiting[job.rank]:
+                    del self._waiting[job.rank][job]
+                    self._close(job)
                 elif begun_too:
                     job.cancelled = True
+
+    def _close(self, job: Job) -> None:
+        del self._open[job.key][job]
+        if not self._open[job.key]:
+            del self._open[job.key]
+        if job.title:
+            self._titled.remove(job)
 
     def run(self) -> None:
         if sys.platform == "linux":  # where Qt's priorities do nothing, and this is for one thread
@@ -114,34 +139,43 @@ class Worker(QThread):
     def _run_next(self) -> bool:
         # A call of its own, so that no job's photo stays in memory while the thread sleeps.
         with self._wake:
-            self._wake.wait_for(lambda: self._waiting or self._stopping)
-            if not self._waiting:
+            self._wake.wait_for(lambda: any(self._waiting.values()) or self._stopping)
+            ranks = [rank for rank, jobs in self._waiting.items() if jobs]
+            if not ranks:
                 return False
-            job = min(self._waiting, key=lambda job: job.rank)
-            self._waiting.remove(job)
+            job = next(iter(self._waiting[min(ranks)]))
+            del self._waiting[job.rank][job]
 
         def progress(done: float, step: str) -> None:
+            self._give_way(job)
             if job.cancelled:
                 raise Cancelled
             if job.title:
                 self._reported.emit(job, done, step)
 
         result, error = None, None
+        self._idle_from = math.inf
         try:
             result = job.work(progress)
         except Cancelled:
             job.cancelled = True
         except Exception as cause:
             error = _explained(cause)
+        self._idle_from = time.monotonic() + _LULL_S
         self._ended.emit(job, result, error)
         return True
+
+    def _give_way(self, job: Job) -> None:
+        other, latest = self._gives_way_to, time.monotonic() + _LONGEST_PAUSE_S
+        while other and not job.cancelled and time.monotonic() < min(other._idle_from, latest):
+            time.sleep(0.01)
 
     def _relay(self, job: Job, done: float, step: str) -> None:
         if not job.cancelled:
             self.progressed.emit(done, step)
 
     def _deliver(self, job: Job, result: object, error: RetouchError | None) -> None:
-        self._open.remove(job)
+        self._close(job)
         if self._stopping:
             if error and job.essential:
                 _log.error("%s", error)  # there is no window left to say it in
@@ -180,7 +214,9 @@ class Workers:
         self.tasks = Worker("tasks", parent)  # exports, libraries and prototypes
         self.disk = Worker("disk", parent)  # sidecars and presets, in the order asked for
         self.thumbnails = Worker("thumbnails", parent)
-        self.all = (self.render, self.tasks, self.disk, self.thumbnails)
+        # Other photos than the open one, one at a time, which bounds the memory.
+        self.background = Worker("background", parent, gives_way_to=self.render)
+        self.all = (self.render, self.tasks, self.disk, self.thumbnails, self.background)
 
     def shut_down(self) -> None:
         for worker in self.all:

@@ -23,21 +23,23 @@ class PhotoCommands(CommandGroup):
         super().__init__(editor, window)
         session = editor.session
         self.open = self.action("&Open Photos…", self._open, keys=[_Standard.Open])
-        self.open_folder = self.action("Open &Folder…", self._open_folder, keys=["Ctrl+Shift+O"])
+        self.open_folder = self.action(
+            "Open &Folder…", self._open_folder, keys=["Ctrl+Shift+O"], tip="Start a new shoot."
+        )
         self.sample = self.action("Try a &Sample", self._try_sample)
         self.recent = QMenu("Open &Recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self.next = self.action(
             "&Next Photo",
             lambda: session.step(1),
-            keys=["Ctrl+Right"],
-            when=lambda: session.documents and session.wanted is not session.documents[-1],
+            keys=["Right", "Ctrl+Right"],
+            when=lambda: len(session.documents) > 1,
         )
         self.previous = self.action(
             "&Previous Photo",
             lambda: session.step(-1),
-            keys=["Ctrl+Left"],
-            when=lambda: session.documents and session.wanted is not session.documents[0],
+            keys=["Left", "Ctrl+Left"],
+            when=lambda: len(session.documents) > 1,
         )
         self.close = self.action(
             "&Close Photo",
@@ -53,7 +55,10 @@ class PhotoCommands(CommandGroup):
 
     def _open_folder(self) -> None:
         start = files.last_folder(self.editor)
-        files.choose_folder(self.window, "Open Folder", start, self._add)
+        session = self.editor.session
+        files.choose_folder(
+            self.window, "Open Folder", start, lambda folder: session.start_shoot([folder])
+        )
 
     def _try_sample(self) -> None:
         self.editor.workers.disk.submit(Job("sample", _copy_sample, self._add))
@@ -63,8 +68,10 @@ class PhotoCommands(CommandGroup):
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in self.editor.preferences.recent_photos():
-            self.recent.addAction(for_menu(path.name), partial(self._add, path))
+        session = self.editor.session
+        for shoot in session.recent:
+            if shoot.sources[:1] != session.shoot.sources[:1]:
+                self.recent.addAction(for_menu(shoot.name), partial(session.resume, shoot))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
 

@@ -26,8 +26,9 @@ def pictures_folder() -> Path:
 
 
 def last_folder(editor: Editor) -> Path:
-    recent = editor.preferences.recent_photos()
-    return recent[0].parent if recent else pictures_folder()
+    session = editor.session
+    shoot = session.shoot if session.documents else next(iter(session.recent), None)
+    return (shoot.current or shoot.sources[0]).parent if shoot else pictures_folder()
 
 
 def choose_photos(

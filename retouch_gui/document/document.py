@@ -1,27 +1,52 @@
 """One photo's recipe and its history."""
 
-from pathlib import Path
+from __future__ import annotations
 
-from PySide6.QtCore import QObject, Signal
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Protocol
+
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.recipe import UNTOUCHED, Recipe
+from retouch_gui.document.stamps import Stamp
 
 
-class Document(QObject):
-    """A photo in the filmstrip. It holds no pixels, so hundreds cost nothing."""
+class Owner(Protocol):
+    def new_history(self) -> QUndoStack: ...
 
-    changed = Signal()  # also at each step of a drag
-    committed = Signal()  # by an edit, an undo or a redo: time to save
+    def recipe_moved(self, document: Document) -> None:
+        """Called at each step of a drag too."""
 
-    def __init__(self, path: Path, parent: QObject) -> None:
-        super().__init__(parent)
-        self.path = path
-        self.history = QUndoStack(self)
+    def recipe_committed(self, document: Document) -> None:
+        """Called after an edit, an undo or a redo: time to save."""
+
+
+class Document:
+    """A photo in the filmstrip. It holds no pixels and no Qt object, so thousands cost nothing."""
+
+    def __init__(self, path: Path, owner: Owner) -> None:
+        self.path, self._owner = path, owner
         self.recipe = UNTOUCHED
         self.restored = False  # whether its saved edits have been looked for
-        self._settled = UNTOUCHED  # the recipe before the drag
+        self.closed = False
+        self.stamp: Stamp | None = None  # of the file, when it was last looked at
+        self.problem: str | None = None  # why it could not be opened
+        self.faces: int | None = None  # None: not looked for yet
+        self.rating = 0
+        self.rejected = False
+        self.delivery: Literal["exported", "changed"] | None = None
+        self.settled = UNTOUCHED  # the recipe before the drag
         self._drag_label: str | None = None
+
+    @cached_property
+    def history(self) -> QUndoStack:
+        return self._owner.new_history()
+
+    @property
+    def has_history(self) -> bool:
+        return "history" in vars(self) and self.history.count() > 0
 
     @property
     def dragging(self) -> bool:
@@ -29,57 +54,117 @@ class Document(QObject):
 
     @property
     def edited(self) -> bool:
-        return self._settled != UNTOUCHED
+        return self.settled != UNTOUCHED
 
     def restore(self, recipe: Recipe) -> None:
         """Start the history from saved edits."""
-        self.recipe = self._settled = recipe
+        self.recipe = self.settled = recipe
         self.restored = True
-        self.changed.emit()
+        self._owner.recipe_moved(self)
+
+    def close(self) -> None:
+        self.closed = True
+        if history := vars(self).pop("history", None):
+            history.deleteLater()
 
     def drag(self, recipe: Recipe, label: str) -> None:
         """Show a recipe that is not yet a step of the history."""
         self.recipe, self._drag_label = recipe, label
-        self.changed.emit()
+        self._owner.recipe_moved(self)
 
     def finish_drag(self, gesture: object = None) -> None:
         """Make the drag one step. Steps in a row with the same `gesture` become one."""
         if self._drag_label is None:
             return
         label, self._drag_label = self._drag_label, None
-        if self.recipe == self._settled:
-            self.changed.emit()
+        if self.recipe == self.settled:
+            self._owner.recipe_moved(self)
         else:
-            self.history.push(_Step(self, self._settled, self.recipe, label, gesture))
+            self.history.push(_Step(self, self.recipe, label, gesture=gesture))
 
     def commit(self, recipe: Recipe, label: str) -> None:
         self.finish_drag()
-        if recipe != self._settled:
-            self.history.push(_Step(self, self._settled, recipe, label, None))
+        if recipe != self.settled:
+            self.history.push(_Step(self, recipe, label))
 
     def step_back_to(self, recipe: Recipe) -> bool:
-        """Undo until the recipe is this one. Return False, and stay, if it never was."""
+        """Undo this photo's own steps until the recipe is this one, or return False and stay."""
         self.finish_drag()
         for index in reversed(range(self.history.index())):
             step = self.history.command(index)
-            if isinstance(step, _Step) and step.before == recipe:
+            if not isinstance(step, _Step) or step.shared:
+                break
+            if step.before == recipe:
                 self.history.setIndex(index)
                 return True
         return False
 
     def _settle(self, recipe: Recipe) -> None:
-        self.recipe = self._settled = recipe
+        changed = recipe != self.settled
+        self.recipe = self.settled = recipe
         self._drag_label = None
-        self.changed.emit()
-        self.committed.emit()
+        self._owner.recipe_moved(self)
+        if changed:
+            self._owner.recipe_committed(self)
+
+
+class SharedEdit:
+    """One edit of many photos. Undo or Redo on any of them does the same on the others.
+
+    A photo that has been edited since is left as it is. `moved` is told whether it was undone,
+    how many photos went along, and how many were left.
+    """
+
+    def __init__(self, label: str, moved: Callable[[SharedEdit, int, int], None]) -> None:
+        self.label, self._moved = label, moved
+        self.undone = False
+        self._members: dict[Document, bool] = {}  # with whether the edit changed it
+        self._busy = False
+
+    def add(self, document: Document, recipe: Recipe) -> None:
+        """Make the step, even if it changes nothing: Undo must be found on the open photo."""
+        document.finish_drag()
+        self._members[document] = recipe != document.settled
+        self._busy = True
+        document.history.push(_Step(document, recipe, self.label, shared=self))
+        self._busy = False
+
+    def move(self, *, undo: bool, begun_on: Document | None = None) -> None:
+        if self._busy:
+            return
+        self._busy, self.undone = True, undo
+        along = left = 0
+        for document, changed in self._members.items():
+            if document is begun_on or (not document.closed and self._follow(document, undo)):
+                along += changed
+            else:
+                left += changed
+        self._busy = False
+        self._moved(self, along, left)
+
+    def _follow(self, document: Document, undo: bool) -> bool:
+        document.finish_drag()
+        history = document.history
+        step = history.command(history.index() - undo)
+        if not (isinstance(step, _Step) and step.shared is self):
+            return False
+        history.setIndex(history.index() + (-1 if undo else 1))
+        return True
 
 
 class _Step(QUndoCommand):
     def __init__(
-        self, document: Document, before: Recipe, after: Recipe, label: str, gesture: object
+        self,
+        document: Document,
+        after: Recipe,
+        label: str,
+        *,
+        gesture: object = None,
+        shared: SharedEdit | None = None,
     ) -> None:
         super().__init__(label)
-        self.document, self.before, self.after, self.gesture = document, before, after, gesture
+        self.document, self.before, self.after = document, document.settled, after
+        self.gesture, self.shared = gesture, shared
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1
@@ -94,6 +179,10 @@ class _Step(QUndoCommand):
 
     def redo(self) -> None:
         self.document._settle(self.after)
+        if self.shared:
+            self.shared.move(undo=False, begun_on=self.document)
 
     def undo(self) -> None:
         self.document._settle(self.before)
+        if self.shared:
+            self.shared.move(undo=True, begun_on=self.document)

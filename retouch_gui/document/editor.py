@@ -1,6 +1,6 @@
 """Everything that the canvas, the panels and the commands share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,6 +12,7 @@ from retouch_gui.document.pigment import PigmentStudy
 from retouch_gui.document.preview import Preview
 from retouch_gui.document.session import Session
 from retouch_gui.document.view import View
+from retouch_gui.document.watching import Watch
 from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
 from retouch_gui.workers import Workers
@@ -31,6 +32,8 @@ class Editor(QObject):
         self.workers = Workers(self)
         self.view = View(self.preferences, self)
         self.viewport = Viewport(self)
+        # Each may return False to keep the window open, ask, and then call its argument to close.
+        self.before_closing: list[Callable[[Callable[[], None]], bool]] = []
         self.selected_ids: frozenset[int] = frozenset()
         self.face: int | None = None  # whose sliders are shown; None: everyone's
         self.session = session = Session(self.workers, self.notices, self.preferences, self)
@@ -38,6 +41,7 @@ class Editor(QObject):
         self.analysis = Analysis(session, self.workers.render, self.notices)
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         self.pigment = PigmentStudy(session, self.workers.render)
+        self.watch = Watch(session, self.workers.disk, self.notices)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         self._mid_drag = False
@@ -45,6 +49,7 @@ class Editor(QObject):
         for signal in (
             session.loading_changed,
             session.documents_changed,
+            session.selection_changed,
             self.analysis.changed,
         ):
             signal.connect(self.changed)

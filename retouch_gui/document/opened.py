@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box, Grid
 from engine.core.progress import Progress
+from retouch_gui.document.stamps import stamp_of
 
 if TYPE_CHECKING:
     from engine.photo.display import Display
@@ -31,6 +32,7 @@ class OpenPhoto:
         from engine.preview.pyramid import screen_pyramid
         from engine.shoot.sidecar import load_sidecar
 
+        self.stamp = stamp_of(path)  # before the reading, so that a write during it is noticed
         self.photo = photo = read_photo(path)
         progress(0.6, "Preparing the preview")
         self.frame = Box.of(photo.pixels)

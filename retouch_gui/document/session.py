@@ -1,30 +1,37 @@
-"""The photos in the filmstrip, and which of them is open."""
+"""The photos of the shoot, and which of them is open."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoGroup
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoGroup, QUndoStack
 
 from engine.core.errors import RetouchError
-from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
-from retouch_gui.document.document import Document
+from retouch_gui.document.document import Document, SharedEdit
+from retouch_gui.document.filters import Filter
 from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.document.shoots import Listing, RecentShoots, Shoot, list_photos
 from retouch_gui.document.sidecars import Sidecars
-from retouch_gui.notices import Notices
+from retouch_gui.document.stamps import stamp_of
+from retouch_gui.notices import Notices, Remedy
 from retouch_gui.preferences import Preferences
+from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Workers
+
+_REFILTER_MS = 100  # a background job may change hundreds of photos in a row
 
 
 class Session(QObject):
     """The open photo stays until the next has loaded, so a bad file takes nothing away."""
 
-    documents_changed = Signal()
+    documents_changed = Signal()  # which there are, or which are shown
+    selection_changed = Signal()
     document_edited = Signal(object)
+    document_changed = Signal(object)  # its edits, or anything else that a badge shows
     loading_changed = Signal()
     photo_changed = Signal()
     recipe_changed = Signal()
@@ -37,11 +44,21 @@ class Session(QObject):
         self.sidecars = Sidecars(workers.disk, notices)
         self.histories = QUndoGroup(self)
         self.display_profile = preferences.read("display_profile", str, "") or None
+        self.recent = RecentShoots(preferences)
+        self.shoot = Shoot()
         self.documents: list[Document] = []
-        self.selected: list[Document] = []  # in the filmstrip
+        self.filter = Filter()
+        self.shown: list[Document] = []  # those that pass the filter
+        self.selected: list[Document] = []
         self.current: Document | None = None
         self.opened: OpenPhoto | None = None  # the pixels of `current`
+        self.prepared: dict[Document, OpenPhoto] = {}  # those of its neighbours
         self.loading: Document | None = None
+        self._once_reloaded: list[Callable[[], None]] = []
+        self._refiltering = QTimer(self, singleShot=True, interval=_REFILTER_MS)
+        self._refiltering.timeout.connect(self._refilter)
+        self.document_edited.connect(self.document_changed)
+        self.document_changed.connect(self._refilter_soon)
 
     @property
     def recipe(self) -> Recipe:
@@ -62,117 +79,225 @@ class Session(QObject):
         twins = [Path(each.recipe.shine.crossed) for each in self.documents if each.recipe.shine]
         return [document.path for document in self.documents] + twins
 
-    def use_display_profile(self, profile: str | None) -> None:
-        self.display_profile = profile
-        self._preferences.write("display_profile", profile or "")
-        if self.wanted:
-            self._load(self.wanted)
+    # The shoot
+
+    def start_shoot(self, paths: Iterable[str | Path]) -> None:
+        """Put photos, and those in folders, in the place of the present ones."""
+        self._list(paths, partial(self._start_listed, None))
+
+    def resume(self, shoot: Shoot) -> None:
+        self._list(shoot.sources, partial(self._start_listed, shoot))
 
     def add(self, paths: Iterable[str | Path]) -> None:
-        """Put photos, and those in folders, in the filmstrip and open the first."""
-        work = partial(_list_photos, [Path(path) for path in paths])
-        self._worker.submit(Job(None, work, self._add_listed, title="Opening", rank=-2))
+        """Add photos, and those in folders, to the shoot and open the first."""
+        self._list(paths, self._add_listed)
 
-    def show(self, document: Document) -> None:
+    def remove(self, documents: Sequence[Document]) -> None:
+        """Take photos out of the shoot. Their files and saved edits stay."""
+        leaving = set(documents)
+        place = self.documents.index(self.wanted) if self.wanted else 0
+        onwards = [*self.documents[place:], *reversed(self.documents[:place])]
+        staying = [each for each in onwards if each not in leaving and not each.problem]
+        self._drop(leaving)
+        self.shoot.closed |= {document.path for document in leaving}
+        if not self.documents:
+            self.shoot, self.filter = Shoot(), Filter()
+        self.recent.remember(self.shoot)
+        self._refilter(always=True)
+        if staying and not self.wanted:
+            self._load(next(filter(self.filter.passes, staying), staying[0]), onwards=1)
+
+    def use_export_folder(self, folder: Path | None) -> None:
+        self.shoot.export_folder = folder
+        self.recent.remember(self.shoot)
+
+    def close(self) -> None:
+        if self.documents:
+            self.recent.remember(self.shoot)
+        self._set_current(None, None)
+
+    def _list(self, paths: Iterable[str | Path], then: Callable[[Listing], None]) -> None:
+        work = partial(list_photos, [Path(path) for path in paths])
+        self._worker.submit(Job(None, work, then, title="Opening", rank=-2))
+
+    def _start_listed(self, shoot: Shoot | None, listing: Listing) -> None:
+        if listing.photos:
+            self.close()
+            self._drop(set(self.documents))
+            self.shoot, self.filter = Shoot(), Filter()
+        self._add_listed(listing, shoot)
+
+    def _add_listed(self, listing: Listing, resumed: Shoot | None = None) -> None:
+        if listing.photos:
+            self._notices.move_on()
+            self._take_in(listing, resumed)
+        if problems := listing.problems:
+            text = problems[0] if len(problems) == 1 else f"{len(problems)} could not be opened."
+            details = tuple(problems) if len(problems) > 1 else ()
+            self._notices.post(text, "error", topic="opening", details=details)
+
+    def _take_in(self, listing: Listing, resumed: Shoot | None) -> None:
+        shoot, paths, first = self.shoot, listing.photos, listing.sources[0]
+        start = None
+        if resumed:  # with all its sources, as a card that is missing today may come back
+            self.shoot = resumed
+            paths, start = [p for p in paths if p not in resumed.closed] or paths, resumed.current
+        else:
+            if not shoot.sources and (earlier := self.recent.starting_with(first)):
+                shoot.export_folder = earlier.export_folder
+                start = earlier.current if first != paths[0] else None  # only within a folder
+            shoot.sources = list(dict.fromkeys([*shoot.sources, *listing.sources]))
+            shoot.closed.difference_update(paths)
+        known = {document.path: document for document in self.documents}
+        known |= {path: Document(path, self) for path in paths if path not in known}
+        self.documents = list(known.values())
+        self.recent.remember(self.shoot)
+        self._refilter(always=True)
+        self.show(known[start if start in known else paths[0]], onwards=int(not self.current))
+
+    def _drop(self, leaving: set[Document]) -> None:
+        if self.loading in leaving:
+            self.stop_loading()
+        if self.current in leaving:
+            self._set_current(None, None)
+        self.documents = [each for each in self.documents if each not in leaving]
+        for document in leaving:
+            self.prepared.pop(document, None)
+            self.sidecars.forget(document)
+            document.close()
+
+    # What is shown and selected
+
+    def use_filter(self, chosen: Filter) -> None:
+        self.filter = chosen
+        self._refilter(always=True)
+        if self.shown and self.wanted not in self.shown:
+            self.show(self.neighbour(1) or self.shown[0])
+
+    def select(self, documents: Iterable[Document]) -> None:
+        """With none, the open photo is meant."""
+        chosen = list(documents) or ([self.wanted] if self.wanted else [])
+        if chosen != self.selected:
+            self.selected = chosen
+            self.selection_changed.emit()
+
+    def _refilter_soon(self) -> None:
+        if self.filter != Filter() and not self._refiltering.isActive():
+            self._refiltering.start()
+
+    def _refilter(self, *, always: bool = False) -> None:
+        shown = list(filter(self.filter.passes, self.documents))
+        if always or shown != self.shown:
+            self.shown, visible = shown, set(shown)
+            self.select(each for each in self.selected if each in visible)
+            self.documents_changed.emit()
+
+    # The open photo
+
+    def neighbour(self, by: int) -> Document | None:
+        """Return the next photo that is shown and can be opened, or with -1 the one before."""
+        return self._beside(self.wanted, by) if self.wanted else None
+
+    def step(self, by: int) -> None:
+        if document := self.neighbour(by):
+            self.select([document])
+            self.show(document, onwards=by)
+
+    def show(self, document: Document, *, onwards: int = 0) -> None:
+        """Open a photo. If it is unreadable, go `onwards` to its neighbour on that side."""
         if document is self.current:
             self.stop_loading()
         elif document is not self.loading:
-            self._load(document)
-
-    def step(self, by: int) -> None:
-        """Open the next photo, or with -1 the one before."""
-        if self.wanted:
-            index = self.documents.index(self.wanted) + by
-            if 0 <= index < len(self.documents):
-                self.show(self.documents[index])
+            if self.wanted:
+                self._notices.move_on()
+            self._load(document, onwards=onwards)
 
     def stop_loading(self) -> None:
         self._worker.cancel("open")
+        self._once_reloaded = []
         self._set_loading(None)
 
-    def remove(self, documents: Sequence[Document]) -> None:
-        """Take photos out of the filmstrip. Their files and saved edits stay."""
-        place = self.documents.index(self.wanted) if self.wanted else 0
-        if self.loading in documents:
-            self.stop_loading()
-        if self.current in documents:
-            self._set_current(None, None)
-        self.documents = [each for each in self.documents if each not in documents]
-        self.selected = [each for each in self.selected if each not in documents]
-        for document in documents:
-            self.sidecars.forget(document)
-            self.histories.removeStack(document.history)
-            document.deleteLater()
-        self.documents_changed.emit()
-        if self.documents and not self.wanted:
-            self._load(self.documents[min(place, len(self.documents) - 1)])
+    def reload(self) -> None:
+        """Read the open photo from its file again."""
+        if self.wanted:
+            self._load(self.wanted)
 
-    def close(self) -> None:
-        self._set_current(None, None)
+    def when_up_to_date(self, then: Callable[[], None]) -> None:
+        """Call `then` once the open pixels are those of the file, unless the user moves on."""
+        if not (self.current and self.opened) or self.loading not in (None, self.current):
+            return
+        if not self.loading and stamp_of(self.current.path) in (self.opened.stamp, None):
+            then()
+            return
+        if not self.loading:
+            self.reload()
+        self._once_reloaded.append(then)
 
-    def _add_listed(self, listed: tuple[list[Path], list[str]]) -> None:
-        paths, problems = listed
-        for problem in problems:
-            self._notices.error(problem)
-        known = {document.path: document for document in self.documents}
-        for path in paths:
-            if path not in known:
-                known[path] = self._new_document(path)
-        self.documents = list(known.values())
-        if paths:
-            self.documents_changed.emit()
-            self.show(known[paths[0]])
+    def use_display_profile(self, profile: str | None) -> None:
+        self.display_profile = profile
+        self._preferences.write("display_profile", profile or "")
+        self.prepared.clear()
+        self.reload()
 
-    def _new_document(self, path: Path) -> Document:
-        document = Document(path, self)
-        document.changed.connect(partial(self._relay_change, document))
-        document.committed.connect(partial(self._save, document))
-        self.histories.addStack(document.history)
-        return document
+    def _beside(self, document: Document, by: int) -> Document | None:
+        place = self.documents.index(document)
+        further = self.documents[place + 1 :] if by > 0 else reversed(self.documents[:place])
+        return next((each for each in further if self.filter.passes(each) and not each.problem), None)
 
-    def _relay_change(self, document: Document) -> None:
-        if document is self.current:
-            self.recipe_changed.emit()
-        if not document.dragging:
-            self.document_edited.emit(document)
-
-    def _save(self, document: Document) -> None:
-        opened = self.opened if document is self.current else None
-        self.sidecars.save(document, opened.photo if opened else None)
-
-    def after_restoring(self, then: Callable[[], None]) -> None:
-        """Call `then` once the saved edits of every photo are known."""
-        self.sidecars.restore(self.documents, then)
-
-    def _load(self, document: Document) -> None:
+    def _load(self, document: Document, *, onwards: int = 0) -> None:
         if self.current:
             self.current.finish_drag()
+        if document is not self.current:
+            self._once_reloaded = []
+        if opened := self.prepared.pop(document, None):
+            self._worker.cancel("open")
+            self._loaded(document, opened)
+            return
         self._set_loading(document)
         work = partial(OpenPhoto, document.path, self.display_profile)
-        done, failed = partial(self._loaded, document), partial(self._not_loaded, document)
+        done, failed = partial(self._loaded, document), partial(self._not_loaded, document, onwards)
         self._worker.submit(Job("open", work, done, failed, title="Opening", rank=-1))
 
     def _loaded(self, document: Document, opened: OpenPhoto) -> None:
         if not document.restored:
             self.sidecars.hand_to(document, opened.saved)
-        self._preferences.remember_photo(document.path)
+        if self.current and self.opened and document is not self.current:
+            self.prepared[self.current] = self.opened
+        document.stamp, document.problem, self.shoot.current = opened.stamp, None, document.path
+        self.loading = None
         self._set_current(document, opened)
         self._set_loading(None)
+        self.document_changed.emit(document)
         if opened.warnings:
             self._notices.post("\n".join(opened.warnings), "warning", topic="photo")
-        self.sidecars.restore(self.documents)
+        waiting, self._once_reloaded = self._once_reloaded, []
+        for then in waiting:
+            then()
 
-    def _not_loaded(self, document: Document, error: RetouchError) -> None:
-        self._notices.error(str(error))
-        self._preferences.forget_photo(document.path)
-        if document.history.count() or document is self.current:
-            self._set_loading(None)  # its history may be wanted once the file is back
+    def _not_loaded(self, document: Document, onwards: int, error: RetouchError) -> None:
+        """A photo of a folder stays, so that an export names it and nobody misses it."""
+        self._notices.post(str(error), "error", topic="opening")
+        self._once_reloaded = []
+        if document is not self.current:
+            document.problem = str(error)
+            self.document_changed.emit(document)
+        beside = self._beside(document, onwards) if onwards else None
+        if not (beside or self.current):
+            beside = self._beside(document, 1) or self._beside(document, -1)
+        if beside and beside is not self.current:
+            self._load(beside, onwards=onwards)
         else:
+            self._set_loading(None)
+        if document.problem and document.path in self.shoot.sources and not document.has_history:
+            self.recent.forget(self.shoot)
+            self.shoot.sources.remove(document.path)
             self.remove([document])
 
     def _set_loading(self, document: Document | None) -> None:
         self.loading = document
         self._activate_history()
+        if self.wanted not in self.selected:
+            self.select([])
         self.loading_changed.emit()
 
     def _set_current(self, document: Document | None, opened: OpenPhoto | None) -> None:
@@ -183,25 +308,47 @@ class Session(QObject):
         self._notices.withdraw("photo")
         self.photo_changed.emit()
 
+    # Edits
+
+    def after_restoring(self, then: Callable[[], None]) -> None:
+        """Call `then` once the saved edits of every photo are known."""
+        self.sidecars.restore(self.documents, then)
+
+    def commit_many(self, recipes: Mapping[Document, Recipe], label: str) -> None:
+        """Change several photos in one step, which Undo takes back on all."""
+        changes = {each: new for each, new in recipes.items() if new != each.recipe}
+        if list(changes) == [self.current] and self.current:
+            self.current.commit(changes[self.current], label)
+        elif changes:
+            edit = self.shared_edit(f"{label} on {counted(len(changes), 'photo')}")
+            for document, recipe in changes.items():
+                edit.add(document, recipe)
+            if self.wanted and self.wanted not in changes:
+                edit.add(self.wanted, self.wanted.recipe)
+
+    def shared_edit(self, label: str) -> SharedEdit:
+        return SharedEdit(label, self._tell_of)
+
+    def new_history(self) -> QUndoStack:
+        return QUndoStack(self.histories)
+
+    def recipe_moved(self, document: Document) -> None:
+        if document is self.current:
+            self.recipe_changed.emit()
+        if not document.dragging:
+            self.document_edited.emit(document)
+
+    def recipe_committed(self, document: Document) -> None:
+        opened = self.opened if document is self.current else None
+        self.sidecars.save(document, opened.photo if opened else None)
+
+    def _tell_of(self, edit: SharedEdit, along: int, left: int) -> None:
+        text = f"{'Undone' if edit.undone else 'Redone'} on {counted(along, 'photo')}."
+        if left:
+            text += f" {left} that changed since {'stays' if left == 1 else 'stay'} as before."
+        back = Remedy("Redo" if edit.undone else "Undo", partial(edit.move, undo=not edit.undone))
+        self._notices.post(text, remedy=back)
+
     def _activate_history(self) -> None:
         history = self.current.history if self.current and not self.loading else None
         self.histories.setActiveStack(history)  # type: ignore[arg-type]
-
-
-def _list_photos(paths: list[Path], progress: Progress) -> tuple[list[Path], list[str]]:
-    """Return the files, with each folder replaced by its photos, and what went wrong."""
-    from engine.photo.formats import photos_in
-
-    photos: list[Path] = []
-    problems = []
-    for path in paths:
-        try:
-            found = photos_in(path) if path.is_dir() else [path]
-        except (RetouchError, OSError) as error:
-            problems.append(str(error))
-            continue
-        if not found:
-            problems.append(f"There are no photos in {path}.")
-        # One name for one photo, or two histories would fight over its sidecar.
-        photos += [each.parent.resolve() / each.name for each in found]
-    return photos, problems

@@ -1,21 +1,23 @@
-"""Notices, floating over the top of the photo so that nothing shifts when one appears."""
+"""Notices, floating at the foot of the photo: nothing shifts, and no face is covered."""
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPlainTextEdit, QWidget
 
 from retouch_gui import theme
 from retouch_gui.notices import Notice, Notices
 from retouch_gui.widgets.controls import button, icon_button
-from retouch_gui.widgets.text import label
+from retouch_gui.widgets.text import label, say
 
 _ICONS = {
     "news": ("information-outline", theme.MUTED),
     "warning": ("alert-outline", theme.ACCENT),
     "error": ("alert-circle-outline", theme.DANGER),
 }
-_MOST_SHOWN = 3
-_WIDEST = 620
+_WIDEST = 680
+_GAP = 8
 _NEWS_MS, _NEWS_WITH_BUTTON_MS = 3500, 9000
 
 
@@ -34,13 +36,16 @@ class NoticeCard(QFrame):
         self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         dismiss = QAction(theme.icon("close"), "Dismiss", self)
         dismiss.triggered.connect(lambda: notices.withdraw(notice.topic))
+        self.more = label(role="note")
+        self.more.setToolTip("Dismiss this one to see the next.")
         grid = QGridLayout(self)
         grid.setContentsMargins(12, 7, 7, 7)
         grid.setHorizontalSpacing(10)
         grid.setColumnStretch(1, 1)
         grid.addWidget(sign, 0, 0)
         grid.addWidget(self._text, 0, 1)
-        grid.addWidget(icon_button(dismiss), 0, 3)
+        grid.addWidget(icon_button(dismiss), 0, 4)
+        grid.addWidget(self.more, 0, 3)
         if remedy := notice.remedy:
             go = button(remedy.text)
             go.clicked.connect(dismiss.trigger)
@@ -51,7 +56,7 @@ class NoticeCard(QFrame):
             details.setPlainText("\n".join(notice.details))
             details.setAccessibleName("Details")
             details.setFixedHeight(90)
-            grid.addWidget(details, 1, 1, 1, 2)
+            grid.addWidget(details, 1, 1, 1, 3)
         if notice.level == "news":
             wait = _NEWS_WITH_BUTTON_MS if notice.remedy else _NEWS_MS
             QTimer.singleShot(wait, dismiss, dismiss.trigger)
@@ -65,38 +70,52 @@ class NoticeCard(QFrame):
 
 
 class NoticeBoard(QObject):
-    """Shows the newest few. Older ones come forward as those are dismissed."""
+    """Shows the newest problem and the newest news. An older problem waits behind the newest."""
 
-    def __init__(self, notices: Notices, over: QWidget) -> None:
+    def __init__(self, notices: Notices, over: QWidget, stages: Sequence[QWidget]) -> None:
+        """Cards lie at the foot of the first of `stages` that is visible."""
         super().__init__(over)
-        self._notices, self._over = notices, over
+        self._notices, self._over, self._stages = notices, over, stages
         self.cards: dict[str, NoticeCard] = {}
         notices.posted.connect(self._post)
         notices.withdrawn.connect(self._withdraw)
-        over.installEventFilter(self)
+        notices.moved_on.connect(self._clear)
+        for stage in stages:
+            stage.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Show):
             self.arrange()
         return False
 
     def _post(self, notice: Notice) -> None:
-        self._withdraw(notice.topic)
+        same = [topic for topic, card in self.cards.items() if card.notice.text == notice.text]
+        self._withdraw(notice.topic, *same)
         self.cards[notice.topic] = NoticeCard(notice, self._notices, self._over)
         self.arrange()
 
-    def _withdraw(self, topic: str) -> None:
-        if card := self.cards.pop(topic, None):
-            card.hide()
-            card.deleteLater()
+    def _clear(self) -> None:
+        self._withdraw(*(topic for topic, card in self.cards.items() if not card.notice.lasting))
+
+    def _withdraw(self, *topics: str) -> None:
+        if leaving := [self.cards.pop(topic) for topic in self.cards.keys() & topics]:
+            for card in leaving:
+                card.hide()
+                card.deleteLater()
             self.arrange()
 
     def arrange(self) -> None:
-        top, room = 48, self._over.width()
-        for place, card in enumerate(reversed(self.cards.values())):
-            card.setVisible(place < _MOST_SHOWN)
-            if place < _MOST_SHOWN:
-                size = card.size_within(room - 24)
-                card.setGeometry((room - size.width()) // 2, top, size.width(), size.height())
-                card.raise_()
-                top += size.height() + 6
+        stage = next((each for each in self._stages if each.isVisible()), self._over)
+        room = QRect(stage.mapTo(self._over, QPoint()), stage.size())
+        news = [card for card in self.cards.values() if card.notice.level == "news"]
+        problems = [card for card in self.cards.values() if card not in news]
+        shown, bottom = problems[-1:] + news[-1:], room.bottom()
+        for card in self.cards.values():
+            waiting = len(problems) - 1 if card in problems else 0
+            say(card.more, f"+{waiting} more" if waiting else None)
+            card.setVisible(card in shown)
+        for card in shown:
+            size = card.size_within(room.width() - 2 * _GAP)
+            bottom -= size.height() + _GAP
+            card.setGeometry(QRect(QPoint(room.center().x() - size.width() // 2, bottom), size))
+            card.raise_()

@@ -23,8 +23,9 @@ class Welcome(QWidget):
         logo = QLabel()
         logo.setPixmap(theme.app_icon().pixmap(QSize(88, 88), self.devicePixelRatioF()))
         self.open = action_button(commands.photos.open, "Open photos…", role="primary")
+        self.open_folder = action_button(commands.photos.open_folder, "Open a folder…")
         self.sample = action_button(commands.photos.sample, "Try a sample")
-        for each in (self.open, self.sample):
+        for each in (self.open, self.open_folder, self.sample):
             each.setMinimumSize(140, 32)
         zone = QFrame()
         zone.setObjectName("dropZone")
@@ -35,7 +36,7 @@ class Welcome(QWidget):
         inside.addWidget(label("Drop portraits here", role="title"), 0, _CENTRED)
         inside.addWidget(label("JPEG, RAW, TIFF, HEIC, PNG, WebP or PSD", role="note"), 0, _CENTRED)
         inside.addSpacing(14)
-        inside.addWidget(row(self.open, self.sample), 0, _CENTRED)
+        inside.addWidget(row(self.open, self.open_folder, self.sample), 0, _CENTRED)
 
         self._heading = label("Recent", role="heading")
         self.recent: list[QPushButton] = []
@@ -54,10 +55,11 @@ class Welcome(QWidget):
             link.hide()
             link.deleteLater()
         self.recent = []
-        for path in self._editor.preferences.recent_photos()[:_MOST_RECENT]:
-            name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 420)
-            link = button(for_menu(name), role="link", tip=for_tooltip(str(path)))
-            link.clicked.connect(lambda _=False, path=path: self._editor.session.add([path]))
+        session = self._editor.session
+        for shoot in list(session.recent)[:_MOST_RECENT]:
+            name = self.fontMetrics().elidedText(shoot.name, Qt.TextElideMode.ElideMiddle, 420)
+            link = button(for_menu(name), role="link", tip=for_tooltip(str(shoot.sources[0])))
+            link.clicked.connect(lambda _=False, shoot=shoot: session.resume(shoot))
             self._list.addWidget(link, 0, _CENTRED)
             self.recent.append(link)
         self._heading.setVisible(bool(self.recent))

@@ -50,7 +50,7 @@ def launch(application, renderers, qtbot, tmp_path_factory, caplog):
     def close():
         while windows:
             window = windows.pop()
-            window.close()
+            window.close_anyway()
             running = [w.objectName() for w in window.editor.workers.all if w.isRunning()]
             window.deleteLater()
             pump()

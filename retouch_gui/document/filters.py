@@ -1,0 +1,30 @@
+"""Choosing which photos of the shoot are shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from retouch_gui.document.document import Document
+
+KINDS: dict[str, Callable[[Document], object]] = {
+    "All photos": lambda photo: True,
+    "Not rejected": lambda photo: not photo.rejected,
+    "Rejected": lambda photo: photo.rejected,
+    "Edited": lambda photo: photo.edited,
+    "Not edited": lambda photo: not photo.edited,
+    "Exported": lambda photo: photo.delivery,
+    "Not exported": lambda photo: not photo.delivery,
+    "Changed since export": lambda photo: photo.delivery == "changed",
+    "With a face": lambda photo: photo.faces,
+    "No face": lambda photo: photo.faces == 0,
+    "Unreadable": lambda photo: photo.problem,
+}
+
+
+@dataclass(frozen=True)
+class Filter:
+    kind: str = "All photos"
+    least_stars: int = 0
+    most_stars: int = 5
+
+    def passes(self, photo: Document) -> bool:
+        return self.least_stars <= photo.rating <= self.most_stars and bool(KINDS[self.kind](photo))

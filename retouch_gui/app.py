@@ -22,7 +22,7 @@ from retouch_gui.workers import Job
 _log = logging.getLogger(__name__)
 
 _FIRST_PAINT_MS = 200
-_ENGINE = ("render", "preview.overlays", "preview.sprites", "shoot.sidecar")
+_ENGINE = ("render", "preview.overlays", "preview.sprites", "shoot.status")
 _FORMATS = ("photo.formats.jpeg", "photo.formats.raw", "photo.formats.tiff")
 
 
@@ -45,7 +45,7 @@ def start(paths: list[str]) -> MainWindow:
     session = window.editor.session
     if paths:
         submit(_loading(_ENGINE))
-        session.start_shoot(paths)
+        session.start_shoot(paths, handed_over=True)
     elif shoot := session.recent.left_open:
         submit(_loading(_ENGINE))
         session.resume(shoot)
@@ -79,7 +79,7 @@ def main(paths: list[str]) -> int:
     collect_on_this_thread(window)  # its timer also lets Python see signals while Qt idles
     if sys.platform == "darwin":
         opener = _FileOpener(window)
-        opener.asked.connect(window.editor.session.add)
+        opener.asked.connect(partial(window.editor.session.add, handed_over=True))
         app.installEventFilter(opener)
 
     def report(

@@ -32,6 +32,7 @@ def build_menus(
 ) -> None:
     photos, exports, faces = commands.photos, commands.exports, commands.faces
     edit, presets, view = commands.retouching, commands.presets, commands.viewing
+    review, shoot = commands.review, commands.shoot
 
     def submenu(title: str, entries: Iterable[Entry]) -> QMenu:
         return fill(QMenu(title, bar), entries)
@@ -40,17 +41,23 @@ def build_menus(
     menus: dict[str, Sequence[Entry]] = {
         "&File": [
             photos.open, photos.open_folder, photos.recent, photos.sample, None,
-            photos.previous, photos.next, photos.close, None,
+            photos.close, None,
             exports.export, exports.export_all, None,
             photos.quit,
         ],
         "&Edit": [
             edit.undo, edit.redo, edit.cancel, None,
-            presets.copy, presets.paste, presets.menu, None,
+            presets.copy, presets.paste, presets.sync, presets.menu, None,
+            shoot.select_all, shoot.select_one, None,
             edit.reset_marks, edit.reset,
         ],
+        "&Shoot": [
+            photos.previous, photos.next, review.lock_zoom, None,
+            submenu("&Stars", review.stars), review.reject, review.unreject, None,
+            review.grid, review.swap_subject, review.next_showing, review.smaller, review.larger,
+        ],
         "&Retouch": [
-            edit.retouch, submenu("&Go to Slider", sliders), None,
+            edit.retouch, shoot.retouch_all, submenu("&Go to Slider", sliders), None,
             edit.add_face_regions, edit.protect_regions, edit.delete_regions, None,
             submenu("Age &Library", [
                 faces.built_in_library, faces.choose_library, None, faces.build_library,

@@ -29,7 +29,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.notice_board = NoticeBoard(
-            editor.notices, self._pages, [self.workspace.canvas, self.welcome]
+            editor.notices, self._pages, [self.workspace.canvas, self.workspace.grid, self.welcome]
         )
         self.status = StatusBar(editor)
         self.setStatusBar(self.status)
@@ -67,6 +67,8 @@ class MainWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and not self.isActiveWindow():
             self.editor.view.set(original=False)  # the key's release will go elsewhere
+        elif event.type() == QEvent.Type.ActivationChange:
+            self.editor.look_for_changes()
         super().changeEvent(event)
 
     def close_anyway(self) -> None:
@@ -99,6 +101,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}Retouch")
         page = self.workspace if session.documents else self.welcome
         if page is not self._pages.currentWidget():
+            self.editor.review.set(grid=False)
             self._pages.setCurrentWidget(page)
             self.workspace.canvas.setFocus()
             self.notice_board.arrange()

@@ -11,7 +11,9 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.adjust import AdjustPanel
 from retouch_gui.panels.analysis import AnalysisPanel
 from retouch_gui.panels.filmstrip import Filmstrip
+from retouch_gui.panels.grid import PhotoGrid
 from retouch_gui.panels.pigment import PigmentPanel
+from retouch_gui.panels.shoot_bar import GridBar, ShootBar
 from retouch_gui.panels.sidebar import Sidebar
 from retouch_gui.panels.toolbars import ViewBar, tool_rail
 from retouch_gui.widgets.controls import Section, action_button, button, row
@@ -47,7 +49,7 @@ class _Tabs(QTabWidget):
 class Workspace(QWidget):
     def __init__(self, editor: Editor, commands: Commands) -> None:
         super().__init__()
-        self._preferences = editor.preferences
+        self._editor, self._preferences = editor, editor.preferences
         self.canvas = Canvas(editor)
         self.view_bar = ViewBar(editor, commands)
         self.tools = tool_rail(commands)
@@ -56,15 +58,21 @@ class Workspace(QWidget):
         self.pigment = PigmentPanel(editor, commands)
         self.analysis = AnalysisPanel(editor, commands)
         self.filmstrip = Filmstrip(editor)
-        self.filmstrip.addActions(
-            [
-                commands.presets.copy,
-                commands.presets.paste,
-                commands.exports.export_all,
-                commands.faces.prototype,
-                commands.photos.close,
-            ]
-        )
+        self.grid = PhotoGrid(editor)
+        self.shoot_bar = ShootBar(editor, commands)
+        for photos in (self.filmstrip, self.grid):
+            photos.addActions(
+                [
+                    commands.retouching.retouch,
+                    commands.presets.copy,
+                    commands.presets.paste,
+                    commands.presets.sync,
+                    commands.review.reject,
+                    commands.exports.export,
+                    commands.faces.prototype,
+                    commands.photos.close,
+                ]
+            )
         self.tabs = _Tabs()
         self.tabs.addTab(self.adjust, "Adjust")
         self.tabs.addTab(self.pigment, "Pigment")
@@ -87,22 +95,32 @@ class Workspace(QWidget):
         for part in (self.sidebar, middle, right):
             self.splitter.addWidget(part)
         self.splitter.setStretchFactor(1, 1)
-        top = _packed(_Direction.LeftToRight, self.tools, self.splitter, grow=self.splitter)
+        self._one = _packed(_Direction.LeftToRight, self.tools, self.splitter, grow=self.splitter)
+        self._all = _packed(_Direction.TopToBottom, GridBar(commands), self.grid, grow=self.grid)
+        self._all.hide()
+        self._strip = _packed(_Direction.TopToBottom, self.filmstrip, grow=self.filmstrip)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(top, 1)
-        column.addWidget(self.filmstrip)
+        for part, stretch in (
+            (self._one, 1),
+            (self._all, 1),
+            (self.shoot_bar, 0),
+            (self._strip, 0),
+        ):
+            column.addWidget(part, stretch)
         self.panels = {"left": self.sidebar, "right": right, "filmstrip": self.filmstrip}
+        editor.review.changed.connect(self._follow_review)
         self._layout = self._preferences.read("layout", PanelLayout, PanelLayout())
         self._restore()
 
     def show_tab(self, page: QWidget) -> None:
+        self._editor.review.set(grid=False)
         self.panels["right"].show()
         self.tabs.setCurrentWidget(page)
 
     def remember(self) -> None:
-        left, _, right = self.splitter.sizes() if self.isVisible() else (0, 0, 0)
+        left, _, right = self.splitter.sizes() if self._one.isVisible() else (0, 0, 0)
         layout = PanelLayout(
             left=left / self._letter or self._layout.left,
             right=right / self._letter or self._layout.right,
@@ -110,6 +128,14 @@ class Workspace(QWidget):
             tab=self.tabs.currentIndex(),
         )
         self._preferences.write("layout", layout)
+
+    def _follow_review(self) -> None:
+        grid = self._editor.review.options.grid
+        if grid == self._all.isHidden():
+            self._editor.select_regions([])  # Delete must not remove one unseen
+            for part in sorted((self._one, self._strip, self._all), key=QWidget.isHidden):
+                part.setHidden(not part.isHidden())  # those that go first, to make room
+            (self.grid if grid else self.canvas).setFocus()
 
     def _restore(self) -> None:
         layout = self._layout

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from PySide6.QtCore import QEvent, QPointF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QEnterEvent,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
 from engine.recipe import Point
 from retouch_gui import theme
+from retouch_gui.canvas.drawing import draw_caption
 from retouch_gui.canvas.scene import Scene
 from retouch_gui.canvas.tools.brush import BrushTool
 from retouch_gui.canvas.tools.marks import MarkTool
@@ -75,6 +76,7 @@ class Canvas(QWidget):
         editor.changed.connect(self._follow_editor)
         editor.dragged.connect(self._follow_editor)
         editor.preview.changed.connect(self.update)
+        editor.preview.status_changed.connect(self._follow_editor)
         editor.pigment.changed.connect(self.update)
         editor.viewport.changed.connect(self._follow_viewport)
         editor.view.changed.connect(self._follow_view)
@@ -96,6 +98,7 @@ class Canvas(QWidget):
                 painter.translate(round(left * self._viewport.density) / self._viewport.density, 0)
                 self.scene.paint(painter, self.tool, before=left != self.pane_lefts[-1])
                 painter.restore()
+            self._paint_status(painter)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._lay_out_panes()
@@ -212,6 +215,16 @@ class Canvas(QWidget):
         self._track(position)
         anchor = position - QPointF(self._pane_left, 0)
         self._viewport.zoom_by(factor, anchor)
+
+    def _paint_status(self, painter: QPainter) -> None:
+        """Say so over the result's pane, whenever that does not show this photo's result."""
+        editor, loading = self._editor, self._editor.session.loading
+        status = f"Opening {loading.path.name}…" if loading else editor.preview.status
+        if status and not editor.view.options.original:
+            pane = QRectF(QPointF(self.pane_lefts[-1], 0), self._viewport.pane)
+            left = pane.center().x() - painter.fontMetrics().horizontalAdvance(status) / 2
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_caption(painter, status, QPointF(left, 10), pane)
 
     def _lay_out_panes(self) -> None:
         side_by_side = self._editor.view.options.compare == "side"

@@ -34,7 +34,7 @@ class Viewport(QObject):
         self.corner = QPointF()  # of the photo, in the pane: on a whole screen pixel
         self.transform = QTransform()  # from the photo, whose pixel centres are whole numbers
         self.visible = self.frame
-        self._centre = QPointF()  # counted from the photo's corner
+        self.centre = QPointF()  # counted from the photo's corner
 
     @property
     def scale(self) -> float:
@@ -66,20 +66,23 @@ class Viewport(QObject):
         if self.fitted:
             self.fit()
         else:
-            self._move(self._centre, self.zoom)
+            self._move(self.centre, self.zoom)
 
     def fit(self) -> None:
-        self._move(self._centre, self._zoom_for(self.frame), fitted=True)
+        self._move(self.centre, self._zoom_for(self.frame), fitted=True)
 
     def frame_box(self, box: Box) -> None:
         centre = QPointF(box.left + box.right, box.top + box.bottom) / 2
         self._move(centre, self._zoom_for(box))
 
+    def look_at(self, centre: QPointF, zoom: float) -> None:
+        self._move(centre, self._allowed(zoom))
+
     def zoom_to(self, zoom: float, anchor: QPointF | None = None) -> None:
         """Zoom so that what lies under `anchor`, or in the middle, stays there."""
-        zoom = min(max(zoom, min(self._zoom_for(self.frame), 1.0)), _LARGEST_ZOOM)
+        zoom = self._allowed(zoom)
         offset = QPointF() if anchor is None else (anchor - self._middle) * self.density
-        centre = self._centre + offset / self.zoom - offset / zoom
+        centre = self.centre + offset / self.zoom - offset / zoom
         self._move(centre, zoom, fitted=math.isclose(zoom, self._zoom_for(self.frame)))
 
     def zoom_by(self, factor: float, anchor: QPointF) -> None:
@@ -94,11 +97,14 @@ class Viewport(QObject):
         self.zoom_to(next((stop for stop in reversed(_STOPS) if stop < self.zoom * 0.99), 0))
 
     def pan(self, by: QPointF) -> None:
-        self._move(self._centre - by / self.scale, self.zoom, fitted=self.fitted)
+        self._move(self.centre - by / self.scale, self.zoom, fitted=self.fitted)
 
     @property
     def _middle(self) -> QPointF:
         return QPointF(self.pane.width(), self.pane.height()) / 2
+
+    def _allowed(self, zoom: float) -> float:
+        return min(max(zoom, min(self._zoom_for(self.frame), 1.0)), _LARGEST_ZOOM)
 
     def _zoom_for(self, box: Box) -> float:
         across = max(self.pane.width() - 2 * _FIT_MARGIN, 1) / max(box.width, 1)
@@ -109,11 +115,11 @@ class Viewport(QObject):
         self.zoom, self.fitted = zoom, fitted
         self._zooming.stop()
         half = self._middle / self.scale
-        self._centre = QPointF(
+        self.centre = QPointF(
             _kept_in_view(centre.x(), half.x(), self.frame.width),
             _kept_in_view(centre.y(), half.y(), self.frame.height),
         )
-        exact = (self._middle - self._centre * self.scale) * self.density
+        exact = (self._middle - self.centre * self.scale) * self.density
         self.corner = QPointF(round(exact.x()), round(exact.y())) / self.density
         origin = self.corner + QPointF(0.5, 0.5) * self.scale
         self.transform = QTransform(self.scale, 0, 0, self.scale, origin.x(), origin.y())

@@ -8,6 +8,8 @@ from retouch_gui.commands.photos import PhotoCommands
 from retouch_gui.commands.pigments import PigmentCommands
 from retouch_gui.commands.presets import PresetCommands
 from retouch_gui.commands.retouching import RetouchCommands
+from retouch_gui.commands.review import ReviewCommands
+from retouch_gui.commands.shoot import ShootCommands
 from retouch_gui.commands.viewing import ViewCommands
 from retouch_gui.document.editor import Editor
 
@@ -15,6 +17,8 @@ from retouch_gui.document.editor import Editor
 class Commands:
     def __init__(self, editor: Editor, window: QWidget) -> None:
         self.photos = PhotoCommands(editor, window)
+        self.review = ReviewCommands(editor, window)
+        self.shoot = ShootCommands(editor, window)
         self.exports = ExportCommands(editor, window)
         self.retouching = RetouchCommands(editor, window)
         self.presets = PresetCommands(editor, window)

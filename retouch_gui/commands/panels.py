@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.help import ShortcutSheet, show_about
 from retouch_gui.document.editor import Editor
+from retouch_gui.widgets.controls import reveal
 from retouch_gui.widgets.slider import Slider
 from retouch_gui.workspace import Workspace
 
@@ -25,7 +26,7 @@ class PanelCommands(CommandGroup):
                 when=lambda: editor.ready,
             )
             for slider, key in (
-                (adjust.healing.sliders["amount"], "H"),
+                (adjust.retouch.amount, "H"),
                 (adjust.colour.sliders["melanin"], "M"),
                 (adjust.colour.sliders["redness"], "R"),
                 (adjust.age.slider, "A"),
@@ -68,5 +69,5 @@ class PanelCommands(CommandGroup):
 
     def _go_to(self, slider: Slider) -> None:
         self._workspace.show_tab(self._workspace.adjust)
-        self._workspace.adjust.ensureWidgetVisible(slider)
+        reveal(slider)
         self.editor.analysis.when_surveyed(slider.setFocus)

@@ -1,6 +1,6 @@
 """Carrying settings from photo to photo: copy, paste and presets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,11 @@ from engine.storage.originals import Originals
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.form import FormDialog
+from retouch_gui.dialogs.sync import SyncDialog
+from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
 from retouch_gui.notices import Remedy
-from retouch_gui.widgets.text import counted, for_menu
+from retouch_gui.widgets.text import for_menu
 from retouch_gui.workers import Job
 
 _Standard = QKeySequence.StandardKey
@@ -42,6 +44,13 @@ class PresetCommands(CommandGroup):
             keys=[_Standard.Paste, "Ctrl+Shift+V"],
             tip="On to the photos selected in the filmstrip.",
             when=lambda: ready() and self._copied,
+        )
+        self.sync = self.action(
+            "S&ync Settings…",
+            self._ask_to_sync,
+            keys=["Ctrl+Shift+S"],
+            tip="From the open photo to the others that are selected.",
+            when=lambda: ready() and editor.many_selected,
         )
         self.save = self.action("&Save as Preset…", self._ask_name, when=ready)
         self.apply_file = self.action("&Apply from File…", self._choose_file, when=ready)
@@ -77,17 +86,28 @@ class PresetCommands(CommandGroup):
 
     def _applier(self, label: str) -> Callable[[Recipe], None]:
         """Return what applies settings to the photos selected now, whatever is selected later."""
-        session = self.editor.session
-        chosen = list(session.selected)
+        return partial(self._apply, self.editor.session.selected, label, None)
 
-        def apply(settings: Recipe) -> None:
-            documents = [document for document in chosen if document in session.documents]
-            for document in documents:
-                document.commit(presets.with_settings(document.recipe, settings), label)
-            if len(documents) > 1:
-                self.editor.notices.post(f"Applied to {counted(len(documents), 'photo')}.")
+    def _apply(
+        self, chosen: list[Document], label: str, groups: Collection[str] | None, settings: Recipe
+    ) -> None:
+        change = partial(presets.with_settings, settings=settings, groups=groups)
+        self.editor.session.change(chosen, change, label)
 
-        return lambda settings: session.after_restoring(partial(apply, settings))
+    def _ask_to_sync(self) -> None:
+        session, preferences = self.editor.session, self.editor.preferences
+        if not (source := session.current):
+            return
+        others = [each for each in session.selected if each is not source]
+        ticked = preferences.read("sync", frozenset[str], presets.USUAL_GROUPS)
+        dialog = SyncDialog(self.window, source.path.name, len(others), ticked)
+
+        def sync() -> None:
+            preferences.write("sync", dialog.groups)
+            self._apply(others, "Sync settings", dialog.groups, source.recipe)
+
+        dialog.accepted.connect(sync)
+        dialog.open()
 
     def _apply_named(self, name: str) -> None:
         self._on_disk(partial(presets.load_preset, name), self._applier("Apply preset"))

@@ -10,7 +10,7 @@ from typing import Literal, Protocol
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.recipe import UNTOUCHED, Recipe
-from retouch_gui.document.stamps import Stamp
+from engine.storage.identity import FileState
 
 
 class Owner(Protocol):
@@ -30,14 +30,15 @@ class Document:
         self.path, self._owner = path, owner
         self.recipe = UNTOUCHED
         self.restored = False  # whether its saved edits have been looked for
+        self.handed_over = False  # by its own name, as a catalogue program does
         self.closed = False
-        self.stamp: Stamp | None = None  # of the file, when it was last looked at
+        self.state: FileState | None = None  # of the file, when it was last looked at
         self.problem: str | None = None  # why it could not be opened
         self.faces: int | None = None  # None: not looked for yet
         self.rating = 0
         self.rejected = False
         self.delivery: Literal["exported", "changed"] | None = None
-        self.settled = UNTOUCHED  # the recipe before the drag
+        self._edits: Recipe | None = None  # before the drag. None: never edited
         self._drag_label: str | None = None
 
     @cached_property
@@ -54,11 +55,17 @@ class Document:
 
     @property
     def edited(self) -> bool:
-        return self.settled != UNTOUCHED
+        """Whether the user has decided on it, if only to leave it as it is."""
+        return self._edits is not None
 
-    def restore(self, recipe: Recipe) -> None:
+    @property
+    def settled(self) -> Recipe:
+        """The recipe before the drag."""
+        return self._edits or UNTOUCHED
+
+    def restore(self, recipe: Recipe | None) -> None:
         """Start the history from saved edits."""
-        self.recipe = self.settled = recipe
+        self.recipe, self._edits = recipe or UNTOUCHED, None if recipe is UNTOUCHED else recipe
         self.restored = True
         self._owner.recipe_moved(self)
 
@@ -87,6 +94,12 @@ class Document:
         if recipe != self.settled:
             self.history.push(_Step(self, recipe, label))
 
+    def decide(self, recipe: Recipe, label: str) -> None:
+        """Commit, and count as edited even if the recipe changes nothing."""
+        self.finish_drag()
+        if recipe != self._edits:
+            self.history.push(_Step(self, recipe, label))
+
     def step_back_to(self, recipe: Recipe) -> bool:
         """Undo this photo's own steps until the recipe is this one, or return False and stay."""
         self.finish_drag()
@@ -94,14 +107,14 @@ class Document:
             step = self.history.command(index)
             if not isinstance(step, _Step) or step.shared:
                 break
-            if step.before == recipe:
+            if (step.before or UNTOUCHED) == recipe:
                 self.history.setIndex(index)
                 return True
         return False
 
-    def _settle(self, recipe: Recipe) -> None:
-        changed = recipe != self.settled
-        self.recipe = self.settled = recipe
+    def _settle(self, recipe: Recipe | None) -> None:
+        changed = recipe != self._edits
+        self.recipe, self._edits = recipe or UNTOUCHED, recipe
         self._drag_label = None
         self._owner.recipe_moved(self)
         if changed:
@@ -111,8 +124,8 @@ class Document:
 class SharedEdit:
     """One edit of many photos. Undo or Redo on any of them does the same on the others.
 
-    A photo that has been edited since is left as it is. `moved` is told whether it was undone,
-    how many photos went along, and how many were left.
+    A photo that has been edited since is left as it is. `moved` is told how many photos went
+    along, and how many were left.
     """
 
     def __init__(self, label: str, moved: Callable[[SharedEdit, int, int], None]) -> None:
@@ -121,10 +134,11 @@ class SharedEdit:
         self._members: dict[Document, bool] = {}  # with whether the edit changed it
         self._busy = False
 
-    def add(self, document: Document, recipe: Recipe) -> None:
-        """Make the step, even if it changes nothing: Undo must be found on the open photo."""
+    def add(self, document: Document, recipe: Recipe | None = None) -> None:
+        """With no recipe the step changes nothing, but lets Undo be found on that photo."""
         document.finish_drag()
-        self._members[document] = recipe != document.settled
+        recipe = recipe or document._edits
+        self._members[document] = recipe != document._edits
         self._busy = True
         document.history.push(_Step(document, recipe, self.label, shared=self))
         self._busy = False
@@ -156,14 +170,14 @@ class _Step(QUndoCommand):
     def __init__(
         self,
         document: Document,
-        after: Recipe,
+        after: Recipe | None,
         label: str,
         *,
         gesture: object = None,
         shared: SharedEdit | None = None,
     ) -> None:
         super().__init__(label)
-        self.document, self.before, self.after = document, document.settled, after
+        self.document, self.before, self.after = document, document._edits, after
         self.gesture, self.shared = gesture, shared
 
     def id(self) -> int:
@@ -174,7 +188,9 @@ class _Step(QUndoCommand):
             return False
         self.after = other.after
         self.setText(other.text())
-        self.setObsolete(self.after == self.before)
+        if self.after == (self.before or UNTOUCHED):  # the gesture came back to its start
+            self.document._settle(self.before)
+            self.setObsolete(True)
         return True
 
     def redo(self) -> None:

@@ -7,12 +7,18 @@ from PySide6.QtCore import QObject, Signal
 from engine.recipe import Look, Person, Recipe, Region
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
+from retouch_gui.document.ahead import Ahead
 from retouch_gui.document.analysis import Analysis, SiteAnalysis
+from retouch_gui.document.catalogue import Catalogue
 from retouch_gui.document.pigment import PigmentStudy
 from retouch_gui.document.preview import Preview
+from retouch_gui.document.retouch_all import RetouchAll
+from retouch_gui.document.review import Review
 from retouch_gui.document.session import Session
+from retouch_gui.document.thumbnails import Thumbnails
 from retouch_gui.document.view import View
 from retouch_gui.document.watching import Watch
+from retouch_gui.document.zoom_lock import ZoomLock
 from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
 from retouch_gui.workers import Workers
@@ -41,7 +47,15 @@ class Editor(QObject):
         self.analysis = Analysis(session, self.workers.render, self.notices)
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         self.pigment = PigmentStudy(session, self.workers.render)
+        self.review = Review(self.preferences, self)
+        self.zoom_lock = ZoomLock(session, self.analysis, self.viewport, self.review)
+        self.catalogue = Catalogue(session, self.workers.disk, self.notices)
+        self.thumbnails = Thumbnails(session, self.workers)
+        background = self.workers.background
+        self.retouch_all = RetouchAll(session, self.thumbnails, background, self.notices)
         self.watch = Watch(session, self.workers.disk, self.notices)
+        self.ahead = Ahead(session, self.review, background)
+        self.analysis.changed.connect(self._count_faces)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         self._mid_drag = False
@@ -133,6 +147,18 @@ class Editor(QObject):
         if self.session.current and self.ready:
             self.session.current.commit(recipe, label)
 
+    @property
+    def many_selected(self) -> bool:
+        return len(self.session.selected) > 1
+
+    def change_selected(self, change: Callable[[Recipe], Recipe], label: str) -> None:
+        """Change the recipe of each photo that is selected now, as one step to undo."""
+        self.session.change(self.session.selected, change, label)
+
+    def retouch_selected(self) -> None:
+        chosen = self.session.selected
+        self.session.sidecars.restore(chosen, lambda: self.retouch_all.start(chosen))
+
     def drag(self, recipe: Recipe, label: str) -> None:
         if self.session.current and self.ready:
             self.session.current.drag(recipe, label)
@@ -160,6 +186,11 @@ class Editor(QObject):
             self.face = face
             self.changed.emit()
 
+    def look_for_changes(self) -> None:
+        """Another program, or another window, may have been at the files."""
+        self.watch.look()
+        self.catalogue.refresh(self.session.documents)
+
     def cancel_rendering(self) -> None:
         self.session.stop_loading()
         self.preview.cancel()
@@ -174,8 +205,10 @@ class Editor(QObject):
 
     def _start_over(self) -> None:
         self.selected_ids, self.face = frozenset(), None
-        if self.session.opened:
-            self.viewport.show_photo(self.session.opened.frame)
+
+    def _count_faces(self) -> None:
+        if self.session.current and self.analysis.survey:
+            self.session.note(self.session.current, faces=self.face_count)
 
     def _follow_recipe(self) -> None:
         """Few widgets follow a drag, and refreshing them all would take a tenth of each frame."""

@@ -1,4 +1,4 @@
-"""The one photo whose pixels are in memory.
+"""A photo whose pixels are in memory.
 
 Here and in the rest of the package, the engine's heavy modules are imported inside the
 functions that workers run, so that the window is up before they load.
@@ -6,6 +6,7 @@ functions that workers run, so that the window is up before they load.
 
 from __future__ import annotations
 
+import copy
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,40 +14,66 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.core.cache import StageCache
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box, Grid
 from engine.core.progress import Progress
-from retouch_gui.document.stamps import stamp_of
+from engine.recipe import UNTOUCHED, Recipe
+from engine.storage.identity import file_state
 
 if TYPE_CHECKING:
     from engine.photo.display import Display
+    from engine.photo.photo import Photo
     from engine.render import Renderer
+    from engine.scene.heads import Head
+    from retouch_gui.document.preview import Frame
 
 
 class OpenPhoto:
     """A photo, its picture for the screen, and its renderer. Make it on a worker."""
 
-    def __init__(self, path: Path, profile: str | None, progress: Progress) -> None:
+    def __init__(
+        self, path: Path, profile: str | None, recipe: Recipe | None, progress: Progress
+    ) -> None:
+        """A raw is developed as `recipe` says, or with None as its saved edits do."""
         progress(0.05, "Reading the photo")
-        from engine.photo.reading import read_photo
-        from engine.preview.pyramid import screen_pyramid
+        from engine.shoot.kept import open_photo
         from engine.shoot.sidecar import load_sidecar
 
-        self.stamp = stamp_of(path)  # before the reading, so that a write during it is noticed
-        self.photo = photo = read_photo(path)
+        self.path, self.profile = path, profile
+        self.state = file_state(path)  # before the reading, so that a write during it is noticed
+        photo = open_photo(path, (recipe or UNTOUCHED).develop)
         progress(0.6, "Preparing the preview")
-        self.frame = Box.of(photo.pixels)
-        self.display, display_problem = usable_display(profile)
-        self.original = screen_pyramid(photo, photo.pixels, Grid(self.frame), self.display)
         self.saved = load_sidecar(path, photo)
+        self.display, display_problem = usable_display(profile)
         self.warnings = [*photo.notices, *filter(None, [display_problem, self.saved.problem])]
         if self.saved.photo_changed:
             self.warnings.append(
                 f"{path.name} has changed since it was edited. "
                 "Check that the regions and brush strokes still fit."
             )
+        self._take(photo.developed((recipe or self.saved.recipe or UNTOUCHED).develop))
+
+    def _take(self, photo: Photo) -> None:
+        from engine.preview.pyramid import screen_pyramid
+
+        self.photo, self.frame = photo, Box.of(photo.pixels)
+        self.original = screen_pyramid(photo, photo.pixels, Grid(self.frame), self.display)
+        self.heads: list[Head] | None = None  # if they were found before it was shown
+        self.result: Frame | None = None  # the newest exact picture
+        self.drafts = StageCache()
         self._renderer: Renderer | None = None
         self._in_use = threading.Lock()
+
+    def suits(self, recipe: Recipe) -> bool:
+        """Whether the pixels are developed as the recipe wants."""
+        return self.photo.negative is None or self.photo.develop == recipe.develop
+
+    def developed_for(self, recipe: Recipe) -> OpenPhoto:
+        """Return the same raw with the recipe's exposure and white balance."""
+        other = copy.copy(self)
+        other._take(self.photo.developed(recipe.develop))
+        return other
 
     @contextmanager
     def renderer(self) -> Iterator[Renderer]:

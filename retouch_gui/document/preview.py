@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.core.errors import RetouchError
+from engine.core.errors import NoFaceError, RetouchError
 from engine.core.geometry import Box
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
+from engine.tools import is_idle
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.document.session import Session
@@ -35,6 +36,7 @@ class Frame:
     patches: tuple[Pyramid, ...] = ()
     changes: tuple[Pyramid, ...] | None = ()  # None: not asked for
     corrections: tuple[Pyramid, ...] = ()  # a draft's, to add to either
+    no_face: bool = False  # the recipe wanted one
 
     @property
     def is_empty(self) -> bool:
@@ -43,6 +45,7 @@ class Frame:
 
 class Preview(QObject):
     changed = Signal()
+    status_changed = Signal()
 
     def __init__(
         self, session: Session, view: View, viewport: Viewport, worker: Worker, notices: Notices
@@ -69,17 +72,32 @@ class Preview(QObject):
     def rendering(self) -> bool:
         return any(map(self._worker.has, _KEYS))
 
+    @property
+    def status(self) -> str:
+        """What the user must know if the picture is the original though the recipe is not."""
+        session, frame = self._session, self.frame
+        if not (session.opened and frame.is_empty) or is_idle(session.recipe):
+            return ""
+        if self.rendering and frame.recipe != session.recipe:
+            return "Retouching… This is still the original"
+        if frame.recipe != session.recipe:
+            return "The original: the retouch could not be shown"
+        return "No face, so the photo is unchanged" if frame.no_face else ""
+
     def refresh(self) -> None:
         document, opened = self._session.current, self._session.opened
         if not (document and opened):
             return
         recipe = document.recipe
         self._pause.stop()
-        ready = (self._sharp, self._settled, *([] if document.dragging else [Frame()]))
+        known = (self._sharp, self._settled, *([] if document.dragging else [Frame()]))
+        ready = known if opened.suits(recipe) else ()
         complete = (each for each in ready if each.changes is not None or not self._with_changes)
         if frame := next((each for each in complete if each.recipe == recipe), None):
             self._worker.cancel(*_KEYS)
             self._settle(frame)
+        elif not opened.suits(recipe):
+            self._develop(opened, recipe)
         elif document.dragging:
             self._worker.cancel("settle")
             view = self._viewport.visible
@@ -90,6 +108,7 @@ class Preview(QObject):
             self._pause.start()
         else:
             self._render_in_full()
+        self.status_changed.emit()
 
     def cancel(self) -> None:
         """Stop rendering, and take back the edit that was being rendered."""
@@ -102,9 +121,18 @@ class Preview(QObject):
         if not (taken_back or self.exact):
             self._warn("The preview does not show your latest edits.")
 
+    def _develop(self, opened: OpenPhoto, recipe: Recipe) -> None:
+        """Show a draft of the new exposure. Once the slider is let go, all is found anew."""
+        self._worker.cancel("settle")
+        draft = partial(_develop_draft, opened, recipe, self._viewport.visible, self._sharp)
+        self._worker.submit(Job("draft", draft, self._show, self._fail, rank=1), interrupt=False)
+        if not self._session.dragging:
+            work, done = partial(_developed, opened, recipe), self._session.use_pixels
+            self._worker.submit(Job("settle", work, done, self._fail, title="Developing", rank=2))
+
     def _render_in_full(self) -> None:
         if opened := self._session.opened:
-            work = partial(_render, opened, self._session.recipe, self._with_changes)
+            work = partial(rendered, opened, self._session.recipe, self._with_changes)
             job = Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
             self._worker.submit(job)
 
@@ -114,7 +142,8 @@ class Preview(QObject):
 
     def _start_over(self) -> None:
         self._stop()
-        self._settled = Frame()
+        ready = self._session.opened and self._session.opened.result
+        self._settled = ready if ready and ready.recipe == self._session.recipe else Frame()
         self._settle(self._settled)
         self.refresh()
 
@@ -128,6 +157,8 @@ class Preview(QObject):
         self._sharp = frame
         if not self._session.dragging:
             self._settled = frame
+            if self._session.opened:
+                self._session.opened.result = frame
         self._show(frame)
 
     def _show(self, frame: Frame) -> None:
@@ -140,11 +171,15 @@ class Preview(QObject):
 
     def _warn(self, text: str) -> None:
         self._notices.post(text, "error", topic="preview", remedy=Remedy("Try again", self.refresh))
+        self.status_changed.emit()
 
 
-def _render(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Progress) -> Frame:
-    with opened.renderer() as renderer:
-        patches = renderer.render(recipe, progress)
+def rendered(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Progress) -> Frame:
+    try:
+        with opened.renderer() as renderer:
+            patches = renderer.render(recipe, progress)
+    except NoFaceError:  # the rings and the venue, after a paste on the whole shoot
+        return Frame(recipe, no_face=True)
     progress(1.0, "Rendering")
     return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
 
@@ -165,6 +200,23 @@ def _draft(
         return _frame(opened, recipe, drafts, with_changes)
     corrections = draft_corrections(opened.original, sharp.patches, drafts, view)
     return replace(sharp, recipe=recipe, corrections=tuple(corrections))
+
+
+def _develop_draft(
+    opened: OpenPhoto, recipe: Recipe, view: Box, sharp: Frame, progress: Progress
+) -> Frame:
+    from engine.preview.developing import develop_corrections
+
+    photo, display = opened.photo, opened.display
+    corrections = develop_corrections(photo, recipe.develop, view, display, opened.drafts)
+    return replace(sharp, recipe=recipe, corrections=tuple(corrections))
+
+
+def _developed(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> OpenPhoto:
+    """Retouch it too, so that the original does not flash up in between."""
+    other = opened.developed_for(recipe)
+    other.result = rendered(other, recipe, False, progress)
+    return other
 
 
 def _on_screen(opened: OpenPhoto, patches: list[Patch]) -> tuple[Pyramid, ...]:

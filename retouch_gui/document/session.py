@@ -10,13 +10,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoGroup, QUndoStack
 
 from engine.core.errors import RetouchError
+from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
+from engine.storage.identity import file_state
 from retouch_gui.document.document import Document, SharedEdit
 from retouch_gui.document.filters import Filter
 from retouch_gui.document.opened import OpenPhoto
-from retouch_gui.document.shoots import Listing, RecentShoots, Shoot, list_photos
+from retouch_gui.document.shoots import Listing, RecentShoots, Shoot, listed
 from retouch_gui.document.sidecars import Sidecars
-from retouch_gui.document.stamps import stamp_of
 from retouch_gui.notices import Notices, Remedy
 from retouch_gui.preferences import Preferences
 from retouch_gui.widgets.text import counted
@@ -31,6 +32,7 @@ class Session(QObject):
     documents_changed = Signal()  # which there are, or which are shown
     selection_changed = Signal()
     document_edited = Signal(object)
+    document_committed = Signal(object)  # by the user, and about to be saved
     document_changed = Signal(object)  # its edits, or anything else that a badge shows
     loading_changed = Signal()
     photo_changed = Signal()
@@ -81,16 +83,16 @@ class Session(QObject):
 
     # The shoot
 
-    def start_shoot(self, paths: Iterable[str | Path]) -> None:
+    def start_shoot(self, paths: Iterable[str | Path], *, handed_over: bool = False) -> None:
         """Put photos, and those in folders, in the place of the present ones."""
-        self._list(paths, partial(self._start_listed, None))
+        self._list(paths, partial(self._start_listed, None), handed_over)
 
     def resume(self, shoot: Shoot) -> None:
         self._list(shoot.sources, partial(self._start_listed, shoot))
 
-    def add(self, paths: Iterable[str | Path]) -> None:
+    def add(self, paths: Iterable[str | Path], *, handed_over: bool = False) -> None:
         """Add photos, and those in folders, to the shoot and open the first."""
-        self._list(paths, self._add_listed)
+        self._list(paths, self._add_listed, handed_over)
 
     def remove(self, documents: Sequence[Document]) -> None:
         """Take photos out of the shoot. Their files and saved edits stay."""
@@ -116,8 +118,13 @@ class Session(QObject):
             self.recent.remember(self.shoot)
         self._set_current(None, None)
 
-    def _list(self, paths: Iterable[str | Path], then: Callable[[Listing], None]) -> None:
-        work = partial(list_photos, [Path(path) for path in paths])
+    def _list(
+        self,
+        paths: Iterable[str | Path],
+        then: Callable[[Listing], None],
+        handed_over: bool = False,
+    ) -> None:
+        work = partial(listed, [Path(path) for path in paths], handed_over)
         self._worker.submit(Job(None, work, then, title="Opening", rank=-2))
 
     def _start_listed(self, shoot: Shoot | None, listing: Listing) -> None:
@@ -131,9 +138,11 @@ class Session(QObject):
         if listing.photos:
             self._notices.move_on()
             self._take_in(listing, resumed)
+        if listing.remarks and not resumed:
+            text, details = _summed_up(listing.remarks, "were passed over")
+            self._notices.post(text, "warning", topic="listing", details=details)
         if problems := listing.problems:
-            text = problems[0] if len(problems) == 1 else f"{len(problems)} could not be opened."
-            details = tuple(problems) if len(problems) > 1 else ()
+            text, details = _summed_up(problems, "could not be opened")
             self._notices.post(text, "error", topic="opening", details=details)
 
     def _take_in(self, listing: Listing, resumed: Shoot | None) -> None:
@@ -151,9 +160,12 @@ class Session(QObject):
         known = {document.path: document for document in self.documents}
         known |= {path: Document(path, self) for path in paths if path not in known}
         self.documents = list(known.values())
+        for path in listing.handed_over:
+            known[path].handed_over = True
+        start = self.shoot.current = start if start in known else paths[0]
         self.recent.remember(self.shoot)
         self._refilter(always=True)
-        self.show(known[start if start in known else paths[0]], onwards=int(not self.current))
+        self.show(known[start], onwards=int(not self.current))
 
     def _drop(self, leaving: set[Document]) -> None:
         if self.loading in leaving:
@@ -167,6 +179,14 @@ class Session(QObject):
             document.close()
 
     # What is shown and selected
+
+    def note(self, document: Document, **facts: object) -> None:
+        """Change what is known of a photo."""
+        if any(getattr(document, name) != value for name, value in facts.items()):
+            vars(document).update(facts)
+            if (ready := self.prepared.get(document)) and ready.state != document.state:
+                del self.prepared[document]
+            self.document_changed.emit(document)
 
     def use_filter(self, chosen: Filter) -> None:
         self.filter = chosen
@@ -226,7 +246,8 @@ class Session(QObject):
         """Call `then` once the open pixels are those of the file, unless the user moves on."""
         if not (self.current and self.opened) or self.loading not in (None, self.current):
             return
-        if not self.loading and stamp_of(self.current.path) in (self.opened.stamp, None):
+        unchanged = file_state(self.current.path) in (self.opened.state, None)
+        if not self.loading and unchanged and self.opened.suits(self.current.recipe):
             then()
             return
         if not self.loading:
@@ -239,35 +260,47 @@ class Session(QObject):
         self.prepared.clear()
         self.reload()
 
+    def opener(self, document: Document) -> Callable[[Progress], OpenPhoto]:
+        recipe = document.recipe if document.restored else None
+        return partial(OpenPhoto, document.path, self.display_profile, recipe)
+
+    def use_pixels(self, opened: OpenPhoto) -> None:
+        """Take the open raw as it was developed anew."""
+        self.opened = opened
+        self.photo_changed.emit()
+
     def _beside(self, document: Document, by: int) -> Document | None:
         place = self.documents.index(document)
         further = self.documents[place + 1 :] if by > 0 else reversed(self.documents[:place])
-        return next((each for each in further if self.filter.passes(each) and not each.problem), None)
+        return next(
+            (each for each in further if self.filter.passes(each) and not each.problem), None
+        )
 
     def _load(self, document: Document, *, onwards: int = 0) -> None:
         if self.current:
             self.current.finish_drag()
         if document is not self.current:
             self._once_reloaded = []
-        if opened := self.prepared.pop(document, None):
+        opened = self.prepared.pop(document, None)
+        if opened and opened.suits(document.recipe):
             self._worker.cancel("open")
             self._loaded(document, opened)
             return
         self._set_loading(document)
-        work = partial(OpenPhoto, document.path, self.display_profile)
         done, failed = partial(self._loaded, document), partial(self._not_loaded, document, onwards)
-        self._worker.submit(Job("open", work, done, failed, title="Opening", rank=-1))
+        self._worker.submit(
+            Job("open", self.opener(document), done, failed, title="Opening", rank=-1)
+        )
 
     def _loaded(self, document: Document, opened: OpenPhoto) -> None:
         if not document.restored:
             self.sidecars.hand_to(document, opened.saved)
         if self.current and self.opened and document is not self.current:
             self.prepared[self.current] = self.opened
-        document.stamp, document.problem, self.shoot.current = opened.stamp, None, document.path
-        self.loading = None
+        self.note(document, state=opened.state, problem=None)
+        self.shoot.current, self.loading = document.path, None
         self._set_current(document, opened)
         self._set_loading(None)
-        self.document_changed.emit(document)
         if opened.warnings:
             self._notices.post("\n".join(opened.warnings), "warning", topic="photo")
         waiting, self._once_reloaded = self._once_reloaded, []
@@ -279,8 +312,7 @@ class Session(QObject):
         self._notices.post(str(error), "error", topic="opening")
         self._once_reloaded = []
         if document is not self.current:
-            document.problem = str(error)
-            self.document_changed.emit(document)
+            self.note(document, problem=str(error))
         beside = self._beside(document, onwards) if onwards else None
         if not (beside or self.current):
             beside = self._beside(document, 1) or self._beside(document, -1)
@@ -314,17 +346,32 @@ class Session(QObject):
         """Call `then` once the saved edits of every photo are known."""
         self.sidecars.restore(self.documents, then)
 
+    def change(
+        self, documents: Sequence[Document], change: Callable[[Recipe], Recipe], label: str
+    ) -> None:
+        """Commit a change of each photo's recipe, once their saved edits are known."""
+
+        def commit() -> None:
+            self.commit_many({d: change(d.recipe) for d in documents if not d.closed}, label)
+
+        self.sidecars.restore(documents, commit)
+
     def commit_many(self, recipes: Mapping[Document, Recipe], label: str) -> None:
         """Change several photos in one step, which Undo takes back on all."""
-        changes = {each: new for each, new in recipes.items() if new != each.recipe}
+        changes = {
+            each: new for each, new in recipes.items() if new != each.recipe or not each.edited
+        }
         if list(changes) == [self.current] and self.current:
-            self.current.commit(changes[self.current], label)
+            self.current.decide(changes[self.current], label)
         elif changes:
             edit = self.shared_edit(f"{label} on {counted(len(changes), 'photo')}")
             for document, recipe in changes.items():
                 edit.add(document, recipe)
             if self.wanted and self.wanted not in changes:
-                edit.add(self.wanted, self.wanted.recipe)
+                edit.add(self.wanted)
+            self._notices.post(
+                f"{edit.label}.", remedy=Remedy("Undo", partial(edit.move, undo=True))
+            )
 
     def shared_edit(self, label: str) -> SharedEdit:
         return SharedEdit(label, self._tell_of)
@@ -341,6 +388,7 @@ class Session(QObject):
     def recipe_committed(self, document: Document) -> None:
         opened = self.opened if document is self.current else None
         self.sidecars.save(document, opened.photo if opened else None)
+        self.document_committed.emit(document)
 
     def _tell_of(self, edit: SharedEdit, along: int, left: int) -> None:
         text = f"{'Undone' if edit.undone else 'Redone'} on {counted(along, 'photo')}."
@@ -352,3 +400,10 @@ class Session(QObject):
     def _activate_history(self) -> None:
         history = self.current.history if self.current and not self.loading else None
         self.histories.setActiveStack(history)  # type: ignore[arg-type]
+
+
+def _summed_up(lines: list[str], fate: str) -> tuple[str, tuple[str, ...]]:
+    """Return a notice's text and its details."""
+    if len(lines) == 1:
+        return lines[0], ()
+    return f"{len(lines)} files or folders {fate}.", tuple(lines)

@@ -1,14 +1,14 @@
 """A shoot: what was opened together, where the user was in it, and where it is delivered."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from msgspec import Struct
 
-from engine.core.errors import RetouchError
 from engine.core.progress import Progress
+from engine.storage.identity import real_path
 from retouch_gui.preferences import Preferences
 
 _MOST_RECENT = 8
@@ -101,32 +101,30 @@ def _loaded(stored: _Stored) -> Shoot:
 class Listing:
     sources: list[Path]  # those that hold a photo
     photos: list[Path]
+    handed_over: list[Path]
     problems: list[str]
+    remarks: list[str]  # on what was passed over
 
 
-def list_photos(paths: Sequence[Path], progress: Progress) -> Listing:
+def listed(paths: Sequence[Path], handed_over: bool, progress: Progress) -> Listing:
     """Return the files, with each folder replaced by its photos, and what went wrong."""
-    listing = Listing([], [], [])
-    for path in paths:
-        try:
-            source, photos = _photos_at(path)
-        except (RetouchError, OSError) as error:
-            listing.problems.append(str(error))
-        else:
-            listing.sources.append(source)
-            listing.photos.extend(photos)
-    return listing
+    from engine.shoot.sources import list_photos
+
+    missing = [path for path in paths if not os.path.lexists(path)]
+    sources = [_plainly_named(path) for path in paths if path not in missing]
+    found = list_photos(sources)
+    files = set(sources) & set(found.photos)
+    holders = files | {photo.parent for photo in found.photos}
+    return Listing(
+        [source for source in sources if source in holders],
+        found.photos,
+        list(files) if handed_over else [],
+        [f"Cannot open {path}: there is no such file or folder." for path in missing]
+        + found.problems,
+        found.remarks,
+    )
 
 
-def _photos_at(path: Path) -> tuple[Path, Iterable[Path]]:
-    """Folders are resolved: with two names for a photo, two histories would share its sidecar."""
-    from engine.photo.formats import photos_in
-
-    if path.is_dir():
-        if photos := photos_in(folder := path.resolve()):
-            return folder, photos
-        raise RetouchError(f"There are no photos in {path}.")
-    if not os.path.lexists(path):
-        raise RetouchError(f"Cannot open {path}: there is no such file or folder.")
-    photo = path.parent.resolve() / path.name
-    return photo, [photo]
+def _plainly_named(path: Path) -> Path:
+    """With two names for one photo, two histories would fight over its sidecar."""
+    return real_path(path) if os.path.isdir(path) else real_path(path.parent) / path.name  # noqa: PTH112

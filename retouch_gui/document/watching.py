@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
+from engine.storage.identity import FileState, file_state
 from retouch_gui.document.session import Session
-from retouch_gui.document.stamps import Stamp, stamp_of
 from retouch_gui.notices import Notices
 from retouch_gui.workers import Job, Worker
 
@@ -19,8 +19,8 @@ class Watch(QObject):
     def __init__(self, session: Session, worker: Worker, notices: Notices) -> None:
         super().__init__(session)
         self._session, self._worker, self._notices = session, worker, notices
-        self._seen: Stamp | None = None
-        self._tried: Stamp | None = None  # a file that cannot be read is tried only once
+        self._seen: FileState | None = None
+        self._tried: FileState | None = None  # a file that cannot be read is tried only once
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.look)
         session.photo_changed.connect(self.look)
@@ -28,17 +28,17 @@ class Watch(QObject):
     def look(self) -> None:
         if document := self._session.current:
             path = document.path
-            self._worker.submit(Job("watch", lambda _: stamp_of(path), self._compare, rank=-1))
+            self._worker.submit(Job("watch", lambda _: file_state(path), self._compare, rank=-1))
         else:
             self._worker.cancel("watch")
 
-    def _compare(self, stamp: Stamp | None) -> None:
-        session, steady = self._session, stamp == self._seen
-        self._seen = stamp
-        differs = session.opened and stamp not in (session.opened.stamp, self._tried, None)
+    def _compare(self, state: FileState | None) -> None:
+        session, steady = self._session, state == self._seen
+        self._seen = state
+        differs = session.opened and state not in (session.opened.state, self._tried, None)
         self._timer.start(_SETTLE_MS if differs else _EVERY_MS)
         if differs and steady and session.current and not (session.loading or session.dragging):
-            self._tried = stamp
+            self._tried = state
             text = f"{session.current.path.name} changed on disk, and was read again."
             session.reload()
             session.when_up_to_date(partial(self._notices.post, text))

@@ -69,9 +69,10 @@ class StatusBar(QStatusBar):
         self.hint = eliding_note()
         self.rendering = Activity(editor.workers.render, editor.cancel_rendering)
         self.tasks = Activity(editor.workers.tasks, self._cancel_tasks)
+        self.background = Activity(editor.workers.background, editor.retouch_all.cancel)
         self.facts = label(role="note")
         self.addPermanentWidget(self.hint, 1)
-        for widget in (self.rendering, self.tasks, self.facts):
+        for widget in (self.rendering, self.tasks, self.background, self.facts):
             self.addPermanentWidget(widget)
         editor.session.photo_changed.connect(self._describe)
         editor.preview.changed.connect(self.rendering.restart_delay)

@@ -81,7 +81,7 @@ def portrait(user, photo):
     adjust = user.adjust
     user.keys("F")
     for name, slider, low, high in (
-        ("amount", adjust.healing.sliders["amount"], 20, 100),
+        ("amount", adjust.retouch.amount, 20, 100),
         ("melanin", adjust.colour.sliders["melanin"], -90, 90),
         ("age", adjust.age.slider, 3, 40),
     ):
@@ -109,7 +109,7 @@ def crowd(user, photo):
     figures = {
         "crowd_regions": len(user.editor.regions),
         "crowd_marks": sum(len(site.findings.marks) for site in user.editor.analysis.sites),
-        "crowd_amount_frame_ms": slider_ms(user, user.adjust.healing.sliders["amount"], 20, 100),
+        "crowd_amount_frame_ms": slider_ms(user, user.adjust.retouch.amount, 20, 100),
     }
     figures["crowd_zoom_frame_ms"], figures["crowd_pan_frame_ms"] = moving_about(user)
     return figures

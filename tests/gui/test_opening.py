@@ -73,8 +73,9 @@ def test_names_stay_text(launch, tmp_path):
     assert all(each.textFormat() == Qt.TextFormat.PlainText for each in showing)
 
 
-def test_the_empty_window_lists_recent_photos(launch, photos):
-    launch(photos[0]).open(photos[1])
+def test_the_empty_window_lists_recent_shoots(launch, photos):
+    launch(photos[0])
+    launch(photos[1]).keys("Ctrl+W")
     user = launch()
     assert [link.text() for link in user.window.welcome.recent] == ["skin-1.png", "skin-0.png"]
     user.push(user.window.welcome.recent[1])
@@ -93,21 +94,21 @@ def test_the_filmstrip_switches_photos_and_each_keeps_its_history(launch, photos
     assert user.editor.session.current.path == photos[2]
     assert user.history == []
     assert ["edited" in model.index(row).data() for row in range(3)] == [True, False, False]
-    assert not model.thumbnail(model.documents[1]).isNull()
     user.pick_photo(0)
     user.wait()
     assert user.history == ["Draw region"]
 
 
 @pytest.mark.usefixtures("own_renderers")
-def test_only_the_open_photos_pixels_stay_in_memory(launch, photos):
+def test_only_the_open_photo_and_its_neighbours_stay_in_memory(launch, photos):
     user = launch(*photos)
     user.draw(LINED)
     user.keys("O", "Ctrl+R")
     user.wait()
     first = weakref.ref(user.editor.session.opened.photo)
-    user.keys("Ctrl+Right")
-    user.wait()
+    for _ in range(2):
+        user.keys("Right")
+        user.wait()
     assert first() is None
 
 

@@ -12,7 +12,7 @@ from engine.shoot.sidecar import load_sidecar
 from tests.gui.user import RIGHT
 
 KEYS = [
-    *"VHPMBEYCDONGKRF123[]",
+    *"VHPMBEYCDONKRFLX123[]",
     *("Shift+P", "Shift+Y", "Return", "Escape", "Backspace", "Del", "Ctrl+0", "Ctrl+1"),
     *("Ctrl+C", "Ctrl+V", "Ctrl+Left", "Ctrl+Right", "Ctrl+Shift+Backspace"),
     *("Ctrl+R", "Ctrl+Z", "Ctrl+Shift+Z") * 3,
@@ -38,7 +38,7 @@ def take_a_step(user, photos, chance):
         slider = chance.choice([*sliders, user.sidebar.sliders.strength])
         user.press(user.knob(slider, chance.randrange(100)))
         if chance.random() < 0.3:
-            user.keys(chance.choice(KEYS[23:]))
+            user.keys(chance.choice(KEYS[24:]))
         user.release(user.knob(slider))
 
     def interrupted_drag():

@@ -9,6 +9,8 @@ from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QDialog
 
+from retouch_gui.widgets.controls import reveal
+
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier
 
@@ -76,6 +78,7 @@ class User:
         return self.canvas.mapTo(self.window, inside.toPoint())
 
     def on(self, widget, point=None):
+        reveal(widget)
         assert not widget.visibleRegion().isEmpty()
         box = QPoint(7, widget.height() // 2) if isinstance(widget, QCheckBox) else None
         return widget.mapTo(self.window, point or box or widget.rect().center())

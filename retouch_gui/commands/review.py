@@ -1,0 +1,124 @@
+"""Looking through a shoot: stars, rejects, the grid and the locked zoom."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from retouch_gui.commands.group import CommandGroup
+from retouch_gui.document.editor import Editor
+from retouch_gui.document.review import CELL_SIZES, Showing
+from retouch_gui.widgets.text import counted
+
+_SHOWINGS: dict[Showing, str] = {"after": "&After", "before": "&Before", "both": "B&oth"}
+
+
+class ReviewCommands(CommandGroup):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(editor, window)
+        session, review = editor.session, editor.review
+        self.stars = [self._star(number) for number in range(6)]
+        self.reject = self.action(
+            "Re&ject",
+            self._reject,
+            keys=["X"],
+            icon="flag-remove-outline",
+            tip="Retouch All and Export All pass over rejected photos.",
+            when=self._has_photo,
+            checked=lambda: session.wanted and session.wanted.rejected,
+        )
+        self.unreject = self.action(
+            "&Unreject",
+            lambda: editor.catalogue.rate(session.selected, rejected=False),
+            keys=["U"],
+            when=self._has_photo,
+        )
+        self.grid = self.action(
+            "&Grid",
+            lambda: review.set(grid=not review.options.grid),
+            keys=["G"],
+            icon="view-grid-outline",
+            tip="The whole shoot, as photos or faces.",
+            when=self._has_photo,
+            checked=lambda: review.options.grid,
+        )
+        self.subjects = [self._subject("&Photos", faces=False), self._subject("&Faces", faces=True)]
+        self.showings = {showing: self._showing(showing) for showing in _SHOWINGS}
+        self.swap_subject = self.action(
+            "Photos or Fa&ces",
+            lambda: review.set(grid=True, faces=not (review.options.grid and review.options.faces)),
+            keys=["Shift+F"],
+            when=self._has_photo,
+        )
+        self.next_showing = self.action(
+            "After, Before or Bo&th",
+            self._show_next,
+            keys=["Shift+B"],
+            when=lambda: review.options.grid,
+        )
+        self.smaller = self._resize("&Smaller Cells", -1, ["-"], "magnify-minus-outline")
+        self.larger = self._resize("&Larger Cells", 1, ["+", "="], "magnify-plus-outline")
+        self.lock_zoom = self.action(
+            "&Lock Zoom on the Face",
+            lambda: review.set(zoom_locked=not review.options.zoom_locked),
+            keys=["L"],
+            icon="face-recognition",
+            tip="Each photo opens at the same part of the face.",
+            when=self._has_photo,
+            checked=lambda: review.options.zoom_locked,
+        )
+        review.changed.connect(self.refresh)
+        session.document_changed.connect(self._follow_document)
+
+    def _has_photo(self) -> bool:
+        return bool(self.editor.session.documents)
+
+    def _follow_document(self, document: object) -> None:
+        if document is self.editor.session.wanted:
+            self.refresh()
+
+    def _star(self, number: int) -> QAction:
+        session = self.editor.session
+        return self.action(
+            f"&{counted(number, 'Star')}",
+            lambda: self.editor.catalogue.rate(session.selected, stars=number),
+            keys=[str(number)],
+            when=self._has_photo,
+            checked=lambda: session.wanted and session.wanted.rating == number,
+        )
+
+    def _reject(self) -> None:
+        selected = self.editor.session.selected
+        self.editor.catalogue.rate(selected, rejected=not all(each.rejected for each in selected))
+
+    def _subject(self, text: str, *, faces: bool) -> QAction:
+        review = self.editor.review
+        return self.action(
+            text,
+            partial(review.set, faces=faces),
+            tip="Shift+F changes between photos and faces.",
+            checked=lambda: review.options.faces == faces,
+        )
+
+    def _showing(self, showing: Showing) -> QAction:
+        review = self.editor.review
+        return self.action(
+            _SHOWINGS[showing],
+            partial(review.set, showing=showing),
+            tip="Shift+B goes through these. Hold \\ for the originals.",
+            checked=lambda: review.options.showing == showing,
+        )
+
+    def _show_next(self) -> None:
+        review, order = self.editor.review, list(_SHOWINGS)
+        review.set(showing=order[(order.index(review.options.showing) + 1) % len(order)])
+
+    def _resize(self, text: str, by: int, keys: list[str], icon: str) -> QAction:
+        review = self.editor.review
+        return self.action(
+            text,
+            lambda: review.set(size=review.options.size + by),
+            keys=keys,
+            icon=icon,
+            when=lambda: review.options.grid and 0 <= review.options.size + by < len(CELL_SIZES),
+        )

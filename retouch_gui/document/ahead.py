@@ -1,0 +1,93 @@
+"""Preparing the next and the previous photo while the user looks at this one."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
+from engine.recipe import Recipe
+from retouch_gui.document.document import Document
+from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.document.proofing import prove
+from retouch_gui.document.review import Review
+from retouch_gui.document.session import Session
+from retouch_gui.workers import Job, Worker
+
+_MOST_PIXELS = 125_000_000
+"""Of both neighbours together, each taken to be as large as the open photo."""
+
+
+class Ahead(QObject):
+    """Fills `session.prepared`. Reading and rendering are two jobs, so a step can use the first."""
+
+    def __init__(self, session: Session, review: Review, worker: Worker) -> None:
+        super().__init__(session)
+        self._session, self._review, self._worker = session, review, worker
+        self._working_on: Document | None = None
+        self._failed: set[Document] = set()  # opening them will say why
+        session.photo_changed.connect(self._failed.clear)
+        for signal in (session.loading_changed, session.documents_changed, review.changed):
+            signal.connect(self._go_on)
+        session.document_edited.connect(self._follow_edit)
+
+    def _neighbours(self) -> list[Document]:
+        session = self._session
+        if not session.opened or self._review.options.grid:
+            return []
+        both = filter(None, (session.neighbour(1), session.neighbour(-1)))
+        return list(both)[: _MOST_PIXELS // session.opened.frame.area]
+
+    def _follow_edit(self, document: Document) -> None:
+        if document in self._session.prepared:
+            self._go_on()
+
+    def _go_on(self) -> None:
+        session, neighbours = self._session, self._neighbours()
+        for document in session.prepared.keys() - neighbours:
+            del session.prepared[document]
+        if self._working_on not in neighbours:
+            self._worker.cancel("ahead")
+        if session.loading or self._worker.has("ahead"):
+            return
+        for document in neighbours:
+            if document not in self._failed and (job := self._next_job(document)):
+                self._working_on = document
+                self._worker.submit(job)
+                return
+
+    def _next_job(self, document: Document) -> Job | None:
+        opened, recipe = self._session.prepared.get(document), document.recipe
+        failed = partial(self._fail, document)
+        if not opened or not opened.suits(recipe):
+            return Job(
+                "ahead", self._session.opener(document), partial(self._keep, document), failed
+            )
+        if not (opened.heads is not None and opened.result and opened.result.recipe == recipe):
+            work = partial(_prepare, opened, recipe)
+            return Job("ahead", work, partial(self._prepared, document), failed)
+        return None
+
+    def _keep(self, document: Document, opened: OpenPhoto) -> None:
+        session = self._session
+        if opened.profile == session.display_profile:
+            session.note(document, state=opened.state)
+            session.prepared[document] = opened
+            if not document.restored:
+                session.sidecars.hand_to(document, opened.saved)
+        self._go_on()
+
+    def _prepared(self, document: Document, faces: int) -> None:
+        self._session.note(document, faces=faces)
+        self._go_on()
+
+    def _fail(self, document: Document, error: RetouchError) -> None:
+        self._failed.add(document)
+        self._go_on()
+
+
+def _prepare(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> int:
+    if faces := prove(opened, recipe, progress):
+        with opened.renderer() as renderer:  # so that a first click on Retouch is quick too
+            renderer.findings(recipe, progress)
+    return faces

@@ -1,0 +1,73 @@
+"""Rendering a photo that is not on the canvas, and keeping small pictures of the result."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from msgspec.structs import replace
+
+from engine.core.progress import Progress, part
+from engine.recipe import UNTOUCHED, Recipe
+from engine.storage.identity import FileState
+from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.document.preview import rendered
+
+if TYPE_CHECKING:
+    from engine.preview.proofs import ProofStore
+
+
+class Proof(NamedTuple):
+    """Names one small picture."""
+
+    path: Path
+    state: FileState | None
+    profile: str | None  # of the display
+    recipe: Recipe
+    face: int | None  # None: the whole photo
+
+
+@cache
+def store() -> ProofStore:
+    from engine.preview.proofs import ProofStore
+
+    return ProofStore()
+
+
+def before(recipe: Recipe) -> Recipe:
+    """Return what is left of a recipe in the "before" picture."""
+    return replace(UNTOUCHED, develop=recipe.develop, corrections=recipe.corrections)
+
+
+def known_faces(path: Path, state: FileState | None) -> int | None:
+    """Return how many faces the photo had when it was last proofed."""
+    count = store().get((path, state)) or b""
+    return int(count) if count.isdigit() else None
+
+
+def prove(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> int:
+    """Render the recipe, keep its proofs before and after, and return the number of faces."""
+    from engine.preview.proofs import proof_of, square_round
+
+    with opened.renderer() as renderer:
+        heads = opened.heads = renderer.heads(recipe, part(progress, 0, 0.3))
+    frame = opened.result
+    if not (frame and frame.recipe == recipe):
+        frame = opened.result = rendered(opened, recipe, False, part(progress, 0.3, 0.95))
+    faces = {n: square_round(head.box, opened.frame) for n, head in enumerate(heads)}
+    for shown, patches in {before(recipe): (), recipe: frame.patches}.items():
+        for face, box in {None: opened.frame, **faces}.items():
+            progress(1.0, "Rendering")
+            proof = Proof(opened.path, opened.state, opened.profile, shown, face)
+            store().put(proof, proof_of(opened.original, patches, box))
+    store().put((opened.path, opened.state), b"%d" % len(heads))
+    return len(heads)
+
+
+def open_and_prove(
+    path: Path, profile: str | None, recipe: Recipe, progress: Progress
+) -> tuple[FileState | None, int]:
+    """Return the file's state and its number of faces. The pixels are let go."""
+    opened = OpenPhoto(path, profile, recipe, part(progress, 0, 0.2))
+    return opened.state, prove(opened, recipe, part(progress, 0.2, 1))

@@ -1,0 +1,137 @@
+"""Retouching many photos in the background, while the user goes on."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
+from engine.recipe import Recipe
+from engine.storage.identity import FileState
+from engine.tools.looks import NATURAL, retouched
+from retouch_gui.document.document import Document, SharedEdit
+from retouch_gui.document.proofing import open_and_prove
+from retouch_gui.document.session import Session
+from retouch_gui.document.thumbnails import Thumbnails
+from retouch_gui.notices import Level, Notices, Remedy
+from retouch_gui.widgets.text import counted
+from retouch_gui.workers import Job, Worker
+
+_KEY = "retouch all"
+
+
+class RetouchAll(QObject):
+    """Each photo gets its edit as it is finished. One that the user edits first keeps theirs."""
+
+    changed = Signal()  # it began or ended
+
+    def __init__(
+        self, session: Session, thumbnails: Thumbnails, worker: Worker, notices: Notices
+    ) -> None:
+        super().__init__(session)
+        self._session, self._thumbnails = session, thumbnails
+        self._worker, self._notices = worker, notices
+        self._queue: dict[Document, Recipe] = {}  # with its recipe when it was asked for
+        self._edit: SharedEdit | None = None
+        self._counts: Counter[str] = Counter()
+        self._problems: list[str] = []
+        thumbnails.promised = self._queue
+        session.documents_changed.connect(self._stop_with_the_shoot)
+
+    @property
+    def running(self) -> bool:
+        return self._edit is not None
+
+    def start(self, documents: Sequence[Document]) -> None:
+        """Begin, or add to the work under way. Their saved edits must be known."""
+        self._queue |= {document: document.settled for document in documents}
+        if not self.running:
+            self._edit = self._session.shared_edit("Retouch of many photos")
+            self._counts, self._problems = Counter(), []
+            self._notices.withdraw(_KEY)
+            self.changed.emit()
+            self._go_on()
+
+    def cancel(self) -> None:
+        if self.running:
+            self._report()
+            self._stop()
+
+    def _stop_with_the_shoot(self) -> None:
+        if self.running and all(document.closed for document in self._queue):
+            self._stop()
+
+    def _stop(self) -> None:
+        self._worker.cancel(_KEY)
+        self._queue.clear()
+        self._edit = None
+        self._thumbnails.changed.emit()  # the grid waited for these
+        self.changed.emit()
+
+    def _go_on(self) -> None:
+        for document in [each for each in self._queue if not self._still_wanted(each)]:
+            del self._queue[document]
+        if not self._queue:
+            self.cancel()
+            return
+        first = (self._session.wanted, *self._thumbnails.needed, *self._queue)
+        document = next(each for each in first if each and each in self._queue)
+        recipe = retouched(document.settled) if document.edited else NATURAL
+        profile, done = self._session.display_profile, self._counts.total()
+        work = partial(_retouch, document.path, profile, recipe, done, done + len(self._queue))
+        finished, failed = partial(self._finish, document, recipe), partial(self._fail, document)
+        self._worker.submit(Job(_KEY, work, finished, failed, title="Retouching", rank=5))
+
+    def _still_wanted(self, document: Document) -> bool:
+        return not document.closed and document.recipe == self._queue[document]
+
+    def _finish(
+        self, document: Document, recipe: Recipe, found: tuple[FileState | None, int]
+    ) -> None:
+        edit, (state, faces) = self._edit, found
+        if not edit or edit.undone:
+            self._stop()
+            return
+        if not (faces or recipe.regions):
+            self._counts["no face"] += 1
+        elif self._still_wanted(document):
+            self._counts["retouched"] += 1
+            edit.add(document, recipe)
+        del self._queue[document]
+        self._thumbnails.proved(document, state, faces)
+        self._go_on()
+
+    def _fail(self, document: Document, error: RetouchError) -> None:
+        name, reason = document.path.name, str(error)
+        self._counts["failed"] += 1
+        self._problems.append(reason if name in reason else f"{name}: {reason}")
+        del self._queue[document]
+        self._go_on()
+
+    def _report(self) -> None:
+        counts, edit = self._counts, self._edit
+        text = f"Retouched {counted(counts['retouched'], 'photo')}."
+        if counts["no face"]:
+            text += f" Left {counts['no face']} with no face unchanged."
+        if counts["failed"]:
+            text += f" {counts['failed']} failed."
+        if self._queue:
+            text += f" Stopped with {len(self._queue)} to go."
+        undo = (
+            Remedy("Undo", partial(edit.move, undo=True)) if edit and counts["retouched"] else None
+        )
+        level: Level = "error" if self._problems else "news"
+        details = tuple(self._problems)
+        self._notices.post(text, level, topic=_KEY, remedy=undo, details=details, lasting=True)
+
+
+def _retouch(
+    path: Path, profile: str | None, recipe: Recipe, done: int, total: int, progress: Progress
+) -> tuple[FileState | None, int]:
+    def overall(share: float, step: str) -> None:
+        progress((done + share) / total, f"Retouching {done + 1} of {total}")
+
+    return open_and_prove(path, profile, recipe, overall)

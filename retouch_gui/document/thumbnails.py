@@ -1,0 +1,145 @@
+"""The small pictures of the filmstrip and the grid, made only once they are in view."""
+
+from collections import OrderedDict
+from collections.abc import Container
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QImage
+
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
+from engine.recipe import Recipe
+from engine.storage.identity import FileState, file_state
+from retouch_gui.document.document import Document
+from retouch_gui.document.opened import OpenPhoto, usable_display
+from retouch_gui.document.proofing import Proof, before, open_and_prove, prove, store
+from retouch_gui.document.session import Session
+from retouch_gui.workers import Job, Workers
+
+MOST_BYTES = 128 * 2**20
+
+_Key = tuple[Proof, int]  # with the longest edge
+
+
+class Thumbnails(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session, workers: Workers) -> None:
+        super().__init__(session)
+        self._session, self._workers = session, workers
+        self._images: OrderedDict[_Key, QImage] = OrderedDict()  # null: it cannot be made
+        self.bytes_held = 0
+        self._absent: dict[Document, set[Proof]] = {}  # looked for on disk in vain
+        self._failed: dict[Document, tuple[FileState | None, Recipe]] = {}
+        self.needed: dict[Document, None] = {}  # in view, and waiting to be rendered
+        self.promised: Container[Document] = ()  # which other work is about to render
+        session.documents_changed.connect(self._absent.clear)
+        session.document_changed.connect(lambda document: self._absent.pop(document, None))
+
+    def image(
+        self, document: Document, edge: int, *, face: int | None = None, after: bool = False
+    ) -> QImage | None:
+        """Return None while it is being made, and a null image if it cannot be."""
+        session = self._session
+        if document.problem:
+            return QImage()
+        if not document.restored:
+            return None
+        recipe = document.settled if after else before(document.settled)
+        proof = Proof(document.path, document.state, session.display_profile, recipe, face)
+        key = proof, edge
+        if key in self._images:
+            self._images.move_to_end(key)
+            return self._images[key]
+        if self._failed.get(document) == (document.state, document.settled) and not _is_plain(
+            proof
+        ):
+            return QImage()
+        if proof in self._absent.get(document, ()):
+            self.needed[document] = None
+            self._render_next()
+        # The photo that the user is waiting for has the processor first.
+        elif not (session.loading or self._workers.thumbnails.has(name := str(hash(key)))):
+            done = partial(self._keep, document, key)
+            job = Job(name, partial(_load, *key), done, lambda _: done(QImage()))
+            self._workers.thumbnails.submit(job)
+        return None
+
+    def scrolled(self) -> None:
+        """Forget what was asked for. The repaint asks again for what is still in view."""
+        self._workers.thumbnails.cancel()
+        self.needed.clear()
+
+    def proved(self, document: Document, state: FileState | None, faces: int) -> None:
+        """Take note that the photo's pictures are on disk now."""
+        self._absent.pop(document, None)
+        self.needed.pop(document, None)
+        self._session.note(document, state=state, faces=faces)
+        self.changed.emit()
+
+    def _keep(self, document: Document, key: _Key, image: QImage | None) -> None:
+        if image is None:
+            self._absent.setdefault(document, set()).add(key[0])
+        else:
+            self._images[key] = image
+            self.bytes_held += image.sizeInBytes()
+            while self.bytes_held > MOST_BYTES:
+                self.bytes_held -= self._images.popitem(last=False)[1].sizeInBytes()
+        self.changed.emit()
+
+    def _render_next(self) -> None:
+        session, workers = self._session, self._workers
+        waiting = (each for each in self.needed if each not in self.promised)
+        if workers.render.has("proof") or workers.background.has("proof"):
+            return
+        if not (document := next(waiting, None)):
+            return
+        recipe, opened, worker = document.settled, session.opened, workers.background
+        work = partial(open_and_prove, document.path, session.display_profile, recipe)
+        if document is session.current and opened and opened.suits(recipe):
+            worker, work = workers.render, partial(_prove_open, opened, recipe)
+        failed = partial(self._fail, document, recipe)
+        worker.submit(
+            Job("proof", work, lambda found: self.proved(document, *found), failed, rank=4)
+        )
+
+    def _fail(self, document: Document, recipe: Recipe, error: RetouchError) -> None:
+        self._failed[document] = document.state, recipe
+        self.needed.pop(document, None)
+        self.changed.emit()
+
+
+def _prove_open(
+    opened: OpenPhoto, recipe: Recipe, progress: Progress
+) -> tuple[FileState | None, int]:
+    return opened.state, prove(opened, recipe, progress)
+
+
+def _is_plain(proof: Proof) -> bool:
+    """Whether it needs neither faces nor a retouch."""
+    return proof.face is None and proof.recipe == before(proof.recipe)
+
+
+def _load(proof: Proof, edge: int, progress: Progress) -> QImage | None:
+    image = QImage.fromData(store().get(proof) or b"")
+    if image.isNull():
+        if not _is_plain(proof):
+            return None
+        image = QImage.fromData(_read_small(proof))
+    if max(image.width(), image.height()) <= edge:
+        return image
+    smoothly = Qt.TransformationMode.SmoothTransformation
+    return image.scaled(edge, edge, Qt.AspectRatioMode.KeepAspectRatio, smoothly)
+
+
+def _read_small(proof: Proof) -> bytes:
+    from engine.photo.reading import read_thumbnail
+    from engine.preview.proofs import EDGE, encoded
+    from engine.shoot.kept import pixels_file
+
+    display, _ = usable_display(proof.profile)
+    picture = encoded(read_thumbnail(pixels_file(proof.path), EDGE, display, proof.recipe.develop))
+    if proof.state and proof.state == file_state(proof.path):
+        store().put(proof, picture)
+    return picture

@@ -159,6 +159,16 @@ class Layout:
         self._elsewhere = in_use
         return face_sites + list(in_use.values())
 
+    def notices(self, recipe: Recipe, progress: Progress) -> list[str]:
+        """Return what a user should know of how the recipe's places fit this photo."""
+        sites = self.sites(recipe, progress)
+        return [
+            f"The region “{region.name}” covers no skin, so nothing in it changes."
+            for region in recipe.active_regions("include")
+            if region.face is None
+            and not any(site.skin[site.inside(region.points)].any() for site in sites)
+        ]
+
     def release(self) -> None:
         for site in (*self._face_sites, *self._elsewhere.values()):
             site.cache.clear()

@@ -62,7 +62,8 @@ def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tin
 def _what_colours_marks(recipe: Recipe) -> Hashable:
     """Of a strength only whether it is 0 shows, so dragging one need not recolour anything."""
     healing = recipe.healing
-    strengths = healing.amount, healing.lines, healing.folds, healing.blemishes, healing.moles
+    strengths = [healing.amount, healing.lines, healing.folds, healing.blemishes, healing.moles]
+    strengths += healing.freckles, healing.hairs
     return tuple(map(bool, strengths)), healing.sensitivity, recipe.choices, recipe.regions
 
 

@@ -14,7 +14,7 @@ Regions = tuple[Region, ...]
 
 
 def regions_of(recipe: Recipe, proposed: Regions) -> Regions:
-    return proposed if recipe.regions is None else recipe.regions
+    return recipe.zoned(proposed) if recipe.regions is None else recipe.regions
 
 
 def only_suggested(recipe: Recipe) -> bool:
@@ -44,7 +44,7 @@ def with_face_regions(recipe: Recipe, proposed: Regions) -> Recipe:
     outlines = {region.points for region in present}
     missing = [
         region
-        for region in proposed
+        for region in recipe.zoned(proposed)
         if (region.face, region.name) not in names and region.points not in outlines
     ]
     ids = count(_next_id(present))

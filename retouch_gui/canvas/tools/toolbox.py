@@ -1,0 +1,21 @@
+"""Every tool of the canvas, by its name."""
+
+from retouch_gui.canvas.tools.brush import BrushTool
+from retouch_gui.canvas.tools.marks import MarkTool
+from retouch_gui.canvas.tools.polygon import PolygonTool
+from retouch_gui.canvas.tools.select import SelectTool
+from retouch_gui.canvas.tools.tool import Tool
+from retouch_gui.document.editor import Editor
+from retouch_gui.document.view import ToolName
+
+
+def toolbox(editor: Editor) -> dict[ToolName, Tool]:
+    return {
+        "hand": Tool(editor),
+        "select": SelectTool(editor),
+        "polygon": PolygonTool(editor, "include"),
+        "protect": PolygonTool(editor, "protect"),
+        "marks": MarkTool(editor),
+        "heal": BrushTool(editor, "heal"),
+        "restore": BrushTool(editor, "restore"),
+    }

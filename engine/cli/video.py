@@ -17,7 +17,8 @@ def add_parser(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "video",
         help="even out or deepen pigment in a clip, or live",
-        description="Even out or deepen pigment on every face in a clip. Sound is not copied.",
+        description="Even out or deepen pigment on every face in a clip. Its sound is kept if "
+        "FFmpeg is installed.",
         allow_abbrev=False,
     )
     add, signed = parser.add_argument, number(-100, 100)
@@ -37,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     from engine.core.threads import read_ahead
-    from engine.video.files import CODECS, Source, recorded
+    from engine.video.files import CODECS, recorded
+    from engine.video.source import Source
     from engine.video.stream import PigmentStream
 
     is_camera = args.clip.isdecimal() and len(args.clip) <= 2
@@ -53,14 +55,24 @@ def run(args: argparse.Namespace) -> int:
     look = Look(melanin=args.melanin / 100, redness=args.redness / 100)
     stream = PigmentStream(takewhile(lambda _: not stop.is_set(), source), look)
     frames = iter(stream)
+    notices: list[str] = []
     if args.output:
-        frames = recorded(read_ahead(frames), args.output, source.rate, overwrite=args.overwrite)
+        frames = recorded(
+            read_ahead(frames),
+            args.output,
+            source.rate,
+            overwrite=args.overwrite,
+            like=source,
+            notify=notices.append,
+        )
     with closing(frames), progress_line() as progress:
         if is_camera:
             args.show_live(frames, stop)
             return 0
         for count, _ in enumerate(frames, 1):
             progress(min(count / max(source.length, 1), 1), f"Frame {count}")
+    for notice in notices:
+        say(notice)
     if not stream.saw_face:
         say(f"No face was found in {source.name}, so its frames are unchanged.")
     return 0

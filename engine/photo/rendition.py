@@ -48,7 +48,7 @@ def rendition(
         stored = replace(native, samples=with_edits(native, photo.space, photo.pixels, pixels))
         space = None
     else:
-        space = _space(photo, depth, options)
+        space = _space(photo, depth == 8 or output is FORMATS["avif"], options)
         stored = _plain(photo, pixels, space, depth, output, options)
     straight_alpha = stored.alpha is not None and not stored.premultiplied
     samples = shrunk_to(stored.samples, options.long_edge, has_alpha=straight_alpha)
@@ -78,17 +78,18 @@ def _holds(output: OutputFormat, native: Stored) -> bool:
     return native.model in output.models and (output.alpha or native.alpha is None)
 
 
-def _space(photo: Photo, depth: int, options: ExportOptions) -> ColourSpace:
+def _space(photo: Photo, shallow: bool, options: ExportOptions) -> ColourSpace:
+    """`shallow` says that the file will have 8 bits, or the 10 of AVIF."""
     if options.colour_space != "source":
         return STANDARD_SPACES[options.colour_space]
     space = photo.space
     if space.hdr:
         return SRGB
-    # Raw and Lab have no RGB profile of their own, and ours would band in 8 bits.
-    if depth == 8 and (photo.format == "raw" or (photo.native and photo.native.model == "lab")):
+    # Raw and Lab have no RGB profile of their own, and ours would band.
+    if shallow and (photo.format == "raw" or (photo.native and photo.native.model == "lab")):
         return SRGB
     linear = space.exact and np.allclose(space.curves, CURVE_KNOTS, atol=1e-3)
-    if linear and depth == 8 and photo.pixels.itemsize > 1:  # so would linear light
+    if linear and shallow and photo.pixels.itemsize > 1:  # so would linear light
         return ColourSpace(SRGB.curves, space.to_srgb, f"{space.name}, with the sRGB curve")
     return space
 
@@ -102,6 +103,7 @@ def _plain(
     options: ExportOptions,
 ) -> Stored:
     grey = photo.grey and options.colour_space == "source" and "grey" in output.models
+    grey = grey and not options.watermark_picture
     model: Literal["grey", "rgb"] = "grey" if grey else "rgb"
     samples = convert(pixels, photo.space, space, DTYPES[depth])
     if grey:
@@ -110,5 +112,8 @@ def _plain(
         samples = np.dstack([samples, at_depth(photo.alpha, samples.dtype)])
         if not output.alpha:
             samples = over_white(samples)
-    untagged = photo.space is SRGB and options.colour_space == "source"
+    # Without a profile, readers would believe EXIF data that wrongly says Adobe RGB.
+    untagged = (
+        photo.space is SRGB and options.colour_space == "source" and not photo.metadata.adobe_rgb
+    )
     return Stored(samples, model, None if untagged else profile_of(space, model))

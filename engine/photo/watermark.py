@@ -1,9 +1,11 @@
 """A photographer's name or logo on an export."""
 
+from html import escape
 from pathlib import Path
 
 import cv2
 import numpy as np
+import pyvips
 
 from engine.core.arrays import Floats, Pixels
 from engine.core.errors import RetouchError
@@ -12,11 +14,11 @@ from engine.photo.conversion import convert
 from engine.photo.export_options import ExportOptions
 from engine.photo.reading import read_photo
 from engine.photo.samples import at_depth
+from engine.photo.vips import explained, to_samples
 
 _MARGIN = 0.03  # of the shorter side
 _LETTER_HEIGHT = 160  # pixels at which text is drawn, before it is scaled
 _SHADOW_BLUR, _SHADOW_OPACITY = 6, 0.8  # the shadow keeps white letters legible on a white dress
-_LONGEST_TEXT = 30000  # pixels
 
 
 def stamp(pixels: Pixels, alpha: Pixels | None, space: ColourSpace, options: ExportOptions) -> None:
@@ -62,24 +64,17 @@ def _logo(path: Path, space: ColourSpace) -> tuple[Floats, Floats]:
     try:
         logo = read_photo(path)
     except RetouchError as error:
-        raise RetouchError(f"The watermark is missing. {error}") from error
+        raise RetouchError(f"The watermark cannot be used. {error}") from error
     colour = convert(logo.pixels, logo.space, space, np.float32)
     opaque = np.ones(colour.shape[:2], np.float32)
     return colour, opaque if logo.alpha is None else at_depth(logo.alpha, np.float32)
 
 
 def _lettering(text: str, space: ColourSpace) -> tuple[Floats, Floats]:
-    """OpenCV's own font looks the same on every machine."""
-    font, border = cv2.FontFace("sans"), 3 * _SHADOW_BLUR
-    left, top, width, height = cv2.getTextSize((0, 0), text, (0, 0), font, _LETTER_HEIGHT)
-    if max(width, height) > _LONGEST_TEXT:
-        raise RetouchError("The watermark's text is too long.")
-    # The box that OpenCV reports leaves out some accents and tails.
-    spare = _LETTER_HEIGHT
-    page = np.zeros((height + 2 * spare, width + 2 * spare), np.uint8)
-    cv2.putText(page, text, (spare - left, spare - top), 255, font, _LETTER_HEIGHT)
-    left, top, width, height = cv2.boundingRect(page)
-    ink = np.pad(page[top : top + height, left : left + width], border) / np.float32(255)
+    with explained("The watermark's text cannot be drawn"):
+        # Unescaped, it would be taken for Pango's markup.
+        page = pyvips.Image.text(escape(text), font=f"sans {_LETTER_HEIGHT}px", align="centre")
+        ink = np.pad(to_samples(page)[..., 0], 3 * _SHADOW_BLUR) / np.float32(255)
     cover = ink + (1 - ink) * _SHADOW_OPACITY * cv2.GaussianBlur(ink, (0, 0), _SHADOW_BLUR)
     shade = np.repeat((ink / cover.clip(1e-6))[..., None], 3, axis=2)
     return convert(shade, SRGB, space, np.float32), cover

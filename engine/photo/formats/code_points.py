@@ -9,10 +9,7 @@ from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.icc import code_points_in
 from engine.photo.spaces import P3, REC_709, REC_2020, colorants, make_space
 
-_D65 = REC_709[6:]
 _PRIMARIES = {
-    5: ("Rec. 601 (PAL)", (0.64, 0.33, 0.29, 0.60, 0.15, 0.06, *_D65)),
-    6: ("Rec. 601 (NTSC)", (0.63, 0.34, 0.31, 0.595, 0.155, 0.07, *_D65)),
     9: ("Rec. 2020", REC_2020),
     11: ("DCI-P3", (*P3[:6], 0.314, 0.351)),
     12: ("Display P3", P3),
@@ -23,7 +20,7 @@ _PAPER_WHITE = 203  # cd/m², by ITU-R BT.2408
 
 
 def space_of_code_points(primaries: int, transfer: int) -> ColourSpace:
-    """Still pictures tagged with a video curve are shown as sRGB by every viewer, and by us."""
+    """Viewers show a still picture with the curve or primaries of video as sRGB, and so do we."""
     name, chromaticities = _PRIMARIES.get(primaries, ("sRGB", REC_709))
     if transfer in (PQ, HLG):
         light = (_pq() if transfer == PQ else _hlg()) / _PAPER_WHITE

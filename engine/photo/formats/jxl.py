@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 
 from engine.core.errors import RetouchError
-from engine.photo.colour import SRGB
+from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.formats import libjxl
 from engine.photo.formats.boxes import box, boxes_in, children
 from engine.photo.icc import read_profile
@@ -18,6 +18,7 @@ from engine.photo.metadata.copying import all_in_xmp
 from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
 from engine.photo.samples import at_depth
+from engine.photo.spaces import STANDARD_SPACES
 from engine.photo.stored import DAMAGED, Stored, thumbnail_step
 
 _BARE = b"\xff\x0a"  # how a file without boxes starts
@@ -45,7 +46,15 @@ def _decode(data: bytes, metadata: Metadata) -> Stored:
     # Only lossless pictures stay in their own space, and JPEG files that were packed anew.
     was_jpeg = not data.startswith(_BARE) and b"jbrd" in dict(children(data))
     lossless = bool(info.original_profile) and not was_jpeg
-    return Stored(samples, "rgb", icc, metadata, info.orientation, lossless=lossless)
+    space = _standard_space(icc) if samples.shape[2] >= 3 and not lossless else None
+    return Stored(samples, "rgb", icc, metadata, info.orientation, lossless=lossless, space=space)
+
+
+def _standard_space(icc: bytes) -> ColourSpace | None:
+    """libjxl makes up a profile for a lossy picture, under a name that is a row of numbers."""
+    with suppress(RetouchError):
+        return next(filter(read_profile(icc, "rgb").looks_like, STANDARD_SPACES.values()), None)
+    return None
 
 
 def _decode_as_srgb(data: bytes, metadata: Metadata) -> Stored:

@@ -5,6 +5,7 @@ import struct
 
 import numpy as np
 import pyvips
+import tifffile
 from PIL import ExifTags, Image, ImageCms
 
 from engine.photo.colour import SRGB
@@ -12,6 +13,7 @@ from engine.photo.display import Display
 from engine.photo.export import export
 from engine.photo.export_options import ExportOptions
 from engine.photo.icc import profile_of
+from engine.photo.metadata.packets import NAMESPACES, RDF
 from engine.photo.reading import read_photo
 from engine.photo.samples import white
 from engine.photo.spaces import light_to_lab
@@ -117,4 +119,35 @@ def camera_jpeg(path):
     block = b"Photoshop 3.0\0" + b"8BIM\4\4\0\0"
     block += struct.pack(">I", len(iptc)) + iptc + bytes(len(iptc) % 2)
     path.write_bytes(with_segment(file.getvalue(), 0xED, block))
+    return path
+
+
+def dng(path, samples, tags=(), **options):
+    """Write a mosaic, or linear RGB, from a camera whose primaries are those of sRGB."""
+    to_camera = (32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570)
+    tags = [
+        *tags,
+        (271, "s", 0, "Maker"),
+        (50706, "B", 4, (1, 4, 0, 0)),
+        (50721, "2i", 9, [number for above in to_camera for number in (above, 10000)]),
+        (50728, "2I", 3, (1,) * 6),
+    ]
+    if options.setdefault("photometric", 34892 if samples.ndim == 3 else 32803) == 32803:
+        tags += [(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2))]
+    tifffile.imwrite(path, samples, extratags=tags, metadata=None, **options)
+    return path
+
+
+def packet(body="", **namespaces):
+    """Return XMP with these properties."""
+    declared = " ".join(f'xmlns:{name}="{uri}"' for name, uri in (NAMESPACES | namespaces).items())
+    return (
+        f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="{RDF}" {declared}>'
+        f'<rdf:Description rdf:about="">{body}</rdf:Description></rdf:RDF></x:xmpmeta>'
+    ).encode()
+
+
+def saved(path, pixels=None, **options):
+    """Write a picture with Pillow."""
+    Image.fromarray(smooth() if pixels is None else pixels).save(path, **options)
     return path

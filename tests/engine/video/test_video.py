@@ -5,7 +5,8 @@ from engine.cli import main
 from engine.core.raster import blur
 from engine.photo.colour import SRGB
 from engine.recipe import Look
-from engine.video.files import Source, recorded
+from engine.video.files import recorded
+from engine.video.source import Source
 from engine.video.stream import PigmentStream
 from tests import synthetic as syn
 

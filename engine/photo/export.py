@@ -55,9 +55,8 @@ def export(
     _check_edited(photo, edited)
     options.check()
     kind = options.format_for(target)
-    Originals(Path(path) for path in (photo.path, options.watermark_picture) if path).protect(
-        target
-    )
+    read_from = [Path(path) for path in (photo.path, options.watermark_picture) if path]
+    Originals(read_from).protect(target)
     check_target(target, overwrite=options.overwrite)
     output = FORMATS[kind]
     lossless = kind in _CAN_BE_LOSSLESS and (photo.lossless or options.content == "mask")

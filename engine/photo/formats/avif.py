@@ -40,9 +40,8 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     picture = container.picture
     width, height = struct.unpack_from(">4xII", picture.stated(b"ispe").ljust(12, b"\0"))
     check_size(width, height)
-    file.seek(0)
     try:
-        samples = imagecodecs.avif_decode(file.read(), index=0, numthreads=usable_cores())
+        samples = imagecodecs.avif_decode(_as_still(file), numthreads=usable_cores())
     except (RuntimeError, ValueError, IndexError) as error:
         raise RetouchError(f"{DAMAGED} ({error}).") from error
     step = thumbnail_step(width, height, size)
@@ -65,6 +64,14 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         _ORIENTATIONS[mirror][int.from_bytes(picture.stated(b"irot")) & 3],
         space=space if space.hdr or not icc else None,
     )
+
+
+def _as_still(file: BinaryIO) -> bytes:
+    """Make libavif pass over an animation. Asked for one frame of it, imagecodecs crashes."""
+    file.seek(0)
+    brands = file.read(4)
+    brands += file.read(max(int.from_bytes(brands) - 4, 0))
+    return brands.replace(b"avis", b"avif") + file.read()
 
 
 def _shown(picture: Item, whole: Box) -> Box:

@@ -59,9 +59,10 @@ def _standard_space(icc: bytes) -> ColourSpace | None:
 
 def _decode_as_srgb(data: bytes, metadata: Metadata) -> Stored:
     try:
-        samples = np.atleast_3d(imagecodecs.jpegxl_decode(data, index=0))
+        samples = np.atleast_3d(imagecodecs.jpegxl_decode(data))
     except (RuntimeError, ValueError) as error:
         raise RetouchError(f"{DAMAGED} ({error}).") from error
+    samples = samples[0] if samples.ndim > 3 else samples
     if samples.dtype.kind == "f":
         samples = at_depth(samples, np.float32)
     notice = "The colour profile of JPEG XL cannot be read on this system, so sRGB is assumed."

@@ -12,10 +12,16 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.core.threads import usable_cores
+from engine.photo.colour import CURVE_KNOTS
+from engine.photo.conversion import convert
+from engine.photo.icc import read_profile
+from engine.photo.samples import at_depth
+from engine.photo.spaces import SRGB_TO_XYZ, make_space
 from engine.photo.stored import DAMAGED, check_size
 
 _NEEDS_OUTPUT, _NEEDS_BUFFER = 2, 5
@@ -23,6 +29,7 @@ _BASIC_INFO, _COLOUR, _FULL_IMAGE = 0x40, 0x100, 0x1000
 _ORIGINAL, _OF_THE_PIXELS = 0, 1
 _SAMPLE_TYPES = {"float32": 0, "uint8": 2, "uint16": 3}
 _EFFORT_OPTION, _EFFORT = 0, 4  # of 9; the usual 7 takes five times as long
+_LINEAR_SRGB = make_space("Linear sRGB", CURVE_KNOTS, SRGB_TO_XYZ)
 _CHUNK = 2**20
 
 
@@ -45,10 +52,6 @@ class _PixelFormat(ctypes.Structure):
     )
 
 
-class _ColourManager(ctypes.Structure):
-    _fields_ = (("pointers", c_void_p * 8),)
-
-
 class _Handle(c_void_p):
     """ctypes would turn a plain pointer into a number, and cut that to 32 bits."""
 
@@ -60,7 +63,7 @@ def _library() -> ctypes.CDLL:
 
 def is_reachable() -> bool:
     """It is not where imagecodecs was linked to it statically."""
-    return hasattr(_library(), "JxlDecoderSetCms")
+    return hasattr(_library(), "JxlEncoderDistanceFromQuality")
 
 
 def _call(name: str, *arguments: object, returns: type | None = ctypes.c_int) -> Any:  # noqa: ANN401
@@ -104,19 +107,26 @@ def decode(data: bytes) -> tuple[Pixels, bytes, BasicInfo]:
         _call("DecoderGetBasicInfo", decoder, byref(info))
         check_size(info.width, info.height)
         expect(_COLOUR)
-        if (original := _profile(decoder, _ORIGINAL)) != _profile(decoder, _OF_THE_PIXELS):
-            # A lossy picture would come as linear sRGB, clipped and banded.
-            manager = _call("GetDefaultCms", returns=ctypes.POINTER(_ColourManager))
-            _call("DecoderSetCms", decoder, manager.contents)
-            _call("DecoderSetOutputColorProfile", decoder, None, original, c_size_t(len(original)))
-        icc = _profile(decoder, _OF_THE_PIXELS)
+        icc = _profile(decoder, _ORIGINAL)
+        # A lossy picture whose profile is of no standard kind comes in linear sRGB. Floats
+        # keep the colours that lie outside that.
+        is_linear = icc != _profile(decoder, _OF_THE_PIXELS)
         expect(_NEEDS_BUFFER)
         dtype = np.float32 if info.exponent_bits else np.uint8 if info.bits <= 8 else np.uint16
         channels = info.colour_channels + bool(info.alpha_bits)
-        samples = np.empty((info.height, info.width, channels), dtype)
+        samples = np.empty((info.height, info.width, channels), np.float32 if is_linear else dtype)
         _call("DecoderSetImageOutBuffer", decoder, *_buffer(samples))
         expect(_FULL_IMAGE)
-    return samples, icc, info
+    return _in_profile(samples, icc, dtype) if is_linear else samples, icc, info
+
+
+def _in_profile(light: Pixels, icc: bytes, dtype: DTypeLike) -> Pixels:
+    colours = 1 if light.shape[2] < 3 else 3
+    space = read_profile(icc, "grey" if colours == 1 else "rgb")
+    rgb = np.broadcast_to(light[..., :colours], (*light.shape[:2], 3))
+    samples = at_depth(light, dtype)
+    samples[..., :colours] = convert(rgb, _LINEAR_SRGB, space, dtype)[..., :colours]
+    return samples
 
 
 def _profile(decoder: object, target: int) -> bytes:

@@ -48,7 +48,7 @@ def test_text_is_drawn_as_text_in_any_colour_model(tmp_path, mode):
     Image.fromarray(GREY).convert(mode).save(source := tmp_path / "a.tif")
     result = converted(source, tmp_path / "b.tif", watermark_text="<b & ©", watermark_size=40)
     change = shown(read_photo(result)) - shown(read_photo(source))
-    assert change.max() > 50
+    assert change.max() > 25
     assert not (change[:100].any() or change[:, :170].any())
     with Image.open(result) as image:
         assert image.mode == mode

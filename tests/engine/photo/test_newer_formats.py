@@ -20,6 +20,7 @@ from tests.engine.photo.pictures import (
     camera_jpeg,
     converted,
     noise,
+    packet,
     saved,
     shown,
     smooth,
@@ -60,7 +61,8 @@ def test_backups_and_thumbnails_are_no_photos(tmp_path, name):
 def test_an_avif_is_turned_once(tmp_path, orientation):
     exif = Image.Exif()
     exif[274] = orientation
-    path = saved(tmp_path / "a.avif", exif=exif, quality=95, icc_profile=ADOBE, xmp=XMP)
+    xmp = packet("<xmp:Rating>4</xmp:Rating>")
+    path = saved(tmp_path / "a.avif", exif=exif, quality=95, icc_profile=ADOBE, xmp=xmp)
     photo = read_photo(path)
     with Image.open(path) as witness:
         assert np.abs(photo.pixels.astype(int) - ImageOps.exif_transpose(witness)).max() <= 2
@@ -95,9 +97,12 @@ def test_lossless_jpeg_xl_keeps_every_bit(tmp_path, dtype, channels):
 @pytest.mark.parametrize("quality", [95, 100])
 @pytest.mark.parametrize("icc", [ADOBE, ODD_CURVE], ids=["standard", "odd"])
 def test_jpeg_xl_keeps_colours_and_metadata(tmp_path, quality, icc):
-    source = saved(tmp_path / "a.webp", icc_profile=icc, xmp=XMP, lossless=True)
+    pixels = smooth()
+    pixels[:24] = 40, 200, 60  # outside sRGB
+    source = saved(tmp_path / "a.webp", pixels, icc_profile=icc, xmp=XMP, lossless=True)
     result = converted(source, tmp_path / "a.jxl", quality=quality)
-    assert np.abs(shown(read_photo(result)) - shown(read_photo(source))).mean() < 1.5
+    assert read_photo(result).space.looks_like(read_photo(source).space)
+    assert np.abs(read_photo(result).pixels.astype(int) - pixels).mean() < 2
     assert read_rating(result) == 4
 
 

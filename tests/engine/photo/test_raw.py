@@ -97,7 +97,11 @@ def test_a_mosaic_in_fields_is_put_together(tmp_path):
 
 
 def test_a_monochrome_sensor_stays_grey(tmp_path):
-    photo = read_photo(dng(tmp_path / "a.dng", LIGHT[..., 0], photometric=34892), Develop(warmth=1))
+    with tifffile.TiffFile(
+        dng(tmp_path / "a.dng", LIGHT[..., 0], photometric=1), mode="r+"
+    ) as tiff:
+        tiff.pages.first.tags[262].overwrite(34892)  # tifffile writes that only for three channels
+    photo = read_photo(tmp_path / "a.dng", Develop(warmth=1))
     assert photo.grey
     assert np.ptp(photo.pixels, axis=2).max() == 0
 

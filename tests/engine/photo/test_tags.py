@@ -47,7 +47,9 @@ def test_descriptive_fields_come_from_the_file_beside(tmp_path, name):
     source = dng(tmp_path / "a.dng", smooth(np.uint16), [(33432, "s", 0, "In camera")])
     fields = RIGHTS.format("© Studio") + "<crs:Exposure>1</crs:Exposure>"
     fields += "<xmp:Rating>5</xmp:Rating><exif:GPSLatitude>1,2N</exif:GPSLatitude>"
-    (tmp_path / name).write_bytes(packet(fields, crs="http://ns.adobe.com/camera-raw-settings/1.0/"))
+    (tmp_path / name).write_bytes(
+        packet(fields, crs="http://ns.adobe.com/camera-raw-settings/1.0/")
+    )
     result = converted(source, tmp_path / "b.jpg", metadata="no-location")
     assert texts_of(read_metadata(result).xmp, "dc:rights") == ["© Studio"]
     assert (read_rating(source), read_rating(result)) == (5, 5)
@@ -117,7 +119,8 @@ def test_boxes_and_paths_follow_turns_and_resizes(tmp_path, orientation):
     regions = packet(
         '<rs:Area area:x="0.2" area:y="0.2" area:w="0.2" area:h="0.2"/>'
         "<mp:Rectangle>0.1, 0.1, 0.2, 0.2</mp:Rectangle>"
-        '<ext:RegionBoundary ext:rbUnit="pixel" ext:rbX="16" ext:rbY="8" ext:rbW="32" ext:rbH="16"/>',
+        '<ext:RegionBoundary ext:rbUnit="pixel"'
+        ' ext:rbX="16" ext:rbY="8" ext:rbW="32" ext:rbH="16"/>',
         rs="http://www.metadataworkinggroup.com/schemas/regions/",
         area="http://ns.adobe.com/xmp/sType/Area#",
         mp="http://ns.microsoft.com/photo/1.2/t/Region#",
@@ -197,7 +200,6 @@ def test_whatever_else_a_file_holds_is_named(tmp_path):
         path.write_bytes(with_segment(path.read_bytes(), marker, content))
         return path
 
-    frames = {"save_all": True, "append_images": [Image.fromarray(noise(shape=(48, 64)))]}
     chunks = PngImagePlugin.PngInfo()
     chunks.add(b"caBX", b"manifest")
     cases = [
@@ -213,6 +215,7 @@ def test_whatever_else_a_file_holds_is_named(tmp_path):
         (saved(tmp_path / "broken.jpg", xmp=b"<x:xmpmeta"), "XMP"),
     ]
     for suffix in ("mpo", "tif", "png", "gif", "webp", "avif"):
+        frames = {"save_all": True, "append_images": [Image.fromarray(noise(shape=(48, 64)))]}
         cases.append((saved(tmp_path / f"many.{suffix}", **frames), "but the first"))
     for source, word in cases:
         assert word in notices_of(source, tmp_path / "out.jpg", overwrite=True), source

@@ -41,7 +41,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self._restore_geometry()
 
-        self.workspace.canvas.hint_changed.connect(self.status.hint.setText)
+        self.workspace.hint_changed.connect(self.status.hint.setText)
         editor.session.documents_changed.connect(self._follow_session)
         editor.session.photo_changed.connect(self._follow_session)
         self._follow_session()

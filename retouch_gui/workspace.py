@@ -1,7 +1,7 @@
 """The photo with the panels around it."""
 
 from msgspec import Struct
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
@@ -11,7 +11,7 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.adjust import AdjustPanel
 from retouch_gui.panels.analysis import AnalysisPanel
 from retouch_gui.panels.filmstrip import Filmstrip
-from retouch_gui.panels.grid import PhotoGrid
+from retouch_gui.panels.grid import GRID_HINT, PhotoGrid
 from retouch_gui.panels.pigment import PigmentPanel
 from retouch_gui.panels.shoot_bar import GridBar, ShootBar
 from retouch_gui.panels.sidebar import Sidebar
@@ -47,6 +47,8 @@ class _Tabs(QTabWidget):
 
 
 class Workspace(QWidget):
+    hint_changed = Signal(str)
+
     def __init__(self, editor: Editor, commands: Commands) -> None:
         super().__init__()
         self._editor, self._preferences = editor, editor.preferences
@@ -110,6 +112,8 @@ class Workspace(QWidget):
         ):
             column.addWidget(part, stretch)
         self.panels = {"left": self.sidebar, "right": right, "filmstrip": self.filmstrip}
+        self._tool_hint = ""
+        self.canvas.hint_changed.connect(self._hint)
         editor.review.changed.connect(self._follow_review)
         self._layout = self._preferences.read("layout", PanelLayout, PanelLayout())
         self._restore()
@@ -136,6 +140,11 @@ class Workspace(QWidget):
             for part in sorted((self._one, self._strip, self._all), key=QWidget.isHidden):
                 part.setHidden(not part.isHidden())  # those that go first, to make room
             (self.grid if grid else self.canvas).setFocus()
+            self._hint(self._tool_hint)
+
+    def _hint(self, tool_hint: str) -> None:
+        self._tool_hint = tool_hint
+        self.hint_changed.emit(GRID_HINT if self._editor.review.options.grid else tool_hint)
 
     def _restore(self) -> None:
         layout = self._layout

@@ -20,7 +20,7 @@ from engine.preview.pyramid import Pyramid, composed
 EDGE = 640
 MOST_BYTES = 2**29
 
-_FACE_MARGIN = 0.08  # of the face's longer side
+_FACE_MARGIN = 0.04  # of the face's longer side
 _JPEG = (
     *(cv2.IMWRITE_JPEG_QUALITY, 90),
     *(cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444),  # redness counts

@@ -22,13 +22,8 @@ from engine.recipe import Point
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import draw_caption
 from retouch_gui.canvas.scene import Scene
-from retouch_gui.canvas.tools.brush import BrushTool
-from retouch_gui.canvas.tools.marks import MarkTool
-from retouch_gui.canvas.tools.polygon import PolygonTool
-from retouch_gui.canvas.tools.select import SelectTool
-from retouch_gui.canvas.tools.tool import Tool
+from retouch_gui.canvas.tools.toolbox import toolbox
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.view import ToolName
 
 _GUTTER = 4
 _DIVIDER_REACH = 10
@@ -52,15 +47,7 @@ class Canvas(QWidget):
         super().__init__()
         self._editor, self._viewport = editor, editor.viewport
         self.scene = Scene(editor)
-        self._tools: dict[ToolName, Tool] = {
-            "hand": Tool(editor),
-            "select": SelectTool(editor),
-            "polygon": PolygonTool(editor, "include"),
-            "protect": PolygonTool(editor, "protect"),
-            "marks": MarkTool(editor),
-            "heal": BrushTool(editor, "heal"),
-            "restore": BrushTool(editor, "restore"),
-        }
+        self._tools = toolbox(editor)
         self.tool = self._tools[editor.view.options.tool]
         self._dragging: Literal["pan", "divider", "tool"] | None = None
         self._position: QPointF | None = None  # of the pointer

@@ -92,7 +92,7 @@ class PresetCommands(CommandGroup):
         self, chosen: list[Document], label: str, groups: Collection[str] | None, settings: Recipe
     ) -> None:
         change = partial(presets.with_settings, settings=settings, groups=groups)
-        self.editor.session.change(chosen, change, label)
+        self.editor.many.change(chosen, change, label)
 
     def _ask_to_sync(self) -> None:
         session, preferences = self.editor.session, self.editor.preferences

@@ -29,7 +29,7 @@ class ReviewCommands(CommandGroup):
         )
         self.unreject = self.action(
             "&Unreject",
-            lambda: editor.catalogue.rate(session.selected, rejected=False),
+            partial(self._rate, rejected=False),
             keys=["U"],
             when=self._has_photo,
         )
@@ -62,7 +62,7 @@ class ReviewCommands(CommandGroup):
             "&Lock Zoom on the Face",
             lambda: review.set(zoom_locked=not review.options.zoom_locked),
             keys=["L"],
-            icon="face-recognition",
+            icon="lock-outline",
             tip="Each photo opens at the same part of the face.",
             when=self._has_photo,
             checked=lambda: review.options.zoom_locked,
@@ -81,15 +81,21 @@ class ReviewCommands(CommandGroup):
         session = self.editor.session
         return self.action(
             f"&{counted(number, 'Star')}",
-            lambda: self.editor.catalogue.rate(session.selected, stars=number),
+            partial(self._rate, stars=number),
             keys=[str(number)],
             when=self._has_photo,
             checked=lambda: session.wanted and session.wanted.rating == number,
         )
 
     def _reject(self) -> None:
-        selected = self.editor.session.selected
-        self.editor.catalogue.rate(selected, rejected=not all(each.rejected for each in selected))
+        self._rate(rejected=not all(each.rejected for each in self.editor.session.selected))
+
+    def _rate(self, stars: int | None = None, rejected: bool | None = None) -> None:
+        """If that takes the photo out of view, go on to the next, as in culling."""
+        session = self.editor.session
+        self.editor.catalogue.rate(session.selected, stars, rejected)
+        if session.wanted and not session.filter.passes(session.wanted):
+            session.step(1 if session.neighbour(1) else -1)
 
     def _subject(self, text: str, *, faces: bool) -> QAction:
         review = self.editor.review

@@ -29,7 +29,7 @@ class Ahead(QObject):
         session.photo_changed.connect(self._failed.clear)
         for signal in (session.loading_changed, session.documents_changed, review.changed):
             signal.connect(self._go_on)
-        session.document_edited.connect(self._follow_edit)
+        session.document_changed.connect(self._follow_edit)
 
     def _neighbours(self) -> list[Document]:
         session = self._session
@@ -59,7 +59,7 @@ class Ahead(QObject):
     def _next_job(self, document: Document) -> Job | None:
         opened, recipe = self._session.prepared.get(document), document.recipe
         failed = partial(self._fail, document)
-        if not opened or not opened.suits(recipe):
+        if not (opened and opened.state == document.state and opened.suits(recipe)):
             return Job(
                 "ahead", self._session.opener(document), partial(self._keep, document), failed
             )
@@ -71,8 +71,8 @@ class Ahead(QObject):
     def _keep(self, document: Document, opened: OpenPhoto) -> None:
         session = self._session
         if opened.profile == session.display_profile:
-            session.note(document, state=opened.state)
             session.prepared[document] = opened
+            session.note(document, state=opened.state)
             if not document.restored:
                 session.sidecars.hand_to(document, opened.saved)
         self._go_on()

@@ -38,7 +38,7 @@ class Document:
         self.rating = 0
         self.rejected = False
         self.delivery: Literal["exported", "changed"] | None = None
-        self._edits: Recipe | None = None  # before the drag. None: never edited
+        self.edits: Recipe | None = None  # before the drag. None: never edited
         self._drag_label: str | None = None
 
     @cached_property
@@ -56,16 +56,16 @@ class Document:
     @property
     def edited(self) -> bool:
         """Whether the user has decided on it, if only to leave it as it is."""
-        return self._edits is not None
+        return self.edits is not None
 
     @property
     def settled(self) -> Recipe:
         """The recipe before the drag."""
-        return self._edits or UNTOUCHED
+        return self.edits or UNTOUCHED
 
     def restore(self, recipe: Recipe | None) -> None:
         """Start the history from saved edits."""
-        self.recipe, self._edits = recipe or UNTOUCHED, None if recipe is UNTOUCHED else recipe
+        self.recipe, self.edits = recipe or UNTOUCHED, None if recipe is UNTOUCHED else recipe
         self.restored = True
         self._owner.recipe_moved(self)
 
@@ -97,7 +97,7 @@ class Document:
     def decide(self, recipe: Recipe, label: str) -> None:
         """Commit, and count as edited even if the recipe changes nothing."""
         self.finish_drag()
-        if recipe != self._edits:
+        if recipe != self.edits:
             self.history.push(_Step(self, recipe, label))
 
     def step_back_to(self, recipe: Recipe) -> bool:
@@ -113,8 +113,8 @@ class Document:
         return False
 
     def _settle(self, recipe: Recipe | None) -> None:
-        changed = recipe != self._edits
-        self.recipe, self._edits = recipe or UNTOUCHED, recipe
+        changed = recipe != self.edits
+        self.recipe, self.edits = recipe or UNTOUCHED, recipe
         self._drag_label = None
         self._owner.recipe_moved(self)
         if changed:
@@ -137,8 +137,8 @@ class SharedEdit:
     def add(self, document: Document, recipe: Recipe | None = None) -> None:
         """With no recipe the step changes nothing, but lets Undo be found on that photo."""
         document.finish_drag()
-        recipe = recipe or document._edits
-        self._members[document] = recipe != document._edits
+        recipe = recipe or document.edits
+        self._members[document] = recipe != document.edits
         self._busy = True
         document.history.push(_Step(document, recipe, self.label, shared=self))
         self._busy = False
@@ -177,7 +177,7 @@ class _Step(QUndoCommand):
         shared: SharedEdit | None = None,
     ) -> None:
         super().__init__(label)
-        self.document, self.before, self.after = document, document._edits, after
+        self.document, self.before, self.after = document, document.edits, after
         self.gesture, self.shared = gesture, shared
 
     def id(self) -> int:

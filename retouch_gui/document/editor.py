@@ -10,6 +10,7 @@ from retouch_gui.document import edits
 from retouch_gui.document.ahead import Ahead
 from retouch_gui.document.analysis import Analysis, SiteAnalysis
 from retouch_gui.document.catalogue import Catalogue
+from retouch_gui.document.many import ManyEdits
 from retouch_gui.document.pigment import PigmentStudy
 from retouch_gui.document.preview import Preview
 from retouch_gui.document.retouch_all import RetouchAll
@@ -47,12 +48,13 @@ class Editor(QObject):
         self.analysis = Analysis(session, self.workers.render, self.notices)
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         self.pigment = PigmentStudy(session, self.workers.render)
+        self.many = ManyEdits(session, self.notices)
         self.review = Review(self.preferences, self)
         self.zoom_lock = ZoomLock(session, self.analysis, self.viewport, self.review)
         self.catalogue = Catalogue(session, self.workers.disk, self.notices)
         self.thumbnails = Thumbnails(session, self.workers)
         background = self.workers.background
-        self.retouch_all = RetouchAll(session, self.thumbnails, background, self.notices)
+        self.retouch_all = RetouchAll(session, self.many, self.thumbnails, background, self.notices)
         self.watch = Watch(session, self.workers.disk, self.notices)
         self.ahead = Ahead(session, self.review, background)
         self.analysis.changed.connect(self._count_faces)
@@ -153,7 +155,7 @@ class Editor(QObject):
 
     def change_selected(self, change: Callable[[Recipe], Recipe], label: str) -> None:
         """Change the recipe of each photo that is selected now, as one step to undo."""
-        self.session.change(self.session.selected, change, label)
+        self.many.change(self.session.selected, change, label)
 
     def retouch_selected(self) -> None:
         chosen = self.session.selected
@@ -209,6 +211,8 @@ class Editor(QObject):
     def _count_faces(self) -> None:
         if self.session.current and self.analysis.survey:
             self.session.note(self.session.current, faces=self.face_count)
+        if self.face is not None and self.face >= self.face_count:  # one was dismissed
+            self.face = None
 
     def _follow_recipe(self) -> None:
         """Few widgets follow a drag, and refreshing them all would take a tenth of each frame."""

@@ -13,10 +13,11 @@ from engine.recipe import Recipe
 from engine.storage.identity import FileState
 from engine.tools.looks import NATURAL, retouched
 from retouch_gui.document.document import Document, SharedEdit
+from retouch_gui.document.many import ManyEdits, way_back
 from retouch_gui.document.proofing import open_and_prove
 from retouch_gui.document.session import Session
 from retouch_gui.document.thumbnails import Thumbnails
-from retouch_gui.notices import Level, Notices, Remedy
+from retouch_gui.notices import Level, Notices
 from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Worker
 
@@ -29,12 +30,17 @@ class RetouchAll(QObject):
     changed = Signal()  # it began or ended
 
     def __init__(
-        self, session: Session, thumbnails: Thumbnails, worker: Worker, notices: Notices
+        self,
+        session: Session,
+        many: ManyEdits,
+        thumbnails: Thumbnails,
+        worker: Worker,
+        notices: Notices,
     ) -> None:
         super().__init__(session)
-        self._session, self._thumbnails = session, thumbnails
+        self._session, self._many, self._thumbnails = session, many, thumbnails
         self._worker, self._notices = worker, notices
-        self._queue: dict[Document, Recipe] = {}  # with its recipe when it was asked for
+        self._queue: dict[Document, Recipe | None] = {}  # with its edits when it was asked for
         self._edit: SharedEdit | None = None
         self._counts: Counter[str] = Counter()
         self._problems: list[str] = []
@@ -47,9 +53,9 @@ class RetouchAll(QObject):
 
     def start(self, documents: Sequence[Document]) -> None:
         """Begin, or add to the work under way. Their saved edits must be known."""
-        self._queue |= {document: document.settled for document in documents}
+        self._queue |= {document: document.edits for document in documents}
         if not self.running:
-            self._edit = self._session.shared_edit("Retouch of many photos")
+            self._edit = self._many.begin("Retouch of many photos")
             self._counts, self._problems = Counter(), []
             self._notices.withdraw(_KEY)
             self.changed.emit()
@@ -79,14 +85,16 @@ class RetouchAll(QObject):
             return
         first = (self._session.wanted, *self._thumbnails.needed, *self._queue)
         document = next(each for each in first if each and each in self._queue)
-        recipe = retouched(document.settled) if document.edited else NATURAL
+        recipe = retouched(document.edits) if document.edits else NATURAL
         profile, done = self._session.display_profile, self._counts.total()
         work = partial(_retouch, document.path, profile, recipe, done, done + len(self._queue))
         finished, failed = partial(self._finish, document, recipe), partial(self._fail, document)
         self._worker.submit(Job(_KEY, work, finished, failed, title="Retouching", rank=5))
 
     def _still_wanted(self, document: Document) -> bool:
-        return not document.closed and document.recipe == self._queue[document]
+        return (
+            not (document.closed or document.dragging) and document.edits == self._queue[document]
+        )
 
     def _finish(
         self, document: Document, recipe: Recipe, found: tuple[FileState | None, int]
@@ -120,9 +128,7 @@ class RetouchAll(QObject):
             text += f" {counts['failed']} failed."
         if self._queue:
             text += f" Stopped with {len(self._queue)} to go."
-        undo = (
-            Remedy("Undo", partial(edit.move, undo=True)) if edit and counts["retouched"] else None
-        )
+        undo = way_back(edit) if edit and counts["retouched"] else None
         level: Level = "error" if self._problems else "news"
         details = tuple(self._problems)
         self._notices.post(text, level, topic=_KEY, remedy=undo, details=details, lasting=True)

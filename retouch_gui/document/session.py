@@ -1,39 +1,34 @@
-"""The photos of the shoot, and which of them is open."""
+"""Opening a shoot, and the one photo of it that is being edited."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoGroup, QUndoStack
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
-from retouch_gui.document.document import Document, SharedEdit
+from retouch_gui.document.document import Document
 from retouch_gui.document.filters import Filter
 from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.document.roll import Roll
 from retouch_gui.document.shoots import Listing, RecentShoots, Shoot, listed
 from retouch_gui.document.sidecars import Sidecars
-from retouch_gui.notices import Notices, Remedy
+from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
-from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Workers
 
-_REFILTER_MS = 100  # a background job may change hundreds of photos in a row
 
-
-class Session(QObject):
+class Session(Roll):
     """The open photo stays until the next has loaded, so a bad file takes nothing away."""
 
-    documents_changed = Signal()  # which there are, or which are shown
-    selection_changed = Signal()
     document_edited = Signal(object)
     document_committed = Signal(object)  # by the user, and about to be saved
-    document_changed = Signal(object)  # its edits, or anything else that a badge shows
     loading_changed = Signal()
     photo_changed = Signal()
     recipe_changed = Signal()
@@ -48,19 +43,10 @@ class Session(QObject):
         self.display_profile = preferences.read("display_profile", str, "") or None
         self.recent = RecentShoots(preferences)
         self.shoot = Shoot()
-        self.documents: list[Document] = []
-        self.filter = Filter()
-        self.shown: list[Document] = []  # those that pass the filter
-        self.selected: list[Document] = []
-        self.current: Document | None = None
         self.opened: OpenPhoto | None = None  # the pixels of `current`
         self.prepared: dict[Document, OpenPhoto] = {}  # those of its neighbours
-        self.loading: Document | None = None
         self._once_reloaded: list[Callable[[], None]] = []
-        self._refiltering = QTimer(self, singleShot=True, interval=_REFILTER_MS)
-        self._refiltering.timeout.connect(self._refilter)
         self.document_edited.connect(self.document_changed)
-        self.document_changed.connect(self._refilter_soon)
 
     @property
     def recipe(self) -> Recipe:
@@ -69,11 +55,6 @@ class Session(QObject):
     @property
     def dragging(self) -> bool:
         return self.current is not None and self.current.dragging
-
-    @property
-    def wanted(self) -> Document | None:
-        """The photo that is open, or is about to be."""
-        return self.loading or self.current
 
     @property
     def originals(self) -> list[Path]:
@@ -178,45 +159,13 @@ class Session(QObject):
             self.sidecars.forget(document)
             document.close()
 
-    # What is shown and selected
-
-    def note(self, document: Document, **facts: object) -> None:
-        """Change what is known of a photo."""
-        if any(getattr(document, name) != value for name, value in facts.items()):
-            vars(document).update(facts)
-            if (ready := self.prepared.get(document)) and ready.state != document.state:
-                del self.prepared[document]
-            self.document_changed.emit(document)
-
     def use_filter(self, chosen: Filter) -> None:
         self.filter = chosen
         self._refilter(always=True)
         if self.shown and self.wanted not in self.shown:
             self.show(self.neighbour(1) or self.shown[0])
 
-    def select(self, documents: Iterable[Document]) -> None:
-        """With none, the open photo is meant."""
-        chosen = list(documents) or ([self.wanted] if self.wanted else [])
-        if chosen != self.selected:
-            self.selected = chosen
-            self.selection_changed.emit()
-
-    def _refilter_soon(self) -> None:
-        if self.filter != Filter() and not self._refiltering.isActive():
-            self._refiltering.start()
-
-    def _refilter(self, *, always: bool = False) -> None:
-        shown = list(filter(self.filter.passes, self.documents))
-        if always or shown != self.shown:
-            self.shown, visible = shown, set(shown)
-            self.select(each for each in self.selected if each in visible)
-            self.documents_changed.emit()
-
     # The open photo
-
-    def neighbour(self, by: int) -> Document | None:
-        """Return the next photo that is shown and can be opened, or with -1 the one before."""
-        return self._beside(self.wanted, by) if self.wanted else None
 
     def step(self, by: int) -> None:
         if document := self.neighbour(by):
@@ -269,20 +218,13 @@ class Session(QObject):
         self.opened = opened
         self.photo_changed.emit()
 
-    def _beside(self, document: Document, by: int) -> Document | None:
-        place = self.documents.index(document)
-        further = self.documents[place + 1 :] if by > 0 else reversed(self.documents[:place])
-        return next(
-            (each for each in further if self.filter.passes(each) and not each.problem), None
-        )
-
     def _load(self, document: Document, *, onwards: int = 0) -> None:
         if self.current:
             self.current.finish_drag()
         if document is not self.current:
             self._once_reloaded = []
         opened = self.prepared.pop(document, None)
-        if opened and opened.suits(document.recipe):
+        if opened and opened.state == document.state and opened.suits(document.recipe):
             self._worker.cancel("open")
             self._loaded(document, opened)
             return
@@ -346,36 +288,6 @@ class Session(QObject):
         """Call `then` once the saved edits of every photo are known."""
         self.sidecars.restore(self.documents, then)
 
-    def change(
-        self, documents: Sequence[Document], change: Callable[[Recipe], Recipe], label: str
-    ) -> None:
-        """Commit a change of each photo's recipe, once their saved edits are known."""
-
-        def commit() -> None:
-            self.commit_many({d: change(d.recipe) for d in documents if not d.closed}, label)
-
-        self.sidecars.restore(documents, commit)
-
-    def commit_many(self, recipes: Mapping[Document, Recipe], label: str) -> None:
-        """Change several photos in one step, which Undo takes back on all."""
-        changes = {
-            each: new for each, new in recipes.items() if new != each.recipe or not each.edited
-        }
-        if list(changes) == [self.current] and self.current:
-            self.current.decide(changes[self.current], label)
-        elif changes:
-            edit = self.shared_edit(f"{label} on {counted(len(changes), 'photo')}")
-            for document, recipe in changes.items():
-                edit.add(document, recipe)
-            if self.wanted and self.wanted not in changes:
-                edit.add(self.wanted)
-            self._notices.post(
-                f"{edit.label}.", remedy=Remedy("Undo", partial(edit.move, undo=True))
-            )
-
-    def shared_edit(self, label: str) -> SharedEdit:
-        return SharedEdit(label, self._tell_of)
-
     def new_history(self) -> QUndoStack:
         return QUndoStack(self.histories)
 
@@ -389,13 +301,6 @@ class Session(QObject):
         opened = self.opened if document is self.current else None
         self.sidecars.save(document, opened.photo if opened else None)
         self.document_committed.emit(document)
-
-    def _tell_of(self, edit: SharedEdit, along: int, left: int) -> None:
-        text = f"{'Undone' if edit.undone else 'Redone'} on {counted(along, 'photo')}."
-        if left:
-            text += f" {left} that changed since {'stays' if left == 1 else 'stay'} as before."
-        back = Remedy("Redo" if edit.undone else "Undo", partial(edit.move, undo=not edit.undone))
-        self._notices.post(text, remedy=back)
 
     def _activate_history(self) -> None:
         history = self.current.history if self.current and not self.loading else None

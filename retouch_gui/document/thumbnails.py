@@ -28,7 +28,7 @@ class Thumbnails(QObject):
     def __init__(self, session: Session, workers: Workers) -> None:
         super().__init__(session)
         self._session, self._workers = session, workers
-        self._images: OrderedDict[_Key, QImage] = OrderedDict()  # null: it cannot be made
+        self._images: OrderedDict[_Key, QImage] = OrderedDict()
         self.bytes_held = 0
         self._absent: dict[Document, set[Proof]] = {}  # looked for on disk in vain
         self._failed: dict[Document, tuple[FileState | None, Recipe]] = {}
@@ -46,6 +46,9 @@ class Thumbnails(QObject):
             return QImage()
         if not document.restored:
             return None
+        if after and document in self.promised:  # which brings it forward
+            self.needed[document] = None
+            return None
         recipe = document.settled if after else before(document.settled)
         proof = Proof(document.path, document.state, session.display_profile, recipe, face)
         key = proof, edge
@@ -61,9 +64,8 @@ class Thumbnails(QObject):
             self._render_next()
         # The photo that the user is waiting for has the processor first.
         elif not (session.loading or self._workers.thumbnails.has(name := str(hash(key)))):
-            done = partial(self._keep, document, key)
-            job = Job(name, partial(_load, *key), done, lambda _: done(QImage()))
-            self._workers.thumbnails.submit(job)
+            done, failed = partial(self._keep, document, key), partial(self._unreadable, document)
+            self._workers.thumbnails.submit(Job(name, partial(_load, *key), done, failed))
         return None
 
     def scrolled(self) -> None:
@@ -87,6 +89,9 @@ class Thumbnails(QObject):
             while self.bytes_held > MOST_BYTES:
                 self.bytes_held -= self._images.popitem(last=False)[1].sizeInBytes()
         self.changed.emit()
+
+    def _unreadable(self, document: Document, error: RetouchError) -> None:
+        self._session.note(document, problem=str(error))
 
     def _render_next(self) -> None:
         session, workers = self._session, self._workers

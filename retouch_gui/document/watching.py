@@ -4,7 +4,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
+from engine.core.geometry import MAX_STEP
 from engine.storage.identity import FileState, file_state
+from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.document.session import Session
 from retouch_gui.notices import Notices
 from retouch_gui.workers import Job, Worker
@@ -37,8 +39,18 @@ class Watch(QObject):
         self._seen = state
         differs = session.opened and state not in (session.opened.state, self._tried, None)
         self._timer.start(_SETTLE_MS if differs else _EVERY_MS)
-        if differs and steady and session.current and not (session.loading or session.dragging):
-            self._tried = state
-            text = f"{session.current.path.name} changed on disk, and was read again."
+        if differs and steady and session.opened and not (session.loading or session.dragging):
+            self._tried, glimpse = state, _glimpse(session.opened)
             session.reload()
-            session.when_up_to_date(partial(self._notices.post, text))
+            session.when_up_to_date(partial(self._tell, glimpse))
+
+    def _tell(self, glimpse: bytes) -> None:
+        """A new keyword or rating in the file is not worth a word."""
+        if (opened := self._session.opened) and _glimpse(opened) != glimpse:
+            self._notices.post(
+                f"{opened.path.name} was changed by another program, and read again."
+            )
+
+
+def _glimpse(opened: OpenPhoto) -> bytes:
+    return opened.original.levels[MAX_STEP].tobytes()

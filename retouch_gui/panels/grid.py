@@ -14,6 +14,8 @@ from retouch_gui.panels import badges
 from retouch_gui.panels.cell_painter import PADDING, CellPainter
 from retouch_gui.panels.photo_list import Cell, Index, PhotoList
 
+GRID_HINT = "Double-click or Enter opens. 1 to 5 give stars, X rejects. Hold \\ for the originals."
+
 _CAPTION = badges.SIDE + 5
 _GAP = 2  # between before and after
 _EDGE_STEP = 40  # so that a resize seldom needs other thumbnails
@@ -44,9 +46,9 @@ class _Painter(CellPainter):
         self.paint_image(painter, cell, image, area)
         if image is None and document in thumbnails.needed:
             # What stands in is dimmed and named, so that nobody takes it for the result.
-            self.paint_image(
-                painter, cell, thumbnails.image(document, edge), area, _WAITING_OPACITY
-            )
+            stand_in = after and thumbnails.image(document, edge, face=face)
+            stand_in = stand_in or thumbnails.image(document, edge)
+            self.paint_image(painter, cell, stand_in, area, _WAITING_OPACITY)
             draw_caption(painter, "Working…", area.topLeft() + QPoint(4, 4), QRectF(area))
 
     def _paint_caption(self, painter: QPainter, document: Document, line: QRect) -> None:

@@ -1,6 +1,7 @@
 """Notices, floating at the foot of the photo: nothing shifts, and no face is covered."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QAction
@@ -59,7 +60,11 @@ class NoticeCard(QFrame):
             grid.addWidget(details, 1, 1, 1, 3)
         if notice.level == "news":
             wait = _NEWS_WITH_BUTTON_MS if notice.remedy else _NEWS_MS
-            QTimer.singleShot(wait, dismiss, dismiss.trigger)
+            # The end of a long job may come while nobody looks, so that news waits for a step.
+            QTimer.singleShot(wait, dismiss, self._age if notice.lasting else dismiss.trigger)
+
+    def _age(self) -> None:
+        self.notice = replace(self.notice, lasting=False)
 
     def size_within(self, room: int) -> QSize:
         """Return the size that keeps the text on one line if there is room."""

@@ -46,7 +46,7 @@ class Cells(QStringListModel):
             return None
         document = self.cells[index.row()].document
         text = ", ".join([document.path.name, *described(document)])
-        return for_tooltip(text) if role == _Role.ToolTipRole else text
+        return for_tooltip(document.problem or text) if role == _Role.ToolTipRole else text
 
 
 class PhotoList(QListView):

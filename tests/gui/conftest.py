@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, Qt, QThread
 from PySide6.QtWidgets import QApplication
 
 from engine.core.resources import resource_path
@@ -29,6 +29,8 @@ def renderers(monkeypatch):
     """Share real renderers between tests, which would each analyse the same pictures anew."""
 
     def shared(photo):
+        if QThread.currentThread().objectName() == "background":
+            return Renderer(photo)  # it may be at the same picture as the open photo's worker
         return _RENDERERS.setdefault((photo.checksum, photo.pixels.shape), Renderer(photo))
 
     monkeypatch.setattr("engine.render.Renderer", shared)

@@ -47,6 +47,14 @@ class User:
         return self.editor.recipe
 
     @property
+    def session(self):
+        return self.editor.session
+
+    @property
+    def open_path(self):
+        return self.session.current.path
+
+    @property
     def history(self):
         stack = self.editor.session.current.history
         return [stack.text(index) for index in range(stack.index())]
@@ -65,7 +73,8 @@ class User:
 
     def wait(self):
         """Let all work end."""
-        wait_until(lambda: not any(worker.busy for worker in self.editor.workers.all))
+        for _ in range(2):  # the last result's repaint may ask for more
+            wait_until(lambda: not any(worker.busy for worker in self.editor.workers.all))
 
     def open(self, *paths):
         self.editor.session.add(paths)
@@ -178,6 +187,11 @@ class User:
         strip = self.workspace.filmstrip
         middle = strip.visualRect(strip.photos.index(row)).center()
         self.click(self.on(strip.viewport(), middle), held=held)
+
+    def pick_cell(self, row, twice=False):
+        grid = self.workspace.grid
+        middle = self.on(grid.viewport(), grid.visualRect(grid.photos.index(row)).center())
+        (self.double_click if twice else self.click)(middle)
 
     def draw(self, points, tool="P"):
         self.keys(tool)

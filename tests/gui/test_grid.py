@@ -1,0 +1,90 @@
+"""The grid, and the zoom that stays on the face."""
+
+import cv2
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+
+from retouch_gui.document import thumbnails
+from tests.gui import pictures
+from tests.gui.pictures import LINED
+from tests.gui.user import wait_until
+
+
+def levels(image):
+    pixels = np.frombuffer(image.constBits(), np.uint8)
+    return pixels.reshape(image.height(), image.width(), 4)[..., 2::-1]
+
+
+def proof(user, document, **which):
+    wait_until(lambda: user.editor.thumbnails.image(document, 640, **which))
+    return levels(user.editor.thumbnails.image(document, 640, **which)).copy()
+
+
+def test_the_grid_shows_before_and_after_and_renders_each_only_once(launch, photos, monkeypatch):
+    user = launch(photos[2])
+    user.draw(LINED)
+    user.retouch()
+    user = launch(*photos)
+    user.keys("G")
+    user.wait()
+    assert not user.canvas.isVisible()
+    document = user.session.documents[2]
+    before, after = proof(user, document), proof(user, document, after=True)
+    assert pictures.line_depth(after) < 0.6 * pictures.line_depth(before)
+    shown = user.workspace.grid.grab().toImage()
+    user.keys("Shift+B")
+    user.wait()
+    assert user.workspace.grid.grab().toImage() != shown
+
+    monkeypatch.setattr(thumbnails, "open_and_prove", lambda *_: pytest.fail("rendered again"))
+    user = launch(*photos)
+    assert np.array_equal(proof(user, user.session.documents[2], after=True), after)
+    assert user.session.documents[2].faces == 0
+
+
+def test_each_face_has_a_cell_that_leads_to_it(launch, photos, couple):
+    user = launch(photos[0], couple)
+    user.keys("Shift+F")
+    grid = user.workspace.grid
+    wait_until(lambda: [cell.face for cell in grid.photos.cells] == [None, 0, 1])
+    user.keys("Right", "Right", "4", "Return")
+    user.wait()
+    assert user.canvas.isVisible()
+    assert (user.open_path, user.session.current.rating) == (couple, 4)
+    left, right = user.editor.analysis.survey.faces
+    assert user.editor.viewport.visible.holds(right.box)
+    assert not user.editor.viewport.visible.holds(left.box)
+
+
+def test_thumbnails_stay_within_their_memory(launch, photos, monkeypatch):
+    user = launch(*photos)
+    monkeypatch.setattr(thumbnails, "MOST_BYTES", 2 * 640 * 480 * 4 + 100_000)
+    for document in user.session.documents:
+        proof(user, document)
+    assert 0 < user.editor.thumbnails.bytes_held <= thumbnails.MOST_BYTES
+
+
+def test_a_locked_zoom_finds_the_same_place_on_the_next_face(launch, portrait, face_pixels, photos):
+    smaller = cv2.resize(face_pixels, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA)
+    moved = np.pad(smaller, ((100, 300), (600, 200), (0, 0)), mode="edge")
+    user = launch(portrait, photos[0], pictures.write(portrait.with_name("moved.png"), moved))
+    viewport = user.editor.viewport
+
+    def eyes_on_screen():
+        eyes = user.editor.analysis.survey.faces[0].mesh.eyes.tolist()
+        return [viewport.to_pane(eye).toTuple() for eye in eyes]
+
+    user.keys("L")
+    assert not viewport.fitted
+    user.wheel(user.on(user.canvas) - QPoint(30, 30), 4)
+    eyes = eyes_on_screen()
+    user.keys("Right")
+    user.wait()
+    assert viewport.fitted  # no face
+    user.keys("Right")
+    user.wait()
+    assert np.allclose(eyes_on_screen(), eyes, atol=12)
+    user.keys("Ctrl+1", "Left", "Left")
+    user.wait()
+    assert (user.open_path, viewport.zoom) == (portrait, 1)

@@ -1,0 +1,126 @@
+"""Paste, Sync Settings and Retouch All, and taking them back."""
+
+import threading
+
+import pytest
+
+from engine.recipe import UNTOUCHED
+from engine.shoot.sidecar import load_sidecar
+from engine.tools.looks import NATURAL
+from retouch_gui.document import retouch_all
+from tests.gui import pictures
+from tests.gui.pictures import LINED
+from tests.gui.user import wait_until
+
+
+def amounts(paths):
+    recipes = (load_sidecar(path).recipe for path in paths)
+    return [recipe and recipe.healing.amount for recipe in recipes]
+
+
+@pytest.fixture
+def pasted(launch, photos):
+    user = launch(*photos)
+    user.draw(LINED)
+    user.keys("Ctrl+Shift+H", "End", "Ctrl+C", "Ctrl+A", "Ctrl+V")
+    user.wait()
+    return user
+
+
+def test_one_undo_takes_a_paste_back_on_every_photo(pasted, photos):
+    assert amounts(photos) == [1, 1, 1]
+    pasted.keys("Ctrl+Z")
+    pasted.wait()
+    assert amounts(photos) == [1, None, None]
+    assert [document.edited for document in pasted.session.documents] == [True, False, False]
+    pasted.keys("Ctrl+Shift+Z")
+    pasted.wait()
+    assert amounts(photos) == [1, 1, 1]
+
+
+def test_that_undo_works_from_any_of_them_and_spares_later_edits(pasted, photos):
+    pasted.keys("Right")
+    pasted.wait()
+    assert "No face" in pasted.editor.preview.status
+    assert not pasted.notices
+    pasted.draw(LINED)
+    pasted.keys("Right")
+    pasted.wait()
+    pasted.keys("Ctrl+Z")
+    pasted.wait()
+    assert amounts(photos) == [1, 1, None]
+    assert "Not on 1" in pasted.notices
+
+
+def test_sync_carries_the_chosen_groups_and_named_regions(launch, portrait, photos):
+    user = launch(portrait, photos[0])
+    user.retouch()
+    editor = user.editor
+    nose = [region.id for region in editor.regions if region.name == "Nose"]
+    editor.commit(editor.with_regions_changed(nose, enabled=False), "Nose off")
+    editor.commit(editor.with_look(melanin=-0.5), "Melanin")
+    user.keys("Ctrl+A", "Ctrl+Shift+S")
+    user.dialog.boxes["colour"].click()
+    user.confirm()
+    user.wait()
+    synced = load_sidecar(photos[0]).recipe
+    assert synced.healing == user.recipe.healing
+    assert synced.look.melanin == 0
+    assert [r.name for r in synced.zoned(editor.analysis.proposed) if not r.enabled] == ["Nose"]
+    user.keys("Ctrl+Shift+S")
+    assert not user.dialog.boxes["colour"].isChecked()
+
+
+def test_retouch_all_retouches_faces_and_names_the_rest(launch, photos, portrait):
+    photos[1].write_bytes(b"")
+    folder = photos[0].parent
+    portrait = portrait.rename(folder / "z.png")
+    user = launch(folder)
+    user.push(user.workspace.shoot_bar.retouch_all)
+    user.wait()
+    assert "Retouched 1 photo. Left 2 with no face unchanged. 1 failed." in user.notices
+    assert [load_sidecar(path).recipe for path in (*photos, portrait)] == [*[None] * 3, NATURAL]
+    assert "no face" in user.workspace.filmstrip.photos.index(2).data()
+    user.push_named("Undo")
+    user.wait()
+    assert load_sidecar(portrait).recipe is None
+
+
+@pytest.fixture
+def turnstile(monkeypatch):
+    """Let Retouch All through one photo for each release, as if each had a face."""
+    turnstile = threading.Semaphore(0)
+
+    def held(path, profile, recipe, progress):
+        while not turnstile.acquire(timeout=0.01):
+            progress(0.5, "")
+        return None, 1
+
+    monkeypatch.setattr(retouch_all, "open_and_prove", held)
+    return turnstile
+
+
+def test_the_user_goes_on_during_retouch_all_and_can_cancel_it(launch, photos, turnstile):
+    photos += [pictures.write(photos[0].with_name(f"{n}.png"), pictures.lined_skin()) for n in "ab"]
+    user = launch(*photos)
+    documents, activity = user.session.documents, user.window.status.background
+    user.editor.catalogue.rate([documents[2]], rejected=True)
+    user.keys("Ctrl+Alt+R")
+    wait_until(lambda: activity.isVisible() and activity.step.text() == "Retouching 1 of 4")
+    user.draw(LINED)  # on the very photo that it is at
+    own = user.recipe
+    turnstile.release(3)
+    wait_until(lambda: documents[3].edited)
+    user.push(activity.cancel)
+    user.wait()
+    assert [d.recipe for d in documents] == [own, NATURAL, UNTOUCHED, NATURAL, UNTOUCHED]
+    assert "Stopped with 1 to go" in user.notices
+
+
+def test_a_new_shoot_ends_retouch_all(launch, photos, turnstile):
+    user = launch(*photos[:2])
+    user.keys("Ctrl+Alt+R")
+    user.session.start_shoot(photos[2:])
+    user.wait()
+    assert not user.editor.retouch_all.running
+    assert amounts(photos) == [None] * 3

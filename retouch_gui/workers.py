@@ -66,7 +66,7 @@ class Worker(QThread):
         # Dictionaries stand for ordered sets: a paste may queue thousands of jobs.
         self._waiting: dict[int, dict[Job, None]] = defaultdict(dict)  # by rank, under `_wake`
         self._open: dict[str | None, dict[Job, None]] = {}  # by key, until they are delivered
-        self._titled: list[Job] = []
+        self._titled: dict[Job, None] = {}
         self._stopping = False
         self._reported.connect(self._relay, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -91,7 +91,7 @@ class Worker(QThread):
             self._withdraw(self._jobs([job.key]), begun_too=interrupt)
         self._open.setdefault(job.key, {})[job] = None
         if job.title:
-            self._titled.append(job)
+            self._titled[job] = None
         with self._wake:
             self._waiting[job.rank][job] = None
             self._wake.notify()
@@ -120,6 +120,7 @@ class Worker(QThread):
                 if job in self._waiting[job.rank]:
                     del self._waiting[job.rank][job]
                     self._close(job)
+                    self._titled.pop(job, None)
                 elif begun_too:
                     job.cancelled = True
 
@@ -127,8 +128,6 @@ class Worker(QThread):
         del self._open[job.key][job]
         if not self._open[job.key]:
             del self._open[job.key]
-        if job.title:
-            self._titled.remove(job)
 
     def run(self) -> None:
         if sys.platform == "linux":  # where Qt's priorities do nothing, and this is for one thread
@@ -190,6 +189,7 @@ class Worker(QThread):
             else:
                 self.failed.emit(str(error))
         finally:  # a fault in `done` must not leave the progress bar up
+            self._titled.pop(job, None)  # only now, or the bar would blink between two jobs
             self.busy_changed.emit()
 
 

@@ -11,12 +11,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import chain, cycle
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
+SHOOT_SIZE = 2000
 
 _START = """
 import sys
@@ -45,10 +47,11 @@ def measure(data: Path) -> dict[str, float]:
         # The scenes import NumPy before the launcher could set its threads.
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
         environment["RETOUCH_DATA_DIR"] = str(folder / "data")
+        environment["RETOUCH_CACHE_DIR"] = str(folder / "cache")
         if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
             environment["QT_QPA_PLATFORM"] = "offscreen"
         figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(7)]))}
-        for scene, photo in (("portrait", _deep_portrait), ("crowd", _crowd)):
+        for scene, photo in (("portrait", _deep_portrait), ("crowd", _crowd), ("shoot", _shoot)):
             command = [sys.executable, "-m", "tests.benchmarks.window_scenes", scene]
             output = subprocess.check_output(
                 [*command, photo(data, folder)], cwd=ROOT, env=environment
@@ -79,6 +82,17 @@ def _crowd(data, folder):
     rows = [np.hstack([faces[(row + n) % len(faces)] for n in range(5)]) for row in range(3)]
     cv2.imwrite(str(folder / "crowd.jpg"), np.vstack(rows))
     return folder / "crowd.jpg"
+
+
+def _shoot(data, folder):
+    """2,000 different files: the studio portraits at full size, and then small faces."""
+    (shoot := folder / "photos").mkdir()
+    large, faces = (sorted((data / kind).glob("*.jpg")) for kind in ("portraits", "faces"))
+    small = [path.read_bytes() for path in faces[::5]]
+    contents = chain((path.read_bytes() for path in large), cycle(small))
+    for number, content in zip(range(SHOOT_SIZE), contents, strict=False):
+        (shoot / f"{number:04}.jpg").write_bytes(content + b"%d" % number)  # past the JPEG's end
+    return shoot
 
 
 if __name__ == "__main__":

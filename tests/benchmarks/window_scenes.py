@@ -5,6 +5,7 @@ import os
 import sys
 import time
 import traceback
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,7 @@ def slider_ms(user, slider, low, high):
     wait_until(lambda: user.editor.preview.exact)
     figure = frame_ms(step, np.linspace(high, low, 41).round()[1:].tolist())
     user.release(user.knob(slider))
-    user.wait()
+    wait_until(lambda: not user.editor.workers.render.busy)
     return figure
 
 
@@ -94,12 +95,16 @@ def portrait(user, photo):
     user.confirm()
     user.wait()
     assert "Exported" in user.notices, user.notices
-    if os.name == "posix":
-        import resource
+    return figures | peak_memory("peak_memory_mb")
 
-        unit = 1 if sys.platform == "darwin" else 1024
-        figures["peak_memory_mb"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-    return figures
+
+def peak_memory(name):
+    if os.name != "posix":
+        return {}
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return {name: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6}
 
 
 def crowd(user, photo):
@@ -115,6 +120,47 @@ def crowd(user, photo):
     return figures
 
 
+def shoot(user, folder):
+    editor, session, workers = user.editor, user.session, user.editor.workers
+    session.start_shoot([folder])
+    figures = {"shoot_open_s": seconds(wait_until, lambda: editor.ready)}
+    figures["shoot_all_badges_s"] = seconds(wait_until, lambda: session.documents[-1].restored)
+    user.wait()
+    user.retouch()
+    user.keys("Ctrl+C", "Ctrl+A", "Ctrl+V", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+D", "L")
+    user.wait()
+    assert all(document.edited for document in session.documents)
+
+    def step(key):
+        user.keys(key)
+        assert editor.preview.exact and editor.preview.frame.patches
+
+    steps = []
+    for key in ["Right"] * 4 + ["Left"] * 2:  # among the large ones
+        steps.append(seconds(step, key))
+        user.wait()
+    figures["shoot_prepared_step_ms"] = 1000 * max(steps)
+    figures |= peak_memory("shoot_memory_after_stepping_mb")
+
+    user.keys("Ctrl+Z", "Ctrl+Alt+R")
+    wait_until(lambda: editor.retouch_all.running)
+    user.keys("Ctrl+R")
+    wait_until(lambda: not workers.render.busy)
+    amount = user.adjust.retouch.amount
+    figures["shoot_busy_amount_frame_ms"] = slider_ms(user, amount, 20, 100)
+    user.keys("G")
+    grid = user.workspace.grid
+    middle, bar = user.on(grid), grid.verticalScrollBar()
+    figures["shoot_busy_grid_frame_ms"] = frame_ms(partial(user.wheel, middle), [-1] * 100)
+    editor.retouch_all.cancel()
+
+    user.keys("Shift+B")  # the originals, every one of which passes through memory
+    for top in range(0, bar.maximum(), bar.pageStep()):
+        bar.setValue(top)
+        wait_until(lambda: not workers.thumbnails.busy)
+    return figures | peak_memory("shoot_memory_at_the_end_mb")
+
+
 def play(scene, photo):
     window = next(each for each in QApplication.topLevelWidgets() if isinstance(each, QMainWindow))
     try:
@@ -124,7 +170,7 @@ def play(scene, photo):
         user, pulse = User(window), Pulse()
         chosen = time.monotonic() + 1  # nobody picks a photo sooner
         wait_until(lambda: time.monotonic() > chosen)
-        figures = {"portrait": portrait, "crowd": crowd}[scene](user, photo)
+        figures = {"portrait": portrait, "crowd": crowd, "shoot": shoot}[scene](user, photo)
         print(json.dumps({**figures, f"{scene}_longest_block_ms": pulse.longest_ms}))
         QApplication.exit(0)
     except Exception:

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QDialog
+from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QDialog, QPushButton
 
 from retouch_gui.widgets.controls import reveal
 
@@ -132,7 +132,7 @@ class User:
 
     def push_named(self, text):
         """Click the visible button with this text, such as one on a notice."""
-        buttons = self.window.findChildren(QAbstractButton)
+        buttons = self.window.findChildren(QPushButton) + self.window.findChildren(QAbstractButton)
         self.push(next(each for each in buttons if each.isVisible() and each.text() == text))
 
     def slide(self, slider, *values):

@@ -43,6 +43,7 @@ def build_menus(
             photos.open, photos.open_folder, photos.recent, photos.sample, None,
             photos.close, None,
             exports.export, exports.export_all, None,
+            *exports.round_trip.entries, None,
             photos.quit,
         ],
         "&Edit": [

@@ -16,7 +16,7 @@ from engine.core.errors import RetouchError
 if TYPE_CHECKING:
     from engine.core.arrays import Pixels
 
-COMMANDS = ("apply", "video", "prototype", "library")
+COMMANDS = ("apply", "export-preset", "revert", "originals", "video", "prototype", "library")
 
 _INTERRUPTED = 130
 
@@ -65,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="retouch", title="commands", metavar="COMMAND", dest="command", required=True
     )
     for name in COMMANDS:
-        import_module(f"{__name__}.{name}").add_parser(subparsers)
+        import_module(f"{__name__}.{name.replace('-', '_')}").add_parser(subparsers)
     return parser
 
 

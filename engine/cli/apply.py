@@ -1,87 +1,129 @@
 """retouch apply: retouch and export photos without the window."""
 
+from __future__ import annotations
+
 import argparse
 import os
-from collections import Counter
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from engine.cli.arguments import Subparsers, UsageError, whole_number
+from engine.cli.arguments import Subparsers, UsageError, as_usage_error, whole_number
 from engine.cli.edit_flags import Overrides, add_edit_flags
 from engine.cli.export_flags import add_export_flags, export_options
+from engine.cli.reports import report, report_listing, summary
 from engine.cli.terminal import progress_line, say
 from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
-from engine.recipe import Recipe
-from engine.shoot.batch import Job, Outcome, run_batch, run_job
+from engine.shoot.batch import run_batch
+from engine.shoot.export_presets import folder_for, known_name, load_export_preset
+from engine.shoot.jobs import Destination, Job, Outcome
+from engine.shoot.kept import kept_folder
 from engine.shoot.presets import settings_of
 from engine.shoot.recipe_file import read_recipe_file
-from engine.storage.originals import file_identity
+from engine.shoot.retouching import NO_FACE_CHOICES, Edit
+
+if TYPE_CHECKING:
+    from engine.shoot.sources import Listing
 
 
 def add_parser(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "apply",
-        usage="retouch apply PHOTO... -o OUT [options]",
+        usage="retouch apply PHOTO... (-o OUT | --in-place) [options]",
         help="retouch and export photos",
         description="Retouch and export photos. Each photo's own sidecar is used if it has one.",
         epilog="Exit status: 0 on success, 1 if a photo failed, 2 for a wrong call.",
         allow_abbrev=False,
     )
-    parser.add_argument("photos", nargs="+", metavar="PHOTO", help="a photo, or a folder of them")
-    parser.add_argument(
-        "-o",
-        "--output",
-        required=True,
-        metavar="OUT",
-        help="a file, or a folder for several photos",
+    add = parser.add_argument
+    add("photos", nargs="+", metavar="PHOTO", help="a photo, or a folder of them")
+    where = parser.add_mutually_exclusive_group(required=True).add_argument
+    where("-o", "--output", metavar="OUT", help="a file, or a folder for several photos")
+    where(
+        "--in-place",
+        action="store_true",
+        help="write into each photo's own file, having kept an untouched copy",
     )
-    parser.add_argument(
-        "--jobs", type=whole_number(1, 256), metavar="N", help="photos to work on at once"
+    add("--flatten", action="store_true", help="let --in-place flatten a photo's layers")
+    add("-r", "--recursive", action="store_true", help="take the photos in subfolders too")
+    add(
+        "--no-face",
+        choices=NO_FACE_CHOICES,
+        default="fail",
+        help="whether a photo with no face fails (the default), is kept as it is, or is skipped",
     )
+    add("--update", action="store_true", help="export anew what has changed since its export")
+    add(
+        "--export-preset",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="start from saved export options; each of several gets a subfolder of OUT",
+    )
+    add("--jobs", type=whole_number(1, 256), metavar="N", help="photos to work on at once")
     add_edit_flags(parser)
     add_export_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.output or not all(args.photos):
+    from engine.shoot.sources import list_photos
+
+    if args.output == "" or not all(args.photos):
         raise UsageError("a path is empty.")
-    options = export_options(args)
-    recipe, overrides = _edits(args)
-    output = Path(args.output)
-    if _is_one_file(args):
-        try:
-            options.format_for(output)
-        except RetouchError as error:
-            raise UsageError(str(error)) from error
-        return _export_one(Job(Path(args.photos[0]), output, recipe, adjust=overrides), options)
+    edit, destinations = _edit(args), _destinations(args)
+    listing = list_photos(map(Path, args.photos), recursive=args.recursive)
+    if destinations:
+        listing.leave_out_below(Path(args.output))
+    report_listing(listing)
+    if args.in_place:
+        outcomes = _save_back(listing, edit, args)
+    else:
+        outcomes = _export(listing, edit, destinations, args)
+    if outcomes and not any(destination.is_file for destination in destinations):
+        say(summary(outcomes, listing, "saved back" if args.in_place else "exported"))
+    if args.in_place and any(outcome.status == "done" for outcome in outcomes):
+        say(
+            f"The untouched files are kept in {kept_folder()}. "
+            "`retouch revert` puts one back, and `retouch originals --clear` deletes them."
+        )
+    return 1 if listing.problems or any(outcome.status == "failed" for outcome in outcomes) else 0
 
-    from engine.photo.naming import export_paths
 
-    if os.path.isfile(output) or _looks_like_file(args.output):  # noqa: PTH113
-        raise UsageError(f"{output} must be a folder, for there may be several photos.")
-    sources, complete = _sources(args.photos)
-    targets = export_paths(sources, output, options)
-    jobs = [Job(s, t, recipe, adjust=overrides) for s, t in zip(sources, targets, strict=True)]
-    return max(_export_many(jobs, options, args.jobs), 0 if complete else 1)
-
-
-def _edits(args: argparse.Namespace) -> tuple[Recipe | None, Overrides]:
-    """Return the recipe that replaces every sidecar, if there is one, and what adjusts it."""
+def _edit(args: argparse.Namespace) -> Edit:
     for flag, path in (("--library", args.library), ("--crossed", args.crossed)):
         if path is not None and not os.path.exists(path):  # noqa: PTH110
             raise UsageError(f"{flag}: there is no file {path}.")
-    if args.shine is not None and args.crossed is None and args.recipe is None:
-        raise UsageError("--shine needs --crossed, the photo's cross-polarised twin.")
     if args.recipe is None:
-        return None, Overrides.of(args, None)
-    try:
-        content = read_recipe_file(args.recipe)
-    except RetouchError as error:
-        raise UsageError(str(error)) from error
-    recipe = content.recipe
-    is_preset = content.photo is None and recipe == settings_of(recipe)
-    return (None, Overrides.of(args, recipe)) if is_preset else (recipe, Overrides.of(args, None))
+        return Edit(adjust=Overrides.of(args, None), no_face=args.no_face)
+    with as_usage_error():
+        recipe, stamp = read_recipe_file(args.recipe)
+    if stamp is None and recipe == settings_of(recipe):  # a preset
+        return Edit(adjust=Overrides.of(args, recipe), no_face=args.no_face)
+    return Edit(recipe, stamp, adjust=Overrides.of(args, None), no_face=args.no_face)
+
+
+def _destinations(args: argparse.Namespace) -> list[Destination]:
+    if args.in_place:
+        shaping = (getattr(args, name) for name in ExportOptions.__struct_fields__)
+        if args.export_preset or args.update or any(value is not None for value in shaping):
+            raise UsageError("--in-place keeps each photo's format, and takes no export flags.")
+        return []
+    if args.flatten:
+        raise UsageError("--flatten is for --in-place. An export is always flat.")
+    output = Path(args.output)
+    with as_usage_error():
+        presets = {known_name(name): load_export_preset(name) for name in args.export_preset}
+        options = {name: export_options(args, preset) for name, preset in presets.items()}
+        options = options or {"": export_options(args)}
+        if len(options) == 1 and _is_one_file(args):
+            (only,) = options.values()
+            only.format_for(output)
+            return [Destination(output, only, is_file=True)]
+    if os.path.isfile(output) or _looks_like_file(args.output):  # noqa: PTH113
+        raise UsageError(f"{output} must be a folder, for there may be several photos.")
+    return [Destination(folder_for(n, len(options), output), each) for n, each in options.items()]
 
 
 def _is_one_file(args: argparse.Namespace) -> bool:
@@ -97,54 +139,30 @@ def _looks_like_file(output: str) -> bool:
     return output.lower().endswith(PHOTO_SUFFIXES) and not os.path.isdir(output)  # noqa: PTH112
 
 
-def _sources(names: list[str]) -> tuple[list[Path], bool]:
-    """Return each photo once, and whether every folder had some."""
-    from engine.photo.formats import photos_in
+def _export(
+    listing: Listing, edit: Edit, destinations: list[Destination], args: argparse.Namespace
+) -> list[Outcome]:
+    from engine.shoot.delivery import Delivery, plan_delivery
 
-    sources: list[Path] = []
-    complete = True
-    for path in map(Path, names):
-        try:
-            found = photos_in(path) if os.path.isdir(path) else [path]  # noqa: PTH112
-            if not found:
-                raise RetouchError(f"There are no photos in {path}.")
-            sources += found
-        except RetouchError as error:
-            say(str(error))
-            complete = False
-    # By folder and name, since links to one file may each have a sidecar of their own.
-    unique = {(file_identity(path.parent), path.name): path for path in sources}
-    return list(unique.values()), complete
-
-
-def _export_one(job: Job, options: ExportOptions) -> int:
+    photos = dict.fromkeys(listing.photos, edit)
+    delivery = Delivery(photos, destinations, args.update, listing.below, listing.folders)
     with progress_line() as progress:
-        outcome = run_job(job, progress, options=options)
-    if outcome.status == "skipped":
-        raise RetouchError(f"{job.target} already exists. Use --overwrite to replace it.")
-    _report(outcome)
-    return 0 if outcome.status == "done" else 1
+        plan = plan_delivery(delivery, progress)
+        for outcome in plan.settled:
+            is_fine = args.update and outcome.reason == "there"
+            if destinations[0].is_file and outcome.status == "skipped" and not is_fine:
+                raise RetouchError(f"{args.output} already exists. Use --overwrite to replace it.")
+            report(outcome)
+        done = run_batch(plan.jobs, workers=args.jobs, progress=progress, report=report)
+    return plan.settled + done
 
 
-def _export_many(jobs: list[Job], options: ExportOptions, workers: int | None) -> int:
-    if not jobs:
-        return 0
+def _save_back(listing: Listing, edit: Edit, args: argparse.Namespace) -> list[Outcome]:
+    from engine.shoot.save_back import save_back
+    from engine.storage.identity import real_path
+
+    once_each = {real_path(path): path for path in listing.photos}.values()
+    jobs = [Job(path, edit=edit) for path in once_each]
     with progress_line() as progress:
-        if len(jobs) == 1:  # a worker would only add its start-up time
-            outcomes = [run_job(jobs[0], progress, options=options)]
-            _report(outcomes[0])
-        else:
-            outcomes = run_batch(jobs, options, workers=workers, progress=progress, report=_report)
-    counts = Counter(outcome.status for outcome in outcomes)
-    summary = f"{counts['done']} exported, {counts['skipped']} skipped, {counts['failed']} failed."
-    if counts["skipped"]:
-        summary += " Skipped photos have an export already; --overwrite replaces it."
-    say(summary)
-    return 1 if counts["failed"] else 0
-
-
-def _report(outcome: Outcome) -> None:
-    for notice in outcome.notices:
-        say(notice)
-    if outcome.status == "failed":
-        say(outcome.message)
+        save = partial(save_back, flatten=args.flatten)
+        return run_batch(jobs, run=save, workers=args.jobs, progress=progress, report=report)

@@ -1,8 +1,11 @@
 """Argument types that the commands share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from engine.core.errors import RetouchError
 
 if TYPE_CHECKING:
     Subparsers: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -14,6 +17,14 @@ Number = TypeVar("Number", int, float)
 
 class UsageError(Exception):
     """The call is wrong, whatever the photos are."""
+
+
+@contextmanager
+def as_usage_error() -> Iterator[None]:
+    try:
+        yield
+    except RetouchError as error:
+        raise UsageError(str(error)) from error
 
 
 def number(low: float, high: float) -> Callable[[str], float]:

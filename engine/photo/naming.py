@@ -1,6 +1,6 @@
 """The names of exported files."""
 
-import unicodedata
+import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -9,28 +9,34 @@ from pathlib import Path
 from engine.core.errors import RetouchError
 from engine.photo.export_options import FORMATS, NAME_TOKEN, ExportOptions, Format
 from engine.photo.formats import codec, identify
+from engine.storage.folders import name_key
 from engine.storage.reading import open_file
 
-_LIKE: dict[str, Format] = {"jpeg": "jpeg", "png": "png", "webp": "webp"}
+_LIKE: dict[str, Format] = {kind: kind for kind in FORMATS if kind != "psd"}
+_LIKE |= {"bmp": "png", "gif": "png"}
 """The other kinds of source become TIFF."""
+_ENDINGS = {"photo": "", "mask": "-mask", "sheet": "-before-after"}
 
 
-def export_paths(sources: Sequence[Path], folder: Path, options: ExportOptions) -> list[Path]:
+def export_paths(
+    sources: Sequence[Path], folder: Path, options: ExportOptions, numbers: Sequence[int] = ()
+) -> list[Path]:
     """Return a different path for each source. The same call gives the same paths again.
 
     Sources that would share a name get their own suffix added, then their folder's name,
-    then a number.
+    then a number. `numbers` fill in {number}; by default they count from 1.
     """
     options.check()
-    digits = max(len(str(len(sources))), 3)
-    stems = [_stem(path, f"{n:0{digits}}", options) for n, path in enumerate(sources, 1)]
+    numbers = numbers or range(1, len(sources) + 1)
+    digits = max(len(str(max(numbers, default=0))), 3)
+    stems = [_stem(s, f"{n:0{digits}}", options) for s, n in zip(sources, numbers, strict=True)]
     suffixes = [_suffix(path, options) for path in sources]
     for additions in (
         [path.suffix[1:] for path in sources],
         [path.absolute().parent.name for path in sources],
     ):
-        keys = [_key(stem + suffix) for stem, suffix in zip(stems, suffixes, strict=True)]
-        variants = Counter(key for key, _ in set(zip(keys, map(_key, additions), strict=True)))
+        keys = [name_key(stem + suffix) for stem, suffix in zip(stems, suffixes, strict=True)]
+        variants = Counter(key for key, _ in set(zip(keys, map(name_key, additions), strict=True)))
         stems = [
             f"{stem}-{addition}" if variants[key] > 1 and addition else stem
             for stem, key, addition in zip(stems, keys, additions, strict=True)
@@ -41,24 +47,27 @@ def export_paths(sources: Sequence[Path], folder: Path, options: ExportOptions) 
     paths = []
     for stem, suffix in zip(stems, suffixes, strict=True):
         name = stem + suffix
-        while _key(name) in taken:
+        while name_key(name) in taken:
             repeats[stem] += 1
             name = f"{stem}-{repeats[stem] + 1}{suffix}"
-        taken.add(_key(name))
+        taken.add(name_key(name))
         paths.append(folder / name)
     return paths
 
 
-def _key(name: str) -> str:
-    """Names that differ only in case, or in how accents are coded, are one file on many disks."""
-    return unicodedata.normalize("NFC", name).casefold()
+def number_in(name: str, options: ExportOptions) -> int | None:
+    """Return the {number} in a file's name, if the name fits the pattern."""
+    pieces = NAME_TOKEN.split(options.name + _ENDINGS[options.content])
+    tokens = {"number": r"(\d{3,9})", "name": ".*?", "date": ".*?"}
+    pattern = "".join(tokens[p] if at % 2 else re.escape(p) for at, p in enumerate(pieces))
+    found = re.fullmatch(pattern, Path(name).stem)
+    return int(found[1]) if found and found.groups() else None
 
 
 def _stem(source: Path, number: str, options: ExportOptions) -> str:
     values = {"name": source.stem, "number": number}
     stem = NAME_TOKEN.sub(lambda token: values.get(token[1]) or _day(source), options.name)
-    # So that a mask or sheet is not mistaken for the photo, and skipped as done.
-    return stem + {"photo": "", "mask": "-mask", "sheet": "-before-after"}[options.content]
+    return stem + _ENDINGS[options.content]
 
 
 def _day(source: Path) -> str:

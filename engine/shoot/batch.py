@@ -2,140 +2,142 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import Literal
 
-from engine.core.errors import RetouchError
+from msgspec.structs import replace
+
+from engine.core.errors import NoFaceError, RetouchError
 from engine.core.processes import run_in_processes
-from engine.core.progress import Cancelled, Progress, part, silent
+from engine.core.progress import Cancelled, Progress, part, parts, silent
 from engine.core.threads import usable_cores
-from engine.photo.export_options import ExportOptions
-from engine.recipe import Recipe
-from engine.storage.atomic import OutputExistsError, check_target
-from engine.storage.originals import Originals
-from engine.storage.reading import cause_of
+from engine.shoot.attachments import attachments
+from engine.shoot.exported import Export, Making, export_at, note_export, settings_digest, shot_of
+from engine.shoot.jobs import Job, Outcome, Output, failure
+from engine.shoot.kept import pixels_file
+from engine.shoot.recipe_file import digest_of
+from engine.shoot.retouching import Retouched, Retoucher, retouch
+from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
 
 _MOST_WORKERS = 4  # each holds a photo or two in memory
 
-
-@dataclass(frozen=True)
-class Job:
-    source: Path
-    target: Path
-    recipe: Recipe | None = None  # None: the photo's sidecar, or else `fallback`
-    fallback: Recipe = field(default_factory=Recipe)
-    adjust: Callable[[Recipe], Recipe] | None = None  # changes whichever is used; must pickle
+Runner = Callable[[Job, Progress], list[Outcome]]
 
 
-@dataclass(frozen=True)
-class Outcome:
-    job: Job
-    status: Literal["done", "skipped", "failed"]
-    message: str  # names the photo
-    notices: tuple[str, ...] = ()
+def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouch) -> list[Outcome]:
+    """Retouch one photo in this process, and write each of its outputs."""
+    try:
+        state = file_state(job.source)
+        with ThreadPoolExecutor(1) as hasher:
+            stamping = hasher.submit(FileStamp.of, pixels_file(job.source))
+            result = retoucher(job.source, job.edit, part(progress, 0, 0.8))
+        if file_state(job.source) != state:
+            raise RetouchError("Another program wrote to it meanwhile. Export it again.")
+        stamp = stamping.result()
+    except Cancelled:
+        raise
+    except Exception as error:  # even a fault of ours must not stop the other photos
+        return [outcome_of(job, error)]
+    shares = parts(part(progress, 0.8, 1), len(job.outputs))
+    return [
+        _deliver(job.source, stamp, result, output, share)
+        for output, share in zip(job.outputs, shares, strict=True)
+    ]
 
 
 def run_batch(
     jobs: Sequence[Job],
-    options: ExportOptions,
     *,
+    run: Runner = run_job,
     workers: int | None = None,
     progress: Progress = silent,
-    report: Callable[[Outcome], None] | None = None,
+    report: Callable[[Outcome], None] = lambda _: None,
 ) -> list[Outcome]:
     """Run the jobs in worker processes, and return their outcomes in the same order.
 
-    A job whose target exists is skipped, unless `options.overwrite`. `report` gets each outcome
-    as it comes. If `progress` cancels, the workers stop, and finished files stay.
+    `report` gets each outcome as it comes. If `progress` cancels, the workers stop, and finished
+    files stay.
     """
-    options.check()
-    outcomes: dict[int, Outcome] = {}
+    finished: dict[int, list[Outcome]] = {}
 
-    def finish(index: int, outcome: Outcome) -> None:
-        outcomes[index] = outcome
-        if report:
+    def on_result(index: int, outcomes: list[Outcome] | None) -> None:
+        crash = RetouchError("its worker process ended suddenly, perhaps for lack of memory.")
+        finished[index] = outcomes or [failure(jobs[index].source, crash)]
+        for outcome in finished[index]:
             report(outcome)
 
-    originals = Originals(job.source for job in jobs)
-    for index, job in enumerate(jobs):
-        try:
-            originals.protect(job.target)
-            check_target(job.target, overwrite=options.overwrite)
-        except RetouchError as error:
-            finish(index, _outcome_of(job, error))
-    waiting = [index for index in range(len(jobs)) if index not in outcomes]
-
-    def on_result(position: int, outcome: Outcome | None) -> None:
-        job = jobs[waiting[position]]
-        crash = RetouchError("its worker process ended suddenly, perhaps for lack of memory.")
-        finish(waiting[position], outcome or _outcome_of(job, crash))
-
     def on_tick(underway: float) -> None:
-        done = len(outcomes)
+        done = len(finished)
         progress((done + underway) / len(jobs), f"Photo {min(done + 1, len(jobs))} of {len(jobs)}")
 
-    run_in_processes(
-        partial(run_job, options=options),
-        [jobs[index] for index in waiting],
-        workers=workers or min(usable_cores(), _MOST_WORKERS),
-        on_result=on_result,
-        on_tick=on_tick,
-    )
-    return [outcomes[index] for index in range(len(jobs))]
+    if len(jobs) == 1:  # a worker would only add its start-up time
+        on_result(0, run(jobs[0], progress))
+    else:
+        workers = workers or min(usable_cores(), _MOST_WORKERS)
+        run_in_processes(run, jobs, workers=workers, on_result=on_result, on_tick=on_tick)
+    return [outcome for index in range(len(jobs)) for outcome in finished[index]]
 
 
-def run_job(job: Job, progress: Progress = silent, *, options: ExportOptions) -> Outcome:
-    """Retouch and export one photo in this process."""
+def outcome_of(job: Job, error: Exception) -> Outcome:
+    if isinstance(error, NoFaceError) and job.edit.no_face == "skip":
+        message = f"{job.source} was left out: it shows no face."
+        return Outcome(job.source, "skipped", message, reason="no face")
+    return failure(job.source, error)
+
+
+def _deliver(
+    source: Path, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
+) -> Outcome:
     try:
-        Originals([job.source]).protect(job.target)
-        check_target(job.target, overwrite=options.overwrite)
-        notices = _retouch(job, options, progress)
+        notices = (
+            *result.notices,
+            *output.notices,
+            *_write(source, stamp, result, output, progress),
+        )
     except Cancelled:
         raise
-    except Exception as error:  # even a fault of ours must not stop the other photos
-        return _outcome_of(job, error)
-    return Outcome(job, "done", f"{job.source} → {job.target}", notices)
-
-
-def _outcome_of(job: Job, error: Exception) -> Outcome:
-    expected = isinstance(error, RetouchError | OSError | MemoryError)
-    cause = cause_of(error) if expected else f"unexpected {type(error).__name__}: {error}"
-    named = cause.startswith(f"Cannot open {job.source}:")
-    status: Literal["skipped", "failed"] = (
-        "skipped" if isinstance(error, OutputExistsError) else "failed"
+    except Exception as error:
+        return failure(source, error)
+    fate = "shows no face, and is delivered unchanged" if result.faceless else "is exported"
+    return Outcome(
+        source,
+        "done",
+        f"{source} {fate}.",
+        output.target,
+        "no face" if result.faceless else None,
+        tuple(f"{source}: {notice}" for notice in notices),
     )
-    return Outcome(job, status, cause if named else f"{job.source}: {cause}")
 
 
-def _retouch(job: Job, options: ExportOptions, progress: Progress) -> tuple[str, ...]:
-    # Imported here, so that a worker has limited its threads before the libraries start theirs.
-    from engine.photo.reading import read_photo
+def _write(
+    source: Path, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
+) -> tuple[str, ...]:
+    from engine.photo.export import export
+    from engine.shoot.originals import Guard
 
-    progress(0.0, "Opening")
-    with ThreadPoolExecutor(1) as reader:  # the photo is decoded while the engine loads
-        reading = reader.submit(read_photo, job.source)
-        from engine.photo.export import export
-        from engine.render import Renderer
-        from engine.shoot.sidecar import load_sidecar
-    photo = reading.result()
-    notices = list(photo.notices)
-    recipe = job.recipe
-    if recipe is None:
-        saved = load_sidecar(job.source, photo)
-        if saved.problem and saved.recipe is None:  # a default retouch is not what was asked for
-            raise RetouchError(saved.problem)
-        notices += [saved.problem] if saved.problem else []
-        notices += ["The photo has changed since its edits were saved."] * saved.photo_changed
-        recipe = saved.recipe or job.fallback
-    if job.adjust:
-        recipe = job.adjust(recipe)
-    if recipe.shine:
-        Originals([Path(recipe.shine.crossed)]).protect(job.target)
-    renderer = Renderer(photo)
-    edited = renderer.pixels(recipe, part(progress, 0.15, 0.8))
-    notices += renderer.notices(recipe)
-    del renderer  # its caches would add to the export's memory
-    export(photo, edited, job.target, options, part(progress, 0.8, 1))
-    return tuple(f"{job.source}: {notice}" for notice in notices)
+    target, options, photo = output.target, output.options, result.photo
+    Guard([source], attached=map(Path, attachments(result.recipe))).protect(target)
+    # Only the file that was judged is replaced: a batch may have begun an hour ago.
+    replacing = output.replaces is not None and output.replaces == file_state(target)
+    replaced = export_at(target) if replacing else None
+    making = Making(
+        version=1,
+        fingerprint=stamp.fingerprint,
+        digest=stamp.digest,
+        checksum=photo.checksum,
+        shot=shot_of(photo.metadata),
+        pattern=digest_of(options.name),
+        number=output.number,
+        content=options.content,
+        recipe=digest_of(result.recipe),
+        settings=settings_digest(source, options),
+    )
+    mark = making.mark if options.content == "photo" and options.metadata != "none" else None
+    is_broken_link = target.is_symlink() and not target.exists()
+    options = replace(options, overwrite=replacing or (options.overwrite and is_broken_link))
+    notices = export(photo, result.pixels, target, options, progress, mark=mark)
+    try:
+        places = str(real_path(target)), FileStamp.of(target), str(in_real_folder(source))
+        note_export(Export(making, *places, stamp.written, digest_of(result.own_recipe)), replaced)
+    except (OSError, RetouchError) as error:
+        return (*notices, f"The export is written, but not recorded. {error}")
+    return notices

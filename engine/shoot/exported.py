@@ -4,17 +4,32 @@ The record lies in the data folder and finds a file by its content, so exports m
 mark in the export's XMP says the same to another computer, though without proof of the bytes.
 """
 
+from __future__ import annotations
+
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
-from engine.storage.identity import FileStamp, fingerprint_if_any, real_path
+from engine.photo.export_options import ExportOptions
+from engine.shoot.recipe_file import digest_of
+from engine.storage.identity import (
+    FileStamp,
+    fingerprint_if_any,
+    in_real_folder,
+    real_path,
+    short_hash,
+)
 from engine.storage.records import Records
+
+if TYPE_CHECKING:
+    from engine.photo.metadata import Metadata
+
+_MODEL, _TAKEN, _SUBSECOND, _SERIAL = 272, 36867, 37521, 42033
 
 
 class Making(Struct, frozen=True, array_like=True):
@@ -102,10 +117,34 @@ def is_ours(path: Path) -> bool:
 
 def exports_from(path: Path) -> list[Export]:
     """Return what was made from a file at this path, the latest first."""
-    return _EXPORTS.find(f"from {real_path(path)}")
+    return _EXPORTS.find(f"from {in_real_folder(path)}")
 
 
 def exports_of_content(pixels: Path) -> list[Export]:
     """Return what was made from a file of this content, wherever it lay, the latest first."""
     same = _EXPORTS.find(f"from {fingerprint_if_any(pixels)}")
     return [export for export in same if export.source_stamp.fits(pixels)]
+
+
+def settings_digest(source: Path, options: ExportOptions) -> str:
+    """Sum up what shapes an export besides the photo's file and its recipe."""
+    from engine.photo.metadata.beside import descriptions_of
+
+    logo = options.watermark_picture and fingerprint_if_any(Path(options.watermark_picture))
+    shaping = replace(options, format=None, name="", overwrite=False, watermark_picture=logo)
+    return digest_of(shaping, descriptions_of(source)[0])
+
+
+def shot_of(metadata: Metadata) -> str | None:
+    """Return what tells one press of a shutter from another, if the camera noted the time."""
+    from engine.photo.metadata.directories import EXIF_DIRECTORY
+
+    if metadata.exif is None:
+        return None
+    root = metadata.exif.root
+    details = root.children.get(EXIF_DIRECTORY, root)
+    taken = details.data(_TAKEN) or root.data(_TAKEN)
+    if not taken.strip(b"0: \0"):
+        return None
+    facts = (taken, details.data(_SUBSECOND), root.data(_MODEL), details.data(_SERIAL))
+    return short_hash(b"|".join(fact.strip(b" \0") for fact in facts))

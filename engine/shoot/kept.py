@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import os
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -82,8 +84,7 @@ def kept_of(path: Path) -> Kept | None:
     same.sort(key=lambda kept: kept.photo != str(real))
     if found := next((k for k in same if k.copy.is_file() and k.result.fits(path)), None):
         return found
-    namesakes = [kept for kept in _KEPT.find(f"named {real.name}") if kept.copy.is_file()]
-    return _rewritten(path, namesakes, checksum_of(path)) if namesakes else None
+    return _rewritten(path, _KEPT.find(f"named {real.name}"), lambda: checksum_of(path))
 
 
 def pixels_file(path: Path) -> Path:
@@ -101,7 +102,7 @@ def open_photo(path: Path, develop: Develop = _AS_SHOT) -> Photo:
     if kept is None:
         photo = read_photo(path, develop)
         if kept_folder().is_dir():  # it may have been both renamed and rewritten
-            kept = _rewritten(path, _KEPT.find(f"showing {photo.checksum}"), photo.checksum)
+            kept = _rewritten(path, _KEPT.find(f"showing {photo.checksum}"), lambda: photo.checksum)
         if kept is None:
             return photo
     metadata = read_metadata(path)  # with the keywords that were added since
@@ -123,12 +124,18 @@ def _checksum(path: Path, *state: object) -> int | None:
         return None
 
 
-def _rewritten(path: Path, saves: list[Kept], checksum: int | None) -> Kept | None:
+def _rewritten(path: Path, saves: list[Kept], checksum: Callable[[], int | None]) -> Kept | None:
     """A catalogue writes its ratings and keywords into the file, which leaves the picture ours."""
+    real = real_path(path)
     for kept in saves:
-        if kept.checksum == checksum and kept.copy.is_file():
+        # Its lossless export has the same picture, but is another file.
+        is_same_file = kept.photo == str(real) or (
+            real.suffix == Path(kept.photo).suffix and not os.path.lexists(kept.photo)
+        )
+        may_be_ours = is_same_file and kept.copy.is_file() and not kept.original.fits(path)
+        if may_be_ours and kept.checksum == checksum():
             with suppress(OSError, RetouchError):
-                kept = replace(kept, photo=str(real_path(path)), result=FileStamp.of(path))
+                kept = replace(kept, photo=str(real), result=FileStamp.of(path))
                 note_kept(kept)
             return kept
     return None

@@ -15,7 +15,7 @@ from engine.core.errors import RetouchError
 from engine.recipe import UNTOUCHED, Recipe
 from engine.shoot.kept import checksum_of, kept_of
 from engine.shoot.merging import merged
-from engine.shoot.places import counted_from
+from engine.shoot.places import counted_from, has_places
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import VERSION, PhotoStamp, SavedBack, Sidecar, write_sidecar_file
 from engine.shoot.sidecar_places import (
@@ -50,14 +50,32 @@ class SavedEdits:
     rating: Rating | None = None
     spent: str | None = None  # why edits that were saved back no longer apply
 
+    @property
+    def is_baked(self) -> bool:
+        return self.spent == _BAKED
+
+    @property
+    def is_misplaced(self) -> bool:
+        """Whether edits are tied to places in a picture that has changed."""
+        return self.photo_changed and self.recipe is not None and has_places(self.recipe)
+
 
 def load_sidecar(path: Path, photo: Photo | None = None) -> SavedEdits:
     """Return the latest edits of the photo at `path`, and any trouble in reading them."""
     shelf = _Shelf(path, photo)
     content, spent = shelf.usable()
-    changed = photo is not None and content.photo is not None and not _shows(content.photo, photo)
+    changed = photo is not None and content.photo is not None and not shows(content.photo, photo)
     problem = next((place.problem for place in shelf.places if place.problem), None)
     return SavedEdits(content.recipe, changed, problem, content.rating, spent)
+
+
+def load_and_settle(path: Path, photo: Photo) -> SavedEdits:
+    """Load, and write down what only the picture can tell, so that it holds without it too."""
+    saved = load_sidecar(path, photo)
+    if saved.recipe != load_sidecar(path).recipe:
+        with suppress(RetouchError), _changing(path, photo) as shelf:
+            shelf.store(shelf.usable()[0])
+    return saved
 
 
 def save_sidecar(path: Path, recipe: Recipe | None, photo: Photo | None = None) -> Path:
@@ -76,8 +94,7 @@ def merge_into_sidecar(
     """Save a change from `base` to `recipe`, keep what others saved meanwhile, and return both."""
     with _changing(path, photo) as shelf:
         content, _ = shelf.usable()
-        if content.recipe not in (None, base):
-            recipe = merged(base or UNTOUCHED, recipe or UNTOUCHED, content.recipe or UNTOUCHED)
+        recipe = _merged_with(content, base, recipe)
         shelf.store(_with_recipe(content, recipe, photo))
     return recipe
 
@@ -87,12 +104,14 @@ def save_rating(path: Path, rating: Rating) -> None:
         shelf.store(replace(shelf.content, rating=rating))
 
 
-def note_saved_back(path: Path, recipe: Recipe, photo: Photo, result: SavedBack) -> Sidecar:
-    """Save the edits that are about to be written into the file, and return the sidecar."""
+def note_saved_back(
+    path: Path, base: Recipe | None, recipe: Recipe, photo: Photo, result: SavedBack
+) -> None:
+    """As `merge_into_sidecar`, for edits that are about to be written into the file."""
     with _changing(path, photo) as shelf:
-        content = replace(_with_recipe(shelf.content, recipe, photo), saved_back=result)
-        shelf.store(content)
-    return content
+        content, _ = shelf.usable()
+        content = _with_recipe(content, _merged_with(content, base, recipe), photo)
+        shelf.store(replace(content, saved_back=result))
 
 
 @contextmanager
@@ -102,7 +121,7 @@ def keeping_sidecar(path: Path) -> Iterator[None]:
     yield
     if before != _BLANK:
         with suppress(RetouchError), _changing(path, None) as shelf:  # or it goes by its name
-            shelf.store(before if shelf.content == _BLANK else shelf.content)
+            shelf.store(before if shelf.content == _BLANK else shelf.usable()[0])
 
 
 def has_sidecar(path: Path) -> bool:
@@ -129,8 +148,10 @@ class _Shelf:
             return content, None
         same_file = fingerprint_if_any(self._path) == result.fingerprint
         checksum = result.checksum if same_file else checksum_of(self._path)
-        if checksum is None or (content.photo and checksum == content.photo.checksum):
-            return content, None  # it is the untouched picture again
+        if checksum is None:
+            return content, None
+        if content.photo and checksum == content.photo.checksum:  # it is untouched again
+            return replace(content, saved_back=None), None
         rated = replace(_BLANK, rating=content.rating)
         if checksum == result.checksum:
             return replace(rated, recipe=UNTOUCHED), _BAKED
@@ -171,19 +192,26 @@ def _changing(path: Path, photo: Photo | None) -> Iterator[_Shelf]:
         yield _Shelf(path, photo)
 
 
+def _merged_with(content: Sidecar, base: Recipe | None, recipe: Recipe | None) -> Recipe | None:
+    if content.recipe is None or content.recipe == base:
+        return recipe
+    return merged(base or UNTOUCHED, recipe or UNTOUCHED, content.recipe)
+
+
 def _with_recipe(content: Sidecar, recipe: Recipe | None, photo: Photo | None) -> Sidecar:
-    return replace(content, recipe=recipe, photo=_stamp(photo) if photo else content.photo)
+    return replace(content, recipe=recipe, photo=stamp_of(photo) if photo else content.photo)
 
 
-def _stamp(photo: Photo) -> PhotoStamp:
+def stamp_of(photo: Photo) -> PhotoStamp:
     height, width = photo.pixels.shape[:2]
     return PhotoStamp(width, height, photo.checksum)
 
 
-def _shows(stamp: PhotoStamp, photo: Photo) -> bool:
+def shows(stamp: PhotoStamp, photo: Photo) -> bool:
+    """Whether the photo has the picture that the stamp was taken of."""
     if photo.negative:  # another LibRaw may give other pixels, and a few more or fewer
         return stamp.checksum == photo.checksum
-    return replace(stamp, by_version_1=False) == _stamp(photo)
+    return replace(stamp, by_version_1=False) == stamp_of(photo)
 
 
 def _on_todays_raw(content: Sidecar, photo: Photo | None) -> Sidecar:

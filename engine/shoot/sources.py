@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.photo.formats import identify, is_other_picture, is_photo
 from engine.storage.folders import names_in
+from engine.storage.identity import real_path
 from engine.storage.originals import file_identity
 from engine.storage.reading import UNREADABLE, cause_of, open_file
 
@@ -23,6 +24,17 @@ class Listing:
     @property
     def remarks(self) -> list[str]:
         return self.left_out + [f"The subfolder {f} was passed over." for f in self.subfolders]
+
+    def leave_out_below(self, exports: Path) -> None:
+        """Take no photos from the export folder, if it is only a subfolder of one that is given."""
+        exports = real_path(exports)
+        self.subfolders = [folder for folder in self.subfolders if real_path(folder) != exports]
+        for photo, below in self.below.items():
+            top = photo.parents[len(below.parts)]
+            inside = [real_path(folder).is_relative_to(exports) for folder in (photo.parent, top)]
+            if inside == [True, False] and photo in self.photos:
+                self.photos.remove(photo)
+                self.left_out.append(f"{photo} was passed over: it lies in the export folder.")
 
 
 def list_photos(paths: Iterable[Path], *, recursive: bool = False) -> Listing:

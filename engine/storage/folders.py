@@ -1,6 +1,7 @@
 """Where the user's own data lives."""
 
 import os
+import unicodedata
 from pathlib import Path
 
 import platformdirs
@@ -18,3 +19,8 @@ def names_in(folder: Path) -> list[str]:
         return sorted(os.listdir(folder))  # noqa: PTH208
     except OSError:
         return []
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in case, or in how accents are coded, are one file on many disks."""
+    return unicodedata.normalize("NFC", name).casefold()

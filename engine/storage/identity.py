@@ -28,6 +28,11 @@ def real_path(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
+def in_real_folder(path: Path) -> Path:
+    """Follow links to folders only: a link to a photo may have edits of its own."""
+    return real_path(path.parent) / path.name
+
+
 def fingerprint(path: Path) -> str:
     """Return the file's size and a hash of samples of it: quick, and enough to find a photo by.
 

@@ -21,9 +21,12 @@ class Originals:
     def __init__(self, paths: Iterable[Path]) -> None:
         self._identities = {file_identity(path) for path in paths}
 
+    def __contains__(self, path: Path) -> bool:
+        return file_identity(path) in self._identities
+
     def protect(self, *targets: Path) -> None:
         for target in targets:
-            if file_identity(target) in self._identities:
+            if target in self:
                 raise RetouchError(
                     f"Cannot write {target}: it is an original, and those are never replaced. "
                     "Choose another folder or name."

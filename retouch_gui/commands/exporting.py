@@ -1,137 +1,146 @@
-"""Exporting the open photo, or the filmstrip."""
+"""Exporting the open photo, the selection, or the whole shoot."""
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from engine.core.errors import RetouchError
-from engine.core.progress import Progress, part
-from engine.storage.atomic import OutputExistsError, check_target
-from engine.storage.originals import Originals
+from engine.core.progress import Progress
+from engine.recipe import UNTOUCHED
+from engine.tools.looks import NATURAL
+from retouch_gui.commands.deliveries import Deliveries, Snapshot, details_of, show_folder
 from retouch_gui.commands.group import CommandGroup
+from retouch_gui.commands.round_trip import RoundTripCommands
 from retouch_gui.dialogs.export import ExportDialog, ExportPlan
+from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.opened import OpenPhoto
-from retouch_gui.notices import Remedy
+from retouch_gui.notices import Level, Remedy
 from retouch_gui.widgets.text import counted
-from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
-    from engine.shoot.batch import Outcome
+    from engine.shoot.jobs import Outcome
 
 
 class ExportCommands(CommandGroup):
     def __init__(self, editor: Editor, window: QWidget) -> None:
         super().__init__(editor, window)
+        session = editor.session
+        self._deliveries = Deliveries(editor, window)
+        self.round_trip = RoundTripCommands(editor, window, self._deliveries)
         self.export = self.action(
-            "&Export…", self._ask_for_one, keys=["Ctrl+E"], when=lambda: editor.ready
+            "&Export…",
+            self._ask_for_selected,
+            keys=["Ctrl+E"],
+            tip="Export the selected photos.",
+            when=lambda: editor.ready,
         )
         self.export_all = self.action(
-            "Export &All…",
-            lambda: editor.session.after_restoring(self._ask_for_all),
-            keys=["Ctrl+Shift+E"],
-            when=lambda: editor.session.documents,
+            "Export &All…", self._ask_for_all, keys=["Ctrl+Shift+E"], when=lambda: session.documents
         )
 
-    def _ask_for_one(self) -> None:
-        document, opened = self.editor.session.current, self.editor.session.opened
-        if document and opened:
-            document.finish_drag()
-            dialog = ExportDialog(self.window, self.editor.preferences, [document])
-            dialog.planned.connect(partial(self._export_one, opened))
-            dialog.open()
+    def _ask_for_selected(self) -> None:
+        selected = list(self.editor.session.selected)
+        self._ask("Export", {f"The {len(selected)} selected": selected})
 
     def _ask_for_all(self) -> None:
         session = self.editor.session
-        if session.documents:
-            dialog = ExportDialog(
-                self.window, self.editor.preferences, session.documents, selected=session.selected
-            )
-            dialog.planned.connect(self._export_all)
-            dialog.open()
+        everything, shown, selected = session.documents, session.shown, session.selected
+        scopes = {f"All {len(everything)} of the shoot": list(everything)}
+        if 0 < len(shown) < len(everything):
+            scopes[f"The {len(shown)} that the filter shows"] = list(shown)
+        if 1 < len(selected) < len(everything):
+            scopes[f"The {len(selected)} selected"] = list(selected)
+        self._ask("Export All", scopes)
 
-    def _export_one(self, opened: OpenPhoto, plan: ExportPlan) -> None:
-        notices = self.editor.notices
+    def _ask(self, title: str, scopes: dict[str, list[Document]]) -> None:
+        def show() -> None:
+            is_asking = any(each.isVisible() for each in self.window.findChildren(ExportDialog))
+            if self.editor.session.documents and not is_asking:
+                dialog = ExportDialog(self.window, self.editor, title, scopes)
+                dialog.planned.connect(self._export)
+                dialog.open()
 
-        def done(target: Path) -> None:
-            notices.post(f"Exported {target.name}.", remedy=_show_folder(target.parent))
+        self.editor.finish_drag()
+        session, documents = self.editor.session, next(iter(scopes.values()))
+        if title == "Export" and documents == [session.current]:
+            session.when_up_to_date(show)
+        elif documents:
+            self.editor.look_for_changes()
+            session.sidecars.refresh(documents, show)
 
-        def failed(error: RetouchError) -> None:
-            if not isinstance(error, OutputExistsError):
-                notices.error(str(error))
-                return
-            again = ExportPlan(plan.recipes, plan.folder, replace(plan.options, overwrite=True))
-            remedy = Remedy("Replace it", partial(self._export_one, opened, again))
-            notices.post(str(error), "warning", topic="photo", remedy=remedy)
+    def _export(self, plan: ExportPlan) -> None:
+        session = self.editor.session
+        fallback = NATURAL if plan.unedited == "retouch" else UNTOUCHED
+        snapshot = self._deliveries.snapshot(plan.documents, fallback)
+        work = partial(_export, plan, snapshot, session.originals)
+        is_one = len(plan.documents) + len(plan.left_out) == len(plan.outputs) == 1
+        report = partial(self._report_one if is_one else self._report, plan)
+        title = f"Exporting {counted(len(plan.documents), 'photo')}"
+        self._deliveries.start(title, snapshot.paths, work, report)
 
-        work = partial(_export_one, opened, plan, self.editor.session.originals)
-        job = Job(None, work, done, failed, title="Exporting", essential=True)
-        self.editor.workers.tasks.submit(job)
+    def _report_one(self, plan: ExportPlan, outcomes: Sequence[Outcome]) -> bool:
+        (outcome,) = outcomes
+        level: Level = "error" if outcome.status == "failed" else "warning"
+        lines, remedy = [outcome.message, *outcome.notices], None
+        if outcome.status == "done" and outcome.target:
+            lines[0], remedy = f"Exported {outcome.target.name}.", show_folder(plan.folder)
+            lines += ["It shows no face, and is unchanged."] * (outcome.reason == "no face")
+            level = "news" if len(lines) == 1 else "warning"
+        elif outcome.target:
+            outputs = [(folder, replace(each, overwrite=True)) for folder, each in plan.outputs]
+            again = dataclasses.replace(plan, outputs=outputs)
+            remedy = Remedy("Replace it", partial(self._export, again))
+        text = "\n".join(lines).replace(str(outcome.source), outcome.source.name)
+        self.editor.notices.post(text, level, topic="export", remedy=remedy, lasting=True)
+        return outcome.status == "done"
 
-    def _export_all(self, plan: ExportPlan) -> None:
-        work = partial(_export_all, plan, self.editor.session.originals)
-        done = partial(self._report, plan.folder)
-        title = f"Exporting {counted(len(plan.recipes), 'photo')}"
-        self.editor.workers.tasks.submit(Job(None, work, done, title=title))
+    def _report(self, plan: ExportPlan, outcomes: Sequence[Outcome]) -> bool:
+        from engine.shoot.jobs import tally
 
-    def _report(self, folder: Path, outcomes: list[Outcome]) -> None:
-        statuses = [outcome.status for outcome in outcomes]
-        text = f"Exported {counted(statuses.count('done'), 'photo')}."
-        if skipped := statuses.count("skipped"):
-            text += f" Skipped {skipped} already there."
-        if failed := statuses.count("failed"):
-            text += f" {failed} failed."
-        details = [outcome.message for outcome in outcomes if outcome.status == "failed"]
-        details += [notice for outcome in outcomes for notice in outcome.notices]
+        counts = tally(outcomes)
+        stale = counts["skipped", "changed"]
+        sentences = {
+            "{} with no face delivered unchanged.": counts["done", "no face"],
+            "{} up to date.": counts["skipped", "there"],
+            "Skipped {} that changed since the export.": stale,
+            "Skipped {} with a file in the way.": counts["skipped", "in the way"],
+            "Passed over {} of our own exports.": counts["skipped", "no source"],
+            "Left out {} as unedited or rejected.": len(plan.left_out),
+            "{} failed.": counts["failed"],
+        }
+        total = counted(counts["done"], "photo" if len(plan.outputs) == 1 else "file")
+        text = " ".join([f"Exported {total}.", *(s.format(n) for s, n in sentences.items() if n)])
+        details = details_of(outcomes)
+        details += [f"{each.path} was left out: {why}." for each, why in plan.left_out.items()]
+        is_whole = not (counts["failed"] or stale or counts["skipped", "in the way"])
+        update = Remedy(
+            "Update them", partial(self._export, dataclasses.replace(plan, update=True))
+        )
         self.editor.notices.post(
             text,
-            "error" if failed else "warning" if details or skipped else "news",
+            "error" if counts["failed"] else "warning" if details else "news",
             topic="batch",
-            remedy=_show_folder(folder),
+            remedy=update if stale else show_folder(plan.folder),
             details=tuple(details),
+            lasting=True,
         )
+        return is_whole
 
 
-def _show_folder(folder: Path) -> Remedy:
-    return Remedy("Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
+def _export(
+    plan: ExportPlan, snapshot: Snapshot, originals: list[Path], progress: Progress
+) -> list[Outcome]:
+    from engine.shoot.batch import run_job
+    from engine.shoot.delivery import Delivery, plan_delivery
+    from engine.shoot.jobs import Destination
 
-
-def _targets(plan: ExportPlan, originals: list[Path]) -> list[Path]:
-    """Name the files. No photo in the filmstrip, nor a twin of one, may be among them."""
-    from engine.photo.naming import export_paths
-
-    targets = export_paths(list(plan.recipes), plan.folder, plan.options)
-    Originals(originals).protect(*targets)
-    return targets
-
-
-def _export_one(
-    opened: OpenPhoto, plan: ExportPlan, originals: list[Path], progress: Progress
-) -> Path:
-    from engine.photo.export import export
-
-    (target,), (recipe,) = _targets(plan, originals), plan.recipes.values()
-    check_target(target, overwrite=plan.options.overwrite)
-    with opened.renderer() as renderer:
-        pixels = renderer.pixels(recipe, part(progress, 0, 0.3))
-    export(opened.photo, pixels, target, plan.options, part(progress, 0.3, 1))
-    return target
-
-
-def _export_all(plan: ExportPlan, originals: list[Path], progress: Progress) -> list[Outcome]:
-    from engine.shoot import batch
-
-    jobs = [
-        batch.Job(source, target, recipe)
-        for (source, recipe), target in zip(
-            plan.recipes.items(), _targets(plan, originals), strict=True
-        )
-    ]
-    return batch.run_batch(jobs, plan.options, progress=progress)
+    destinations = [Destination(folder, options) for folder, options in plan.outputs]
+    delivery = Delivery(snapshot.edits(), destinations, plan.update, protected=originals)
+    planned = plan_delivery(delivery, lambda _, step: progress(0, step))
+    return planned.settled + snapshot.run(run_job, planned.jobs, progress)

@@ -1,196 +1,167 @@
-"""Where and how to export."""
+"""Which photos to export, where, and how."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from engine.core.errors import RetouchError
-from engine.photo.export_options import (
-    COLOUR_SPACES,
-    DEFAULT_QUALITY,
-    FORMATS,
-    ExportOptions,
-    Format,
-)
-from engine.recipe import UNTOUCHED, Recipe
+from engine.photo.export_options import ExportOptions
+from engine.shoot.export_presets import folder_for, load_export_preset
 from engine.storage.folders import data_folder
 from retouch_gui.dialogs import files
-from retouch_gui.dialogs.form import FormDialog, PathField
+from retouch_gui.dialogs.export_options import OptionsDialog
+from retouch_gui.dialogs.export_presets import PresetTicks
+from retouch_gui.dialogs.form import PathField
 from retouch_gui.document.document import Document
-from retouch_gui.preferences import Preferences
-from retouch_gui.widgets.controls import Choice, row
-from retouch_gui.widgets.slider import NumberBox
-from retouch_gui.widgets.text import counted
+from retouch_gui.document.editor import Editor
+from retouch_gui.widgets.controls import Choice
+from retouch_gui.widgets.text import counted, say
 
-_CONTENTS = {
-    "photo": "Retouched photo",
-    "layers": "Layers for Photoshop (PSD)",
-    "mask": "Mask of the retouch",
-    "sheet": "Before and after sheet",
-}
-_METADATA = {"all": "Keep all", "no-location": "Keep all but the location", "none": "Remove"}
+Unedited = Literal["retouch", "convert", "skip"]
+
 _UNEDITED = {
     "retouch": "Retouch automatically",
     "convert": "Export as they are",
     "skip": "Leave out",
 }
-_DEPTHS = {8: "8 bits", 16: "16 bits", 32: "32 bits, floating point"}
-_DEFAULT_EDGE = 2048
 
 
 @dataclass(frozen=True)
 class ExportPlan:
-    recipes: dict[Path, Recipe]  # by photo
+    documents: list[Document]
+    unedited: Unedited
+    left_out: dict[Document, str]  # with the reason
     folder: Path
-    options: ExportOptions
+    outputs: list[tuple[Path, ExportOptions]]  # a folder for each preset
+    update: bool
 
 
-class ExportDialog(FormDialog):
-    """For one photo, or with `selected` for a batch. It starts from the last export's choices."""
+class ExportDialog(OptionsDialog):
+    """It starts from the last export's choices, and offers the first of `scopes`."""
 
     planned = Signal(object)
 
     def __init__(
-        self,
-        parent: QWidget,
-        preferences: Preferences,
-        documents: Sequence[Document],
-        *,
-        selected: Sequence[Document] | None = None,
+        self, parent: QWidget, editor: Editor, title: str, scopes: Mapping[str, Sequence[Document]]
     ) -> None:
-        self._batch = selected is not None
-        super().__init__(parent, "Export All" if self._batch else "Export", "Export")
-        self._preferences = preferences
-        self._recipes = {document.path: document.recipe for document in documents}
-        self._selected = {document.path for document in selected or ()}
-        self._usual_folder = _folder_beside(documents[0].path)
-        last_folder = preferences.read("export_folder", str, "")
-
+        super().__init__(parent, title, "Export")
+        self._session, self._preferences, self._scopes = editor.session, editor.preferences, scopes
+        documents = next(iter(scopes.values()))
+        # The one photo in view is exported as it is seen, whatever its flags.
+        self._is_batch = title != "Export" or len(documents) > 1
+        self._usual_folder = _folder_beside(self._session.documents[0].path)
         self.folder = PathField(
-            Path(last_folder) if last_folder else self._usual_folder,
+            self._session.shoot.export_folder or self._usual_folder,
             lambda over, start, then: files.choose_folder(over, "Export To", start, then),
         )
-        self.name = QLineEdit()
-        self.photos = Choice(
-            "Photos",
-            {
-                "all": f"All {len(documents)} in the filmstrip",
-                "selected": f"The {len(self._selected)} selected",
-            },
-        )
+        self.photos = Choice("Photos", {label: label for label in scopes})
         self.unedited = Choice("Unedited photos", _UNEDITED)
-        self.content = Choice("Content", _CONTENTS)
-        flat = {key: kind.label for key, kind in FORMATS.items() if key != "psd"}
-        self.format = Choice("Format", {None: "Like the original", **flat})
-        self.quality = NumberBox(1, 100, "Quality")
-        self.quality.setToolTip("For JPEG and WebP. WebP at 100 is lossless.")
-        self.bits = Choice("Depth", {None: ""})
-        self.space = Choice("Colour space", COLOUR_SPACES)
-        self.shrink = QCheckBox("Limit the long edge to")
-        self.edge = NumberBox(16, 65000, "Long edge")
-        self.edge.setSuffix(" px")
-        self.metadata = Choice("Metadata", _METADATA)
+        self.rejected = QCheckBox()
+        self.rejected.setChecked(True)
+        self.presets = PresetTicks(self.options)
+        self.only_changed = QCheckBox("Only what changed since its export")
+        self.only_changed.setToolTip("New photos are added, and outdated exports replaced.")
+        self.only_changed.setChecked(self._preferences.read("export_update", bool, False))
         self.overwrite = QCheckBox("Replace files that are already there")
+        self.overwrite.setToolTip("An original, or another photo's export, is never replaced.")
         self._lay_out()
-        self._show(preferences.read("export", ExportOptions, ExportOptions()))
-        for choice in (self.content, self.format):
-            choice.chosen.connect(self._follow_format)
-        self.shrink.toggled.connect(self.edge.setEnabled)
+        self._start_from_last_export()
+        self.photos.chosen.connect(self._follow_photos)
+        self.presets.changed.connect(self._follow_presets)
+        self.presets.failed.connect(lambda text: say(self.problem, text))
+        self.overwrite.toggled.connect(self.only_changed.setDisabled)
         self.check = self._problem
         self.accepted.connect(self._hand_over)
 
     def _lay_out(self) -> None:
         self.add_row("&Folder", self.folder)
-        self.add_row("File &name", self.name)
-        self.add_note("{name} is the photo's name, {number} counts up, {date} is the date.")
         self.add_row("&Photos", self.photos)
         self.add_row("&Unedited ones", self.unedited)
-        self.add_row("&Content", self.content)
-        self.add_row("Forma&t", self.format)
-        self.add_row("&Quality", self.quality)
-        self.add_row("&Depth", self.bits)
-        self.add_row("Colour &space", self.space)
-        self.add_row("Size", row(self.shrink, self.edge))
-        self.add_row("&Metadata", self.metadata)
+        self.form.addRow("", self.rejected)
+        self.add_row("Presets", self.presets)
+        self._several = self.add_note("Each preset's files go into a subfolder of its name.")
+        self.add_options()
+        self.form.addRow("", self.only_changed)
         self.form.addRow("", self.overwrite)
-        self.form.setRowVisible(self.photos, 1 < len(self._selected) < len(self._recipes))
-        self.form.setRowVisible(self.unedited, self._batch and UNTOUCHED in self._recipes.values())
+        self.form.setRowVisible(self.photos, self._is_batch)
+        self.form.setRowVisible(self.only_changed, self._is_batch)
+        self._follow_photos()
         for choice in self.findChildren(Choice):
             choice.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
-    def _show(self, options: ExportOptions) -> None:
-        self.name.setText(options.name)
-        self.content.show_value("layers" if options.format == "psd" else options.content)
-        self.format.show_value(options.format)
-        self._follow_format()
-        self.quality.setValue(options.quality or DEFAULT_QUALITY)
-        self.bits.show_value(options.depth)
-        self.space.show_value(options.colour_space)
-        self.shrink.setChecked(options.long_edge is not None)
-        self.edge.setEnabled(options.long_edge is not None)
-        self.edge.setValue(options.long_edge or _DEFAULT_EDGE)
-        self.metadata.show_value(options.metadata)
+    def _start_from_last_export(self) -> None:
+        self.presets.show_presets(self._preferences.read("export_presets", list[str], []))
+        self.show_options(self._preferences.read("export", ExportOptions, ExportOptions()))
+        self._follow_presets()
 
-    @property
-    def _format(self) -> Format | None:
-        return "psd" if self.content.value == "layers" else self.format.value
+    def _follow_photos(self) -> None:
+        documents = self._scopes[self.photos.value] if self._is_batch else ()
+        rejected = sum(document.rejected for document in documents)
+        self.rejected.setText(f"Leave out the {counted(rejected, 'rejected photo')}")
+        self.form.setRowVisible(self.rejected, rejected > 0)
+        self.form.setRowVisible(self.unedited, not all(each.edited for each in documents))
 
-    def _follow_format(self) -> None:
-        """Offer only what the format can do."""
-        kind = FORMATS[self._format] if self._format else None
-        depths = {depth: _DEPTHS[depth] for depth in (kind.depths if kind else ())}
-        self.bits.offer(depths if len(depths) == 1 else {None: "Like the original", **depths})
-        self.bits.setEnabled(len(depths) > 1)
-        self.format.setEnabled(self._format != "psd")
-        self.quality.setEnabled(kind is None or kind.lossy)
+    def _follow_presets(self) -> None:
+        ticked = self.presets.ticked
+        say(self.problem, None)
+        try:
+            if len(ticked) == 1:
+                self.show_options(load_export_preset(ticked[0]))
+        except RetouchError as error:
+            say(self.problem, str(error))
+        self.offer_options(len(ticked) < 2)
+        self.form.setRowVisible(self._several, len(ticked) > 1)
 
-    def _options(self) -> ExportOptions:
-        quality = self.quality.value() if self.quality.isEnabled() else DEFAULT_QUALITY
-        return ExportOptions(
-            format=self._format,
-            content="photo" if self.content.value == "layers" else self.content.value,
-            quality=None if quality == DEFAULT_QUALITY else quality,
-            depth=self.bits.value if self.bits.isEnabled() else None,
-            colour_space=self.space.value,
-            long_edge=self.edge.value() if self.shrink.isChecked() else None,
-            metadata=self.metadata.value,
-            name=self.name.text(),
-            overwrite=self.overwrite.isChecked(),
+    def _plan(self) -> ExportPlan:
+        documents, folder = self._scopes[self.photos.value], self.folder.path or self._usual_folder
+        unedited = self.unedited.value if self._is_batch else "convert"
+        left_out = {d: "it is not edited" for d in documents if unedited == "skip" and not d.edited}
+        if self._is_batch and self.rejected.isChecked():
+            left_out |= {document: "it is rejected" for document in documents if document.rejected}
+        ticked, outputs = self.presets.ticked, [(folder, self.options())]
+        if len(ticked) > 1:
+            outputs = [(folder_for(n, len(ticked), folder), load_export_preset(n)) for n in ticked]
+        overwrite = self.overwrite.isChecked()
+        return ExportPlan(
+            [document for document in documents if document not in left_out],
+            unedited,
+            left_out,
+            folder,
+            [(path, replace(options, overwrite=overwrite)) for path, options in outputs],
+            update=self._is_batch and self.only_changed.isChecked(),
         )
-
-    def _chosen_recipes(self) -> dict[Path, Recipe]:
-        recipes = self._recipes
-        if self.photos.value == "selected":
-            recipes = {path: recipe for path, recipe in recipes.items() if path in self._selected}
-        if not self._batch or self.unedited.value == "convert":
-            return recipes
-        if self.unedited.value == "skip":
-            return {path: recipe for path, recipe in recipes.items() if recipe != UNTOUCHED}
-        return {path: Recipe() if each == UNTOUCHED else each for path, each in recipes.items()}
 
     def _problem(self) -> str | None:
         if not self.folder.path:
             return "Choose a folder."
-        if not self._chosen_recipes():
-            return f"None of the {counted(len(self._recipes), 'photo')} is edited."
         try:
-            self._options().check()
+            plan = self._plan()
+            for _, options in plan.outputs:
+                options.check()
         except RetouchError as error:
             return str(error)
-        return None
+        return None if plan.documents else "Every photo is left out, as unedited or rejected."
 
     def _hand_over(self) -> None:
-        folder, options = self.folder.path or self._usual_folder, self._options()
-        # Replacing files is asked for anew each time.
-        self._preferences.write("export", replace(options, overwrite=False))
-        self._preferences.write(
-            "export_folder", "" if folder == self._usual_folder else str(folder)
-        )
-        self.planned.emit(ExportPlan(self._chosen_recipes(), folder, options))
+        plan, ticked = self._plan(), self.presets.ticked
+        self._preferences.write("export", self.options())  # never the tick to replace files
+        self._preferences.write("export_update", self.only_changed.isChecked())
+        self._preferences.write("export_presets", [] if self._is_adjusted() else ticked)
+        self._session.use_export_folder(None if plan.folder == self._usual_folder else plan.folder)
+        self.planned.emit(plan)
+
+    def _is_adjusted(self) -> bool:
+        """Whether the fields no longer are those of the one preset that is ticked."""
+        ticked = self.presets.ticked
+        try:
+            return len(ticked) == 1 and load_export_preset(ticked[0]) != self.options()
+        except RetouchError:
+            return True
 
 
 def _folder_beside(photo: Path) -> Path:

@@ -119,6 +119,7 @@ def test_closing_lets_an_export_finish(retouched, out):
     begin(retouched, out)
     retouched.confirm()
     retouched.window.close()
+    wait_until(retouched.window.isHidden)
     assert (out / "skin-0.png").exists()
 
 

@@ -58,7 +58,7 @@ def test_edits_that_the_disk_refused_outlive_closing_the_photo(user, photos, mon
     def refuse(*_):
         raise OSError(errno.ENOSPC, "")
 
-    monkeypatch.setattr("engine.shoot.sidecar.save_sidecar", refuse)
+    monkeypatch.setattr("engine.shoot.sidecar.merge_into_sidecar", refuse)
     user.draw(LINED)
     user.wait()
     recipe = user.recipe
@@ -73,7 +73,7 @@ def test_looking_writes_nothing_and_undo_is_saved(user, photos):
     user.draw(LINED)
     user.keys("Ctrl+Z")
     user.wait()
-    assert load_sidecar(photos[0]).recipe == UNTOUCHED
+    assert load_sidecar(photos[0]).recipe is None
 
 
 @pytest.mark.parametrize("ending", ["kill", *(["terminate"] if os.name == "posix" else [])])

@@ -1,0 +1,80 @@
+"""Telling which exports in a folder were made from which photos, after renames and rewrites."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from engine.photo.facts import read_metadata
+from engine.shoot.exported import Export, shot_of
+from engine.shoot.kept import checksum_of, pixels_file
+from engine.storage.identity import fingerprint_if_any, in_real_folder
+
+Found = tuple[Path, Export]
+"""A file, and how it was made."""
+
+
+class Source:
+    """A photo of a batch, as exports refer to it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.place = path, str(in_real_folder(path))
+        self.pixels = pixels_file(path)
+        self.fingerprint = fingerprint_if_any(self.pixels)
+
+    def is_unchanged_since(self, export: Export) -> bool:
+        same_samples = self.fingerprint == export.making.fingerprint
+        return same_samples and export.source_stamp.fits(self.pixels)
+
+
+def claims(
+    sources: Sequence[Source], found: Iterable[Found], *, replacing: bool
+) -> dict[Path, list[Found]]:
+    """Return each photo's exports, the surest first. No export goes to two photos.
+
+    Without a camera's data, a new picture at an old path may be an edit or another card's photo.
+    It counts as an edit only if the user is `replacing` exports.
+    """
+    unclaimed: dict[tuple[str | None, str], list[Found]] = defaultdict(list)
+    for file, export in found:
+        unclaimed[export.source, export.making.digest].append((file, export))
+    related: dict[str | None, list[Source]] = defaultdict(list)
+    for source in sources:
+        for key in (source.fingerprint, source.path.name, source.path.stem):
+            related[key].append(source)
+    claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
+
+    def is_in_place(source: Source, export: Export) -> bool:
+        return export.source == source.place and source.is_unchanged_since(export)
+
+    def is_moved_or_copied(source: Source, export: Export) -> bool:
+        return _name_of_source(export) == source.path.name and source.is_unchanged_since(export)
+
+    def is_renamed(source: Source, export: Export) -> bool:
+        left = export.source is None or not export.source_stamp.fits(Path(export.source))
+        return left and source.is_unchanged_since(export)
+
+    def is_rewritten(source: Source, export: Export) -> bool:
+        same_place = export.source == source.place
+        if not same_place and os.path.lexists(export.source or ""):
+            return False
+        shots = shot_of(read_metadata(source.path)), export.making.shot
+        if shots[0] == shots[1] if all(shots) else same_place and replacing:
+            return True
+        return not claimed[source.path] and checksum_of(source.pixels) == export.making.checksum
+
+    tests: list[Callable[[Source, Export], bool]] = [is_in_place, is_moved_or_copied, is_renamed]
+    for test in (*tests, is_rewritten):
+        for key, files in list(unclaimed.items()):
+            export = files[0][1]
+            by_name = _name_of_source(export) or files[0][0].stem
+            candidates = related[by_name if test is is_rewritten else export.making.fingerprint]
+            # Among equal files, one that has no export yet goes first.
+            candidates = sorted(candidates, key=lambda source: bool(claimed[source.path]))
+            if owner := next((source for source in candidates if test(source, export)), None):
+                claimed[owner.path] += unclaimed.pop(key)
+    return claimed
+
+
+def _name_of_source(export: Export) -> str | None:
+    return export.source and Path(export.source).name

@@ -1,0 +1,105 @@
+"""From a photo's path to its retouched pixels, by the edits that are its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, get_args
+
+from engine.core.arrays import Pixels
+from engine.core.errors import NoFaceError, RetouchError
+from engine.core.progress import Progress, part
+from engine.recipe import Recipe
+from engine.shoot.kept import open_photo
+from engine.shoot.places import has_places
+from engine.shoot.recipe_file import PhotoStamp
+from engine.shoot.sidecar import SavedEdits, load_sidecar, shows
+from engine.tools import is_idle
+from engine.tools.looks import NATURAL
+
+if TYPE_CHECKING:
+    from engine.photo.photo import Photo
+    from engine.render import Renderer
+
+NoFace = Literal["fail", "keep", "skip"]
+NO_FACE_CHOICES: tuple[NoFace, ...] = get_args(NoFace)
+
+_CHANGED = (
+    "The picture has changed since it was edited, so its regions and brush strokes may lie in "
+    "the wrong places. Open it in the editor, and keep or remove them."
+)
+_ANOTHERS = (
+    "Its regions and brush strokes were placed on another picture, or before this one changed. "
+    "Check that they fit."
+)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """How to come by a photo's recipe."""
+
+    recipe: Recipe | None = None  # None: the photo's sidecar, or else `fallback`
+    made_for: PhotoStamp | None = None  # the picture that `recipe` was made on
+    fallback: Recipe = NATURAL
+    adjust: Callable[[Recipe], Recipe] | None = None  # changes whichever is used; must pickle
+    no_face: NoFace = "fail"
+
+    def applied_to(self, saved: SavedEdits) -> Recipe:
+        recipe = self.recipe or saved.recipe or self.fallback
+        return self.adjust(recipe) if self.adjust else recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Retouched:
+    photo: Photo
+    pixels: Pixels
+    recipe: Recipe
+    own_recipe: Recipe | None  # the photo's edits, before any fallback or flags
+    notices: tuple[str, ...]
+    faceless: bool = False  # and so unchanged
+
+
+Retoucher = Callable[[Path, Edit, Progress], Retouched]
+
+
+def retouch(source: Path, edit: Edit, progress: Progress) -> Retouched:
+    progress(0.0, "Opening")
+    with ThreadPoolExecutor(1) as reader:  # the photo is decoded while the engine loads
+        reading = reader.submit(open_photo, source)
+        # Imported here, so that a worker limits its threads before the libraries start theirs.
+        from engine.render import Renderer
+    photo = reading.result()
+    develop = (
+        edit.applied_to(load_sidecar(source, photo)).develop if photo.negative else photo.develop
+    )
+    result = retouch_with(Renderer(photo.developed(develop)), source, edit, part(progress, 0.2, 1))
+    return replace(result, notices=photo.notices + result.notices)
+
+
+def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progress) -> Retouched:
+    """Retouch a photo that is open already, and developed as its recipe says."""
+    photo = renderer.photo
+    saved = load_sidecar(source, photo)
+    recipe = edit.applied_to(saved)
+    notices = _checked(edit, saved, recipe, photo)
+    try:
+        pixels = renderer.pixels(recipe, progress)
+    except NoFaceError:
+        if edit.no_face != "keep":
+            raise
+        return Retouched(photo, photo.pixels, recipe, saved.recipe, tuple(notices), faceless=True)
+    return Retouched(photo, pixels, recipe, saved.recipe, (*notices, *renderer.notices(recipe)))
+
+
+def _checked(edit: Edit, saved: SavedEdits, recipe: Recipe, photo: Photo) -> list[str]:
+    """Refuse edits that may not be the ones meant, and return what else there is to know."""
+    if edit.recipe is not None:
+        foreign = not shows(edit.made_for, photo) if edit.made_for else saved.is_misplaced
+        return [_ANOTHERS] if foreign and has_places(edit.recipe) else []
+    if saved.problem and saved.recipe is None:  # a default retouch is not what was asked for
+        raise RetouchError(saved.problem)
+    if saved.is_misplaced and not is_idle(recipe):
+        raise RetouchError(_CHANGED)
+    return [text for text in (saved.problem, saved.spent) if text]

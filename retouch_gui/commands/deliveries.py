@@ -1,0 +1,151 @@
+"""Exports and Save Backs under way, and what quitting does to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from engine.core.errors import RetouchError
+from engine.core.progress import Progress
+from engine.recipe import UNTOUCHED, Recipe
+from engine.storage.identity import file_state
+from retouch_gui.dialogs.question import ask
+from retouch_gui.document.document import Document
+from retouch_gui.document.editor import Editor
+from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.notices import Remedy
+from retouch_gui.workers import Job
+
+if TYPE_CHECKING:
+    from engine.shoot import jobs
+    from engine.shoot.retouching import Edit, Retouched
+
+Report = Callable[[Any], bool]
+"""Tells the user of a job's result, and returns whether all went well."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The window's edits at one moment, for a worker."""
+
+    paths: list[Path]
+    recipes: dict[Path, Recipe]  # of the photo in view, and those that no sidecar holds yet
+    fallback: Recipe  # for unedited photos
+    opened: OpenPhoto | None
+
+    def edits(self) -> dict[Path, Edit]:
+        from engine.shoot.retouching import Edit
+
+        return {
+            path: Edit(self.recipes.get(path), fallback=self.fallback, no_face="keep")
+            for path in self.paths
+        }
+
+    def run(
+        self, work: Callable[..., list[jobs.Outcome]], todo: Sequence[jobs.Job], progress: Progress
+    ) -> list[jobs.Outcome]:
+        """Run `work` on each job. The open photo alone is drawn by the preview's own renderer."""
+        from engine.shoot.batch import run_batch
+
+        if self.opened and [job.source for job in todo] == [self.opened.path]:
+            work = partial(work, retoucher=partial(_retouch_open, self.opened))
+        return run_batch(todo, run=work, progress=progress)
+
+
+class Deliveries(QObject):
+    def __init__(self, editor: Editor, window: QWidget) -> None:
+        super().__init__(window)
+        self._editor, self._window, self._tasks = editor, window, editor.workers.tasks
+        self._running: dict[Job, list[Path]] = {}
+        self._numbers = count()
+        self._close_when_done: Callable[[], None] | None = None
+        self._tasks.busy_changed.connect(self._follow_tasks)
+        editor.before_closing.append(self._may_close)
+
+    def snapshot(self, documents: Sequence[Document], fallback: Recipe = UNTOUCHED) -> Snapshot:
+        session = self._editor.session
+        unsaved, current = session.sidecars.unsaved, session.current
+        recipes = {
+            each.path: each.settled if each.edited else fallback
+            for each in documents
+            if each.path in unsaved or (each is current and (each.edited or fallback == UNTOUCHED))
+        }
+        opened = session.opened if list(documents) == [current] else None
+        return Snapshot([each.path for each in documents], recipes, fallback, opened)
+
+    def start(
+        self, title: str, paths: list[Path], work: Callable[[Progress], Any], report: Report
+    ) -> None:
+        def done(result: object) -> None:
+            if not report(result):
+                self._close_when_done = None  # the user must get to read it
+
+        def failed(error: RetouchError) -> None:
+            self._close_when_done = None
+            self._editor.notices.post(str(error), "error", lasting=True)
+
+        key = f"delivery {next(self._numbers)}"
+        job = Job(key, work, done, failed, title=title, essential=len(paths) == 1)
+        self._tasks.submit(job)
+        self._running[job] = paths
+
+    def close_when_done(self, close: Callable[[], None]) -> None:
+        self._close_when_done = close
+        self._follow_tasks()
+
+    def _follow_tasks(self) -> None:
+        for job in [job for job in self._running if not self._tasks.has(job.key or "")]:
+            self._editor.catalogue.refresh_paths(self._running.pop(job))
+            if job.cancelled:
+                self._close_when_done = None
+                text = f"{job.title} was cancelled. The finished files stay; the rest are missing."
+                self._editor.notices.post(text, "warning", topic="batch", lasting=True)
+        if self._close_when_done and not self._tasks.busy:
+            close, self._close_when_done = self._close_when_done, None
+            close()
+
+    def _may_close(self, close: Callable[[], None]) -> bool:
+        """One photo takes a moment, so the window just waits, and stays if there is bad news."""
+        if self._editor.retouch_all.running and not self._tasks.title:
+            text = "Retouch All has not finished. If you quit now, the rest stay unedited."
+            ask(self._window, "Quit", text, {"Quit Now": close}, refusal="Keep Working")
+            return False
+        if not self._tasks.title:
+            return True
+        if self._running and all(job.essential for job in self._running):
+            self.close_when_done(close)
+        else:
+            text = (
+                f"{self._tasks.title} has not finished. If you quit now, the rest is left undone."
+            )
+            answers = {"Quit When Done": partial(self.close_when_done, close), "Quit Now": close}
+            ask(self._window, "Quit", text, answers, refusal="Keep Working")
+        return False
+
+
+def show_folder(folder: Path) -> Remedy:
+    return Remedy("Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
+
+
+def details_of(outcomes: Sequence[jobs.Outcome]) -> list[str]:
+    """Name each photo that was not simply done, the failures first."""
+    lines = [each.message for each in outcomes if each.status == "failed"]
+    lines += [notice for each in outcomes for notice in each.notices]
+    return lines + [e.message for e in outcomes if e.status != "failed" and e.reason is not None]
+
+
+def _retouch_open(opened: OpenPhoto, source: Path, edit: Edit, progress: Progress) -> Retouched:
+    from engine.shoot.retouching import retouch, retouch_with
+
+    if file_state(source) != opened.state or not (edit.recipe and opened.suits(edit.recipe)):
+        return retouch(source, edit, progress)
+    with opened.renderer() as renderer:
+        return retouch_with(renderer, source, edit, progress)

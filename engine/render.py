@@ -28,6 +28,7 @@ from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
 from engine.tools.task import Attached, Effect, Task
 from engine.tools.tool import Tool
+from engine.tools.wash import with_washes_summed
 
 _DRAFT_PIXELS = 160_000
 
@@ -134,7 +135,7 @@ class Renderer:
         # With a face in the photo, it goes without saying that other skin has no eyes or age.
         tasks = [Task(site, recipe, Attached(), self._limit, silent) for site, _ in sites]
         tasks = [task for task in tasks if task.site.is_face] or tasks
-        reasons = (tool.work.why_off(task) for task in tasks for tool in tools)
+        reasons = (tool.why_off(task) for task in tasks for tool in tools)
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
@@ -195,8 +196,9 @@ class Renderer:
         if not sites and recipe.regions is None:
             raise NoFaceError
         reach = max(tool.reach for tool in tools)
+        faces = {site.head: site for site, _ in sites if site.is_face}
         edits = (
-            _edit(Task(site, filled, attached, self._limit, share), tools)
+            _edit(Task(site, filled, attached, self._limit, share, faces.get(site.head)), tools)
             for site, share in sites
             if site.box.grown(reach * site.eye_distance).overlaps(view)
         )
@@ -229,8 +231,8 @@ def _edit(task: Task, tools: list[Tool]) -> _Edit:
     effects: list[Effect] = []
     for tool, start, end in zip(tools, stops, stops[1:], strict=False):
         progress = part(task.progress, start, end)
-        effects += tool.work.effects(dataclasses.replace(task, progress=progress))
-    return _Edit(task.site, effects)
+        effects += tool.effects(dataclasses.replace(task, progress=progress))
+    return _Edit(task.site, list(with_washes_summed(effects)))
 
 
 def _change_on(grid: Grid, edits: list[_Edit]) -> Density:

@@ -6,13 +6,30 @@ A folder's `__init__.py` declares its sliders, and its `effect.py` does the work
 from msgspec.structs import replace
 
 from engine.recipe import Group, Recipe
-from engine.tools import aging, healing, pigment, shine
+from engine.tools import (
+    aging,
+    body,
+    circles,
+    evening,
+    eyes,
+    healing,
+    pigment,
+    shine,
+    teeth,
+    texture,
+)
 from engine.tools.tool import Slider, Tool
 
 TOOLS = (
     healing.TOOL,
     aging.TOOL,  # it scales what healing did, so it comes next. The others only add.
+    evening.TOOL,
     shine.TOOL,
+    texture.TOOL,
+    body.TOOL,
+    circles.TOOL,
+    eyes.TOOL,
+    teeth.TOOL,
     pigment.TOOL,
 )
 

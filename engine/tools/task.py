@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
@@ -9,7 +10,7 @@ from engine.core.arrays import Density, Floats, Mask, Pixels
 from engine.core.geometry import Box, Grid
 from engine.core.progress import Progress
 from engine.photo.photo import Photo
-from engine.recipe import Look, Recipe
+from engine.recipe import Healing, Look, Recipe
 from engine.scene.protection import allowed_share
 from engine.scene.site import Site
 
@@ -34,6 +35,7 @@ class Task:
     attached: Attached
     limit: Mask | None  # of the photo; nothing outside it may change
     progress: Progress
+    face_site: Site | None = None  # that of the same person
 
     @property
     def look(self) -> Look:
@@ -43,6 +45,12 @@ class Task:
     def allowed(self) -> Floats | None:
         """0 where the user has put the site off limits, easing to 1. None means all 1."""
         return self.allowed_on(self.site)
+
+    def scaled(self, slider: float) -> float:
+        """Return a slider's value under Amount, which takes it to 0, or part of the way to its end."""
+        gain = self.recipe.healing.amount / Healing().amount
+        size = abs(slider) * gain if gain <= 1 else 1 - (1 - abs(slider)) ** gain
+        return math.copysign(size, slider)
 
     def allowed_on(self, site: Site) -> Floats | None:
         return allowed_share(site, self.recipe, self.limit)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from msgspec.structs import replace
 
@@ -68,18 +69,10 @@ class Slider:
         return replace(recipe, **{self.home: replace(getattr(recipe, self.home), **change)})
 
 
-class Work(Protocol):
-    """The `effect` module of a tool's folder."""
-
-    def effects(self, task: Task) -> Iterator[Effect]:
-        """Yield what the tool does to one site."""
-
-    def why_off(self, task: Task) -> str | None:
-        """Return why its sliders, as they are set, can do nothing on this site."""
-
-
 @dataclass(frozen=True)
 class Tool:
+    """A folder whose `effect` module has `effects`, and `why_off` if it can be off."""
+
     package: str
     group: Group
     sliders: tuple[Slider, ...]
@@ -91,6 +84,14 @@ class Tool:
         moved = any(slider.is_moved(recipe) for slider in self.sliders)
         return moved or bool(self.also_used and self.also_used(recipe))
 
+    def effects(self, task: Task) -> Iterator[Effect]:
+        """Yield what the tool does to one site."""
+        yield from self._work.effects(task)
+
+    def why_off(self, task: Task) -> str | None:
+        """Return why its sliders, as they are set, can do nothing on this site."""
+        return self._work.why_off(task) if hasattr(self._work, "why_off") else None
+
     @property
-    def work(self) -> Work:
-        return cast("Work", import_module(f"{self.package}.effect"))
+    def _work(self) -> ModuleType:
+        return import_module(f"{self.package}.effect")

@@ -11,6 +11,7 @@ TOOL = Tool(
             "Shine",
             "The skin's surface reflection, from matt to glossy.",
             (-100, 100),
+            looks=(-0.2, -0.4, -0.6),
         ),
     ),
 )

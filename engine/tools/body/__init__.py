@@ -1,0 +1,16 @@
+"""Bringing flushed skin off the face towards the face's colour."""
+
+from engine.tools.tool import Slider, Tool
+
+TOOL = Tool(
+    __name__,
+    "skin",
+    (
+        Slider(
+            "match_body",
+            "Match body",
+            "Brings a red chest, hands or ears towards the colour of the face.",
+            looks=(0.2, 0.4, 0.65),
+        ),
+    ),
+)

@@ -1,0 +1,69 @@
+"""Match body: skin that is redder than the face turns towards the face's hue.
+
+Only the hue turns. Lightness and richness stay, so a tan and the person's own tone do too.
+"""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur, masked_blur, shrink, smoothstep, times
+from engine.scene.site import Site
+from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, TO_OPPONENT
+from engine.tools.coverage import HALF, skin_coverage
+from engine.tools.task import Effect, Task
+from engine.tools.wash import Sheet, wash
+
+_PATCH = 3.0  # mm; finer redness is the skin's own pattern
+_LEAST_COLOUR = (0.05, 0.15)  # with less, as in black and white, there is no hue
+_WIDEST_TURN = np.radians((35, 60))  # further from the face than this is ink, or coloured light
+_FLUSH_RICHNESS = 0.5  # share of the extra richness that goes with a flush
+
+
+def effects(task: Task) -> Iterator[Effect]:
+    site, face = task.site, task.face_site
+    if face and (weight := task.scaled(task.look.match_body)):
+        change = site.cache.get("body", face, lambda: _matching(site, face))
+        yield from wash(change, weight, skin_coverage(task))
+
+
+def _matching(site: Site, face: Site) -> Sheet | None:
+    body = site.share("ear", "body") if site.is_face else site.skin.astype(np.float32)
+    goal = face.cache.get("face colour", None, lambda: _colour_of(face))
+    if goal is None or not body.any():
+        return None
+    body = shrink(body * site.territory, HALF)
+    mm = site.unit / HALF / EYE_DISTANCE_MM
+    colours = masked_blur(cv2.transform(shrink(site.density, HALF), TO_OPPONENT), body, _PATCH * mm)
+    return Sheet(
+        site, times(_towards(colours, goal), smoothstep(blur(body, 0.5 * mm), 0.4, 0.9)), HALF
+    )
+
+
+def _colour_of(face: Site) -> Floats | None:
+    """Return the usual redness and yellowness of a face."""
+    skin = (face.skin & (face.share("face") > 0.5))[::4, ::4]
+    if not skin.any():
+        return None
+    return np.median(face.density[::4, ::4][skin] @ TO_OPPONENT[1:].T, axis=0)
+
+
+def _towards(colours: Floats, goal: Floats) -> Density:
+    _, redness, yellowness = cv2.split(colours)
+    richness, hue = np.hypot(redness, yellowness), np.arctan2(yellowness, redness)
+    goal_richness, goal_hue = float(np.hypot(*goal)), float(np.arctan2(goal[1], goal[0]))
+    redder = np.maximum(goal_hue - hue, 0)
+    share = smoothstep(redder, *_WIDEST_TURN[::-1])
+    share *= smoothstep(np.minimum(richness, goal_richness), *_LEAST_COLOUR)
+    flushed = smoothstep(redder, 0, 0.2) * np.float32(_FLUSH_RICHNESS)
+    richness -= flushed * np.maximum(richness - goal_richness, 0)
+    change = cv2.merge(
+        [
+            np.zeros_like(hue),
+            richness * np.cos(hue + redder) - redness,
+            richness * np.sin(hue + redder) - yellowness,
+        ]
+    )
+    return cv2.transform(times(change, share), FROM_OPPONENT)

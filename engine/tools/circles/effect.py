@@ -1,0 +1,90 @@
+"""Dark circles: the shadow under each eye, brought towards the cheek below it."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats, Points
+from engine.core.geometry import Box
+from engine.core.raster import blur, distance_to, masked_blur, polygon_mask, smoothstep, times
+from engine.scene.limits import why_no_mesh
+from engine.scene.mesh import EYES, Face
+from engine.tools.complexion import FROM_OPPONENT, Complexion, complexion_of
+from engine.tools.coverage import HALF, skin_coverage
+from engine.tools.task import Effect, Task
+from engine.tools.wash import Sheet, wash
+
+# Rings of mesh points: the viewer's left, then right.
+# fmt: off
+_HOLLOWS = (
+    [33, 145, 133, 243, 244, 245, 188, 114, 47, 100, 101, 118, 117, 111, 35, 226],
+    [263, 374, 362, 463, 464, 465, 412, 343, 277, 329, 330, 347, 346, 340, 265, 446],
+)
+_CHEEKS = (
+    [111, 117, 118, 119, 100, 142, 36, 205, 50, 123, 116],
+    [340, 346, 347, 348, 329, 371, 266, 425, 280, 352, 345],
+)
+# fmt: on
+
+# In millimetres.
+_LID = (1.5, 5.5)  # from the lashes: the lid's own roll and its make-up, then the hollow
+_DETAIL = 0.9  # finer lines and pores stay
+_EDGE = 2.2
+_CHEEK_REACH = 7.0
+
+_USUAL_SHADE = 0.04  # density; with none at all an eye looks pasted on
+_DEEPEST = 0.6  # anything deeper is cast shadow or make-up
+_STRONGEST_TINT = 0.22
+
+
+def effects(task: Task) -> Iterator[Effect]:
+    site, face = task.site, task.site.face
+    if face and (weight := task.scaled(task.look.dark_circles)):
+        skin = complexion_of(task)
+        change = site.cache.get("circles", skin, lambda: Sheet(site, lifting(skin, face), HALF))
+        yield from wash(change, weight, skin_coverage(task))
+
+
+def why_off(task: Task) -> str | None:
+    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.dark_circles else None
+
+
+def lifting(skin: Complexion, face: Face) -> Density:
+    """Return the change that takes both circles away."""
+    change = np.zeros_like(skin.colours)
+    points = (skin.site.to_analysis(face.points) + 0.5) / HALF - 0.5
+    for eye, hollow, cheek in zip(EYES, _HOLLOWS, _CHEEKS, strict=True):
+        box = Box.around(points[eye + hollow + cheek]).grown(3 * _EDGE * skin.mm) & Box.of(change)
+        if box.area:
+            local = points - np.array([box.left, box.top], np.float32)
+            change[box.slices] += _under_eye(skin, box, local[eye], local[hollow], local[cheek])
+    return cv2.transform(change, FROM_OPPONENT)
+
+
+def _under_eye(skin: Complexion, box: Box, eye: Points, hollow: Points, cheek: Points) -> Floats:
+    colours, clear, mm = skin.colours[box.slices], skin.clear[box.slices], skin.mm
+    on_cheek = clear * polygon_mask(box.shape, cheek)
+    if on_cheek.sum() < 20 * mm**2:  # hidden, so there is nothing to match
+        return np.zeros_like(colours)
+    smooth = masked_blur(colours, clear, _DETAIL * mm)
+    excess = smooth - _cheek_colours(smooth, on_cheek, mm)
+    shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
+    lift = _DEEPEST * np.tanh(shade / _DEEPEST) * smoothstep(shade, 3 * _DEEPEST, _DEEPEST)
+    # Colour goes with the shadow. Lightened alone, a circle turns grey or violet.
+    tint = times(excess[..., 1:], smoothstep(excess[..., 0], -0.08, 0.1))
+    is_natural = smoothstep(
+        np.hypot(tint[..., 0], tint[..., 1]), 2.5 * _STRONGEST_TINT, _STRONGEST_TINT
+    )
+
+    area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), 0.15, 0.85)
+    below_lid = smoothstep(distance_to(polygon_mask(box.shape, eye)) / mm, *_LID)
+    share = area * below_lid * is_natural * skin.inside[box.slices]
+    return times(np.dstack([lift, tint]), -share)
+
+
+def _cheek_colours(smooth: Floats, on_cheek: Floats, mm: float) -> Floats:
+    """Carry the cheek's colours up under the eye, without those of its highlight."""
+    usual = np.median(smooth[..., 0][on_cheek > 0])
+    matt = on_cheek * (smoothstep(smooth[..., 0] - usual, -0.25, 0) + np.float32(0.02))
+    return masked_blur(smooth, matt, _CHEEK_REACH * mm)

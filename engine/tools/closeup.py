@@ -1,0 +1,68 @@
+"""A close view of an eye or the mouth, where a vein or the edge of a tooth is still sharp."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+
+from engine.core.arrays import Density, Floats, Points
+from engine.core.geometry import Box
+from engine.core.raster import distance_to
+from engine.scene.parts import Part
+from engine.scene.site import Canvas, Site
+from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
+from engine.tools.coverage import feature_coverage, seen_from
+from engine.tools.task import Effect, Task
+from engine.tools.wash import Sheet, wash
+
+_CLOSER = 1.6  # than the analysis scale, where the photo has the pixels
+_MARGIN = 0.06  # eye distances
+
+
+@dataclass(frozen=True, eq=False)
+class Closeup:
+    site: Site
+    canvas: Canvas
+    outline: Points  # of the opening, in the photo
+
+    @property
+    def mm(self) -> float:
+        """Pixels in a millimetre."""
+        return self.site.eye_distance * self.canvas.zoom / EYE_DISTANCE_MM
+
+    @cached_property
+    def colours(self) -> Floats:
+        """Darkness, redness and yellowness."""
+        return cv2.transform(self.canvas.density, TO_OPPONENT)
+
+    @cached_property
+    def depth(self) -> Floats:
+        """Millimetres inside the outline; negative outside it."""
+        inside = self.canvas.inside(self.outline)
+        return (distance_to(~inside) - distance_to(inside)).clip(-1e4, 1e4) / self.mm
+
+    def share(self, *parts: Part) -> Floats:
+        return seen_from(self.canvas, self.site, self.site.share(*parts))
+
+
+def feature_effects(
+    task: Task, ring: list[int], weight: float, change_of: Callable[[Closeup], Density | None]
+) -> Iterator[Effect]:
+    """Yield the weighed change of the opening that a ring of mesh points outlines."""
+    site, face = task.site, task.site.face
+    if not (face and weight):
+        return
+
+    def compute() -> Sheet | None:
+        outline = face.points[ring]
+        box = Box.around(outline).grown(_MARGIN * site.eye_distance).aligned() & site.box
+        if not box.area:
+            return None
+        closer = min(_CLOSER, max(1 / site.zoom, 1))
+        canvas = Canvas(site.photo, box, site.eye_distance / closer)
+        change = change_of(Closeup(site, canvas, outline))
+        return None if change is None else Sheet(canvas, change)
+
+    if change := site.cache.get((change_of, *ring), None, compute):
+        yield from wash(change, weight, feature_coverage(task, change.canvas))

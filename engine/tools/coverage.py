@@ -1,0 +1,80 @@
+"""How much of a tool each place gets: that depends on the regions, and on what is protected."""
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.cache import Same
+from engine.core.raster import feather, masked_blur, shrink, smoothstep
+from engine.scene.site import Canvas
+from engine.tools.task import Task
+from engine.tools.wash import Sheet
+
+HALF = 2
+"""The step of what needs only 2 px/mm. Finer than that, skin is pores and noise."""
+
+_BLEND = 0.04  # eye distances over which one region's strength gives way to the next
+
+
+def halved(share: Floats) -> Floats:
+    """Shrink a share so that enlarging it again spills nothing into where it was 0."""
+    return shrink(cv2.erode(share, np.ones((5, 5), np.uint8)), HALF)
+
+
+def skin_coverage(task: Task) -> Sheet:
+    """Return each region's strength. It eases out where a region ends on open skin."""
+    site, allowed = task.site, task.allowed
+    regions = site.regions(task.recipe, "include")
+    outlines, strengths = tuple(r.points for r in regions), tuple(r.strength for r in regions)
+
+    def lay_out() -> tuple[np.ndarray, Floats, Floats]:
+        numbers = np.zeros(site.shape, np.int32)
+        for number, outline in enumerate(outlines, 1):
+            numbers[site.inside(outline)] = number
+        inside = numbers > 0
+        # Only skin has a say, so a region that ends where the skin does is not faded there.
+        skin = shrink(site.skin.astype(np.float32), HALF) + np.float32(1e-3)
+        included = shrink(inside.astype(np.float32), HALF)
+        near = masked_blur(included, skin, _BLEND * site.unit / HALF)
+        edge = smoothstep(near, 0.5, 0.95) * shrink(feather(inside, 3), HALF)
+        return numbers[::HALF, ::HALF], included, edge * cv2.erode(np.floor(included), None)
+
+    def weigh() -> Sheet:
+        numbers, included, share = site.cache.get("region layout", outlines, lay_out)
+        if any(strength != 1 for strength in strengths):
+            own = np.array([0, *strengths], np.float32).take(numbers)
+            blended = masked_blur(own, included, _BLEND * site.unit / HALF / 2)
+            share = share * np.minimum(blended, 3 * own)  # a region at 0 gets nothing
+        return Sheet(site, share if allowed is None else share * halved(allowed), HALF)
+
+    return site.cache.get("coverage", (outlines, strengths, Same(allowed)), weigh)
+
+
+def feature_coverage(task: Task, canvas: Canvas) -> Sheet:
+    """Return the coverage of a close view of an eye or the mouth.
+
+    No proposed region holds those, so any region of the face stands for them.
+    """
+    site, allowed = task.site, task.allowed
+    regions = site.regions(task.recipe, "include")
+    proposed = (region.strength for region in regions if region.face == site.face_index)
+    strength = max(proposed, default=None)
+    drawn = () if strength is not None else tuple((r.points, r.strength) for r in regions)
+
+    def compute() -> Sheet:
+        share = np.full(canvas.shape, strength or 0, np.float32)
+        for outline, own in drawn:
+            share += (own - share) * feather(canvas.inside(outline), 0.01 * canvas.unit)
+        return Sheet(canvas, share if allowed is None else share * seen_from(canvas, site, allowed))
+
+    return site.cache.get(
+        ("coverage", canvas.box), (canvas, strength, drawn, Same(allowed)), compute
+    )
+
+
+def seen_from(canvas: Canvas, source: Canvas, values: Floats) -> Floats:
+    """Resample the values of one canvas onto another."""
+    corner, right, below = source.to_analysis(canvas.to_photo([[0, 0], [1, 0], [0, 1]]))
+    matrix = np.column_stack([right - corner, below - corner, corner])
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(values, matrix, canvas.shape[::-1], None, flags, cv2.BORDER_REPLICATE)

@@ -1,0 +1,85 @@
+"""Eyes: the whites lose their veins and some of their redness, and gain a little light."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur, masked_blur, smoothstep, times
+from engine.scene.limits import why_no_mesh
+from engine.scene.mesh import EYES
+from engine.tools.closeup import Closeup, feature_effects
+from engine.tools.complexion import FROM_OPPONENT
+from engine.tools.eyes.iris import find_iris
+from engine.tools.task import Effect, Task
+
+# In millimetres.
+_LID_MARGIN = (0.1, 0.9)
+_IRIS_MARGIN = (0.1, 0.9)
+_TEAR_DUCT = (2.0, 5.0)  # from the inner corner; it is meant to be pink
+_VEIN_SURROUND = 1.0
+
+_LEAST_WHITE = 4.0  # mm²
+_VEIN_DARKNESS = 1.0  # for each unit of a vein's redness
+_CAST_TAKEN = 0.7
+_LIFT = 0.2  # density
+_BRIGHTEST = (0.15, 0.6)  # darkness; a white that is near paper white would glow if lifted
+
+
+def effects(task: Task) -> Iterator[Effect]:
+    for ring in EYES:
+        yield from feature_effects(task, ring, task.scaled(task.look.eyes), clearing)
+
+
+def why_off(task: Task) -> str | None:
+    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.eyes else None
+
+
+def clearing(eye: Closeup) -> Density | None:
+    """Return the change that clears one eye in full. None if it shows no white."""
+    white = _white(eye)
+    if white is None:
+        return None
+    colours, mm = eye.colours, eye.mm
+    around = masked_blur(colours, white, _VEIN_SURROUND * mm)
+    detail = blur(colours, 0.08 * mm) - around
+    vein = np.maximum(detail[..., 1], 0)
+    darker = np.clip(detail[..., 0], 0, _VEIN_DARKNESS * 1.5 * vein)  # a lash is dark, but not red
+
+    # The clearest part of this very eye is the goal, so the colour of the light stays.
+    cast = around[..., 1:] - 0.8 * np.quantile(around[white > 0.5][:, 1:], 0.15, axis=0).clip(0)
+    cast = np.clip(cast, 0, 0.4).astype(np.float32) * np.float32(_CAST_TAKEN)
+    lift = _LIFT * smoothstep(around[..., 0], *_BRIGHTEST)
+    change = cv2.merge([darker + lift, vein + cast[..., 0], np.ascontiguousarray(cast[..., 1])])
+    return cv2.transform(times(change, white), -FROM_OPPONENT)
+
+
+def _white(eye: Closeup) -> Floats | None:
+    """Return the share of each pixel that is the white of the eye."""
+    iris = find_iris(eye)
+    if iris is None:
+        return None
+    rows, columns = np.indices(eye.canvas.shape, np.float32)
+
+    def mm_from(place: Floats) -> Floats:
+        return np.hypot(columns - place[0], rows - place[1]) / eye.mm
+
+    inner_corner = eye.canvas.to_analysis(eye.outline[8])
+    shape = (
+        smoothstep(eye.depth, *_LID_MARGIN)
+        * smoothstep(mm_from(iris.centre) - iris.radius / eye.mm, *_IRIS_MARGIN)
+        * smoothstep(mm_from(inner_corner), *_TEAR_DUCT)
+        * smoothstep(eye.share("eye"), 0.05, 0.4)
+    )
+    if np.count_nonzero(shape > 0.5) < _LEAST_WHITE * eye.mm**2:
+        return None
+    # Lashes, liner and the lid's shadow are darker than the white, and its rim is redder.
+    darkness, redness, _ = cv2.split(blur(eye.colours, 0.2 * eye.mm))
+    lightest, clearest = (np.quantile(each[shape > 0.5], 0.2) for each in (darkness, redness))
+    white = (
+        shape
+        * smoothstep(darkness - lightest, 1.2, 0.5)
+        * smoothstep(redness - clearest, 0.7, 0.35)
+    )
+    return white if np.count_nonzero(white > 0.5) >= _LEAST_WHITE * eye.mm**2 else None

@@ -1,0 +1,90 @@
+"""Surface reflection, told from one photo.
+
+Skin's light is its own colour plus a reflection of the lamp's (Shafer's dichromatic model). So
+shine is what is both brighter than the skin around it and paler. What is only brighter is form,
+and what is only paler is pigment.
+"""
+
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur, masked_blur, mix, resize, shrink, smoothstep, times
+from engine.tools.complexion import FROM_OPPONENT, Complexion
+from engine.tools.coverage import HALF
+
+_SURROUND = 9.0  # mm. Broader sheen is the form of dark skin, and stays.
+_SPARKLE = 0.9  # mm; finer than this, a highlight is broken up by pores
+_SPARKLE_TAKEN = 0.55
+_GLOW = 0.1  # density above the surround that is a healthy glow, and mostly stays
+_MOST_TAKEN = 0.85
+_PALING = 0.45  # of the paling that white light would cause: tone curves hide the rest
+_COLOURLESS = 0.08  # skin with less colour than this cannot show any paling
+_CLIPPED = (0.09, 0.02)  # darkness from which pores are failing, to where they are gone
+_DONOR = 12.0  # mm
+
+
+def matt(skin: Complexion) -> Density:
+    """Return the change, at the analysis scale, that takes the shine away."""
+    site = skin.site
+    smooth = masked_blur(skin.colours, skin.clear, _SPARKLE * skin.mm)
+    around = _surround(smooth, skin)
+    brighter = np.maximum(around[..., 0] - smooth[..., 0], 0)
+    shine = brighter * _paled(smooth, around, brighter)
+    taken = _MOST_TAKEN * shine * shine / (shine + np.float32(_GLOW)) * skin.inside * skin.shaven
+
+    # The colour comes back with the darkness. Darkening alone would leave a grey patch.
+    share = taken / np.maximum(brighter, np.float32(1e-3))
+    towards = around - smooth
+    colour_share = np.minimum(share * np.float32(1.3), 1)
+    broad = towards * cv2.merge([share, colour_share, colour_share])
+    change = resize(cv2.transform(broad, FROM_OPPONENT), site.shape)
+
+    # Sparkle is taken down too, or the darkened highlight would glitter.
+    sparkle = site.density - resize(cv2.transform(smooth, FROM_OPPONENT), site.shape)
+    glittering = share * smoothstep(taken, 0, 0.25) * skin.clear * np.float32(_SPARKLE_TAKEN)
+    change -= times(sparkle.clip(-0.5, 0.25), resize(glittering, site.shape))
+
+    glare = smoothstep(smooth[..., 0], *_CLIPPED) * smoothstep(taken, 0, 0.12)
+    if glare.any():
+        change += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
+    return change
+
+
+def _surround(smooth: Floats, skin: Complexion) -> Floats:
+    """Return the colours that the skin would have without its highlights."""
+    step = 4
+    colours, clear = shrink(times(smooth, skin.clear), step), shrink(skin.clear, step)
+    colours = times(colours, 1 / np.maximum(clear, np.float32(1e-6)))
+    sigma = _SURROUND * skin.mm / step
+    around = masked_blur(colours, clear, sigma)
+    for _ in range(3):
+        darker = colours[..., 0] - around[..., 0]
+        # Highlights have no say. Nor have shadows, or all lit skin beside them would be shine.
+        say = smoothstep(darker, -0.3, 0.0) * smoothstep(darker, 0.6, 0.2) + np.float32(0.01)
+        around = masked_blur(colours, clear * say, sigma)
+    return resize(around, smooth.shape)
+
+
+def _paled(smooth: Floats, around: Floats, brighter: Floats) -> Floats:
+    """Return how much of the extra light the loss of colour shows to be white, from 0 to 1."""
+    warmth, usual = (mix(colours, (0, 1, 1)) for colours in (smooth, around))
+    if_white = usual * (1 - np.exp(-brighter))
+    shown = np.clip((usual - warmth) / (_PALING * np.abs(if_white) + np.float32(0.01)), 0, 1)
+    # Past neutral it is another lamp's colour, such as a blue rim light.
+    shown *= smoothstep(warmth, -0.25, -0.05)
+    return shown + (np.float32(0.5) - shown) * smoothstep(np.abs(usual), _COLOURLESS, 0)
+
+
+def _borrowed_pores(skin: Complexion, taken: Floats) -> Density:
+    """Return the pores of the best lit matt patch of this skin, mirrored over the whole site."""
+    site, side = skin.site, max(round(_DONOR * skin.mm), 2)
+    darkness = skin.colours[..., 0]
+    usable = skin.clear * skin.inside * skin.shaven * (darkness > _CLIPPED[0])
+    merit = cv2.blur(usable * (1 - taken - 0.1 * darkness), (side, side))
+    row, column = (HALF * int(at) for at in np.unravel_index(merit.argmax(), merit.shape))
+    patch = site.density[max(row - side, 0) : row + side, max(column - side, 0) : column + side]
+    pores = (patch - blur(patch, 0.6 * skin.mm * HALF)).clip(-0.06, 0.06)
+    below, beside = np.subtract(site.shape, pores.shape[:2]).tolist()
+    return cv2.copyMakeBorder(pores, 0, below, 0, beside, cv2.BORDER_REFLECT)

@@ -1,0 +1,69 @@
+"""Teeth: less yellow, and a little lighter, in the light that the face is in."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur, masked_blur, smoothstep, times
+from engine.scene.limits import why_no_mesh
+from engine.tools.closeup import Closeup, feature_effects
+from engine.tools.complexion import FROM_OPPONENT
+from engine.tools.task import Effect, Task
+
+# fmt: off
+_INNER_LIPS = [
+    78, 95, 88, 178, 87, 14, 317, 402, 318, 324, 308, 415, 310, 311, 312, 13, 82, 81, 80, 191,
+]
+# fmt: on
+_LEAST_TEETH = 10.0  # mm²
+_LEAST_CONTRAST = 0.12  # of redness, from lips to teeth; a tongue has less
+_IVORY = 0.06  # yellowness that is always left, so that teeth never turn blue
+_YELLOW_TAKEN = 0.8
+_RED_TAKEN = 0.5
+_LIFT = 0.16  # density
+_BRIGHTEST = (0.1, 0.5)  # darkness; teeth near paper white get no lighter
+
+
+def effects(task: Task) -> Iterator[Effect]:
+    yield from feature_effects(task, _INNER_LIPS, task.scaled(task.look.teeth), whitening)
+
+
+def why_off(task: Task) -> str | None:
+    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.teeth else None
+
+
+def whitening(mouth: Closeup) -> Density | None:
+    """Return the change that whitens the teeth in full. None if none show."""
+    teeth = _teeth(mouth)
+    if teeth is None:
+        return None
+    darkness, redness, yellowness = cv2.split(masked_blur(mouth.colours, teeth, 0.4 * mouth.mm))
+    yellow = np.maximum(yellowness - np.float32(_IVORY), 0) * np.float32(_YELLOW_TAKEN)
+    # A stain is orange. With its yellow alone gone it would be pink.
+    red = np.minimum(np.maximum(redness, 0) * np.float32(_RED_TAKEN), yellow)
+    lift = _LIFT * smoothstep(darkness, *_BRIGHTEST) * smoothstep(yellow, -0.1, 0.2)
+    return cv2.transform(times(cv2.merge([lift, red, yellow]), teeth), -FROM_OPPONENT)
+
+
+def _teeth(mouth: Closeup) -> Floats | None:
+    """Return the share of each pixel that is tooth: light, and less red than lips and gums."""
+    depth, least = mouth.depth, _LEAST_TEETH * mouth.mm**2
+    darkness, redness, yellowness = cv2.split(blur(mouth.colours, 0.12 * mouth.mm))
+    opening, lips = depth > 0.3, (depth < -1) & (depth > -3)
+    if np.count_nonzero(opening) < least or not lips.any():
+        return None
+    pinkness = redness - 0.6 * yellowness
+    light = opening & (darkness < np.median(darkness[lips]) + 0.5)
+    if np.count_nonzero(light) < least:
+        return None
+    of_lips, of_teeth = np.median(pinkness[lips]), np.quantile(pinkness[light], 0.2)
+    if of_lips - of_teeth < _LEAST_CONTRAST:
+        return None
+    reach = min(of_lips - of_teeth, 0.55)  # gums are paler than lipstick
+    share = smoothstep(pinkness, of_teeth + 0.6 * reach, of_teeth + 0.3 * reach)
+    lightest = np.quantile(darkness[light & (share > 0.5)], 0.2)
+    share *= smoothstep(darkness - lightest, 2.0, 1.0) * smoothstep(depth, -0.6, 0.2)
+    share *= smoothstep(mouth.share("teeth", "lips"), 0.05, 0.4)  # not a hand or a cigar
+    return share if np.count_nonzero(share > 0.5) >= least else None

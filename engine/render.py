@@ -3,6 +3,7 @@
 import dataclasses
 import operator
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import accumulate
@@ -22,7 +23,7 @@ from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.site import Site
-from engine.tools import healing, in_effect, tools_used
+from engine.tools import GROUPS, healing, in_effect, tools_used
 from engine.tools.attachments import Attachments
 from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
@@ -83,25 +84,25 @@ class Renderer:
     def __init__(self, photo: Photo, *, skin: Mask | None = None) -> None:
         self.photo = photo
         self._limit = skin
-        self._layout = Layout(photo, skin)
+        self.layout = Layout(photo, skin)
         self._attachments = Attachments(photo)
         self._cache = StageCache()
         # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
-        weakref.finalize(self, self._layout.release)
+        weakref.finalize(self, self.layout.release)
 
     def heads(self, recipe: Recipe = UNTOUCHED, progress: Progress = silent) -> list[Head]:
         """Return the people from left to right, with the recipe's corrections."""
-        return self._layout.heads(recipe, progress)
+        return self.layout.heads(recipe, progress)
 
     def proposed_regions(
         self, recipe: Recipe = UNTOUCHED, progress: Progress = silent
     ) -> tuple[Region, ...]:
         """Return the zones of every person, numbered from 0; none if there is no face."""
-        return self._layout.proposed(recipe, progress)
+        return self.layout.proposed(recipe, progress)
 
     def sites(self, recipe: Recipe, progress: Progress = silent) -> list[Site]:
         """Return a site for each face, then those for regions and strokes elsewhere."""
-        return self._layout.sites(recipe, progress)
+        return self.layout.sites(recipe, progress)
 
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
@@ -135,7 +136,10 @@ class Renderer:
         # With a face in the photo, it goes without saying that other skin has no eyes or age.
         tasks = [Task(site, recipe, Attached(), self._limit, silent) for site, _ in sites]
         tasks = [task for task in tasks if task.site.is_face] or tasks
-        reasons = (tool.why_off(task) for task in tasks for tool in tools)
+        reasons = [
+            *self.layout.notices(recipe, silent),
+            *(tool.why_off(task) for task in tasks for tool in tools),
+        ]
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
@@ -168,6 +172,18 @@ class Renderer:
         for patch in patches:
             pixels[patch.grid.box.slices] = patch.pixels
         return pixels
+
+    def steps(self, recipe: Recipe) -> Iterator[tuple[str, Pixels]]:
+        """Yield each group of tools' title, and the photo once that group too has done its work."""
+        recipe = in_effect(recipe)
+        used = {tool.group for tool in tools_used(recipe)}
+        groups = list(GROUPS)
+        for index, group in enumerate(groups):
+            if group in used:
+                so_far = recipe
+                for later in groups[index + 1 :]:
+                    so_far = so_far.switched(later, on=False)
+                yield GROUPS[group], self.pixels(so_far)
 
     def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
         if recipe.regions is not None:

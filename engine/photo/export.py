@@ -1,6 +1,6 @@
 """Writing an edited photo, its mask, or a before/after sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -47,10 +47,12 @@ def export(
     progress: Progress = silent,
     *,
     mark: str | None = None,
+    steps: Iterable[tuple[str, Pixels]] = (),
 ) -> tuple[str, ...]:
     """Write `edited`, which is `photo.pixels` after retouching, whole or not at all.
 
-    Return notices of what the file lacks. `facts.read_mark` finds `mark` in it again.
+    Return notices of what the file lacks. `facts.read_mark` finds `mark` in it again. A PSD
+    gets a layer for each of `steps`, the named stages on the way to `edited`.
     """
     _check_edited(photo, edited)
     options.check()
@@ -79,7 +81,8 @@ def export(
     with _writing(target, progress, overwrite=options.overwrite) as file:
         if kind == "psd":
             original = rendition(photo, photo.pixels, output, options)
-            write_layers(file, original, stored, retouch_mask(original.colour, stored.colour))
+            stages = ((name, rendition(photo, step, output, options)) for name, step in steps)
+            write_layers(file, original, stages, stored)
         else:
             codec(kind).write(file, stored, quality)
     return (*notices, *_left_out(photo, stored, kind)) if options.content == "photo" else ()

@@ -12,7 +12,7 @@ from engine.core.raster import distance_to
 from engine.scene.parts import Part
 from engine.scene.site import Canvas, Site
 from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
-from engine.tools.coverage import feature_coverage, seen_from
+from engine.tools.coverage import feature_coverage, feature_site, seen_from
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash
 
@@ -54,15 +54,13 @@ def feature_effects(
     if not (face and weight):
         return
 
-    def compute() -> Sheet | None:
+    def compute() -> tuple[Site, Sheet] | None:
         outline = face.points[ring]
-        box = Box.around(outline).grown(_MARGIN * site.eye_distance).aligned() & site.box
-        if not box.area:
-            return None
-        closer = min(_CLOSER, max(1 / site.zoom, 1))
-        canvas = Canvas(site.photo, box, site.eye_distance / closer)
-        change = change_of(Closeup(site, canvas, outline))
-        return None if change is None else Sheet(canvas, change)
+        box = Box.around(outline).grown(_MARGIN * site.eye_distance)
+        view = feature_site(site, box, closer=min(_CLOSER, max(1 / site.zoom, 1)))
+        change = view and change_of(Closeup(site, view, outline))
+        return None if view is None or change is None else (view, Sheet(view, change))
 
-    if change := site.cache.get((change_of, *ring), None, compute):
-        yield from wash(change, weight, feature_coverage(task, change.canvas))
+    if found := site.cache.get((change_of, *ring), None, compute):
+        view, change = found
+        yield from wash(change, weight, feature_coverage(task, view))

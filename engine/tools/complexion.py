@@ -11,11 +11,11 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
-from engine.core.raster import dilate, feather, shrink
+from engine.core.raster import dilate, distance_to, feather, shrink
 from engine.detection.marks import Findings
 from engine.recipe import USUAL_SENSITIVITY, Stroke
 from engine.scene.site import Site
-from engine.tools.coverage import HALF
+from engine.tools.coverage import HALF, bare_skin
 from engine.tools.healing.stage import findings_of
 from engine.tools.task import Task
 
@@ -72,12 +72,14 @@ class Complexion:
         return shrink(feather(self.site.skin, _EDGE_FEATHER * self.mm * HALF), HALF)
 
     @cached_property
+    def room(self) -> Floats:
+        """Millimetres from the edge of all bare skin, for broad changes to die away in."""
+        return shrink(distance_to(~bare_skin(self.site)), HALF) / np.float32(self.mm * HALF)
+
+    @cached_property
     def shaven(self) -> Floats:
         """0 in stubble and beards, and 1 elsewhere."""
         return 1 - shrink(self.site.share("beard"), HALF)
-
-    def mean(self, values: Floats) -> float:
-        return float((values * self.clear).sum() / max(self.clear.sum(), 1e-6))
 
 
 def complexion_of(task: Task) -> Complexion:

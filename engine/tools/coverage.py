@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Labels, Mask
 from engine.core.cache import Same
+from engine.core.geometry import Box
 from engine.core.raster import feather, masked_blur, shrink, smoothstep
-from engine.scene.site import Canvas
+from engine.scene.features import feature_mask
+from engine.scene.site import Canvas, Site
 from engine.tools.task import Task
 from engine.tools.wash import Sheet
 
@@ -21,19 +23,34 @@ def halved(share: Floats) -> Floats:
     return shrink(cv2.erode(share, np.ones((5, 5), np.uint8)), HALF)
 
 
+def bare_skin(site: Site) -> Mask:
+    """Return the skin with the margins that healing keeps round the features.
+
+    A broad change that stopped at those would leave a rim.
+    """
+
+    def compute() -> Mask:
+        if site.face is None:
+            return site.skin
+        margins = feature_mask(site, site.face) & site.territory
+        return site.skin | (margins & (site.share("face") > 0.5))
+
+    return site.cache.get("bare skin", None, compute)
+
+
 def skin_coverage(task: Task) -> Sheet:
     """Return each region's strength. It eases out where a region ends on open skin."""
     site, allowed = task.site, task.allowed
     regions = site.regions(task.recipe, "include")
     outlines, strengths = tuple(r.points for r in regions), tuple(r.strength for r in regions)
 
-    def lay_out() -> tuple[np.ndarray, Floats, Floats]:
+    def lay_out() -> tuple[Labels, Floats, Floats]:
         numbers = np.zeros(site.shape, np.int32)
         for number, outline in enumerate(outlines, 1):
             numbers[site.inside(outline)] = number
         inside = numbers > 0
         # Only skin has a say, so a region that ends where the skin does is not faded there.
-        skin = shrink(site.skin.astype(np.float32), HALF) + np.float32(1e-3)
+        skin = shrink(bare_skin(site).astype(np.float32), HALF) + np.float32(1e-3)
         included = shrink(inside.astype(np.float32), HALF)
         near = masked_blur(included, skin, _BLEND * site.unit / HALF)
         edge = smoothstep(near, 0.5, 0.95) * shrink(feather(inside, 3), HALF)
@@ -50,26 +67,34 @@ def skin_coverage(task: Task) -> Sheet:
     return site.cache.get("coverage", (outlines, strengths, Same(allowed)), weigh)
 
 
-def feature_coverage(task: Task, canvas: Canvas) -> Sheet:
-    """Return the coverage of a close view of an eye or the mouth.
+def feature_site(site: Site, box: Box, closer: float = 1) -> Site | None:
+    """Return a view of an eye, the mouth or the ears, `closer` than the analysis scale."""
+    box = box.aligned() & Box.of(site.photo.pixels)
+    if not box.area:
+        return None
+    canvas = Canvas(site.photo, box, site.eye_distance / closer)
+    whole = np.ones(canvas.shape, np.bool_)
+    return Site.on(canvas, whole, whole, site.parts)
 
-    No proposed region holds those, so any region of the face stands for them.
+
+def feature_coverage(task: Task, view: Site) -> Sheet:
+    """Return the coverage of a `feature_site`.
+
+    No proposed region holds those features, so any region of the face stands for them.
     """
-    site, allowed = task.site, task.allowed
+    site, allowed = task.site, task.allowed_on(view)
     regions = site.regions(task.recipe, "include")
     proposed = (region.strength for region in regions if region.face == site.face_index)
     strength = max(proposed, default=None)
     drawn = () if strength is not None else tuple((r.points, r.strength) for r in regions)
 
     def compute() -> Sheet:
-        share = np.full(canvas.shape, strength or 0, np.float32)
+        share = np.full(view.shape, strength or 0, np.float32)
         for outline, own in drawn:
-            share += (own - share) * feather(canvas.inside(outline), 0.01 * canvas.unit)
-        return Sheet(canvas, share if allowed is None else share * seen_from(canvas, site, allowed))
+            share += (own - share) * feather(view.inside(outline), 0.01 * view.unit)
+        return Sheet(view, share if allowed is None else share * allowed)
 
-    return site.cache.get(
-        ("coverage", canvas.box), (canvas, strength, drawn, Same(allowed)), compute
-    )
+    return site.cache.get(("coverage", view), (strength, drawn, Same(allowed)), compute)
 
 
 def seen_from(canvas: Canvas, source: Canvas, values: Floats) -> Floats:

@@ -47,7 +47,7 @@ class Task:
         return self.allowed_on(self.site)
 
     def scaled(self, slider: float) -> float:
-        """Return a slider's value under Amount, which takes it to 0, or part of the way to its end."""
+        """Return a slider's value under Amount, which takes it down to 0 or towards its end."""
         gain = self.recipe.healing.amount / Healing().amount
         size = abs(slider) * gain if gain <= 1 else 1 - (1 - abs(slider)) ** gain
         return math.copysign(size, slider)

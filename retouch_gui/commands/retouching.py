@@ -1,11 +1,13 @@
 """Retouch itself, undo, and the commands on regions."""
 
+from functools import partial
+
 from msgspec.structs import replace
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.recipe import UNTOUCHED
-from engine.tools.looks import retouched
+from engine.tools.looks import LOOKS, LookName, look_name, retouched, with_look
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
@@ -13,6 +15,11 @@ from retouch_gui.notices import Remedy
 from retouch_gui.widgets.text import counted
 
 _Standard = QKeySequence.StandardKey
+_LOOK_TIPS: dict[LookName, str] = {
+    "subtle": "Blemishes go, and little else shows.",
+    "natural": "What the Retouch button does: the same person, on a good day.",
+    "polished": "Smoother and brighter, as for a beauty portrait.",
+}
 
 
 class RetouchCommands(CommandGroup):
@@ -37,13 +44,23 @@ class RetouchCommands(CommandGroup):
             tip="Apply the Natural look in your regions, or else to every person.",
             when=lambda: editor.ready,
         )
+        self.looks = {
+            name: self.action(
+                f"&{name.capitalize()}",
+                partial(self._choose_look, name),
+                tip=_LOOK_TIPS[name],
+                when=lambda: editor.has_skin or editor.many_selected,
+                checked=partial(self._has_look, name),
+            )
+            for name in LOOKS
+        }
         self.cancel = self.action("&Cancel or Deselect", self._cancel, keys=["Esc"])
         self.reset = self.action(
             "Reset &All",
-            lambda: editor.commit(UNTOUCHED, "Reset all"),
+            lambda: editor.change_selected(lambda _: UNTOUCHED, "Reset all"),
             keys=["Ctrl+Shift+Backspace"],
             tip="Go back to the original. This can be undone.",
-            when=lambda: editor.ready and editor.recipe != UNTOUCHED,
+            when=self._can_reset,
         )
         self.reset_marks = self.action(
             "Reset &Marks and Brushes",
@@ -81,7 +98,27 @@ class RetouchCommands(CommandGroup):
         self.redo.setText(f"&Redo {histories.redoText()}".strip())
         self.refresh()
 
+    def _can_reset(self) -> bool:
+        """On a photo without edits, it says that Retouch All and Export All are to leave it so."""
+        editor, document = self.editor, self.editor.session.current
+        is_fresh = document is not None and not document.edited
+        return editor.ready and (editor.many_selected or editor.recipe != UNTOUCHED or is_fresh)
+
+    def _has_look(self, name: LookName) -> bool:
+        return look_name(self.editor.recipe) == name
+
+    def _choose_look(self, name: LookName) -> None:
+        editor, label = self.editor, name.capitalize()
+        if editor.many_selected:
+            editor.change_selected(partial(with_look, name=name), label)
+        else:
+            recipe = with_look(editor.recipe, name)
+            editor.commit(edits.retouched(recipe, editor.analysis.proposed), label)
+
     def _ask_to_retouch(self) -> None:
+        if self.editor.many_selected:
+            self.editor.retouch_selected()
+            return
         self.editor.about_to_retouch.emit()
         self.editor.analysis.when_surveyed(self._retouch)
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
+from retouch_gui.panels.develop import DevelopSection
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.healing import HealingSection, RetouchSection
 from retouch_gui.panels.look import AgeSection, ColourSection, EyesSection, FaceSection
@@ -15,17 +16,19 @@ class AdjustPanel(Page):
         super().__init__()
         self._preferences = editor.preferences
         self.retouch = RetouchSection(editor, commands)
+        self.develop = DevelopSection(editor)
         self.healing = HealingSection(editor)
-        self.healing.sliders["amount"] = self.retouch.amount
         self.faces = FaceSection(editor)
         self.skin = GroupSection(editor, "skin")
         self.eyes = EyesSection(editor)
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
         rarer = (self.colour, self.age, self.healing.more)
-        self.stack(self.retouch, self.healing, self.faces, self.skin, self.eyes, *rarer)
-        for section in (self.healing, self.skin, self.eyes, *rarer):
-            self._keep_fold(section, open_at_first=True)
+        self.stack(
+            self.retouch, self.develop, self.healing, self.faces, self.skin, self.eyes, *rarer
+        )
+        for section in (self.develop, self.healing, self.skin, self.eyes, *rarer):
+            self._keep_fold(section, open_at_first=section not in rarer)
 
     def _keep_fold(self, section: FoldingSection, *, open_at_first: bool) -> None:
         key = f"unfolded/{section.heading.text()}"

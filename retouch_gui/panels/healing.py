@@ -4,33 +4,33 @@ from collections.abc import Iterable
 
 import numpy as np
 from msgspec.structs import replace
-from PySide6.QtWidgets import QPushButton
 
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NO_FACE
 from engine.recipe import MARK_KINDS, Method, Recipe
 from engine.tools import AMOUNT, tools_used
-from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, look_name, retouched, with_look
+from engine.tools.looks import RETOUCH_GROUPS, retouched
 from engine.tools.tool import Slider
-from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits
 from retouch_gui.document.analysis import SiteAnalysis
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
-from retouch_gui.widgets.controls import Choice, FoldingSection, Section, action_button, button, row
+from retouch_gui.widgets.controls import (
+    Choice,
+    FoldingSection,
+    Section,
+    action_button,
+    row,
+    toggle_button,
+)
 from retouch_gui.widgets.text import counted, eliding_note
 
 _METHODS: dict[Method, str] = {
     "auto": "Automatic",
     "quilt": "Borrow nearby skin",
     "energy": "Rebuild the texture",
-}
-_LOOK_TIPS: dict[LookName, str] = {
-    "subtle": "Blemishes go, and little else shows.",
-    "natural": "What the Retouch button does: the same person, on a good day.",
-    "polished": "Smoother and brighter, as for a beauty portrait.",
 }
 _NOUNS = {"blemish": ("blemish", "blemishes"), "hair": ("stray hair",)}
 _USUAL_SCALE = 400
@@ -45,29 +45,16 @@ class RetouchSection(Section):
         self.button = action_button(commands.retouching.retouch, "Retouch", role="primary")
         self.button.setMinimumHeight(34)
         self.summary = eliding_note()
-        self.looks = {name: self._look_button(name) for name in LOOKS}
+        self.looks = {
+            name: toggle_button(action) for name, action in commands.retouching.looks.items()
+        }
         self.amount = declared_slider(editor, AMOUNT, self._with_work_to_scale)
-        self._adjusters = row(*self.looks.values()), self.amount
         self.column.setContentsMargins(12, 10, 12, 5)
         self.column.setSpacing(5)
-        self.add(self.button, self.summary, *self._adjusters)
+        self.add(self.button, self.summary, row(*self.looks.values()), self.amount)
         editor.changed.connect(self._refresh)
         editor.dragged.connect(self._refresh)
         editor.session.photo_changed.connect(self._kept.clear)
-
-    def _look_button(self, name: LookName) -> QPushButton:
-        editor = self._editor
-
-        def choose() -> None:
-            recipe = edits.retouched(with_look(editor.recipe, name), editor.analysis.proposed)
-            editor.commit(recipe, name.capitalize())
-            self._refresh()  # a click on the look in use must not release its button
-
-        widget = button(name.capitalize(), role="look", tip=_LOOK_TIPS[name])
-        widget.setCheckable(True)
-        widget.setStyleSheet(f"* {{ padding: 3px 2px }} :checked {{ color: {theme.ACCENT} }}")
-        widget.clicked.connect(choose)
-        return widget
 
     def _with_work_to_scale(self, recipe: Recipe) -> Recipe:
         """Press the button first if nothing is on: a slider that did nothing would seem broken."""
@@ -78,11 +65,9 @@ class RetouchSection(Section):
     def _refresh(self) -> None:
         editor = self._editor
         self.summary.setText(self._summary())
-        in_use = look_name(editor.recipe)
-        for name, widget in self.looks.items():
-            widget.setChecked(name == in_use)
-        for adjuster in self._adjusters:
-            adjuster.setEnabled(editor.has_skin)
+        photos = len(editor.session.selected)
+        self.button.setText(f"Retouch {photos} Photos" if editor.many_selected else "Retouch")
+        self.amount.setEnabled(editor.has_skin)
 
     def _summary(self) -> str:
         editor = self._editor

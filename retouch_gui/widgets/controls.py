@@ -42,6 +42,18 @@ def action_button(action: QAction, text: str = "", *, role: str = "") -> QPushBu
     return widget
 
 
+def toggle_button(action: QAction) -> QPushButton:
+    """Return a button that is lit while its action is ticked."""
+    widget = action_button(action)
+    widget.setCheckable(True)
+    widget.setStyleSheet(
+        f"QPushButton {{ padding: 3px 2px }} QPushButton:checked {{ color: {theme.ACCENT} }}"
+    )
+    action.toggled.connect(widget.setChecked)
+    widget.clicked.connect(lambda: widget.setChecked(action.isChecked()))
+    return widget
+
+
 def icon_button(action: QAction) -> QToolButton:
     widget = QToolButton()
     widget.setDefaultAction(action)

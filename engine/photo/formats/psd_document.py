@@ -31,6 +31,7 @@ class Layer:
     name: bytes
     planes: dict[int, Pixels]  # by Photoshop's channel number
     clipped: bool = False  # to the transparency of the layer below
+    corner: tuple[int, int] = (0, 0)  # its top and left in the picture
 
 
 def planes_of(stored: Stored) -> dict[int, Pixels]:
@@ -39,12 +40,12 @@ def planes_of(stored: Stored) -> dict[int, Pixels]:
 
 
 def write_document(file: BinaryIO, picture: Stored, layers: Sequence[Layer]) -> None:
-    """`picture` is what the layers, from the lowest up, add up to. It has their size."""
+    """`picture` is what the layers, from the lowest up, add up to."""
     height, width, channels = picture.samples.shape
     dtype, alpha, above = picture.samples.dtype, picture.alpha, _colour(picture)
     # A negative count says that the flattened picture has transparency. It is stored on white.
     listing: list[_Part] = [struct.pack(">h", len(layers) if alpha is None else -len(layers))]
-    listing += [_record(layer, height, width) for layer in layers]
+    listing += [_record(layer) for layer in layers]
     for layer in layers:
         for plane in layer.planes.values():
             listing += [_UNCOMPRESSED, plane]
@@ -99,8 +100,9 @@ def _sized(parts: Sequence[_Part]) -> list[_Part]:
     return [struct.pack(">I", _size(parts)), *parts]
 
 
-def _record(layer: Layer, height: int, width: int) -> bytes:
-    box = struct.pack(">4i", 0, 0, height, width)
+def _record(layer: Layer) -> bytes:
+    (top, left), (height, width) = layer.corner, layer.planes[0].shape
+    box = struct.pack(">4i", top, left, top + height, left + width)
     record = box + struct.pack(">H", len(layer.planes))
     for channel, plane in layer.planes.items():
         record += struct.pack(">hI", channel, len(_UNCOMPRESSED) + plane.nbytes)

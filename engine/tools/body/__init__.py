@@ -2,6 +2,8 @@
 
 from engine.tools.tool import Slider, Tool
 
+EAR_REACH = 0.5  # eye distances
+
 TOOL = Tool(
     __name__,
     "skin",
@@ -13,4 +15,5 @@ TOOL = Tool(
             looks=(0.2, 0.4, 0.65),
         ),
     ),
+    reach=EAR_REACH,
 )

@@ -8,14 +8,17 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from engine.core.arrays import Density, Floats
-from engine.core.raster import blur, masked_blur, shrink, smoothstep, times
-from engine.scene.site import Site
+from engine.core.arrays import Density, Floats, Mask
+from engine.core.geometry import Box, merge_overlapping
+from engine.core.raster import blur, components, masked_blur, shrink, smoothstep, times
+from engine.scene.site import Canvas, Site
+from engine.tools.body import EAR_REACH
 from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, TO_OPPONENT
-from engine.tools.coverage import HALF, skin_coverage
+from engine.tools.coverage import HALF, feature_coverage, feature_site, skin_coverage
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash
 
+_ROUGH = 8  # times coarser than the analysis scale, to find the ears
 _PATCH = 3.0  # mm; finer redness is the skin's own pattern
 _LEAST_COLOUR = (0.05, 0.15)  # with less, as in black and white, there is no hue
 _WIDEST_TURN = np.radians((35, 60))  # further from the face than this is ink, or coloured light
@@ -24,22 +27,43 @@ _FLUSH_RICHNESS = 0.5  # share of the extra richness that goes with a flush
 
 def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.face_site
-    if face and (weight := task.scaled(task.look.match_body)):
-        change = site.cache.get("body", face, lambda: _matching(site, face))
-        yield from wash(change, weight, skin_coverage(task))
-
-
-def _matching(site: Site, face: Site) -> Sheet | None:
-    body = site.share("ear", "body") if site.is_face else site.skin.astype(np.float32)
+    if not (face and (weight := task.scaled(task.look.match_body))):
+        return
     goal = face.cache.get("face colour", None, lambda: _colour_of(face))
-    if goal is None or not body.any():
-        return None
-    body = shrink(body * site.territory, HALF)
-    mm = site.unit / HALF / EYE_DISTANCE_MM
-    colours = masked_blur(cv2.transform(shrink(site.density, HALF), TO_OPPONENT), body, _PATCH * mm)
-    return Sheet(
-        site, times(_towards(colours, goal), smoothstep(blur(body, 0.5 * mm), 0.4, 0.9)), HALF
+    if goal is None:
+        return
+    if site is not face:
+        change = site.cache.get("body", face, lambda: _matching(site, site.skin, goal))
+        yield from wash(change, weight, skin_coverage(task))
+        return
+    for view, change in site.cache.get("body", None, lambda: list(_ears(site, goal))):
+        yield from wash(change, weight, feature_coverage(task, view))
+
+
+def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, Sheet]]:
+    """Yield a view of each ear, which may stand out past the site, and its change."""
+    frame = Box.of(site.photo.pixels)
+    around = Canvas(
+        site.photo,
+        site.box.grown(EAR_REACH * site.eye_distance) & frame,
+        _ROUGH * site.eye_distance,
     )
+    _, boxes = components(site.parts.share(around, "ear") > 0.5)
+    own = [
+        box
+        for box in (Box.around(around.to_photo(each.corners)) for each in boxes)
+        if box.overlaps(site.box)
+    ]
+    for box in merge_overlapping(box.grown(0.1 * site.eye_distance).aligned() for box in own):
+        if view := feature_site(site, box):
+            yield view, _matching(view, view.share("ear") > 0.5, goal)
+
+
+def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
+    share, mm = shrink(skin.astype(np.float32), HALF), site.unit / HALF / EYE_DISTANCE_MM
+    colours = cv2.transform(shrink(site.density, HALF), TO_OPPONENT)
+    change = _towards(masked_blur(colours, share, _PATCH * mm), goal)
+    return Sheet(site, times(change, smoothstep(blur(share, 0.5 * mm), 0.4, 0.9)), HALF)
 
 
 def _colour_of(face: Site) -> Floats | None:

@@ -34,7 +34,7 @@ _EDGE = 2.2
 _CHEEK_REACH = 7.0
 
 _USUAL_SHADE = 0.04  # density; with none at all an eye looks pasted on
-_DEEPEST = 0.6  # anything deeper is cast shadow or make-up
+_DEEPEST = 0.65  # lift; a cast shadow is eased, and stays
 _STRONGEST_TINT = 0.22
 
 
@@ -70,16 +70,18 @@ def _under_eye(skin: Complexion, box: Box, eye: Points, hollow: Points, cheek: P
     smooth = masked_blur(colours, clear, _DETAIL * mm)
     excess = smooth - _cheek_colours(smooth, on_cheek, mm)
     shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
-    lift = _DEEPEST * np.tanh(shade / _DEEPEST) * smoothstep(shade, 3 * _DEEPEST, _DEEPEST)
+    lift = _DEEPEST * np.tanh(shade / _DEEPEST)
     # Colour goes with the shadow. Lightened alone, a circle turns grey or violet.
-    tint = times(excess[..., 1:], smoothstep(excess[..., 0], -0.08, 0.1))
-    is_natural = smoothstep(
-        np.hypot(tint[..., 0], tint[..., 1]), 2.5 * _STRONGEST_TINT, _STRONGEST_TINT
-    )
+    tint = excess[..., 1:]
+    strength = np.hypot(tint[..., 0], tint[..., 1]) / np.float32(_STRONGEST_TINT)
+    in_step = (lift + np.float32(0.02)) / (shade + np.float32(0.02))
+    tint = times(tint, smoothstep(excess[..., 0], -0.08, 0.1) * in_step / np.maximum(strength, 1))
+    # Shadow deepens colour too. What is far more colourful than it is dark was painted there.
+    is_natural = smoothstep(blur(strength - 2 * shade, _EDGE * mm), 1.5, 0.7)
 
     area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), 0.15, 0.85)
     below_lid = smoothstep(distance_to(polygon_mask(box.shape, eye)) / mm, *_LID)
-    share = area * below_lid * is_natural * skin.inside[box.slices]
+    share = area * below_lid * is_natural * smoothstep(skin.room[box.slices], 0, 2.5)
     return times(np.dstack([lift, tint]), -share)
 
 

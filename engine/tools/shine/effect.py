@@ -7,7 +7,7 @@ from engine.tools.coverage import skin_coverage
 from engine.tools.shine.estimate import matt
 from engine.tools.shine.twin import reflection_of
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, wash
+from engine.tools.wash import wash
 
 
 def effects(task: Task) -> Iterator[Effect]:
@@ -18,5 +18,7 @@ def effects(task: Task) -> Iterator[Effect]:
         yield Effect(reflection.layer(task.look.shine, task.allowed))
     elif weight := task.scaled(-task.look.shine):
         site, skin = task.site, complexion_of(task)
-        change = site.cache.get("shine", skin, lambda: Sheet(site, matt(skin)))
-        yield from wash(change, weight, skin_coverage(task))
+        change, coverage = site.cache.get("shine", skin, lambda: matt(skin)), skin_coverage(task)
+        yield from wash(change.light, weight, coverage)
+        # Colour runs ahead, since half-darkened glare is grey until it has most of its colour.
+        yield from wash(change.colour, weight * (2 - weight) if weight > 0 else weight, coverage)

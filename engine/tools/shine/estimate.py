@@ -5,6 +5,7 @@ shine is what is both brighter than the skin around it and paler. What is only b
 and what is only paler is pigment.
 """
 
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -13,43 +14,57 @@ from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, masked_blur, mix, resize, shrink, smoothstep, times
 from engine.tools.complexion import FROM_OPPONENT, Complexion
 from engine.tools.coverage import HALF
+from engine.tools.wash import Sheet
 
 _SURROUND = 9.0  # mm. Broader sheen is the form of dark skin, and stays.
 _SPARKLE = 0.9  # mm; finer than this, a highlight is broken up by pores
-_SPARKLE_TAKEN = 0.55
+_SPARKLE_TAKEN = 0.45
 _GLOW = 0.1  # density above the surround that is a healthy glow, and mostly stays
-_MOST_TAKEN = 0.85
+_MOST_TAKEN = 0.8
+_DEEPEST = 0.6  # density; a patch of sunlight is eased, and stays
+_COLOUR_LEAD = 1.5
+_MOST_COLOUR = 0.95
 _PALING = 0.45  # of the paling that white light would cause: tone curves hide the rest
 _COLOURLESS = 0.08  # skin with less colour than this cannot show any paling
 _CLIPPED = (0.09, 0.02)  # darkness from which pores are failing, to where they are gone
 _DONOR = 12.0  # mm
 
 
-def matt(skin: Complexion) -> Density:
-    """Return the change, at the analysis scale, that takes the shine away."""
-    site = skin.site
-    smooth = masked_blur(skin.colours, skin.clear, _SPARKLE * skin.mm)
+@dataclass(frozen=True, eq=False)
+class Matt:
+    """The two halves of the change that takes the shine away."""
+
+    light: Sheet
+    colour: Sheet  # darkening alone would leave a grey patch
+
+
+def matt(skin: Complexion) -> Matt:
+    site, bare = skin.site, (skin.room > 0.3) * (1 - shrink(skin.marked.astype(np.float32), HALF))
+    smooth = masked_blur(skin.colours, bare, _SPARKLE * skin.mm)
     around = _surround(smooth, skin)
     brighter = np.maximum(around[..., 0] - smooth[..., 0], 0)
-    shine = brighter * _paled(smooth, around, brighter)
-    taken = _MOST_TAKEN * shine * shine / (shine + np.float32(_GLOW)) * skin.inside * skin.shaven
+    shine = brighter * blur(_paled(smooth, around, brighter), _SPARKLE * skin.mm)
+    wanted = _MOST_TAKEN * shine * shine / (shine + np.float32(_GLOW))
+    # Cut off at a brow or the hair, a strong change would leave a bright rim.
+    room = smoothstep(blur(skin.room, skin.mm), 0.5, 1.5 + 6 * _DEEPEST)
+    taken = _DEEPEST * np.tanh(wanted / _DEEPEST) * room * skin.shaven
 
-    # The colour comes back with the darkness. Darkening alone would leave a grey patch.
-    share = taken / np.maximum(brighter, np.float32(1e-3))
-    towards = around - smooth
-    colour_share = np.minimum(share * np.float32(1.3), 1)
-    broad = towards * cv2.merge([share, colour_share, colour_share])
-    change = resize(cv2.transform(broad, FROM_OPPONENT), site.shape)
+    # White light pales skin fastest at the top of a highlight, so there colour returns first.
+    returned = 1 - np.exp(-_COLOUR_LEAD * taken)
+    returned /= np.maximum(1 - np.exp(-_COLOUR_LEAD * brighter), np.float32(1e-3))
+    colour = cv2.transform(
+        times(around - smooth, returned * _MOST_COLOUR), FROM_OPPONENT * (0, 1, 1)
+    )
 
+    light = resize(cv2.merge([taken] * 3), site.shape)
     # Sparkle is taken down too, or the darkened highlight would glitter.
     sparkle = site.density - resize(cv2.transform(smooth, FROM_OPPONENT), site.shape)
-    glittering = share * smoothstep(taken, 0, 0.25) * skin.clear * np.float32(_SPARKLE_TAKEN)
-    change -= times(sparkle.clip(-0.5, 0.25), resize(glittering, site.shape))
-
+    glittering = smoothstep(taken, 0, 0.3) * bare * np.float32(_SPARKLE_TAKEN)
+    light -= times(sparkle.clip(-0.6, 0.25), resize(glittering, site.shape))
     glare = smoothstep(smooth[..., 0], *_CLIPPED) * smoothstep(taken, 0, 0.12)
     if glare.any():
-        change += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
-    return change
+        light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
+    return Matt(Sheet(site, light), Sheet(site, colour, HALF))
 
 
 def _surround(smooth: Floats, skin: Complexion) -> Floats:

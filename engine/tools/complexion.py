@@ -89,3 +89,13 @@ def complexion_of(task: Task) -> Complexion:
     return site.cache.get(
         "complexion", (findings, strokes), lambda: Complexion(site, findings, strokes)
     )
+
+
+def usual_colour(site: Site) -> Floats | None:
+    """Return the median redness and yellowness of a site's skin, if it has any."""
+
+    def compute() -> Floats | None:
+        samples = site.density[::4, ::4][site.skin[::4, ::4]]
+        return np.median(samples @ TO_OPPONENT[1:].T, axis=0) if len(samples) else None
+
+    return site.cache.get("usual colour", None, compute)

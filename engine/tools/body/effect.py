@@ -13,7 +13,7 @@ from engine.core.geometry import Box, merge_overlapping
 from engine.core.raster import blur, components, masked_blur, shrink, smoothstep, times
 from engine.scene.site import Canvas, Site
 from engine.tools.body import EAR_REACH
-from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, TO_OPPONENT
+from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, TO_OPPONENT, usual_colour
 from engine.tools.coverage import HALF, feature_coverage, feature_site, skin_coverage
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash
@@ -29,7 +29,7 @@ def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.face_site
     if not (face and (weight := task.scaled(task.look.match_body))):
         return
-    goal = face.cache.get("face colour", None, lambda: _colour_of(face))
+    goal = usual_colour(face)
     if goal is None:
         return
     if site is not face:
@@ -64,14 +64,6 @@ def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
     colours = cv2.transform(shrink(site.density, HALF), TO_OPPONENT)
     change = _towards(masked_blur(colours, share, _PATCH * mm), goal)
     return Sheet(site, times(change, smoothstep(blur(share, 0.5 * mm), 0.4, 0.9)), HALF)
-
-
-def _colour_of(face: Site) -> Floats | None:
-    """Return the usual redness and yellowness of a face."""
-    skin = (face.skin & (face.share("face") > 0.5))[::4, ::4]
-    if not skin.any():
-        return None
-    return np.median(face.density[::4, ::4][skin] @ TO_OPPONENT[1:].T, axis=0)
 
 
 def _towards(colours: Floats, goal: Floats) -> Density:

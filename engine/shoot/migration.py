@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, Recipe, Shine
+from engine.recipe import FaceLook, Look, Recipe, Shine
 
 
 def from_version_1(recipe: Recipe) -> Recipe:
@@ -15,8 +15,15 @@ def from_version_1(recipe: Recipe) -> Recipe:
         recipe = replace(
             recipe.with_looks(shine=recipe.shine.amount), shine=Shine(recipe.shine.crossed)
         )
-    looks = tuple(_placed(own, recipe) for own in recipe.face_looks)
-    return replace(recipe, face_looks=looks, reach="face")
+    looks = tuple(
+        _placed(replace(own, look=_own_hair(own.look)), recipe) for own in recipe.face_looks
+    )
+    return replace(recipe, look=_own_hair(recipe.look), face_looks=looks, reach="face")
+
+
+def _own_hair(look: Look) -> Look:
+    """Age left the hair as it was."""
+    return replace(look, grey=0.0) if look.age else look
 
 
 def _placed(own: FaceLook, recipe: Recipe) -> FaceLook:

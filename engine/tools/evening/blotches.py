@@ -15,7 +15,7 @@ from engine.tools.complexion import FROM_OPPONENT, Complexion
 from engine.tools.coverage import HALF
 
 _SIGMAS = (0.3, 0.9, 2.2, 5.5)  # mm; a band lies between each and the next
-_LIGHT_TAKEN = (1.0, 1.0, 0.45)  # by band; the broadest is partly form
+_LIGHT_TAKEN = (1.0, 0.9, 0.2)  # by band; the broadest is partly form
 _COLOUR_TAKEN = (1.0, 1.0, 0.9)
 _WEAK_LIGHT, _WEAK_COLOUR = 1.8, 2.2  # ΔE of a band at which half of it is left alone
 _NEIGHBOURHOOD = 1.3  # of a band's sigma, over which its contrast is measured

@@ -19,6 +19,8 @@ def effects(task: Task) -> Iterator[Effect]:
     elif weight := task.scaled(-task.look.shine):
         site, skin = task.site, complexion_of(task)
         change, coverage = site.cache.get("shine", skin, lambda: matt(skin)), skin_coverage(task)
+        if weight > 0:  # a glow is flattering, and goes only near the slider's end
+            weight **= 3 - 2 * change.need
         yield from wash(change.light, weight, coverage)
         # Colour runs ahead, since half-darkened glare is grey until it has most of its colour.
         yield from wash(change.colour, weight * (2 - weight) if weight > 0 else weight, coverage)

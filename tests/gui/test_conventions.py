@@ -38,7 +38,7 @@ def test_tab_reaches_the_main_controls(drawn):
         drawn.keys("Tab")
         reached.add(QApplication.focusWidget())
     adjust = drawn.adjust
-    sliders = [*adjust.healing.sliders.values(), *adjust.colour.sliders.values()]
+    sliders = [adjust.retouch.amount, *adjust.skin.sliders.values()]
     assert reached >= {
         adjust.retouch.button,
         drawn.workspace.export,

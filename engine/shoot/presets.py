@@ -1,24 +1,17 @@
 """Settings that suit any photo: a recipe without what belongs to one picture."""
 
-import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from msgspec.structs import asdict, replace
 
 from engine import tools
-from engine.core.errors import RetouchError
 from engine.recipe import Develop, Group, Look, Recipe, Zone
 from engine.shoot.recipe_file import read_recipe_file, write_recipe_file
-from engine.storage.folders import data_folder
-from engine.storage.reading import cause_of
+from engine.storage.named import NamedFiles
 
-_SUFFIX = ".json"
-_NOT_IN_FILE_NAMES = re.compile(
-    r'(?i)[\x00-\x1f%/\\:*?"<>|]|^\.|^(?=(con|prn|aux|nul|com\d|lpt\d)$).'
-)
+_PRESETS = NamedFiles("presets", "preset")
 
 GROUPS: dict[str, str] = {
     **{str(group): title for group, title in tools.GROUPS.items()},
@@ -122,28 +115,17 @@ def write_preset(path: Path, recipe: Recipe) -> None:
 
 
 def preset_names() -> list[str]:
-    names = (unquote(path.stem) for path in (data_folder() / "presets").glob(f"[!.]*{_SUFFIX}"))
-    return sorted(names, key=str.casefold)
+    return _PRESETS.names()
 
 
 def save_preset(name: str, recipe: Recipe) -> None:
     """Save under any name, in place of a preset that has it already."""
-    write_preset(_path(name), recipe)
+    write_preset(_PRESETS.path(name), recipe)
 
 
 def load_preset(name: str) -> Recipe:
-    return settings_of(read_recipe_file(_path(name)).recipe)
+    return settings_of(read_recipe_file(_PRESETS.path(name)).recipe)
 
 
 def delete_preset(name: str) -> None:
-    try:
-        _path(name).unlink(missing_ok=True)
-    except OSError as error:
-        raise RetouchError(f"Cannot delete the preset {name}: {cause_of(error)}") from error
-
-
-def _path(name: str) -> Path:
-    if not name.strip():
-        raise RetouchError("A preset needs a name.")
-    stem = _NOT_IN_FILE_NAMES.sub(lambda found: f"%{ord(found[0]):02X}", name)
-    return data_folder() / "presets" / (stem + _SUFFIX)
+    _PRESETS.delete(name)

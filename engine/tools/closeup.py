@@ -10,7 +10,7 @@ from engine.core.arrays import Density, Floats, Points
 from engine.core.geometry import Box
 from engine.core.raster import distance_to
 from engine.scene.parts import Part
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Site
 from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
 from engine.tools.coverage import feature_coverage, feature_site, seen_from
 from engine.tools.task import Effect, Task
@@ -23,7 +23,7 @@ _MARGIN = 0.06  # eye distances
 @dataclass(frozen=True, eq=False)
 class Closeup:
     site: Site
-    canvas: Canvas
+    canvas: Site
     outline: Points  # of the opening, in the photo
 
     @property
@@ -46,21 +46,30 @@ class Closeup:
         return seen_from(self.canvas, self.site, self.site.share(*parts))
 
 
+def closeup_of(site: Site, ring: list[int]) -> Closeup | None:
+    """Return the view of the opening that a ring of mesh points outlines, if the photo shows it."""
+
+    def compute() -> Closeup | None:
+        if site.face is None:
+            return None
+        outline = site.face.points[ring]
+        box = Box.around(outline).grown(_MARGIN * site.eye_distance)
+        view = feature_site(site, box, closer=min(_CLOSER, max(1 / site.zoom, 1)))
+        return view and Closeup(site, view, outline)
+
+    return site.cache.get(("closeup", *ring), None, compute)
+
+
 def feature_effects(
     task: Task, ring: list[int], weight: float, change_of: Callable[[Closeup], Density | None]
 ) -> Iterator[Effect]:
-    """Yield the weighed change of the opening that a ring of mesh points outlines."""
-    site, face = task.site, task.site.face
-    if not (face and weight):
+    """Yield the weighed change of one opening."""
+    if not (weight and (closeup := closeup_of(task.site, ring))):
         return
 
-    def compute() -> tuple[Site, Sheet] | None:
-        outline = face.points[ring]
-        box = Box.around(outline).grown(_MARGIN * site.eye_distance)
-        view = feature_site(site, box, closer=min(_CLOSER, max(1 / site.zoom, 1)))
-        change = view and change_of(Closeup(site, view, outline))
-        return None if view is None or change is None else (view, Sheet(view, change))
+    def compute() -> Sheet | None:
+        change = change_of(closeup)
+        return None if change is None else Sheet(closeup.canvas, change)
 
-    if found := site.cache.get((change_of, *ring), None, compute):
-        view, change = found
-        yield from wash(change, weight, feature_coverage(task, view))
+    change = task.site.cache.get((change_of, closeup), None, compute)
+    yield from wash(change, weight, feature_coverage(task, closeup.canvas))

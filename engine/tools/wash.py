@@ -82,3 +82,8 @@ def with_washes_summed(effects: Iterable[Effect]) -> Iterator[Effect]:
             yield effect
     for coverage, terms in sums.items():
         yield Effect(Wash(terms, coverage), box=coverage.canvas.box)
+
+
+def as_needed(weight: float, need: float) -> float:
+    """Bend a weight by a need from 0 to 1. With none, only a slider near its end does much."""
+    return float(weight ** (3 - 2 * need)) if weight > 0 else weight

@@ -12,8 +12,9 @@ from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES, Face
 from engine.tools.complexion import FROM_OPPONENT, Complexion, complexion_of
 from engine.tools.coverage import HALF, skin_coverage
+from engine.tools.iris import childlikeness
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, wash
+from engine.tools.wash import Sheet, as_needed, wash
 
 # Rings of mesh points: the viewer's left, then right.
 # fmt: off
@@ -33,6 +34,7 @@ _DETAIL = 0.9  # finer lines and pores stay
 _EDGE = 2.2
 _CHEEK_REACH = 7.0
 
+_TIRED = (0.05, 0.2)  # density to be lifted, from a rested eye to a tired one
 _USUAL_SHADE = 0.04  # density; with none at all an eye looks pasted on
 _DEEPEST = 0.65  # lift; a cast shadow is eased, and stays
 _STRONGEST_TINT = 0.22
@@ -42,12 +44,22 @@ def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.site.face
     if face and (weight := task.scaled(task.look.dark_circles)):
         skin = complexion_of(task)
-        change = site.cache.get("circles", skin, lambda: Sheet(site, lifting(skin, face), HALF))
-        yield from wash(change, weight, skin_coverage(task))
+        change, need = site.cache.get("circles", skin, lambda: _measured(skin, face))
+        yield from wash(change, as_needed(weight, need), skin_coverage(task))
 
 
 def why_off(task: Task) -> str | None:
     return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.dark_circles else None
+
+
+def _measured(skin: Complexion, face: Face) -> tuple[Sheet, float]:
+    """Return the full change, and how much the face needs it."""
+    change = lifting(skin, face)
+    size = np.abs(change).max(2)
+    depth = np.quantile(size[size > 0], 0.8) if size.any() else 0
+    print("depth", round(float(depth),2))
+    need = np.interp(depth, _TIRED, (0, 1)) * (1 - childlikeness(skin.site))
+    return Sheet(skin.site, change, HALF), float(need)
 
 
 def lifting(skin: Complexion, face: Face) -> Density:

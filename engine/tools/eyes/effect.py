@@ -11,7 +11,7 @@ from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES
 from engine.tools.closeup import Closeup, feature_effects
 from engine.tools.complexion import FROM_OPPONENT
-from engine.tools.eyes.iris import find_iris
+from engine.tools.iris import find_iris
 from engine.tools.task import Effect, Task
 
 # In millimetres.

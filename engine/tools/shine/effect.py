@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from engine.tools.complexion import complexion_of
 from engine.tools.coverage import skin_coverage
+from engine.tools.iris import childlikeness
 from engine.tools.shine.estimate import matt
 from engine.tools.shine.twin import reflection_of
 from engine.tools.task import Effect, Task
-from engine.tools.wash import wash
+from engine.tools.wash import as_needed, wash
 
 
 def effects(task: Task) -> Iterator[Effect]:
@@ -19,8 +20,7 @@ def effects(task: Task) -> Iterator[Effect]:
     elif weight := task.scaled(-task.look.shine):
         site, skin = task.site, complexion_of(task)
         change, coverage = site.cache.get("shine", skin, lambda: matt(skin)), skin_coverage(task)
-        if weight > 0:  # a glow is flattering, and goes only near the slider's end
-            weight **= 3 - 2 * change.need
+        weight = as_needed(weight, change.need * (1 - childlikeness(task.face_site)))
         yield from wash(change.light, weight, coverage)
         # Colour runs ahead, since half-darkened glare is grey until it has most of its colour.
         yield from wash(change.colour, weight * (2 - weight) if weight > 0 else weight, coverage)

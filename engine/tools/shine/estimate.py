@@ -20,7 +20,7 @@ _SURROUND = 9.0  # mm. Broader sheen is the form of dark skin, and stays.
 _SPARKLE = 0.9  # mm; finer than this, a highlight is broken up by pores
 _SPARKLE_TAKEN = 0.45
 _GLOW = 0.1  # density above the surround that is a healthy glow, and mostly stays
-_HOT = (0.25, 0.55)  # shine of the brightest fiftieth of the skin, from a glow to glare
+_HOT = (0.25, 0.55)  # colour lost by the shiniest fiftieth of the skin, from a glow to glare
 _MOST_TAKEN = 0.8
 _DEEPEST = 0.6  # density; a patch of sunlight is eased, and stays
 _COLOUR_LEAD = 1.5
@@ -66,7 +66,8 @@ def matt(skin: Complexion) -> Matt:
     glare = smoothstep(smooth[..., 0], *_CLIPPED) * smoothstep(taken, 0, 0.12)
     if glare.any():
         light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
-    hottest = np.quantile(shine[bare > 0.5], 0.98) if (bare > 0.5).any() else 0
+    whitened = np.minimum(brighter, mix(around - smooth, (0, 1, 1)))[bare > 0.5]
+    hottest = np.quantile(whitened, 0.98) if whitened.size else 0
     need = float(np.interp(hottest, _HOT, (0, 1)))
     return Matt(Sheet(site, light), Sheet(site, colour, HALF), need)
 

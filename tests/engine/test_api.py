@@ -18,6 +18,7 @@ def test_the_promised_names_and_arguments():
         "detect": ["image", "skin"],
         "heal": ["image", "skin", "strength"],
         "inpaint": ["image", "holes", "skin", "method"],
+        "retouch": ["image", "skin", "look"],
         "shift_age": ["image", "years", "age"],
         "shift_melanin": ["image", "amount", "skin"],
     }

@@ -19,25 +19,29 @@ from engine.tools.wash import Sheet, as_needed, wash
 # Rings of mesh points: the viewer's left, then right.
 # fmt: off
 _HOLLOWS = (
-    [33, 145, 133, 243, 244, 245, 188, 114, 47, 100, 101, 118, 117, 111, 35, 226],
-    [263, 374, 362, 463, 464, 465, 412, 343, 277, 329, 330, 347, 346, 340, 265, 446],
+    [33, 145, 133, 243, 244, 245, 128, 121, 47, 100, 101, 118, 117, 111, 35, 226],
+    [263, 374, 362, 463, 464, 465, 357, 350, 277, 329, 330, 347, 346, 340, 265, 446],
 )
-_CHEEKS = (
-    [111, 117, 118, 119, 100, 142, 36, 205, 50, 123, 116],
-    [340, 346, 347, 348, 329, 371, 266, 425, 280, 352, 345],
+_SURROUNDS = (  # the cheek, the side of the nose, and the cheekbone
+    [143, 111, 117, 118, 119, 120, 121, 114, 188, 174, 198, 142, 36, 205, 50, 123, 116],
+    [372, 340, 346, 347, 348, 349, 350, 343, 412, 399, 420, 371, 266, 425, 280, 352, 345],
 )
 # fmt: on
 
 # In millimetres.
 _LID = (1.5, 5.5)  # from the lashes: the lid's own roll and its make-up, then the hollow
-_DETAIL = 0.9  # finer lines and pores stay
-_EDGE = 2.2
-_CHEEK_REACH = 7.0
+_DETAIL = 1.0  # finer lines and pores stay
+_EDGE = 2.6
+_CHEEK_REACH = 5.0
+_LEAST_CHEEK = 20.0  # mm²
 
-_TIRED = (0.05, 0.2)  # density to be lifted, from a rested eye to a tired one
-_USUAL_SHADE = 0.04  # density; with none at all an eye looks pasted on
-_DEEPEST = 0.65  # lift; a cast shadow is eased, and stays
+# In density.
+_TIRED = (0.08, 0.22)  # to be lifted, from a rested eye to a tired one
+_USUAL_SHADE = 0.03  # with none at all an eye looks pasted on
+_MOST_LIFT = 0.8  # a cast shadow is eased, and stays
 _STRONGEST_TINT = 0.22
+
+_MARKS_SAY = 0.3  # a trough that was taken for a line is still part of the shadow
 
 
 def effects(task: Task) -> Iterator[Effect]:
@@ -57,7 +61,6 @@ def _measured(skin: Complexion, face: Face) -> tuple[Sheet, float]:
     change = lifting(skin, face)
     size = np.abs(change).max(2)
     depth = np.quantile(size[size > 0], 0.8) if size.any() else 0
-    print("depth", round(float(depth),2))
     need = np.interp(depth, _TIRED, (0, 1)) * (1 - childlikeness(skin.site))
     return Sheet(skin.site, change, HALF), float(need)
 
@@ -66,7 +69,7 @@ def lifting(skin: Complexion, face: Face) -> Density:
     """Return the change that takes both circles away."""
     change = np.zeros_like(skin.colours)
     points = (skin.site.to_analysis(face.points) + 0.5) / HALF - 0.5
-    for eye, hollow, cheek in zip(EYES, _HOLLOWS, _CHEEKS, strict=True):
+    for eye, hollow, cheek in zip(EYES, _HOLLOWS, _SURROUNDS, strict=True):
         box = Box.around(points[eye + hollow + cheek]).grown(3 * _EDGE * skin.mm) & Box.of(change)
         if box.area:
             local = points - np.array([box.left, box.top], np.float32)
@@ -77,24 +80,27 @@ def lifting(skin: Complexion, face: Face) -> Density:
 def _under_eye(skin: Complexion, box: Box, eye: Points, hollow: Points, cheek: Points) -> Floats:
     colours, clear, mm = skin.colours[box.slices], skin.clear[box.slices], skin.mm
     on_cheek = clear * polygon_mask(box.shape, cheek)
-    if on_cheek.sum() < 20 * mm**2:  # hidden, so there is nothing to match
+    if on_cheek.sum() < _LEAST_CHEEK * mm**2:  # hidden, so there is nothing to match
         return np.zeros_like(colours)
-    smooth = masked_blur(colours, clear, _DETAIL * mm)
+    area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), 0.08, 0.8)
+    area *= smoothstep(distance_to(polygon_mask(box.shape, eye)) / mm, *_LID)
+    area *= smoothstep(skin.room[box.slices], 0, 3)
+    say = np.maximum(clear, np.float32(_MARKS_SAY) * (skin.room[box.slices] > 0.5))
+    smooth = masked_blur(colours, say, _DETAIL * mm)
     excess = smooth - _cheek_colours(smooth, on_cheek, mm)
     shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
-    lift = _DEEPEST * np.tanh(shade / _DEEPEST)
+    # A deep shadow is eased all over alike. Cut to one depth, its core would stand out as a line.
+    deepest = np.quantile(shade[area > 0.5], 0.8) if (area > 0.5).any() else 0
+    in_step = np.float32(min(_MOST_LIFT / max(deepest, 1e-3), 1))
     # Colour goes with the shadow. Lightened alone, a circle turns grey or violet.
-    tint = excess[..., 1:]
+    tint = np.dstack([excess[..., 1], np.minimum(excess[..., 2], shade / 2)])
     strength = np.hypot(tint[..., 0], tint[..., 1]) / np.float32(_STRONGEST_TINT)
-    in_step = (lift + np.float32(0.02)) / (shade + np.float32(0.02))
     tint = times(tint, smoothstep(excess[..., 0], -0.08, 0.1) * in_step / np.maximum(strength, 1))
     # Shadow deepens colour too. What is far more colourful than it is dark was painted there.
     is_natural = smoothstep(blur(strength - 2 * shade, _EDGE * mm), 1.5, 0.7)
-
-    area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), 0.15, 0.85)
-    below_lid = smoothstep(distance_to(polygon_mask(box.shape, eye)) / mm, *_LID)
-    share = area * below_lid * is_natural * smoothstep(skin.room[box.slices], 0, 2.5)
-    return times(np.dstack([lift, tint]), -share)
+    return times(
+        np.dstack([np.minimum(shade * in_step, 1.5 * _MOST_LIFT), tint]), -area * is_natural
+    )
 
 
 def _cheek_colours(smooth: Floats, on_cheek: Floats, mm: float) -> Floats:

@@ -10,7 +10,7 @@ TOOL = Tool(
             "even_skin",
             "Even skin",
             "Evens weak blotches of light and colour. Pores, freckles and form stay.",
-            looks=(0.35, 0.6, 0.9),
+            looks=(0.35, 0.6, 0.8),
         ),
     ),
 )

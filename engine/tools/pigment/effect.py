@@ -13,14 +13,17 @@ from engine.core.arrays import Density, Floats
 from engine.core.cache import Same
 from engine.core.geometry import Grid
 from engine.core.progress import Progress
-from engine.core.raster import blur, dilate, feather, shrink
+from engine.core.raster import blur, dilate, feather, shrink, smoothstep
 from engine.detection.survey import whole_survey
 from engine.recipe import Look, Pigments, Recipe, Region
 from engine.scene.limits import why_not_aged
 from engine.scene.site import Site
+from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
+from engine.tools.coverage import halved
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
 from engine.tools.pigment.space import Direction, spaces
 from engine.tools.pigment.texture import Pigment, PigmentTexture
+from engine.tools.shine.highlights import Highlights
 from engine.tools.shine.twin import Reflection, reflection_of
 from engine.tools.task import Effect, Task
 
@@ -28,6 +31,9 @@ from engine.tools.task import Effect, Task
 SKIN_FEATHER = 0.04
 _REGION_FEATHER = 0.08
 _MARK_MARGIN = 0.012
+
+_SHEEN = (0.3, 0.08)  # whitening, in density, from plain sheen to what a pale patch may have
+_SHEEN_EDGE = 1.0  # mm
 
 _AMOUNT_PER_YEAR = 0.007  # along the direction of age
 _SLIDERS: dict[Pigment, str] = {"melanin": "melanin", "haemoglobin": "redness"}
@@ -76,7 +82,7 @@ def _layer(
         change = moved(space.unevenness, slid, (overall, Same(regions)))
         if years:
             change = change + moved(space.age, years * _AMOUNT_PER_YEAR, years)
-        extent = _skin_extent(site) if allowed is None else _skin_extent(site) * _halved(allowed)
+        extent = _skin_extent(site) if allowed is None else _skin_extent(site) * halved(allowed)
         return texture.as_density(change, extent if years else extent * _within(slid))
 
     def compute() -> PigmentLayer | None:
@@ -108,7 +114,7 @@ def open_skin(site: Site, progress: Progress) -> Floats:
     """
     findings = whole_survey(site, progress)
     marked = findings.shown(Recipe()).take(findings.labels)
-    return _halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
+    return halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
 
 
 def _texture(
@@ -122,7 +128,9 @@ def _texture(
     return site.cache.get(
         pigment,
         (pigments, reflection),
-        lambda: PigmentTexture(shrink(diffuse, STEP), open_skin(site, progress), pigments, pigment),
+        lambda: PigmentTexture(
+            shrink(diffuse, STEP), open_skin(site, progress) * _matt_share(site), pigments, pigment
+        ),
     )
 
 
@@ -134,15 +142,23 @@ def _within(amount: Floats | float) -> Floats | float:
     return np.minimum(size / (blur(size, 8) + np.float32(1e-9)), 1)
 
 
-def _halved(share: Floats) -> Floats:
-    """Shrink a share so that enlarging it again spills nothing into where it was 0."""
-    return shrink(cv2.erode(share, np.ones((5, 5), np.uint8)), STEP)
-
-
 def _skin_extent(site: Site) -> Floats:
-    return site.cache.get(
-        "pigment extent", None, lambda: _halved(feather(site.skin, SKIN_FEATHER * site.unit))
-    )
+    def compute() -> Floats:
+        return halved(feather(site.skin, SKIN_FEATHER * site.unit)) * _matt_share(site)
+
+    return site.cache.get("pigment extent", None, compute)
+
+
+def _matt_share(site: Site) -> Floats:
+    """Return 0 in sheen. It looks like a lack of pigment, and would be painted over."""
+
+    def compute() -> Floats:
+        colours = cv2.transform(shrink(site.density, STEP), TO_OPPONENT)
+        mm = site.unit / STEP / EYE_DISTANCE_MM
+        found = Highlights(colours, shrink(site.skin.astype(np.float32), STEP), mm)
+        return blur(smoothstep(found.whitened, *_SHEEN), _SHEEN_EDGE * mm)
+
+    return site.cache.get("matt share", None, compute)
 
 
 def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]) -> Floats | float:
@@ -161,7 +177,7 @@ def _amounts(site: Site, pigment: Pigment, overall: float, regions: list[Region]
     shares = site.cache.get(
         (pigment, "regions"),
         tuple(groups),
-        lambda: [_halved(feather(site.inside(*g), _REGION_FEATHER * site.unit)) for g in groups],
+        lambda: [halved(feather(site.inside(*g), _REGION_FEATHER * site.unit)) for g in groups],
     )
     amounts = np.full_like(_skin_extent(site), overall if site.face else 0)
     for value, share in zip(values, shares, strict=True):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from engine.tools.complexion import complexion_of
 from engine.tools.coverage import skin_coverage
 from engine.tools.iris import childlikeness
-from engine.tools.shine.estimate import matt
+from engine.tools.shine.matting import matt
 from engine.tools.shine.twin import reflection_of
 from engine.tools.task import Effect, Task
 from engine.tools.wash import as_needed, wash

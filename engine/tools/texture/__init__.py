@@ -5,5 +5,5 @@ from engine.tools.tool import Slider, Tool
 TOOL = Tool(
     __name__,
     "skin",
-    (Slider("texture", "Texture", "Pores, from soft to crisp.", (-100, 100), looks=(0, 0, -0.25)),),
+    (Slider("texture", "Texture", "Pores, from soft to crisp.", (-100, 100), looks=(0, 0, -0.15)),),
 )

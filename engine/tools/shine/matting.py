@@ -1,0 +1,78 @@
+"""The change that takes the shine off a site's skin, and rebuilds what glare burnt out."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur, resize, shrink, smoothstep, times
+from engine.tools.complexion import FROM_OPPONENT, Complexion
+from engine.tools.coverage import HALF
+from engine.tools.shine.highlights import Highlights
+from engine.tools.wash import Sheet
+
+# In density.
+_GLOW = 0.1  # a highlight this faint mostly stays
+_DEEPEST = 0.65  # a patch of sunlight is eased, and stays
+_HOT = (0.25, 0.55)  # colour lost by the shiniest fiftieth of the skin, from a glow to glare
+_CLIPPED = (0.12, 0.03)  # darkness from which pores are failing, to where they are gone
+_DEEPEST_PORE = 0.07
+
+_LIGHT_TAKEN, _COLOUR_RETURNED, _SPARKLE_TAKEN = 0.8, 0.95, 0.45
+_COLOUR_LEAD = 1.5
+
+# In millimetres.
+_TAPER = (0.5, 5.0)  # from the edge of the skin
+_DONOR = 12.0
+_PORES = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Matt:
+    """The two halves of the change."""
+
+    light: Sheet
+    colour: Sheet  # darkening alone would leave a grey patch
+    need: float  # 0 for a healthy glow, and 1 for glare
+
+
+def matt(skin: Complexion) -> Matt:
+    site = skin.site
+    bare = (skin.room > 0.3) * (1 - shrink(skin.marked.astype(np.float32), HALF))
+    found = Highlights(skin.colours, bare, skin.mm)
+    wanted = _LIGHT_TAKEN * np.square(found.shine) / (found.shine + np.float32(_GLOW))
+    # Cut off at a brow or the hair, a strong change would leave a bright rim.
+    room = smoothstep(blur(skin.room, skin.mm), *_TAPER) * (skin.room > 0.3)
+    taken = _DEEPEST * np.tanh(wanted / _DEEPEST) * room * skin.shaven
+
+    # White light pales skin fastest at the top of a highlight, so there colour returns first.
+    returned = _COLOUR_RETURNED * (1 - np.exp(-_COLOUR_LEAD * taken))
+    returned /= np.maximum(1 - np.exp(-_COLOUR_LEAD * found.brighter), np.float32(1e-3))
+    colour = cv2.transform(times(found.around - found.smooth, returned), FROM_OPPONENT * (0, 1, 1))
+
+    light = resize(cv2.merge([taken] * 3), site.shape)
+    # Sparkle is taken down too, or the darkened highlight would glitter.
+    sparkle = site.density - resize(cv2.transform(found.smooth, FROM_OPPONENT), site.shape)
+    glittering = smoothstep(taken, 0, 0.3) * bare * np.float32(_SPARKLE_TAKEN)
+    light -= times(sparkle.clip(-0.6, 0.25), resize(glittering, site.shape))
+    glare = smoothstep(found.smooth[..., 0], *_CLIPPED) * smoothstep(taken, 0, 0.12)
+    if glare.any():
+        light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
+
+    whitened = found.whitened[bare > 0.5]
+    need = np.interp(np.quantile(whitened, 0.98), _HOT, (0, 1)) if whitened.size else 0
+    return Matt(Sheet(site, light), Sheet(site, colour, HALF), float(need))
+
+
+def _borrowed_pores(skin: Complexion, taken: Floats) -> Density:
+    """Return the pores of the best lit matt patch of this skin, mirrored over the whole site."""
+    site, side = skin.site, max(round(_DONOR * skin.mm), 2)
+    darkness = skin.colours[..., 0]
+    usable = skin.clear * skin.inside * skin.shaven * (darkness > _CLIPPED[0])
+    merit = cv2.blur(usable * (1 - taken - 0.1 * darkness), (side, side))
+    row, column = (HALF * int(at) for at in np.unravel_index(merit.argmax(), merit.shape))
+    patch = site.density[max(row - side, 0) : row + side, max(column - side, 0) : column + side]
+    pores = (patch - blur(patch, _PORES * skin.mm * HALF)).clip(-_DEEPEST_PORE, _DEEPEST_PORE)
+    below, beside = np.subtract(site.shape, pores.shape[:2]).tolist()
+    return cv2.copyMakeBorder(pores, 0, below, 0, beside, cv2.BORDER_REFLECT)

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
+import cv2
 import numpy as np
 
 from engine.core.arrays import Floats, Mask
 from engine.core.raster import GREY, blur, erode, masked_blur, mix, resize, smoothstep
+from engine.detection import planes
+from engine.detection.flaws import flaws_of
 from engine.detection.gabor import LineField, line_field
 from engine.detection.prior import place_weights
 from engine.scene.anatomy import relief
@@ -19,6 +22,9 @@ _EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
 
 _NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
 _RELIEF_DAMPING = 0.75
+_USUAL_CHANCE = 0.3
+_DOUBT = 0.03  # the network alone never rules a line out
+_NETWORK_WEIGHT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +36,8 @@ class LineEvidence:
     where: Mask
     gain: Floats  # over the response's local mean, and weighed by place and direction
     grain: float  # the response of clear skin
+    crease: Floats  # the network's chance that a crease runs through the pixel
+    hair: Floats  # and that a hair does
     sloping: Floats  # at half scale, 1 round the eyes, where lines run along slopes of light
 
     @cached_property
@@ -38,7 +46,8 @@ class LineEvidence:
 
 
 def line_evidence(site: Site) -> LineEvidence:
-    darkness = mix(site.density, GREY)
+    flaws = flaws_of(site)
+    darkness = mix(site.density - flaws.spot_depth, GREY)  # a spot answers the Gabor bank too
     # Beside teeth or a bright wall, the edge of the skin would answer as a dark line.
     carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
     darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
@@ -56,7 +65,18 @@ def line_evidence(site: Site) -> LineEvidence:
         weights = place_weights(site, site.face, field.angle[::2, ::2])
         weights *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
         gain *= resize(weights, site.shape)
-    return LineEvidence(field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, sloping)
+    crease, hair = (flaws.enlarged(flaws.chance(plane)) for plane in (planes.CREASE, planes.HAIR))
+    gain *= _belief(crease)
+    return LineEvidence(
+        field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, crease, hair, sloping
+    )
+
+
+def _belief(crease: Floats) -> Floats:
+    """Return the network's term: a factor on the response, of 1 for a usual wrinkle."""
+    # The network's crest may lie a pixel from the filters'.
+    near = cv2.dilate(crease, np.ones((3, 3), np.uint8))
+    return cv2.pow((near + _DOUBT) / (_USUAL_CHANCE + _DOUBT), _NETWORK_WEIGHT)
 
 
 def _round_the_eyes(site: Site, face: Face) -> Floats:

@@ -36,6 +36,11 @@ class LineField:
     breadth: Floats  # the coarse scale's share of the response: 0.4 for a fine line
     bright: Floats  # the response to a fine bright line: light caught on a crease's edge
 
+    @classmethod
+    def blank(cls, shape: tuple[int, int]) -> "LineField":
+        """Return the field of skin where no line is sought."""
+        return cls(*[np.zeros(shape, np.float32)] * 5)
+
 
 @cache
 def gabor_bank() -> Floats:

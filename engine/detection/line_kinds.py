@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.core.arrays import Floats
-from engine.core.raster import distance_to
+from engine.core.arrays import Floats, Mask
+from engine.core.raster import distance_to, stroke_mask
 from engine.detection.lines import Crease
 from engine.scene.anatomy import fold_area, relief
-from engine.scene.mesh import OVAL, Face
+from engine.scene.mesh import NOSE, OVAL, Face
 from engine.scene.site import Site
 
 # In eye distances, and in the face frame.
@@ -15,6 +15,10 @@ _BROWS = -0.3
 _LOWER_FACE = 0.45
 _UNDER_THE_NOSE = 0.6
 _OUTLINE_REACH = 0.125  # inside the mesh's oval, which often takes in some of the ear
+_NOSE_REACH = 0.08  # the mesh is this far out at times
+_NOSE_RIDGE = [168, 6, 197, 195, 5, 4, 1]  # mesh points, from between the eyes to the tip
+_NOSE_FLANKS = [196, 419, 236, 456, 134, 363, 220, 440]
+_TURNED = 12  # degrees, from which the nose hides some of the far cheek
 
 # Radii in analysis pixels, from which a crease is broad.
 _LID_RADIUS = 5.2
@@ -27,17 +31,19 @@ _LEVEL = 1.2  # flatter than the lines above a lip
 
 
 def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
-    """Leave out the face's outline, strands of hair, and the edge of a moustache."""
+    """Leave out the face's and the nose's outlines, strands of hair, and a moustache's edge."""
     face = site.face
     if face is None:
         return creases
-    shape, depth = relief(site, face), _depth_in_oval(site, face)
+    shape, depth, nose = relief(site, face), _depth_in_oval(site, face), _nose_outline(site, face)
 
     def is_wrinkle(crease: Crease) -> bool:
         at = crease.rows // 2, crease.columns // 2
         places = face.to_frame(site.to_photo(np.column_stack([crease.columns, crease.rows])))
         (left, top), (right, bottom) = places.min(0).tolist(), places.max(0).tolist()
         slope = (bottom - top) / max(right - left, 1e-3)
+        if nose[at].mean() > 0.5:
+            return False
         if top < _BROWS and slope > _FALLING and shape.hairline[at].max() > 0.5:
             return False
         if bottom > _UNDER_THE_NOSE and slope < _LEVEL and shape.hollows[at].mean() > 0.5:
@@ -73,6 +79,19 @@ def _lies_below(level: float, line: Crease, site: Site) -> bool:
 def _depth_in_oval(site: Site, face: Face) -> Floats:
     """Return eye distances, at half the analysis scale."""
     return distance_to(~site.inside(face.points[OVAL])[::2, ::2]) * np.float32(2 / site.unit)
+
+
+def _nose_outline(site: Site, face: Face) -> Mask:
+    """Return, at half the analysis scale, where a turned nose stands before the far cheek."""
+    shape = site.skin[::2, ::2].shape
+    if abs(face.yaw) < _TURNED:
+        return np.zeros(shape, np.bool_)
+    nose = face.to_frame(face.points[NOSE + _NOSE_RIDGE + _NOSE_FLANKS])
+    outwards = nose[:, 0] * np.sign(face.yaw)  # towards the farther eye
+    levels = np.linspace(nose[:, 1].min(), nose[:, 1].max(), 8)
+    near_level = np.abs(nose[:, 1] - levels[:, None]) < levels[1] - levels[0]
+    path = face.to_photo(nose[np.where(near_level, outwards, -np.inf).argmax(1)])
+    return stroke_mask(shape, site.to_analysis(path) / 2, _NOSE_REACH * site.unit / 2)
 
 
 def _is_outline(depths: Floats, unit: float) -> bool:

@@ -28,6 +28,8 @@ _FAN_SPACING = 14  # analysis pixels
 _USUAL_RADIUS = 4.8  # analysis pixels
 _FINE_RADIUS = 5.2, 4.4  # from not at all to fully
 _CONTINUATION = 0.4  # faintness
+_HAIR_SHARE = 0.55, 0.3  # of the network's evidence, from surely a hair to surely none
+_FAINTEST_HAIR = 0.05  # chance
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
 # A line has ended once it stays under this share of its own level for so many analysis pixels.
@@ -115,6 +117,8 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     across = radius[owner] + 1, on_slope[owner]
     valley = mean(_valley_depth(evidence, rows, columns, *across, -1 if bright else 1))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
+    hair, crease = mean(evidence.hair.take(pixels)), mean(evidence.crease.take(pixels))
+    strength *= smoothstep(hair / (hair + crease + _FAINTEST_HAIR), *_HAIR_SHARE)
     faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
 
     ends = np.cumsum(sizes)

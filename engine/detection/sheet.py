@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import Labels, Mask
 from engine.core.geometry import Box
 from engine.core.raster import dilate
+from engine.detection.hairs import Hair
 from engine.detection.line_kinds import is_highlight
 from engine.detection.lines import Crease
 from engine.detection.marks import Mark
@@ -32,7 +33,8 @@ class MarkSheet:
         self._faintness = np.full(site.shape, np.inf, np.float32)
 
     def pixel(self, x: float, y: float) -> tuple[int, int]:
-        return min(round(y), self._site.shape[0] - 1), min(round(x), self._site.shape[1] - 1)
+        height, width = self._site.shape
+        return min(max(round(y), 0), height - 1), min(max(round(x), 0), width - 1)
 
     def add_crease(self, crease: Crease, kind: MarkKind, part_of: int = 0) -> None:
         rows, columns = crease.rows, crease.columns
@@ -65,15 +67,30 @@ class MarkSheet:
         if alone <= 1:
             self.add_crease(replace(ridge, faintness=alone), "line")
 
+    def add_hair(self, hair: Hair) -> None:
+        box = hair.box
+        shape = self._free_for(hair.faintness, box, hair.shape & (self._regions[box.slices] >= 0))
+        rows, columns = np.nonzero(shape)
+        if rows.size:
+            place = box.left + columns[rows.size // 2], box.top + rows[rows.size // 2]
+            self._add("hair", box, shape, place, hair)
+
     def add_spot(self, spot: Spot) -> None:
+        centre = self.pixel(spot.x, spot.y)
+        if self._regions[centre] < 0:
+            return
         box = Box.around([spot.x, spot.y]).grown(spot.radius) & self._frame
-        y, x = np.arange(box.top, box.bottom)[:, None], np.arange(box.left, box.right)
-        shape = np.hypot(x - spot.x, y - spot.y) <= spot.radius
-        if spot.faintness > USUAL_SENSITIVITY:  # unseen, it would leave a hole in a line
-            shape &= self._faintness[box.slices] > spot.faintness
+        y, x = np.ogrid[box.slices]
+        shape = self._free_for(spot.faintness, box, np.hypot(x - spot.x, y - spot.y) <= spot.radius)
         if shape.any():
-            self._add("mole" if spot.is_mole else "blemish", box, shape, (spot.x, spot.y), spot)
-            self.centres[self.pixel(spot.x, spot.y)] = len(self.marks)
+            self._add(spot.kind, box, shape, (spot.x, spot.y), spot)
+            self.centres[centre] = len(self.marks)
+
+    def _free_for(self, faintness: float, box: Box, shape: Mask) -> Mask:
+        """A mark that is unseen by default would leave a hole in a clearer one."""
+        if faintness <= USUAL_SENSITIVITY:
+            return shape
+        return shape & (self._faintness[box.slices] > faintness)
 
     def _add(
         self,
@@ -81,7 +98,7 @@ class MarkSheet:
         box: Box,
         shape: Mask,
         place: Point,
-        found: Crease | Spot,
+        found: Crease | Spot | Hair,
         part_of: int = 0,
     ) -> None:
         label, region = len(self.marks) + 1, int(self._regions[self.pixel(*place)])

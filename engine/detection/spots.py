@@ -1,180 +1,108 @@
-"""Which round peaks are spots, and of what kind: pimples, dark marks, moles and freckles."""
+"""Single spots from the network's map, and each one's kind in the light of the whole face."""
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Mask, Points
-from engine.core.raster import GREY, blur, mix, pixels_at
-from engine.detection.peaks import RING, SIGMAS, STEP, Peaks, find_peaks
-from engine.recipe import USUAL_SENSITIVITY
-from engine.scene.site import Site
+from engine.core import network
+from engine.core.arrays import Floats, Points
+from engine.core.raster import pixels_at
+from engine.detection import planes
+from engine.detection.flaws import FlawMap
+from engine.recipe import USUAL_SENSITIVITY, MarkKind
 
-# The faintest red and brown spots that show by default, over the skin's own mottle.
-_USUAL_STANDING = (5.2, 6.2)
-_PLAIN_TO_SEE = 0.24  # density
-_SHAPE_PENALTY = 0.35  # faintness; the largest peaks are mostly shape, unless round a pimple
-_FAINTEST_FLUSH = 1.0
-_WIDEST_FLUSH = 2.5  # times its pimple
-# A shadow is red too, but lopsided. Healing it would cut a hole in a fold, a dimple or the jaw.
-_MOST_LOPSIDED = 0.007  # density, times the size
+JUDGE = "kinds"
 
-# Blood is the share of a peak's contrast that has its colour.
-_RED_BLOOD = 0.06, 0.16  # that makes a shallow spot red, and a deep one
-_PINK_BLOOD = 0.04
-_MOST_BLOOD_IN_A_MOLE = 0.18
-
-# Acne comes in crops. Among pimples, a mark too faint or too dull to count alone is one more.
-_CROP_SIZE = 3  # pink spots
-_CROP_REACH = 0.35  # eye distances
-_DEEPEST_IN_A_CROP = 0.42  # density
-_MOST_LOPSIDED_IN_A_CROP = 0.28
-_FAINTEST_IN_A_CROP = 0.85
-_COMPANY = 0.55  # faintness taken off
-_CLEAREST_BY_COMPANY = 0.4  # any clearer, and it would outrank a line through it
-
-_DARK_SKIN = 2.0  # density
-_DEEPEST_SOFT_MARK = 0.35  # density
-_DEEPEST_ON_DARK_SKIN = 0.6
-_CRISP_AS_A_MOLE = 0.38
-_FRECKLES = 24
+_USUAL_LOGIT = -0.6  # of the faintest spot that the default sensitivity shows
+_LOGITS_IN_SENSITIVITY = 2.6
+_OUTLINE = 1.25  # times the radius at half height
+_RAYS = np.exp(2j * np.pi * np.arange(10) / 10)
+_RINGS = np.array([0.25, 0.7, 1.1, 1.5, 2.3])  # radii; the last is the skin around
+_MOST_IN_COMPANY = 1200  # spots that are judged together; the cost grows as their square
 
 
 @dataclass(frozen=True)
 class Spot:
-    x: float  # analysis pixels
+    """In analysis pixels."""
+
+    x: float
     y: float
     radius: float
-    darkness: float  # density over the skin around
     faintness: float
-    is_red: bool
-    is_mole: bool
+    kind: MarkKind
 
 
 @dataclass(frozen=True, eq=False)
-class _Looks:
-    """How each peak strikes the eye."""
+class Candidates:
+    """One to a row, in raster order, in pixels of `FlawMap.density`."""
 
-    size: Floats  # its sigma in eye distances
-    darkness: Floats
-    blood: Floats
-    visibility: Floats  # 1 is plain to see
+    points: Points
+    radius: Floats
+    faintness: Floats
+    looks: Floats  # all that the judge is told of each
 
 
-def find_spots(site: Site) -> list[Spot]:
-    """Return the spots on the site's skin, the clearest first."""
-    peaks = find_peaks(site)
-    if peaks is None:
+def find_spots(flaws: FlawMap) -> list[Spot]:
+    """Return every spot that some sensitivity shows, the clearest first."""
+    found = candidates(flaws)
+    if not len(found.points):
         return []
-    looks = _looks(peaks, site.unit)
-    shallow, deep = _RED_BLOOD
-    is_red = looks.blood > np.minimum(shallow + 0.3 * looks.darkness**2, deep)
-    faintness = _faintness(peaks, looks, is_red)
-
-    in_crop = _in_crop(peaks, looks, faintness, is_red, site.unit)
-    in_company = np.minimum(faintness, np.maximum(faintness - _COMPANY, _CLEAREST_BY_COMPANY))
-    faintness, is_red = np.where(in_crop, in_company, faintness), is_red | in_crop
-    kept, outlines = _strongest_of_each(peaks, faintness, is_red)
-
-    centres = (peaks.points + 0.5) * STEP - 0.5
-    # Where brown spots abound they are freckles, and the person's own.
-    freckled = np.count_nonzero(~is_red[kept] & (faintness[kept] <= USUAL_SENSITIVITY)) > _FRECKLES
-    is_mole = ~is_red & (freckled | ~_is_soft(looks, site))
-    # Some moles are as pink as a pimple. But a pimple fades into the skin, and a mole ends.
-    crisp = _crispness(site, centres[kept]) > _CRISP_AS_A_MOLE
-    is_mole[kept] |= crisp & ~in_crop[kept] & (looks.blood[kept] < _MOST_BLOOD_IN_A_MOLE)
+    bands = np.array_split(np.arange(len(found.points)), len(found.points) // _MOST_IN_COMPANY + 1)
+    verdicts = [network.run(JUDGE, found.looks[band], found.points[band])[0] for band in bands]
+    odds = np.exp(np.concatenate(verdicts))
+    # To be removed, a spot must be likelier a blemish than a mole and a freckle together.
+    kinds = np.where(odds[:, 0] > 0.5, 0, 1 + odds[:, 1:].argmax(1))
+    zoom = np.divide(flaws.shape, flaws.density.shape[:2])[::-1]
+    points, radius = (found.points + 0.5) * zoom - 0.5, _OUTLINE * found.radius * zoom[0] + 0.5
     return [
-        Spot(
-            x=float(centres[outline, 0]),
-            y=float(centres[outline, 1]),
-            radius=1.7 * STEP * float(peaks.sigma[outline]),
-            darkness=float(looks.darkness[n]),
-            faintness=float(faintness[n]),
-            is_red=bool(is_red[n] and not is_mole[n]),
-            is_mole=bool(is_mole[n]),
-        )
-        for n, outline in zip(kept, outlines, strict=True)
+        Spot(*points[n].tolist(), float(radius[n]), float(faintness), planes.SPOT_KINDS[kinds[n]])
+        for faintness, n in sorted(zip(found.faintness, range(len(kinds)), strict=True))
     ]
 
 
-def _looks(peaks: Peaks, unit: float) -> _Looks:
-    red, green, blue = peaks.contrast.T
-    darkness, size = peaks.contrast.mean(1), peaks.sigma * STEP / unit
-    # Blood takes green and spares red; melanin takes more the bluer the light.
-    blood = (green - (red + blue) / 2) / np.maximum(np.linalg.norm(peaks.contrast, axis=1), 1e-6)
-    visible = np.hypot(np.maximum(darkness, 0), 1.6 * np.maximum(green - red, 0))
-    visible *= np.sqrt(np.minimum(size / SIGMAS[1], 1))
-    return _Looks(size, darkness, blood, visible / _PLAIN_TO_SEE)
+def candidates(flaws: FlawMap) -> Candidates:
+    """Return the peaks of the network's map of spots."""
+    logits = flaws.answer[planes.SPOT]
+    least = _USUAL_LOGIT - (1 - USUAL_SENSITIVITY) * _LOGITS_IN_SENSITIVITY
+    is_peak = logits >= cv2.dilate(logits, np.ones((3, 3), np.uint8))
+    rows, columns = np.nonzero(is_peak & (logits > least) & flaws.skin)
+    said = flaws.answer[:, rows, columns].T
+    radius = planes.USUAL_RADIUS * np.exp(np.clip(said[:, planes.RADIUS], -1.5, 1.5))
+    points = (_summits(flaws.chance(planes.SPOT), rows, columns) + 0.5) * planes.STEP - 0.5
+    points = points.astype(np.float32)
+    faintness = USUAL_SENSITIVITY - (said[:, planes.SPOT] - _USUAL_LOGIT) / _LOGITS_IN_SENSITIVITY
+    return Candidates(points, radius, faintness, _looks(flaws, said, points, radius))
 
 
-def _above_scale(looks: _Looks, index: int) -> Mask:
-    return looks.size > 1.1 * SIGMAS[index]
+def _summits(chance: Floats, rows: np.ndarray, columns: np.ndarray) -> Points:
+    """Return each peak's x and y to a fraction of a pixel: the centre of its nine pixels' mass."""
+    steps = (np.arange(-1, 2) + 1j * np.arange(-1, 2)[:, None]).ravel()
+    peaks = columns + 1j * rows
+    mass = pixels_at(chance, peaks[:, None] + steps) ** 2
+    summits = peaks + (mass * steps).sum(1) / mass.sum(1)
+    return np.column_stack([summits.real, summits.imag])
 
 
-def _faintness(peaks: Peaks, looks: _Looks, is_red: Mask) -> Floats:
-    """To count, a spot stands out from this skin's own mottle and is plain to the eye."""
-    standing = np.hypot(*np.maximum(peaks.rise / peaks.mottle, 0).T)
-    strength = standing / np.where(is_red, *_USUAL_STANDING)
-    strength *= np.minimum(looks.visibility, 1.3) ** 0.8
-    faintness = USUAL_SENSITIVITY - 0.8 * np.log2(np.maximum(strength, 1e-6))
-    faintness += _SHAPE_PENALTY * _above_scale(looks, 3)
-    return np.where(peaks.lopsidedness * looks.size > _MOST_LOPSIDED, np.inf, faintness)
-
-
-def _in_crop(peaks: Peaks, looks: _Looks, faintness: Floats, is_red: Mask, unit: float) -> Mask:
-    pink = (looks.blood > _PINK_BLOOD) & (looks.darkness < _DEEPEST_IN_A_CROP)
-    pink &= ~_above_scale(looks, 2) & (looks.visibility > 0.8)
-    pink &= peaks.lopsidedness < _MOST_LOPSIDED_IN_A_CROP
-    spots, _ = _strongest_of_each(peaks, faintness, is_red)
-    crop = peaks.points[[n for n in spots if pink[n] and faintness[n] < _FAINTEST_IN_A_CROP]]
-    apart = np.linalg.norm(peaks.points[pink, None] - crop, axis=2) * STEP / unit
-    pink[pink] = (apart < _CROP_REACH).sum(1) >= _CROP_SIZE
-    return pink
-
-
-def _is_soft(looks: _Looks, site: Site) -> Mask:
-    """A mole is deep and small; the mark that a pimple leaves is not. On dark skin acne is such."""
-    if np.median(mix(site.density[::STEP, ::STEP], GREY)[site.skin[::STEP, ::STEP]]) > _DARK_SKIN:
-        return looks.darkness < _DEEPEST_ON_DARK_SKIN
-    return _above_scale(looks, 1) & (looks.darkness < _DEEPEST_SOFT_MARK)
-
-
-def _crispness(site: Site, centres: Points) -> Floats:
-    """Return the drop in density over the steepest 0.75 mm of each spot's edge.
-
-    It counts up to double where that is the spot's whole height.
-    """
-    if not len(centres):
-        return np.zeros(0, np.float32)
-    green = blur(mix(site.density, (0, 1, 0)), 0.7)
-    rays = np.outer(RING, np.arange(20))
-    profiles = pixels_at(green, (centres[:, 0] + 1j * centres[:, 1])[:, None, None] + rays)
-    height = profiles[..., :3].mean((1, 2)) - np.median(profiles[..., 15:], axis=(1, 2))
-    drop = np.median((profiles[..., :11] - profiles[..., 3:14]).max(2), axis=1)
-    return drop * (1 + np.clip(drop / np.maximum(height, 1e-3), 0, 1))
-
-
-def _strongest_of_each(
-    peaks: Peaks, faintness: Floats, is_red: Mask
-) -> tuple[list[int], list[int]]:
-    """Return the best peak of each spot, the clearest first.
-
-    Also return the peak that outlines each: for a pimple, that of the flush around it.
-    """
-    seen = np.flatnonzero(faintness <= 1)
-    (x, y), sigma, redness = peaks.points[seen].T, peaks.sigma[seen], peaks.rise[seen, 1]
-    flushes = is_red[seen] & (faintness[seen] < _FAINTEST_FLUSH)
-    kept, outlines, taken = [], [], np.zeros(len(seen), np.bool_)
-    for n in np.argsort(faintness[seen], kind="stable").tolist():
-        if taken[n]:
-            continue
-        apart, outline = np.hypot(x - x[n], y - y[n]), n
-        if is_red[seen[n]]:
-            # A spot shows at twice its size too, but weaker: only a real flush keeps its height.
-            flush = flushes & ~taken & (apart < sigma) & (redness > 0.85 * redness[n])
-            flush &= (sigma > sigma[n]) & (sigma < _WIDEST_FLUSH * sigma[n])
-            outline = int(np.argmax(sigma * flush)) if flush.any() else n
-        kept.append(n)
-        outlines.append(outline)
-        taken |= apart < 1.1 * (sigma + sigma[n])
-    return seen[kept].tolist(), seen[outlines].tolist()
+def _looks(flaws: FlawMap, said: Floats, points: Points, radius: Floats) -> Floats:
+    """Join what the network said of each spot to a closer look at its colour and its edge."""
+    centres = points[:, 0] + 1j * points[:, 1]
+    places = centres[:, None, None] + radius[:, None, None] * np.outer(_RINGS, _RAYS)
+    rings = np.median(pixels_at(flaws.density, places), axis=2)
+    around, excess = rings[:, -1], rings[:, :-1] - rings[:, -1:]
+    depth, kinds = said[:, planes.SPOT_DEPTH], said[:, planes.KINDS]
+    height = np.abs(excess[:, :1, 1]) + 0.1
+    return np.column_stack(
+        [
+            said[:, planes.SPOT] / 2,  # the judge weighs a spot's company by this
+            said[:, planes.RADIUS] * 2,
+            (kinds - kinds.mean(1, keepdims=True)) / 2,
+            np.log(np.abs(depth[:, 1]) + 0.05) + 1,
+            3 * (depth[:, ::2] - depth[:, 1:2]) / (np.abs(depth[:, 1:2]) + 0.05),
+            np.log(height) + 1,
+            2 * (excess[:, :2, ::2] - excess[:, :2, 1:2]).mean(1) / height,
+            2 * excess[:, 1:, 1] / height,
+            around[:, 1] - 1.5,
+            2 * (around[:, ::2] - around[:, 1:2]),
+        ]
+    ).astype(np.float32)

@@ -1,91 +1,115 @@
 """Find the marks in a site's regions."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Labels
+from engine.core.arrays import Labels, Mask
 from engine.core.geometry import Box
-from engine.core.progress import Progress
+from engine.core.progress import Progress, silent
 from engine.core.raster import polygon_mask
 from engine.core.threads import both
-from engine.detection.evidence import LineEvidence, line_evidence
+from engine.detection.evidence import line_evidence
+from engine.detection.flaws import flaws_of
+from engine.detection.gabor import LineField
+from engine.detection.hairs import Hair, find_hairs
 from engine.detection.line_kinds import is_fold, wrinkles_among
-from engine.detection.lines import Crease, trace_creases, trace_ridges
+from engine.detection.lines import trace_creases, trace_ridges
 from engine.detection.marks import Findings
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
-from engine.detection.overlaps import clear_of, reconcile
 from engine.detection.sheet import MarkSheet
-from engine.detection.spots import find_spots
+from engine.detection.spots import Spot, find_spots
 from engine.recipe import Point
-from engine.scene.anatomy import relief
 from engine.scene.site import Site
-
-Outline = tuple[int, tuple[Point, ...]]
-"""A region's id and points: all of it that detection depends on."""
 
 _PLAIN_LINE = 2.0  # times the skin's grain
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
 
+class Outline(NamedTuple):
+    """All of a region that detection depends on."""
+
+    id: int
+    points: tuple[Point, ...]
+    lines: bool = True
+
+
 def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findings:
     """Return every mark that some sensitivity shows."""
-    progress(0.0, "Finding lines")
-    if site.face:
-        relief(site, site.face)  # both threads need it
-    found, spots = both(
-        lambda: _find_creases(site, outlines, progress),
-        lambda: site.cache.get("spots", None, lambda: find_spots(site)),
+    progress(0.0, "Finding marks")
+    regions = np.full(site.shape, -1, np.int32)
+    for outline in outlines:
+        box, inside = _inside(site, outline)
+        regions[box.slices][inside] = outline.id
+    marks, lined = MarkSheet(site, regions), [outline for outline in outlines if outline.lines]
+    flaws_of(site)  # both threads need it
+    (field, fits), (spots, hairs) = both(
+        lambda: _add_lines(marks, site, regions, lined, progress),
+        lambda: site.cache.get("spots and hairs", None, lambda: _spots_and_hairs(site)),
     )
-    evidence, regions, creases, fits = found
-
-    marks = MarkSheet(site, regions)
-    spots = [spot for spot in spots if regions[marks.pixel(spot.x, spot.y)] >= 0]
-    creases, spots = reconcile(creases, spots)
-    ridges = trace_ridges(evidence, regions >= 0, creases, site.unit)
-    folds = {crease for crease in creases if is_fold(crease, site)}
     # The faintest go first, so that clearer marks paint over them; and spots over all lines.
-    for crease in sorted(creases, key=lambda crease: -crease.faintness):
-        marks.add_crease(crease, "fold" if crease in folds else "line")
-    for ridge in ridges:
-        marks.add_ridge(ridge)
-    for spot in reversed(clear_of(folds, spots)):
+    for hair in hairs:
+        marks.add_hair(hair)
+    for spot in reversed(spots):
         marks.add_spot(spot)
     labels = marks.labels * ((regions >= 0) & site.skin)
-    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, evidence.field, fits)
+    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, field, fits)
 
 
-def _find_creases(
-    site: Site, outlines: Sequence[Outline], progress: Progress
-) -> tuple[LineEvidence, Labels, list[Crease], dict[int, MixtureFit]]:
-    """Fit each region's mixture, and trace what it finds. Return each pixel's region too."""
+def _spots_and_hairs(site: Site) -> tuple[list[Spot], list[Hair]]:
+    flaws = flaws_of(site)
+    return find_spots(flaws), find_hairs(flaws, site.skin, site.unit)
+
+
+def _inside(site: Site, outline: Outline) -> tuple[Box, Mask]:
+    """Return a region's box in the analysis image, and its pixels in that box."""
+    corners = site.to_analysis(outline.points)
+    box = Box.around(corners) & Box.of(site.skin)
+    if not box.area:
+        return Box(0, 0, 0, 0), np.zeros((0, 0), np.bool_)
+    return box, polygon_mask(box.shape, corners - np.array([box.left, box.top], np.float32))
+
+
+def _add_lines(
+    marks: MarkSheet, site: Site, regions: Labels, outlines: Sequence[Outline], progress: Progress
+) -> tuple[LineField, dict[int, MixtureFit]]:
+    """Fit each region's mixture, and trace what it finds."""
+    sought = np.isin(regions, [outline.id for outline in outlines]) & site.skin
+    if not sought.any():
+        return LineField.blank(site.shape), {}
     evidence = site.cache.get("line evidence", None, lambda: line_evidence(site))
     prior = orientation_prior(evidence.field)
-    regions = np.full(site.shape, -1, np.int32)
     flawed = np.zeros(site.shape, np.bool_)
     fits: dict[int, MixtureFit] = {}
-    for index, (region, points) in enumerate(outlines):
+    for index, outline in enumerate(outlines):
         progress(0.5 + 0.3 * index / len(outlines), "Finding lines")
-        corners = site.to_analysis(points)
-        box = Box.around(corners) & Box.of(regions)
-        if not box.area:
-            continue
-        inside = polygon_mask(box.shape, corners - np.array([box.left, box.top], np.float32))
-        regions[box.slices][inside] = region
+        box, inside = _inside(site, outline)
         where = inside & evidence.where[box.slices]
         if np.count_nonzero(where) >= _FEWEST_PIXELS:
-            posterior, fits[region] = fit_mixture(
+            posterior, fits[outline.id] = fit_mixture(
                 evidence.salience[box.slices], prior[box.slices], where
             )
             # In a region that is mostly lines, the mixture takes the lesser ones for its skin.
             plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
             np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
-    creases = wrinkles_among(trace_creases(evidence, flawed, site.unit), site)
-    return evidence, regions, creases, fits
+    creases = wrinkles_among(trace_creases(evidence, flawed & sought, site.unit), site)
+    for crease in sorted(creases, key=lambda crease: -crease.faintness):
+        marks.add_crease(crease, "fold" if is_fold(crease, site) else "line")
+    for ridge in trace_ridges(evidence, sought, creases, site.unit):
+        marks.add_ridge(ridge)
+    return evidence.field, fits
 
 
 def whole_survey(site: Site, progress: Progress) -> Findings:
-    """Return the marks on all of the site's skin, whatever the regions."""
-    return site.cache.get(
-        "all marks", None, lambda: survey(site, [(0, site.box.corners)], progress)
-    )
+    """Return the marks on all of the site's skin, whatever the regions. A body has no lines."""
+    if site.head and not site.is_face:
+        return spot_survey(site)
+    everywhere = [Outline(0, site.box.corners)]
+    return site.cache.get("all marks", None, lambda: survey(site, everywhere, progress))
+
+
+def spot_survey(site: Site) -> Findings:
+    """Return only the spots and hairs on all of the site's skin, which costs far less."""
+    everywhere = [Outline(0, site.box.corners, lines=False)]
+    return site.cache.get("all spots", None, lambda: survey(site, everywhere, silent))

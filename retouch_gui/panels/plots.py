@@ -125,6 +125,7 @@ class PigmentPlot(Plot):
         self.handles: dict[str, pg.TargetItem] = {}
         self._add_arm("melanin", theme.ACCENT)
         self._add_arm("haemoglobin", theme.PROTECT)
+        self.plotItem.vb.sigTransformChanged.connect(self._place_labels)
 
     def _add_arm(self, name: str, colour: str) -> None:
         self._arms[name] = self.curve(colour)
@@ -151,10 +152,19 @@ class PigmentPlot(Plot):
 
     def show_arm(self, name: str, x: float, y: float) -> None:
         self._arms[name].setData([-x, x], [-y, y])
-        # The label leans outwards, and goes under a flat arm, to keep off the samples.
-        self.handles[name].label().setAnchor((0.5 - 0.3 * x, 1 if y > 0.6 else -0.6))
         if not self.handles[name].moving:
             self.handles[name].setPos(QPointF(x, y))
+        self._place_labels()
+
+    def _place_labels(self) -> None:
+        """A label leans outwards as far as there is room, and goes under a flat arm."""
+        view = self.plotItem.vb
+        frame = view.sceneBoundingRect()
+        for handle in self.handles.values():
+            at, width = view.mapViewToScene(handle.pos()).x(), handle.label().boundingRect().width()
+            least, most = 1 - (frame.right() - at) / width, (at - frame.left()) / width
+            leaning = min(max(0.5 - 0.3 * handle.pos().x(), least), most)
+            handle.label().setAnchor((leaning, 1 if abs(handle.pos().y()) > 0.6 else -0.6))
 
     def _turn(self, name: str) -> None:
         handle = self.handles[name]

@@ -5,10 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Floats, Labels, Mask
-from engine.core.raster import distance_to, erode, smoothstep, spread_labels
+from engine.core.arrays import Density, Floats, Labels, Mask
+from engine.core.raster import (
+    dilate,
+    distance_to,
+    erode,
+    mix,
+    resize,
+    smoothstep,
+    spread_labels,
+    times,
+)
+from engine.detection.flaws import flaws_of
 from engine.detection.marks import Findings
-from engine.recipe import MarkKind, Stroke
+from engine.detection.planes import SPOT_KINDS
+from engine.recipe import USUAL_SENSITIVITY, MarkKind, Stroke
+from engine.tools.healing.edges import edge_under
+from engine.tools.healing.field import crowding
 
 
 @dataclass(frozen=True)
@@ -24,10 +37,14 @@ _REACH: dict[MarkKind, _Reach] = {
     "fold": _Reach(gap=0.6, halo=0.05, halo_trust=0.03, is_line=True),
     "blemish": _Reach(gap=0.45, halo=0.03, halo_trust=0.012),
     "mole": _Reach(gap=0.3, halo=0.012, halo_trust=0.1),
+    "freckle": _Reach(gap=0.3, halo=0.008, halo_trust=0.1),
+    "hair": _Reach(gap=0.2, halo=0.004, halo_trust=0.3),
 }
 _BRUSH = _Reach(gap=0, halo=0.012, halo_trust=0.3)
+_FLUSH = 0.015, 0.04  # density, from unseen to seen
+_WIDEST_FLUSH = 10.0  # pixels of half the analysis scale, past the outline
 _AMPLE_ROOM = 100.0
-_SIGMAS_IN_RADIUS = {True: 2.1, False: 1.7}  # of a line, and of a spot
+_SIGMAS_IN_RADIUS = {True: 2.1, False: 1.55}  # of a line, and of a spot
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +54,10 @@ class Footprint:
     # Over the analysis image.
     skin: Mask  # with what the brush has touched
     brushed: Mask
+    kept: Mask  # freckles and hairs that stay, and an edge under the brush
+    depth: Density  # what spots and creases add, by the network's measure
+    kept_depth: Density  # the part of that which stays
+    crowded: Floats | None  # 1 in a field of blemishes
     centres: Labels
     nearest: Labels  # the mark that each pixel is repaired for
     area: Mask  # gaps and halos
@@ -56,15 +77,18 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     """Lay out the marks that are `wanted`, by label, and the strokes. None if there are none."""
     site = findings.site
     labels = findings.labels * wanted.take(findings.labels)
-    skin, by_brush = site.skin.copy(), np.zeros_like(site.skin)
+    skin, by_brush, edges = site.skin.copy(), np.zeros_like(site.skin), np.zeros_like(site.skin)
     for label, stroke in enumerate(strokes, len(wanted)):
-        labels[site.brushed(stroke.points, stroke.radius) & site.territory] = label
-        rim = site.brushed(stroke.points, stroke.radius + 6 / site.zoom) & site.territory
-        by_brush |= rim
+        under = site.brushed(stroke.points, stroke.radius) & site.territory
+        edge = edge_under(site.density, under)
+        labels[under & ~edge] = label
+        edges |= edge
+        by_brush |= site.brushed(stroke.points, stroke.radius + 6 / site.zoom) & site.territory
         # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
         around = site.brushed(stroke.points, stroke.radius + 0.08 * site.eye_distance)
-        if np.count_nonzero(around & site.skin) < 0.3 * np.count_nonzero(around):
+        if edge.any() or np.count_nonzero(around & site.skin) < 0.3 * np.count_nonzero(around):
             skin |= around
+    labels[edges] = 0
     if not labels.any():
         return None
     brushed = labels >= len(wanted)
@@ -79,14 +103,32 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     gap_width = (1 + gap * radius).take(nearest)
     past_gap = distance - gap_width
     into_halo = np.clip(past_gap / (halo * np.float32(site.unit) + 1).take(nearest), 0, 1)
+    into_halo[edges] = 1
+
+    # A blemish's repair reaches as far as its flush, and over the whole of a field.
+    spot_depth, kept_depth = _spot_depths(findings, wanted)
+    reach = smoothstep(np.abs(mix(spot_depth - kept_depth, (0, 1, 0))), *_FLUSH)
+    crowded = crowding(findings, wanted)
+    reach = reach if crowded is None else np.maximum(reach, np.minimum(4 * crowded, 1))
+    reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), reach) * ~edges
+    is_line = np.array([each.is_line for each in reaches])
+    on_lines = is_line.take(nearest) * smoothstep(into_halo, 1.0, 0.5)
+    depth = (
+        spot_depth + times(flaws_of(site).crease_depth, on_lines) if is_line.any() else spot_depth
+    )
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
     room = distance_to(~(skin & erode((findings.regions >= 0) | by_brush, 3)))
     room[brushed] = _AMPLE_ROOM
-    extent = smoothstep(room, 0.5, 2.5) * smoothstep(into_halo, 1.0, 0.6)
+    extent = smoothstep(room, 0.5, 2.5) * reach
+    stays = findings.of_kind("freckle", "hair") & _seen(findings) & ~wanted
     return Footprint(
         skin=skin,
         brushed=brushed,
+        kept=edges | (dilate(stays.take(findings.labels), 1) & ~brushed),
+        depth=depth,
+        kept_depth=times(kept_depth, ~brushed),
+        crowded=crowded,
         centres=findings.centres * (wanted.take(findings.centres) & ~brushed),
         nearest=nearest,
         area=skin & (into_halo < 1),
@@ -95,10 +137,27 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
         into_halo=into_halo,
         room=room,
         extent=extent,
-        is_line=np.array([reach.is_line for reach in reaches]),
+        is_line=is_line,
         is_bright=np.array(
             [False, *(m.is_bright for m in findings.marks), *[False] * len(strokes)]
         ),
         sigma=radius / sigmas_in_radius,
         halo_trust=halo_trust,
     )
+
+
+def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:
+    """Return the density that all spots add, and that of those which are not `wanted`."""
+    site = findings.site
+    is_spot = findings.of_kind(*SPOT_KINDS)
+    if not is_spot.any():
+        return np.zeros_like(site.density), np.zeros_like(site.density)
+    depth = times(flaws_of(site).spot_depth, site.skin)
+    labels = findings.labels[::2, ::2]
+    nearest, distance = spread_labels(labels * (is_spot & (wanted | _seen(findings))).take(labels))
+    goes = wanted.take(nearest) * smoothstep(distance, _WIDEST_FLUSH, 0.6 * _WIDEST_FLUSH)
+    return depth, times(depth, 1 - resize(goes, site.shape))
+
+
+def _seen(findings: Findings) -> Mask:
+    return findings.faintness <= USUAL_SENSITIVITY

@@ -14,13 +14,14 @@ import numpy as np
 from engine.core.arrays import Density, Floats, Labels, Mask
 from engine.core.geometry import Grid
 from engine.core.progress import Progress, part
-from engine.core.raster import GREY, blur, mix, smoothstep, times
+from engine.core.raster import GREY, blur, masked_blur, mix, smoothstep, times
 from engine.detection.marks import Findings
 from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
 from engine.recipe import Method, Stroke
 from engine.scene.site import Site
 from engine.tools.healing import _blend
+from engine.tools.healing.field import evening
 from engine.tools.healing.footprint import footprint_of
 from engine.tools.healing.tone import clear_tone
 
@@ -76,9 +77,9 @@ def plan_repair(
 
     progress(0.2, "Rebuilding texture")
     tone = partial(clear_tone, site.density, footprint)
-    core = smoothstep(footprint.into_gap, 0.8, 0.1)
+    core = smoothstep(footprint.into_gap, 0.8, 0.1) * ~footprint.kept
     holes = footprint.skin & (footprint.past_gap < 0)
-    clean = footprint.skin & (footprint.past_gap > 0.5)
+    clean = footprint.skin & (footprint.past_gap > 0.5) & ~footprint.kept
     on_lines = footprint.area & footprint.is_line.take(footprint.nearest)
     blank = (footprint.into_gap == 0) & ~on_lines  # between lines, the skin's own mottle is left
     fill = plan_fill(
@@ -93,14 +94,17 @@ def plan_repair(
     )
 
     progress(0.8, "Blending")
-    shading = _without_pores(fill.tone - site.density, on_lines, findings.lines.angle)
+    clear = fill.tone + footprint.kept_depth
+    if footprint.crowded is not None:
+        clear += evening(fill.tone, footprint.skin, footprint.crowded, site.unit)
+    shading = _without_pores(clear - site.density, core, on_lines, findings.lines.angle)
     return Repair(
         site=site,
         nearest=footprint.nearest,
-        extent=footprint.extent * _taper(shading, footprint.room),
+        extent=footprint.extent * np.where(on_lines, _taper(shading, footprint.room), 1),
         shading=shading,
         core=core,
-        floor=fill.tone - shading,
+        floor=clear - shading,
         base=fill.base,
         offsets=fill.offsets,
     )
@@ -114,9 +118,10 @@ def _taper(shading: Density, room: Floats) -> Floats:
     )
 
 
-def _without_pores(correction: Density, on_lines: Mask, angle: Floats) -> Density:
+def _without_pores(correction: Density, core: Floats, on_lines: Mask, angle: Floats) -> Density:
     """Keep what is shading in a correction: what runs along a line, or is broad at a spot."""
-    shading = blur(correction, _PORE_SIGMA)
+    # A core's depth must not spread to the skin beside it, where it would show as a pale ring.
+    shading = masked_blur(correction, 1 - np.float32(0.97) * core, _PORE_SIGMA)
     rows, columns = np.nonzero(on_lines)
     if not rows.size:
         return shading

@@ -6,12 +6,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.arrays import Density, Floats
+from engine.core.arrays import Density, Floats, Mask
 from engine.core.cache import Same
 from engine.core.geometry import Grid
 from engine.core.progress import Progress, part
 from engine.detection.marks import Findings
-from engine.detection.survey import survey
+from engine.detection.survey import Outline, survey
 from engine.recipe import USUAL_SENSITIVITY, Recipe
 from engine.scene.site import Site
 from engine.tools.healing.repair import Repair, plan_repair
@@ -51,7 +51,7 @@ class HealLayer:
 
 def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
     regions = site.regions(recipe, "include")
-    outlines = tuple((region.id, region.points) for region in regions)
+    outlines = tuple(Outline(region.id, region.points, region.lines) for region in regions)
     return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
 
 
@@ -66,11 +66,7 @@ def heal_layer(
     if not (strengths.any() or strokes):
         return None
 
-    # One repair serves every sensitivity up to the default and another all above it, so that
-    # sliders and clicks only change weights.
-    wanted = findings.faintness <= USUAL_SENSITIVITY
-    if strengths[~wanted].any():
-        wanted = np.isfinite(findings.faintness)
+    wanted = _to_repair(findings, strengths)
     method = recipe.healing.method
     repair = site.cache.get(
         "repair",
@@ -80,3 +76,18 @@ def heal_layer(
     if repair is None:
         return None
     return HealLayer(repair, np.append(strengths, np.ones(len(strokes), np.float32)), allowed)
+
+
+def _to_repair(findings: Findings, strengths: Floats) -> Mask:
+    """Return, by label, more marks than are needed, so that sliders and clicks only change weights.
+
+    One repair serves every sensitivity up to the default, and another all above it. Freckles and
+    hairs are many and seldom removed, so they wait until one is.
+    """
+    wanted = findings.faintness <= USUAL_SENSITIVITY
+    if strengths[~wanted].any():
+        wanted = np.isfinite(findings.faintness)
+    for numerous in map(findings.of_kind, ("freckle", "hair")):
+        if not strengths[numerous].any():
+            wanted &= ~numerous
+    return wanted

@@ -23,11 +23,14 @@ def clear_tone(density: Density, footprint: Footprint) -> Density:
 
     A membrane over wide gaps alone would flatten the lids and whatever else curves under the
     marks. So the first only measures each mark's shading, as a bell across it. With the bells
-    taken off, the second can hold on to the skin right up to the cores.
+    taken off, the second can hold on to the skin right up to the cores. Marks first lose the
+    density that the network measured, so their bells only take what it missed.
     """
+    density = density - footprint.depth
     skirt = np.square(np.square(footprint.into_gap))
     near = 1 - footprint.into_halo
     trust = np.exp(np.log(footprint.halo_trust).take(footprint.nearest) * near) * skirt
+    trust[footprint.brushed] = 0
     rough = membrane(density, trust, footprint.area, footprint.skin)
 
     excess = density - rough

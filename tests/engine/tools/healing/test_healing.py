@@ -83,7 +83,7 @@ def test_a_region_that_is_all_flaw_gets_no_worse():
         replace(WHOLE, healing=Healing(amount=1, sensitivity=1))
     )
     assert healed[..., 1].std() <= flawed[..., 1].std()
-    assert abs(healed.mean() - flawed.mean()) < 12
+    assert flawed.mean() <= healed.mean() < syn.as_type(syn.skin()).mean() + 8
 
 
 def test_the_texture_check_sees_a_direction_go():

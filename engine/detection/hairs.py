@@ -1,0 +1,46 @@
+"""Stray hairs, each whole. A hair that went in pieces would leave stubs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Mask
+from engine.core.geometry import Box
+from engine.core.raster import components, dilate
+from engine.detection import planes
+from engine.detection.flaws import FlawMap
+from engine.detection.gabor import strongest_response
+from engine.recipe import USUAL_SENSITIVITY
+
+# Chances, once they are gathered along the hair.
+_SEEN = 0.07  # enough to carry on a hair that is sure elsewhere
+_SURE = 0.3
+_USUAL_LENGTH = 0.08  # eye distances that are sure, of the least hair that shows by default
+_WIDTH = 3.0  # analysis pixels, of the sure part
+
+
+@dataclass(frozen=True, eq=False)
+class Hair:
+    """One hair, or several that cross."""
+
+    box: Box  # in the analysis image
+    shape: Mask  # in the box
+    faintness: float
+    radius: float = 2.0
+
+
+def find_hairs(flaws: FlawMap, skin: Mask, unit: float) -> list[Hair]:
+    """Return the hairs on `skin` that some sensitivity shows."""
+    chance = flaws.chance(planes.HAIR) * flaws.skin
+    if chance.max(initial=0) < _SURE:
+        return []
+    # The line filters bridge the gaps where a hair catches the light or crosses a shadow.
+    (along, _), _ = strongest_response(chance, dilate(chance > _SEEN, 5))
+    chance = flaws.enlarged(np.maximum(along, (along + chance) / 2))
+    labels, boxes = components((chance > _SEEN) & skin)
+    lengths = np.bincount(labels[chance > _SURE], minlength=len(boxes) + 1)[1:] / (_WIDTH * unit)
+    faintness = USUAL_SENSITIVITY - 0.4 * np.log2(np.maximum(lengths, 1e-6) / _USUAL_LENGTH)
+    return [
+        Hair(boxes[n], labels[boxes[n].slices] == n + 1, float(faintness[n]))
+        for n in np.flatnonzero(faintness <= 1).tolist()
+    ]

@@ -1,0 +1,37 @@
+"""What goes into the evidence network and what comes out. Its training shares this."""
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Density, Floats
+from engine.core.raster import blur
+from engine.recipe import MarkKind
+
+STEP = 2
+"""The network answers at half the analysis scale."""
+
+MULTIPLE = 16
+"""Of the sides of its input."""
+
+SPOT_KINDS: tuple[MarkKind, ...] = ("blemish", "mole", "freckle")
+
+# The planes of its answer. Chances are logits, and depths are the density that a flaw adds.
+SPOT, CREASE, HAIR, RADIUS, CREASE_DEPTH, HAIR_DEPTH = range(6)
+SPOT_DEPTH = slice(6, 9)  # in red, green and blue
+KINDS = slice(9, 12)  # in the order of `SPOT_KINDS`
+PLANES = 12
+SHADE = (0.85, 1.0, 1.05)  # red, green and blue for a `CREASE_DEPTH` of 1
+USUAL_RADIUS = 4.0  # analysis pixels; `RADIUS` is the log of a spot's own over this
+
+_TONE_SIGMA = 16.0  # analysis pixels: 4 mm
+_STRONGEST = 4.0  # hair and eyes would drown the skin's faint detail
+# Darkness, and the colour differences that blood and melanin move, each to about unit size.
+_DETAIL = np.array([[1.2, 1.2, 1.2], [-9, 9, 0], [0, -9, 9]], np.float32)
+_TONE = np.array([[0.25, 0.25, 0.25, -1.1], [-0.8, 0, 0.8, -0.6]], np.float32)
+
+
+def network_input(density: Density) -> Floats:
+    """Return five planes, (5, H, W): three of detail, and two of the tone under it."""
+    tone = blur(density, _TONE_SIGMA)
+    detail = np.clip(cv2.transform(density - tone, _DETAIL), -_STRONGEST, _STRONGEST)
+    return np.stack([*cv2.split(detail), *cv2.split(cv2.transform(tone, _TONE))])

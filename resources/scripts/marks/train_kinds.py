@@ -1,0 +1,135 @@
+"""Train the judge of each spot's kind, and write resources/models/kinds.onnx.
+
+    python -m resources.scripts.marks.train_kinds DATA WORK
+
+It learns from what the shipped evidence network finds on whole planted faces, so train that first.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from engine.detection.flaws import find_flaws
+from engine.detection.spots import JUDGE, candidates
+from engine.scene.site import ANALYSIS_EYE_DISTANCE
+from resources.scripts.marks.planting import Planter
+from resources.scripts.marks.stamps import MM
+from resources.scripts.sources import MODELS
+
+_UNKNOWN = -100  # a spot of the face's own: company for the others, but no example
+_REACHES = (7 * MM, 20 * MM, 65 * MM)  # the widest is a face
+_WIDTH, _TRAITS = 48, 8
+_FACES_IN_A_STEP = 4
+_JITTER = 0.12  # planted spots are not real ones, so the judge must not trust any look too far
+_COSTS = (1.0, 1.5, 0.8)  # of getting a blemish, a mole and a freckle wrong
+
+Face = tuple[Tensor, Tensor, Tensor]  # its spots' looks, places and kinds
+
+
+class Judge(nn.Module):
+    """Each spot has traits. It is judged by its looks, how they differ from the crowd's, and the
+    sum of the traits around it.
+    """
+
+    def __init__(self, looks: int) -> None:
+        super().__init__()
+        self.alone = nn.Sequential(nn.Linear(looks, _WIDTH), nn.SiLU())
+        self.traits = nn.Linear(_WIDTH, _TRAITS)
+        self.likeness = nn.Linear(looks, 4)
+        self.verdict = nn.Sequential(
+            nn.Linear(_WIDTH + (len(_REACHES) + 1) * _TRAITS + looks, _WIDTH),
+            nn.SiLU(),
+            nn.Linear(_WIDTH, 3),
+        )
+
+    def forward(self, looks: Tensor, places: Tensor) -> Tensor:
+        alone = self.alone(looks)
+        clear = torch.sigmoid(4 * looks[:, :1] + 1)
+        traits = torch.sigmoid(self.traits(alone)) * clear
+        apart = _squared_distances(places)
+        nearness = [torch.exp(-(apart / (2 * reach**2)).clamp(max=20)) for reach in _REACHES]
+        crowd = nearness[-1] @ clear
+        oddness = (looks * crowd - nearness[-1] @ (looks * clear)) / (crowd + 5)
+        nearness.append(nearness[-1] / (1 + _squared_distances(self.likeness(looks))) ** 2)
+        company = [torch.log1p((near @ traits - traits).clamp(min=0)) for near in nearness]
+        return functional.log_softmax(self.verdict(torch.cat([alone, oddness, *company], 1)), 1)
+
+
+def _squared_distances(points: Tensor) -> Tensor:
+    squares = points.square().sum(1, keepdim=True)
+    return (squares + squares.T - 2 * points @ points.T).clamp(min=0)
+
+
+def _face(planter: Planter) -> Face:
+    while True:
+        density, skin, spots = planter.face()
+        found = candidates(find_flaws(density, skin, ANALYSIS_EYE_DISTANCE))
+        if not (len(found.points) and len(spots)):
+            continue
+        apart = np.linalg.norm(found.points[:, None] - spots[:, :2], axis=2)
+        apart /= 0.6 * spots[:, 2] + 1.5
+        kinds = np.where(apart.min(1) < 1, spots[apart.argmin(1), 3], _UNKNOWN)
+        if (kinds >= 0).any():
+            return torch.tensor(found.looks), torch.tensor(found.points), torch.tensor(kinds).long()
+
+
+def _loss(judge: Judge, face: Face) -> Tensor:
+    # Thinning each kind by its own share makes many people of one.
+    shares = (1.6 * torch.rand(4) + 0.15)[face[2].clamp(min=-1)]
+    chosen = torch.rand(len(shares)) < shares
+    looks, places, kinds = (part[chosen] for part in face)
+    # One photo's spots share its colour rendering, so part of the jitter is common to them.
+    jitter = _JITTER * (torch.randn_like(looks) + torch.randn(looks.shape[1]))
+    verdicts = judge(looks + jitter, places)
+    wrong = functional.nll_loss(verdicts, kinds, torch.tensor(_COSTS), reduction="none")
+    return (wrong * torch.sigmoid(2 * looks[:, 0])).sum() / 50  # a faint spot matters less
+
+
+def _report(judge: Judge, faces: list[Face]) -> None:
+    """Print how blemishes, moles and freckles are judged, by the network alone and in company."""
+    kinds = torch.cat([face[2] for face in faces])
+    for name, verdicts in (
+        ("alone", torch.cat([looks[:, 2:5] for looks, _, _ in faces])),
+        ("in company", torch.cat([judge(looks, places) for looks, places, _ in faces])),
+    ):
+        right = [(verdicts.argmax(1)[kinds == kind] == kind).float().mean() for kind in range(3)]
+        print(name, *(f"{share:.2f}" for share in right))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
+    parser.add_argument("work", type=Path, help="folder that holds skins/")
+    parser.add_argument("--faces", type=int, default=600)
+    parser.add_argument("--steps", type=int, default=2000)
+    args = parser.parse_args()
+    torch.manual_seed(0)
+    torch.set_num_threads(1)
+    planter = Planter(args.data, args.work, seed=0)
+    faces = [_face(planter) for _ in range(args.faces)]
+    held_out, faces = faces[: args.faces // 10], faces[args.faces // 10 :]
+
+    judge = Judge(faces[0][0].shape[1])
+    optimiser = torch.optim.AdamW(judge.parameters(), weight_decay=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.01, total_steps=args.steps)
+    for _ in range(args.steps):
+        for index in planter.rng.integers(len(faces), size=_FACES_IN_A_STEP):
+            _loss(judge, faces[index]).backward()
+        optimiser.step()
+        optimiser.zero_grad()
+        schedule.step()
+    _report(judge, held_out)
+    names = ["looks", "places", "kinds"]
+    torch.onnx.export(
+        judge, faces[0][:2], MODELS / f"{JUDGE}.onnx", input_names=names[:2],
+        output_names=names[2:], dynamic_axes={name: {0: "spots"} for name in names},
+        opset_version=17, dynamo=False,
+    )  # fmt: skip
+
+
+if __name__ == "__main__":
+    main()

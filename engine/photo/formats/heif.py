@@ -57,5 +57,5 @@ def _opened(file: BinaryIO) -> Iterator[pillow_heif.HeifFile]:
     file.seek(0)
     try:
         yield pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
-    except (ValueError, EOFError, RuntimeError, SyntaxError) as error:
+    except (ValueError, EOFError, IndexError, RuntimeError, SyntaxError) as error:
         raise RetouchError(f"{DAMAGED} ({' '.join(str(error).split())}).") from error

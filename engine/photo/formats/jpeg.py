@@ -1,4 +1,4 @@
-"""JPEG. libvips codes the pixels; the metadata is ours, since libvips would rewrite it."""
+"""JPEG. libjpeg codes the pixels; the metadata is ours, since libvips would rewrite it."""
 
 import io
 import struct
@@ -10,6 +10,7 @@ import pyvips
 
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
+from engine.photo.formats.jpeg_bands import encode_in_bands
 from engine.photo.metadata import Metadata, packets, photoshop
 from engine.photo.metadata.directories import read_directory
 from engine.photo.metadata.exif import PREFIX as EXIF_PREFIX
@@ -167,11 +168,8 @@ def _jfif_dpi(content: bytes) -> tuple[float, float] | None:
 
 
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
-    image = to_image(stored.samples, "cmyk" if stored.model == "cmyk" else None)
-    with explained("the JPEG encoder failed"):
-        coded = image.jpegsave_buffer(
-            Q=quality, keep="none", subsample_mode="off" if quality >= _FULL_CHROMA_FROM else "on"
-        )
+    encode = _encode_inks if stored.model == "cmyk" else encode_in_bands
+    coded = encode(stored.samples, quality, quality >= _FULL_CHROMA_FROM)
     start = 2
     if coded[3] == _JFIF[0]:
         start += 2 + int.from_bytes(coded[4:6])
@@ -179,6 +177,14 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     for (marker, prefix), content in _metadata_segments(stored):
         file.write(_segment(marker, prefix + content))
     file.write(memoryview(coded)[start:])
+
+
+def _encode_inks(samples: Pixels, quality: int, full_chroma: bool) -> bytes:
+    """libvips inverts and marks them as Photoshop does."""
+    mode = "off" if full_chroma else "on"
+    with explained("the JPEG encoder failed"):
+        image = to_image(samples, "cmyk")
+        return bytes(image.jpegsave_buffer(Q=quality, keep="none", subsample_mode=mode))
 
 
 def _pieces(data: bytes) -> list[bytes]:

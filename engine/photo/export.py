@@ -95,9 +95,11 @@ def why_not_written_back(photo: Photo) -> str | None:
         return f"Retouch cannot write {str(photo.format).upper()} files. Export it instead."
     if photo.space.hdr:
         return "It would lose its high dynamic range. Export it instead."
-    depth = 8 * photo.pixels.itemsize
-    if photo.native is None and depth not in FORMATS[photo.format].depths:
+    output, depth = FORMATS[photo.format], 8 * photo.pixels.itemsize
+    if photo.native is None and depth not in output.depths:
         return f"Retouch cannot write this format with {depth} bits. Export it instead."
+    if max(photo.pixels.shape) > output.longest_side:
+        return "Retouch cannot write this format at such a size. Export it instead."
     return None
 
 

@@ -13,7 +13,6 @@ from engine.core.errors import RetouchError
 from engine.core.geometry import Box
 from engine.core.threads import usable_cores
 from engine.photo.formats.boxes import children
-from engine.photo.formats.code_points import space_of_code_points
 from engine.photo.formats.items import (
     XMP_TYPE,
     Item,
@@ -47,22 +46,19 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     step = thumbnail_step(width, height, size)
     samples = np.atleast_3d(samples)[_shown(picture, Box.of(samples)).slices][::step, ::step]
     if samples.dtype == np.uint16:
-        tiles = [container.items.get(n, picture) for n in picture.references.get(b"dimg", ())]
-        coding = next(iter(tiles), picture).stated(b"av1C").ljust(3, b"\0")
+        coding = container.first_tile.stated(b"av1C").ljust(3, b"\0")
         bits = 12 if coding[2] & 0x20 else 10
         samples = samples << (16 - bits) | samples >> (2 * bits - 16)
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] < 3 else "rgb"
-    icc = picture.stated(b"colr", b"prof") or picture.stated(b"colr", b"rICC")
-    code_points = struct.unpack_from(">HH", picture.stated(b"colr", b"nclx").ljust(4, b"\0"))
-    space = space_of_code_points(*code_points)
+    icc, space = container.colour()
     mirror = bytes(byte & 1 for byte in picture.stated(b"imir")[:1])
     return Stored(
         samples,
         model,
-        icc or None,
+        icc,
         metadata_in(container, file),
         _ORIENTATIONS[mirror][int.from_bytes(picture.stated(b"irot")) & 3],
-        space=space if space.hdr or not icc else None,
+        space=space,
     )
 
 

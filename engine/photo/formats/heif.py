@@ -17,7 +17,8 @@ from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     """libheif turns the picture upright; the orientation in its EXIF only repeats that."""
-    metadata = read_metadata(file)
+    container = read_container(file)
+    metadata = metadata_in(container, file)
     with _opened(file) as picture:
         width, height = picture.size
         check_size(width, height)
@@ -27,13 +28,13 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     if samples.dtype == np.uint16:  # 10 or 12 bits were shifted up, so white falls short
         samples |= samples >> info["bit_depth"]
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] < 3 else "rgb"
-    icc, stated, space = info.get("icc_profile"), info.get("nclx_profile"), None
-    if not icc and stated:
+    icc, space = container.colour()
+    if not (icc or space) and (stated := info.get("nclx_profile")):  # in the HEVC stream alone
         space = space_of_code_points(stated["color_primaries"], stated["transfer_characteristics"])
     return Stored(
         samples,
         model,
-        icc or None,
+        icc,
         metadata,
         metadata.orientation,
         turned=True,

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from engine.core.errors import RetouchError
+from engine.photo.colour import ColourSpace
 from engine.photo.formats.boxes import box, boxes_in, children
+from engine.photo.formats.code_points import space_of_code_points
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
@@ -66,6 +68,20 @@ class Container:
     @property
     def picture(self) -> Item:
         return self.items[self.primary]
+
+    @property
+    def first_tile(self) -> Item:
+        """The picture itself, unless it is a grid. A grid may leave its colours to its tiles."""
+        return self.items.get(next(iter(self.picture.references.get(b"dimg", ())), 0), self.picture)
+
+    def colour(self) -> tuple[bytes | None, ColourSpace | None]:
+        """Return the profile, and the space of the code points if that is what counts."""
+        item = self.picture if self.picture.stated(b"colr") else self.first_tile
+        icc = item.stated(b"colr", b"prof") or item.stated(b"colr", b"rICC") or None
+        if len(code_points := item.stated(b"colr", b"nclx")) < 4:
+            return icc, None
+        space = space_of_code_points(*struct.unpack_from(">HH", code_points))
+        return icc, space if space.hdr or not icc else None
 
 
 class _Fields(io.BytesIO):

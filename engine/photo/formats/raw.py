@@ -53,7 +53,8 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
             # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
             with threadpool_limits(1, "openmp") if _is_x_trans(raw) else nullcontext():
                 samples = raw.postprocess(
-                    use_camera_wb=any(raw.camera_whitebalance),  # else it would guess by the scene
+                    # Where the camera states none, LibRaw would guess one from the scene.
+                    use_camera_wb=min(raw.camera_whitebalance[:3]) > 0,
                     output_color=rawpy.ColorSpace.ProPhoto,
                     gamma=(1, 1),
                     output_bps=16,

@@ -31,11 +31,13 @@ def descriptions_of(photo: Path) -> tuple[bytes, list[str]]:
     NAME.EXT.xmp can only mean this photo, so it wins over NAME.xmp.
     """
     packet, notices = b"", []
-    for stem in dict.fromkeys((photo.name, photo.stem)):
-        spellings = (photo.with_name(stem + suffix) for suffix in (".xmp", ".XMP", ".Xmp"))
+    names = (photo, Path(os.path.realpath(photo))) if os.path.islink(photo) else (photo,)  # noqa: PTH114
+    stems = {name.parent / stem: name for name in names for stem in (name.name, name.stem)}
+    for stem, name in stems.items():
+        spellings = (Path(f"{stem}{suffix}") for suffix in (".xmp", ".XMP"))
         if path := next(filter(os.path.isfile, spellings), None):
             try:
-                packet = packets.merged(packet, _descriptions_in(path, photo))
+                packet = packets.merged(packet, _descriptions_in(path, name))
             except RetouchError as error:
                 notices.append(f"{error} Its fields are left out.")
     return packet, notices

@@ -4,7 +4,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 
-_PREVIEW = {(2, 200), (2, 201), (2, 202)}
+_PREVIEW = {(2, 200), (2, 201), (2, 202), (8, 10)}  # the last is the picture itself
 _PLACES = {(2, number) for number in (26, 27, 90, 92, 95, 100, 101)}
 _DATE, _TIME = 55, 60
 _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") for code in range(0x80, 0xA0)}

@@ -102,10 +102,6 @@ def top_level(document: minidom.Document) -> list[Property]:
     return list(_members(_root(document)))
 
 
-def at_any_level(properties: list[Property]) -> list[Property]:
-    return [found for outer in properties for found in (outer, *at_any_level(outer.parts))]
-
-
 def texts_of(packet: bytes, prefixed: str) -> list[str]:
     document, name = parse(packet), full_name(prefixed)
     properties = top_level(document) if document else []

@@ -4,8 +4,8 @@ import binascii
 import re
 
 _PLACE = re.compile(
-    r"(?i)gps|geo(?!met)|latitude|longt?itude|altitude|(?<!al)(?<!re)location|^(lat|lon|lng)$"
-    r"|^(city|state|province\W?(state)?|country\W?(name|code)?|worldregion|place(name)?)$"
+    r"(?i)gps|latitude|longt?itude|altitude|(?<!al)(?<!subject)location|\bgeo(?!met)"
+    r"|\b(lat|lon|lng|city|state|province\W?(state)?|country\W?(name|code)?|worldregion|place)$"
 )
 _PICTURE = re.compile(
     rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef]\0|\x89PNG\r\n|RIFF....WEBP|GIF8[79]a"
@@ -18,7 +18,7 @@ _CODED_RUN = re.compile(rf"[A-Za-z0-9+/\r\n]{{{_SHORTEST_PICTURE},}}")
 
 def names_a_place(name: str) -> bool:
     """`name` is that of a property or a text, with or without a prefix as in "exif:GPSLatitude"."""
-    return bool(_PLACE.search(re.split("[:.]", name)[-1].strip()))
+    return bool(_PLACE.search(name.strip()))
 
 
 def holds_a_picture(text: str) -> bool:

@@ -52,17 +52,23 @@ def updated(
         full_name("exif:PixelXDimension"): width,
         full_name("exif:PixelYDimension"): height,
     }
-    for found in packets.at_any_level(packets.top_level(document)):
+    is_dropped = re.compile("|".join(pattern.pattern for pattern in dropped)).fullmatch
+    pending = packets.top_level(document)
+    while pending:
+        found = pending.pop()
         if (
-            any(pattern.fullmatch(found.name) for pattern in dropped)
+            is_dropped(found.name)
             or holds_a_picture(found.text)
             or (not location and names_a_place(found.local_name))
         ):
             found.remove()
-        elif found.name in values:
+            continue
+        if found.name in values:
             found.set(str(values[found.name]))
         elif placement.moves:
             regions.follow(found, placement)
+        if not _DEVELOPMENT.fullmatch(found.name):  # most of a converter's packet, and only numbers
+            pending += found.parts
     return packets.serialise(document)
 
 
@@ -73,7 +79,8 @@ def extras_in(packet: bytes) -> set[Extra]:
         return {Extra.DAMAGED_XMP} if packet.strip(b"\0 \r\n") else set()
     extras = set()
     for found in packets.top_level(document):
-        if found.texts in ([], ["0"]) or _STALE.fullmatch(found.name):
+        is_routine = _STALE.fullmatch(found.name) or _DEVELOPMENT.fullmatch(found.name)
+        if is_routine or found.texts in ([], ["0"]):
             continue
         named = {extra for extra, pattern in _POINTERS.items() if pattern.fullmatch(found.name)}
         extras |= named or ({Extra.HIDDEN_COPY} if _hides_a_picture(found) else set())

@@ -66,6 +66,14 @@ def test_the_default_crop_is_honoured_in_any_orientation(tmp_path, orientation):
     assert np.corrcoef(whole.pixels[..., 1].ravel(), as_tiff[..., 1].ravel())[0, 1] > 0.8
 
 
+def test_the_crop_counts_from_the_sensors_active_area(tmp_path):
+    sensor, active = noise(np.uint16, 1, (60, 80))[..., 0] // 4, [(50829, "I", 4, (6, 8, 58, 78))]
+    fractions = [(50719, "2I", 2, (8, 2, 20, 2)), (50720, "2I", 2, (40, 1, 30, 1))]
+    whole = read_photo(dng(tmp_path / "whole.dng", sensor, active))
+    photo = read_photo(dng(tmp_path / "a.dng", sensor, active + fractions))
+    assert np.array_equal(photo.pixels, whole.pixels[10:40, 4:44])
+
+
 def test_a_thumbnail_has_the_same_crop(tmp_path):
     path = dng(tmp_path / "a.dng", mosaic(LIGHT), CROP)
     assert read_thumbnail(path, 20, Display()).shape == (15, 20, 3)

@@ -14,6 +14,7 @@ from engine.photo.export import export
 from engine.photo.export_options import ExportOptions
 from engine.photo.facts import read_mark, read_metadata, read_rating
 from engine.photo.formats.boxes import box
+from engine.photo.formats.items import Item, Property, read_container, write_container
 from engine.photo.metadata.packets import texts_of
 from engine.photo.metadata.photoshop import Resource, resource_block
 from engine.photo.reading import read_photo
@@ -69,7 +70,8 @@ def test_the_nearest_rating_wins_and_a_damaged_file_is_named(tmp_path):
         assert read_rating(source) == stars
     assert "a.jpg.xmp: it is not XMP" in notices_of(source, tmp_path / "b.jpg")
     assert read_metadata(tmp_path / "b.jpg").xmp.count(b"Rating") == 2  # its start and end
-    assert read_rating(tmp_path / "gone.jpg") == 0
+    (tmp_path / "link.jpg").symlink_to(source)
+    assert (read_rating(tmp_path / "link.jpg"), read_rating(tmp_path / "gone.jpg")) == (2, 0)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -187,6 +189,25 @@ def test_no_tag_points_at_what_is_left_out(tmp_path, name, namespace, word):
     source = saved(tmp_path / "a.jpg", xmp=packet(f"<p:{name}>1</p:{name}>", p=namespace))
     assert word in notices_of(source, tmp_path / "b.jpg")
     assert namespace.encode() not in (tmp_path / "b.jpg").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "kind, role, word",
+    [
+        (b"hvc1", b"urn:com:apple:photo:2020:aux:hdrgainmap", "gain map"),
+        (b"hvc1", b"urn:mpeg:hevc:2015:auxid:2", "depth map"),
+        (b"tmap", b"", "gain map"),
+    ],
+)
+def test_a_phones_extra_items_are_named(tmp_path, kind, role, word):
+    with saved(tmp_path / "a.avif").open("rb") as file:
+        picture = read_container(file).picture
+        items = {1: (picture, picture.data(file))}
+    items[2] = Item(kind, properties=[Property(b"auxC", bytes(4) + role + b"\0")]), b"data"
+    with (tmp_path / "b.avif").open("wb") as file:
+        write_container(file, b"avif\0\0\0\0mif1", items, 1)
+    (extra,) = read_metadata(tmp_path / "b.avif").extras
+    assert word in extra.notice
 
 
 def test_whatever_else_a_file_holds_is_named(tmp_path):

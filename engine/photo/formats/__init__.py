@@ -94,12 +94,12 @@ def identify(file: BinaryIO, path: Path) -> str:
 
 
 def photos_in(folder: Path) -> list[Path]:
-    """Return the files of one folder that are pictures, but no hidden ones."""
+    """Return the files of one folder that are photos, but no hidden ones."""
     try:
         paths = [path for path in folder.iterdir() if path.name[0] != "." and path.is_file()]
     except OSError as error:
         raise RetouchError(f"Cannot list {folder}: {cause_of(error)}") from error
-    photos = [p for p in paths if is_photo(p) or is_other_picture(p)]
+    photos = [p for p in paths if is_photo(p)]
     return sorted(photos, key=lambda path: (path.name.casefold(), path.name))
 
 

@@ -23,11 +23,10 @@ class AdjustPanel(Page):
         self.eyes = EyesSection(editor)
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
-        rarer = (self.colour, self.age, self.healing.more)
-        self.stack(
-            self.retouch, self.develop, self.healing, self.faces, self.skin, self.eyes, *rarer
-        )
-        for section in (self.develop, self.healing, self.skin, self.eyes, *rarer):
+        groups = self.healing, self.healing.more, self.skin, self.eyes, self.colour, self.age
+        self.stack(self.retouch, self.develop, *groups[:2], self.faces, *groups[2:])
+        rarer = self.healing.more, self.colour, self.age
+        for section in (self.develop, *groups):
             self._keep_fold(section, open_at_first=section not in rarer)
 
     def _keep_fold(self, section: FoldingSection, *, open_at_first: bool) -> None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NO_FACE
 from engine.recipe import MARK_KINDS, Method, Recipe
-from engine.tools import AMOUNT, tools_used
+from engine.tools import AMOUNT, sliders_of, tools_used
 from engine.tools.looks import RETOUCH_GROUPS, retouched
 from engine.tools.tool import Slider
 from retouch_gui.commands.commands import Commands
@@ -115,8 +115,9 @@ class HealingSection(GroupSection):
             "Rebuild: energy minimisation (Kawai et al.).\n"
             "Automatic picks one for each mark."
         )
-        self.more = FoldingSection("Finding and Filling")
-        self.more.add(self.sliders["sensitivity"], self.scale, row(self.method, name="Method"))
+        self.more = FoldingSection("Moles, Freckles and More")
+        self.more.add(*(self.sliders[each.field] for each in sliders_of("marks") if not each.looks))
+        self.more.add(self.scale, row(self.method, name="Method"))
         self.method.chosen.connect(
             lambda method: editor.commit(edits.with_healing(editor.recipe, method=method), "Method")
         )

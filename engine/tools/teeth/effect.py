@@ -24,7 +24,8 @@ _LAMP_SHARE = 0.35  # of the skin's yellowness
 _MOST_YELLOW = 0.4
 _YELLOW_TAKEN = 0.9
 _RED_TAKEN = 0.5
-_LIFT = 0.16  # density
+_STAIN_DARKNESS = 0.7  # for each unit of yellowness
+_LIFT = 0.08  # density
 _BRIGHTEST = (0.1, 0.5)  # darkness; teeth near paper white get no lighter
 
 
@@ -49,7 +50,8 @@ def whitening(mouth: Closeup) -> Density | None:
     yellow = np.maximum(yellowness - np.float32(goal), 0) * np.float32(_YELLOW_TAKEN)
     # A stain is orange. With its yellow alone gone it would be pink.
     red = np.minimum(np.maximum(redness, 0) * np.float32(_RED_TAKEN), 0.7 * yellow)
-    lift = _LIFT * smoothstep(darkness, *_BRIGHTEST) * smoothstep(yellow, -0.1, 0.2)
+    # A stain darkens too. With its colour alone gone it would be grey.
+    lift = (_LIFT + _STAIN_DARKNESS * yellow) * smoothstep(darkness, *_BRIGHTEST)
     return cv2.transform(times(cv2.merge([lift, red, yellow]), teeth), -FROM_OPPONENT)
 
 

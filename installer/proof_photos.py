@@ -40,6 +40,7 @@ def write_dng(path: Path, pixels: Pixels, pattern: ArrayLike = _BAYER) -> None:
         ("DNGVersion", "B", 4, (1, 4, 0, 0)),
         ("ColorMatrix1", "2i", 9, [part for value in _XYZ_TO_SRGB for part in (value, 10000)]),
         ("AsShotNeutral", "2I", 3, (1, 1) * 3),
+        ("ColorimetricReference", "H", 1, 1),  # a finished picture, which needs no brightening
     ]
     tifffile.imwrite(
         path,

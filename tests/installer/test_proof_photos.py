@@ -8,7 +8,6 @@ from tests.engine.photo.pictures import shown, smooth
 
 def test_the_jpeg_heic_and_raw_show_the_same_picture(tmp_path):
     pixels = smooth(shape=(120, 160))
-    pixels[:20] = 255  # so that developing the raw file does not brighten it
     Image.fromarray(pixels).save(tmp_path / "portrait.png")
     photos = [
         read_photo(path) for path in make_photos(tmp_path / "portrait.png", tmp_path / "made")

@@ -8,4 +8,5 @@ def add_enlarged(
     step: float,
     gain: int,
     shown: NDArray[np.uint8],
+    covers: bool = False,
 ) -> None: ...

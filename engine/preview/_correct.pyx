@@ -33,6 +33,20 @@ cdef wide_void add_row(
         shown[i] = min(max(change, <short>0), <short>255)
 
 
+cdef void cover_row(
+    const unsigned short* above, const unsigned short* below, unsigned short down,
+    unsigned char* shown, Py_ssize_t count,
+) noexcept nogil:
+    cdef int up = ONE - down, opacity, colour
+    cdef Py_ssize_t first, i
+    for first in range(0, count, 4):
+        opacity = (up * above[first + 3] + down * below[first + 3] + 128) >> 8
+        if opacity:
+            for i in range(first, first + 3):
+                colour = (up * above[i] + down * below[i] + 128) >> 8
+                shown[i] = (opacity * colour + (255 - opacity) * shown[i] + 127) // 255
+
+
 def add_enlarged(
     const uint32_t[:, ::1] correction,
     float x0,
@@ -40,11 +54,12 @@ def add_enlarged(
     float step,
     int gain,
     unsigned char[:, :, :] shown,
+    bint covers=False,
 ):
     """Add `gain` times `correction`, less 128, to `shown`, whose rows must be contiguous.
 
     Both have four bytes to a pixel. The first of `shown` lies at (`x0`, `y0`) of `correction`,
-    and the others `step` apart.
+    and the others `step` apart. One that `covers` is laid on instead, by its fourth byte.
     """
     cdef int rows = correction.shape[0], columns = correction.shape[1]
     cdef int first = position(y0, rows) // ONE, at
@@ -53,6 +68,8 @@ def add_enlarged(
     cdef int[::1] across = np.empty(width, np.int32)
     cdef uint64_t[::1] row = np.zeros(columns + 1, np.uint64)
     cdef uint64_t[:, ::1] widened = np.empty((last - first + 1, width), np.uint64)
+    cdef unsigned short* above
+    cdef unsigned short* below
     with nogil:
         for x in range(width):
             across[x] = position(x0 + step * x, columns)
@@ -66,8 +83,9 @@ def add_enlarged(
                 )
         for y in range(shown.shape[0]):
             at = position(y0 + step * y, rows)
-            add_row(
-                <unsigned short*>&widened[at // ONE - first, 0],
-                <unsigned short*>&widened[min(at // ONE + 1, last) - first, 0],
-                at % ONE, gain, &shown[y, 0, 0], 4 * width,
-            )
+            above = <unsigned short*>&widened[at // ONE - first, 0]
+            below = <unsigned short*>&widened[min(at // ONE + 1, last) - first, 0]
+            if covers:
+                cover_row(above, below, at % ONE, &shown[y, 0, 0], 4 * width)
+            else:
+                add_row(above, below, at % ONE, gain, &shown[y, 0, 0], 4 * width)

@@ -18,6 +18,7 @@ CHANGE_GAIN = 4
 
 _BAND = 256  # rows converted at a time, which spares a second full-size copy
 _BEHIND = 96
+_RIDGE_LEVELS = 2, 7
 _GREY_WORD = np.uint32(0xFF808080)
 
 
@@ -30,6 +31,10 @@ class Pyramid:
 
     def on(self, grid: Grid) -> NDArray[np.uint8]:
         return self.levels[grid.step][grid.slices_in(self.grid.box)]
+
+
+class Cover(Pyramid):
+    """A draft's own pixels, to lay on the screen. Their fourth byte is their opacity."""
 
 
 def screen_pyramid(photo: Photo, pixels: Pixels, grid: Grid, display: Display) -> Pyramid:
@@ -58,11 +63,18 @@ def change_pyramid(edited: Pyramid, original: Pyramid) -> Pyramid:
 
 
 def draft_corrections(
-    original: Pyramid, settled: Sequence[Pyramid], drafts: Sequence[Pyramid], view: Box
+    original: Pyramid,
+    settled: Sequence[Pyramid],
+    drafts: Sequence[Pyramid],
+    view: Box,
+    *,
+    reshaped: bool = False,
 ) -> list[Pyramid]:
     """Return what turns the `settled` patches into the coarse `drafts`, on middle grey.
 
     Laid over the settled picture, they show a slider's effect and leave eyes and pores sharp.
+    An edge that has moved would stay sharp in its old place, so a face that is `reshaped` is
+    covered with the draft itself along such edges.
     """
     step, seen = drafts[0].grid.step, view.aligned() & original.grid.box
     corrections = []
@@ -70,8 +82,20 @@ def draft_corrections(
         if box.area:
             grid = Grid(box, step)
             new, old = (composed(original, each, grid) for each in (drafts, settled))
-            corrections.append(Pyramid(grid, {step: cv2.addWeighted(new, 1, old, -1, 128)}))
+            difference = cv2.addWeighted(new, 1, old, -1, 128)
+            corrections.append(Pyramid(grid, {step: difference}))
+            if reshaped:
+                cover = cv2.insertChannel(_along_moved_edges(difference), new.copy(), 3)
+                corrections.append(Cover(grid, {step: cover}))
     return corrections
+
+
+def _along_moved_edges(difference: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Return an opacity. A change of tone is smooth, and a moved edge leaves a ridge."""
+    grey = cv2.cvtColor(difference, cv2.COLOR_BGRA2GRAY)
+    ridges = cv2.dilate(cv2.absdiff(grey, cv2.blur(grey, (3, 3))), np.ones((3, 3), np.uint8))
+    faint, clear = _RIDGE_LEVELS
+    return cv2.convertScaleAbs(cv2.subtract(ridges, faint), alpha=255 / (clear - faint))
 
 
 def composed(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.core.geometry import Box, Grid, step_for
 from engine.preview import _correct
-from engine.preview.pyramid import Pyramid, composed
+from engine.preview.pyramid import Cover, Pyramid, composed
 
 _BLOCKY_FROM = 4.0  # the zoom from which single pixels are what one wants to see
 _ROUGHNESS = 1.6  # the most that a rough sprite is enlarged by
@@ -56,12 +56,13 @@ def corrected(sprite: Sprite, corrections: Iterable[Pyramid], zoom: float, gain:
         box, step = correction.grid.box, correction.grid.step
         ends = (round(end * zoom) for end in (box.left, box.top, box.right, box.bottom))
         shared = Box(*ends) & sprite.box
-        if shared.area:
+        covers = isinstance(correction, Cover)
+        if shared.area and not (covers and gain > 1):  # the amplified view shows no photo
             x0 = ((shared.left + 0.5) / zoom - box.left) / step - 0.5
             y0 = ((shared.top + 0.5) / zoom - box.top) / step - 0.5
             under = pixels[shared.within(sprite.box).slices]
             words = correction.levels[step].view(np.uint32)[..., 0]
-            _correct.add_enlarged(words, x0, y0, 1 / zoom / step, gain, under)
+            _correct.add_enlarged(words, x0, y0, 1 / zoom / step, gain, under, covers)
     return Sprite(sprite.left, sprite.top, pixels)
 
 

@@ -198,8 +198,13 @@ def _draft(
         drafts = _on_screen(opened, renderer.draft(recipe, view, progress))
     if not drafts or drafts[0].grid.step == 1:
         return _frame(opened, recipe, drafts, with_changes)
-    corrections = draft_corrections(opened.original, sharp.patches, drafts, view)
+    reshaped = _sags(recipe) != _sags(sharp.recipe)
+    corrections = draft_corrections(opened.original, sharp.patches, drafts, view, reshaped=reshaped)
     return replace(sharp, recipe=recipe, corrections=tuple(corrections))
+
+
+def _sags(recipe: Recipe) -> list[float]:
+    return [look.age for look in recipe.looks if look.age and look.sagging]
 
 
 def _develop_draft(

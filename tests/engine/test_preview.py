@@ -53,6 +53,17 @@ def test_a_draft_takes_back_an_edit_that_it_no_longer_has():
     assert np.array_equal(shown.pixels, ORIGINAL.levels[1])
 
 
+def test_an_edge_that_a_draft_moves_leaves_no_ghost_and_the_rest_stays_sharp():
+    before, after = np.full((2, 64, 256, 3), 200, np.uint8)
+    before[:, :100], after[:, :124] = 60, 60
+    before[::2, 200:] = after[::2, 200:] = 150
+    frame, original = Box.of(before), pyramid(before, Box.of(before))
+    corrections = draft_corrections(original, [], [pyramid(after, frame, 8)], frame, reshaped=True)
+    shown = corrected(photo_sprite(original, [], frame, 1.0), corrections, 1.0).pixels[..., :3]
+    assert np.abs(shown[:, :114].astype(int) - 60).max() <= 2
+    assert np.array_equal(shown[:, 150:], after[:, 150:])
+
+
 def test_what_is_transparent_is_hidden():
     alpha = np.full(FRAME.shape, 255, np.uint8)
     alpha[:, :100] = 0

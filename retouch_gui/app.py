@@ -14,10 +14,12 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from engine.core.memo import remember_on_disk
+from engine.core.progress import Progress
+from engine.core.resources import resource_path
 from retouch_gui.garbage import collect_on_this_thread
 from retouch_gui.theme import apply_theme
 from retouch_gui.window import MainWindow
-from retouch_gui.workers import Job
+from retouch_gui.workers import Job, Worker
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +53,20 @@ def start(paths: list[str]) -> MainWindow:
         session.resume(shoot)
     else:
         QTimer.singleShot(_FIRST_PAINT_MS, window, partial(submit, _loading(_ENGINE + _FORMATS)))
+    QTimer.singleShot(_FIRST_PAINT_MS, window, partial(_warm_up, window.editor.workers.background))
     return window
+
+
+def _warm_up(worker: Worker) -> None:
+    """Load the networks meanwhile. If one is damaged, the job that needs it says so."""
+    worker.submit(Job("networks", _load_networks, failed=lambda _: None, rank=-1))
+
+
+def _load_networks(progress: Progress) -> None:
+    from engine.core.network import load
+
+    for model in resource_path("models").glob("*.onnx"):
+        load(model.stem)
 
 
 def _loading(modules: Sequence[str]) -> Job:

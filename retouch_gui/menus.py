@@ -58,7 +58,9 @@ def build_menus(
             review.grid, review.swap_subject, review.next_showing, review.smaller, review.larger,
         ],
         "&Retouch": [
-            edit.retouch, shoot.retouch_all, submenu("&Go to Slider", sliders), None,
+            edit.retouch, shoot.retouch_all, None,
+            *edit.looks.values(), None,
+            submenu("&Go to Slider", sliders), None,
             edit.add_face_regions, edit.protect_regions, edit.delete_regions, None,
             submenu("Age &Library", [
                 faces.built_in_library, faces.choose_library, None, faces.build_library,

@@ -66,6 +66,7 @@ class Workspace(QWidget):
             photos.addActions(
                 [
                     commands.retouching.retouch,
+                    *commands.retouching.looks.values(),
                     commands.presets.copy,
                     commands.presets.paste,
                     commands.presets.sync,

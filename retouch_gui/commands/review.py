@@ -68,14 +68,10 @@ class ReviewCommands(CommandGroup):
             checked=lambda: review.options.zoom_locked,
         )
         review.changed.connect(self.refresh)
-        session.document_changed.connect(self._follow_document)
+        session.documents_touched.connect(self.refresh)
 
     def _has_photo(self) -> bool:
         return bool(self.editor.session.documents)
-
-    def _follow_document(self, document: object) -> None:
-        if document is self.editor.session.wanted:
-            self.refresh()
 
     def _star(self, number: int) -> QAction:
         session = self.editor.session

@@ -13,7 +13,7 @@ class ShootCommands(CommandGroup):
         session, work = editor.session, editor.retouch_all
         self.retouch_all = self.action(
             "Retouch A&ll",
-            lambda: session.after_restoring(self._retouch_all),
+            lambda: session.sidecars.restore(session.documents, self._retouch_all),
             keys=["Ctrl+Alt+R"],
             tip="Give each photo that is shown and not yet edited the Natural look.",
             when=lambda: session.shown and not work.running,

@@ -27,6 +27,7 @@ _ON_THE_PHOTO = [
     ("Delete a point", "Right-click"),
     ("Rename a region", "F2"),
     ("Reset a slider", "Double-click"),
+    ("Nudge a slider", "Up, Down"),
 ]
 _ROWS_IN_A_COLUMN = 23
 
@@ -79,6 +80,6 @@ def show_about(parent: QWidget) -> None:
     box.setText(f"Retouch {metadata.version('skin-retouch')}")
     box.setInformativeText(
         "A portrait editor that removes the flaw and leaves the person. "
-        "It works offline, and never changes your originals."
+        "It works offline, and changes no original unless you save back."
     )
     box.open()

@@ -29,7 +29,7 @@ class Ahead(QObject):
         session.photo_changed.connect(self._failed.clear)
         for signal in (session.loading_changed, session.documents_changed, review.changed):
             signal.connect(self._go_on)
-        session.document_changed.connect(self._follow_edit)
+        session.documents_touched.connect(self._follow_edits)
 
     def _neighbours(self) -> list[Document]:
         session = self._session
@@ -38,8 +38,8 @@ class Ahead(QObject):
         both = filter(None, (session.neighbour(1), session.neighbour(-1)))
         return list(both)[: _MOST_PIXELS // session.opened.frame.area]
 
-    def _follow_edit(self, document: Document) -> None:
-        if document in self._session.prepared:
+    def _follow_edits(self, touched: set[Document]) -> None:
+        if not touched.isdisjoint(self._session.prepared):
             self._go_on()
 
     def _go_on(self) -> None:

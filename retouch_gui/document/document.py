@@ -65,7 +65,7 @@ class Document:
 
     def restore(self, recipe: Recipe | None) -> None:
         """Start the history from saved edits."""
-        self.recipe, self.edits = recipe or UNTOUCHED, None if recipe is UNTOUCHED else recipe
+        self.recipe, self.edits = recipe or UNTOUCHED, recipe
         self.restored = True
         self._owner.recipe_moved(self)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from PySide6.QtCore import QObject, Signal
 
 from engine.recipe import Look, Person, Recipe, Region
+from engine.tools.looks import retouched
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
 from retouch_gui.document.ahead import Ahead
@@ -57,7 +58,7 @@ class Editor(QObject):
         self.retouch_all = RetouchAll(session, self.many, self.thumbnails, background, self.notices)
         self.watch = Watch(session, self.workers.disk, self.notices)
         self.ahead = Ahead(session, self.review, background)
-        self.analysis.changed.connect(self._count_faces)
+        self.analysis.changed.connect(self._follow_survey)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         self._mid_drag = False
@@ -190,8 +191,10 @@ class Editor(QObject):
 
     def look_for_changes(self) -> None:
         """Another program, or another window, may have been at the files."""
+        session = self.session
         self.watch.look()
-        self.catalogue.refresh(self.session.documents)
+        session.sidecars.refresh([session.current] if session.current else [])
+        self.catalogue.refresh(session.documents)
 
     def cancel_rendering(self) -> None:
         self.session.stop_loading()
@@ -208,9 +211,13 @@ class Editor(QObject):
     def _start_over(self) -> None:
         self.selected_ids, self.face = frozenset(), None
 
-    def _count_faces(self) -> None:
-        if self.session.current and self.analysis.survey:
-            self.session.note(self.session.current, faces=self.face_count)
+    def _follow_survey(self) -> None:
+        if (document := self.session.current) and self.analysis.survey:
+            self.session.note(document, faces=self.face_count)
+            if self.analysis.sites and self.face_count and not document.edited:
+                self.preview.foresee(
+                    edits.retouched(retouched(self.recipe), self.analysis.proposed)
+                )
         if self.face is not None and self.face >= self.face_count:  # one was dismissed
             self.face = None
 

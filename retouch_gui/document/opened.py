@@ -46,12 +46,7 @@ class OpenPhoto:
         progress(0.6, "Preparing the preview")
         self.saved = load_sidecar(path, photo)
         self.display, display_problem = usable_display(profile)
-        self.warnings = [*photo.notices, *filter(None, [display_problem, self.saved.problem])]
-        if self.saved.photo_changed:
-            self.warnings.append(
-                f"{path.name} has changed since it was edited. "
-                "Check that the regions and brush strokes still fit."
-            )
+        self.warnings = [*photo.notices, *filter(None, [display_problem])]
         self._take(photo.developed((recipe or self.saved.recipe or UNTOUCHED).develop))
 
     def _take(self, photo: Photo) -> None:

@@ -56,11 +56,14 @@ class Preview(QObject):
         self.frame = Frame()
         self._sharp = self.frame  # the newest exact one, which drafts are laid over
         self._settled = self.frame  # likewise, of a recipe that is in the history
+        self._foreseen: tuple[Frame, ...] = ()  # what the user is likely to ask for
+        self._foreseeing: Recipe | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._render_in_full)
         self._with_changes = view.options.compare == "changes"
         session.photo_changed.connect(self._start_over)
         session.recipe_changed.connect(self.refresh)
+        session.loading_changed.connect(self._make_way)
         view.changed.connect(self._follow_view)
 
     @property
@@ -90,7 +93,14 @@ class Preview(QObject):
             return
         recipe = document.recipe
         self._pause.stop()
-        known = (self._sharp, self._settled, *([] if document.dragging else [Frame()]))
+        if recipe not in (self._foreseeing, UNTOUCHED):
+            self._worker.cancel("foresee")
+        known = (
+            self._sharp,
+            self._settled,
+            *self._foreseen,
+            *([] if document.dragging else [Frame()]),
+        )
         ready = known if opened.suits(recipe) else ()
         complete = (each for each in ready if each.changes is not None or not self._with_changes)
         if frame := next((each for each in complete if each.recipe == recipe), None):
@@ -109,6 +119,23 @@ class Preview(QObject):
         else:
             self._render_in_full()
         self.status_changed.emit()
+
+    def foresee(self, recipe: Recipe) -> None:
+        """Render a recipe unseen, while there is nothing else to do, so that it shows at once."""
+
+        def keep(frame: Frame) -> None:
+            self._foreseen = (frame,)
+            if self._session.recipe == recipe:
+                self.refresh()
+
+        if (opened := self._session.opened) and recipe != self._foreseeing:
+            self._foreseeing, work = recipe, partial(rendered, opened, recipe, False)
+            # If it fails, so will the render that is asked for, and that says why.
+            self._worker.submit(Job("foresee", work, keep, lambda _: None, rank=5))
+
+    def _make_way(self) -> None:
+        if self._session.loading:
+            self._worker.cancel("foresee")
 
     def cancel(self) -> None:
         """Stop rendering, and take back the edit that was being rendered."""
@@ -138,10 +165,11 @@ class Preview(QObject):
 
     def _stop(self) -> None:
         self._pause.stop()
-        self._worker.cancel(*_KEYS)
+        self._worker.cancel(*_KEYS, "foresee")
 
     def _start_over(self) -> None:
         self._stop()
+        self._foreseen, self._foreseeing = (), None
         ready = self._session.opened and self._session.opened.result
         self._settled = ready if ready and ready.recipe == self._session.recipe else Frame()
         self._settle(self._settled)

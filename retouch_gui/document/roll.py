@@ -14,7 +14,7 @@ class Roll(QObject):
     """The part of the session that needs no pixels."""
 
     documents_changed = Signal()  # which there are, or which are shown
-    document_changed = Signal(object)  # its edits, or anything else that a badge shows
+    documents_touched = Signal(object)  # the set of those with other edits or badges
     selection_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
@@ -27,7 +27,7 @@ class Roll(QObject):
         self.loading: Document | None = None
         self._refiltering = QTimer(self, singleShot=True, interval=_REFILTER_MS)
         self._refiltering.timeout.connect(self._refilter)
-        self.document_changed.connect(self._refilter_soon)
+        self._touched: set[Document] = set()
 
     @property
     def wanted(self) -> Document | None:
@@ -38,7 +38,13 @@ class Roll(QObject):
         """Change what is known of a photo."""
         if any(getattr(document, name) != value for name, value in facts.items()):
             vars(document).update(facts)
-            self.document_changed.emit(document)
+            self.touch(document)
+
+    def touch(self, document: Document) -> None:
+        """Tell of a change, together with all others of this turn of the event loop."""
+        if not self._touched:
+            QTimer.singleShot(0, self, self._tell_of_touched)
+        self._touched.add(document)
 
     def select(self, documents: Iterable[Document]) -> None:
         """With none, the open photo is meant."""
@@ -58,7 +64,9 @@ class Roll(QObject):
             (each for each in further if self.filter.passes(each) and not each.problem), None
         )
 
-    def _refilter_soon(self) -> None:
+    def _tell_of_touched(self) -> None:
+        touched, self._touched = self._touched, set()
+        self.documents_touched.emit(touched)
         if self.filter != Filter() and not self._refiltering.isActive():
             self._refiltering.start()
 

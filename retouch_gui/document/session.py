@@ -27,7 +27,6 @@ from retouch_gui.workers import Job, Workers
 class Session(Roll):
     """The open photo stays until the next has loaded, so a bad file takes nothing away."""
 
-    document_edited = Signal(object)
     document_committed = Signal(object)  # by the user, and about to be saved
     loading_changed = Signal()
     photo_changed = Signal()
@@ -46,7 +45,6 @@ class Session(Roll):
         self.opened: OpenPhoto | None = None  # the pixels of `current`
         self.prepared: dict[Document, OpenPhoto] = {}  # those of its neighbours
         self._once_reloaded: list[Callable[[], None]] = []
-        self.document_edited.connect(self.document_changed)
 
     @property
     def recipe(self) -> Recipe:
@@ -243,6 +241,7 @@ class Session(Roll):
         self.shoot.current, self.loading = document.path, None
         self._set_current(document, opened)
         self._set_loading(None)
+        self.sidecars.opened(document, opened.photo, lambda: document is self.current)
         if opened.warnings:
             self._notices.post("\n".join(opened.warnings), "warning", topic="photo")
         waiting, self._once_reloaded = self._once_reloaded, []
@@ -284,10 +283,6 @@ class Session(Roll):
 
     # Edits
 
-    def after_restoring(self, then: Callable[[], None]) -> None:
-        """Call `then` once the saved edits of every photo are known."""
-        self.sidecars.restore(self.documents, then)
-
     def new_history(self) -> QUndoStack:
         return QUndoStack(self.histories)
 
@@ -295,7 +290,7 @@ class Session(Roll):
         if document is self.current:
             self.recipe_changed.emit()
         if not document.dragging:
-            self.document_edited.emit(document)
+            self.touch(document)
 
     def recipe_committed(self, document: Document) -> None:
         opened = self.opened if document is self.current else None

@@ -35,7 +35,7 @@ class Thumbnails(QObject):
         self.needed: dict[Document, None] = {}  # in view, and waiting to be rendered
         self.promised: Container[Document] = ()  # which other work is about to render
         session.documents_changed.connect(self._absent.clear)
-        session.document_changed.connect(lambda document: self._absent.pop(document, None))
+        session.documents_touched.connect(self._look_again)
 
     def image(
         self, document: Document, edge: int, *, face: int | None = None, after: bool = False
@@ -89,6 +89,11 @@ class Thumbnails(QObject):
             while self.bytes_held > MOST_BYTES:
                 self.bytes_held -= self._images.popitem(last=False)[1].sizeInBytes()
         self.changed.emit()
+
+    def _look_again(self, touched: set[Document]) -> None:
+        for document in touched & self._absent.keys():
+            del self._absent[document]
+            self.needed.pop(document, None)
 
     def _unreadable(self, document: Document, error: RetouchError) -> None:
         self._session.note(document, problem=str(error))

@@ -80,7 +80,7 @@ class PhotoGrid(PhotoList):
         self.doubleClicked.connect(self._go_to)
         editor.review.changed.connect(self._follow_options)
         editor.view.changed.connect(self._repaint)
-        editor.session.document_changed.connect(self._regroup_soon)
+        editor.session.documents_touched.connect(self._regroup_soon)
 
     def cells_of(self, document: Document) -> list[Cell]:
         """A photo with no face is shown whole, since a face may have been missed."""

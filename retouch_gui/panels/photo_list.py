@@ -75,7 +75,7 @@ class PhotoList(QListView):
         session.selection_changed.connect(self._follow)
         for signal in (
             session.loading_changed,
-            session.document_changed,
+            session.documents_touched,
             editor.thumbnails.changed,
         ):
             signal.connect(self._repaint)

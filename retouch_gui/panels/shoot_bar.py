@@ -56,7 +56,7 @@ class ShootBar(QFrame):
                 row.addWidget(widget, int(widget is self.state))
         self._refreshing = QTimer(self, singleShot=True)  # once for a thousand changes
         self._refreshing.timeout.connect(self._refresh)
-        for signal in (editor.changed, session.document_changed):
+        for signal in (editor.changed, session.documents_touched):
             signal.connect(lambda: self._refreshing.start())
 
     def _star(self, number: int, actions: Sequence[QAction]) -> QToolButton:

@@ -47,14 +47,21 @@ def measure(data: Path) -> dict[str, float]:
         # The scenes import NumPy before the launcher could set its threads.
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
         environment["RETOUCH_DATA_DIR"] = str(folder / "data")
-        environment["RETOUCH_CACHE_DIR"] = str(folder / "cache")
         if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & environment.keys():
             environment["QT_QPA_PLATFORM"] = "offscreen"
         figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(7)]))}
-        for scene, photo in (("portrait", _deep_portrait), ("crowd", _crowd), ("shoot", _shoot)):
+        for scene, photo in (
+            ("portrait", _deep_portrait),
+            ("hasty", _deep_portrait),
+            ("crowd", _crowd),
+            ("shoot", _shoot),
+        ):
+            (own := folder / scene).mkdir()  # with no edits, and nothing found before
+            environment["RETOUCH_CACHE_DIR"] = str(own / "cache")
+            environment["RETOUCH_DATA_DIR"] = str(own / "data")
             command = [sys.executable, "-m", "tests.benchmarks.window_scenes", scene]
             output = subprocess.check_output(
-                [*command, photo(data, folder)], cwd=ROOT, env=environment
+                [*command, photo(data, own)], cwd=ROOT, env=environment
             )
             figures |= json.loads(output)
         return figures

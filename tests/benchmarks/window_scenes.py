@@ -72,17 +72,37 @@ def moving_about(user):
     return zoom, pan
 
 
+def pause(length):
+    end = time.monotonic() + length
+    wait_until(lambda: time.monotonic() > end)
+
+
+def click_retouch(user):
+    user.push(user.adjust.retouch.button)
+    preview = user.editor.preview
+    wait_until(lambda: preview.exact and preview.frame.patches)
+
+
+def hasty(user, photo):
+    def open_and_click():
+        user.editor.session.add([photo])
+        wait_until(lambda: user.editor.ready)
+        click_retouch(user)
+
+    return {"open_and_click_s": seconds(open_and_click)}
+
+
 def portrait(user, photo):
     user.editor.session.add([photo])
-    figures = {
-        "open_s": seconds(wait_until, lambda: user.editor.ready),
-        "find_marks_s": seconds(user.wait),
-        "retouch_s": seconds(user.retouch),
-    }
+    figures = {"open_s": seconds(wait_until, lambda: user.editor.ready)}
+    pause(2)
+    figures["retouch_s"] = seconds(click_retouch, user)
+    user.wait()
     adjust = user.adjust
     user.keys("F")
     for name, slider, low, high in (
         ("amount", adjust.retouch.amount, 20, 100),
+        ("even_skin", adjust.skin.sliders["even_skin"], 10, 100),
         ("melanin", adjust.colour.sliders["melanin"], -90, 90),
         ("age", adjust.age.slider, 3, 40),
     ):
@@ -127,7 +147,10 @@ def shoot(user, folder):
     figures["shoot_all_badges_s"] = seconds(wait_until, lambda: session.documents[-1].restored)
     user.wait()
     user.retouch()
-    user.keys("Ctrl+C", "Ctrl+A", "Ctrl+V", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+D", "L")
+    user.keys("Ctrl+C", "Ctrl+A")
+    figures["shoot_paste_on_all_s"] = seconds(user.keys, "Ctrl+V")
+    figures["shoot_all_saved_s"] = seconds(wait_until, lambda: not session.sidecars.unsaved, 600)
+    user.keys("Ctrl+D", "L")
     user.wait()
     assert all(document.edited for document in session.documents)
 
@@ -142,10 +165,7 @@ def shoot(user, folder):
     figures["shoot_prepared_step_ms"] = 1000 * max(steps)
     figures |= peak_memory("shoot_memory_after_stepping_mb")
 
-    user.keys("Ctrl+Z", "Ctrl+Alt+R")
-    wait_until(lambda: editor.retouch_all.running)
-    user.keys("Ctrl+R")
-    wait_until(lambda: not workers.render.busy)
+    editor.retouch_all.start(session.documents[5:])
     amount = user.adjust.retouch.amount
     figures["shoot_busy_amount_frame_ms"] = slider_ms(user, amount, 20, 100)
     user.keys("G")
@@ -161,6 +181,9 @@ def shoot(user, folder):
     return figures | peak_memory("shoot_memory_at_the_end_mb")
 
 
+SCENES = {scene.__name__: scene for scene in (portrait, hasty, crowd, shoot)}
+
+
 def play(scene, photo):
     window = next(each for each in QApplication.topLevelWidgets() if isinstance(each, QMainWindow))
     try:
@@ -168,9 +191,8 @@ def play(scene, photo):
         window.resize(*WINDOW)
         pump()  # the resize is the benchmark's own doing
         user, pulse = User(window), Pulse()
-        chosen = time.monotonic() + 1  # nobody picks a photo sooner
-        wait_until(lambda: time.monotonic() > chosen)
-        figures = {"portrait": portrait, "crowd": crowd, "shoot": shoot}[scene](user, photo)
+        pause(1)  # nobody picks a photo sooner
+        figures = SCENES[scene](user, photo)
         print(json.dumps({**figures, f"{scene}_longest_block_ms": pulse.longest_ms}))
         QApplication.exit(0)
     except Exception:

@@ -187,3 +187,11 @@ def test_a_filter_takes_hidden_photos_out_of_the_selection(launch, photos):
     assert paths_of(user.session.selected) == photos
     user.choose(user.workspace.shoot_bar.least, "★★★★★")
     assert paths_of(user.session.selected) == photos[:1]
+
+
+def test_the_first_click_on_retouch_finds_its_picture_ready(launch, portrait):
+    user = launch(portrait)
+    assert user.editor.preview.frame.is_empty
+    user.window.commands.retouching.retouch.trigger()
+    assert user.editor.preview.exact
+    assert user.editor.preview.frame.patches

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
-from engine.core.raster import dilate, distance_to, feather, shrink
+from engine.core.raster import blur, dilate, distance_to, feather, shrink, smoothstep
 from engine.detection.marks import Findings
 from engine.recipe import USUAL_SENSITIVITY, Stroke
 from engine.scene.site import Site
@@ -30,6 +30,8 @@ FROM_OPPONENT = np.linalg.inv(TO_OPPONENT).astype(np.float32)
 
 _MARK_MARGIN = 0.5  # mm
 _EDGE_FEATHER = 1.5
+_FRECKLE_FIELD = 7.0
+_FRECKLED = (0.012, 0.06)  # share of the skin under freckles, from a few to a field
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,13 @@ class Complexion:
     def room(self) -> Floats:
         """Millimetres from the edge of all bare skin, for broad changes to die away in."""
         return shrink(distance_to(~bare_skin(self.site)), HALF) / np.float32(self.mm * HALF)
+
+    @cached_property
+    def freckled(self) -> Floats:
+        """1 in a field of freckles. Between those that were found lie fainter ones."""
+        freckles = self.findings.of_kind("freckle").take(self.findings.labels)
+        field = blur(shrink(freckles.astype(np.float32), HALF), _FRECKLE_FIELD * self.mm)
+        return smoothstep(field, *_FRECKLED)
 
     @cached_property
     def shaven(self) -> Floats:

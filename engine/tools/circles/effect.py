@@ -31,6 +31,7 @@ _SURROUNDS = (  # the cheek, the side of the nose, and the cheekbone
 # In millimetres.
 _LID = (1.5, 5.5)  # from the lashes: the lid's own roll and its make-up, then the hollow
 _DETAIL = 1.0  # finer lines and pores stay
+_FRECKLE = 4.0  # and among freckles, all that is finer than this
 _EDGE = 2.6
 _CHEEK_REACH = 5.0
 _LEAST_CHEEK = 20.0  # mm²
@@ -87,6 +88,7 @@ def _under_eye(skin: Complexion, box: Box, eye: Points, hollow: Points, cheek: P
     area *= smoothstep(skin.room[box.slices], 0, 3)
     say = np.maximum(clear, np.float32(_MARKS_SAY) * (skin.room[box.slices] > 0.5))
     smooth = masked_blur(colours, say, _DETAIL * mm)
+    smooth += times(masked_blur(colours, say, _FRECKLE * mm) - smooth, skin.freckled[box.slices])
     excess = smooth - _cheek_colours(smooth, on_cheek, mm)
     shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
     # A deep shadow is eased all over alike. Cut to one depth, its core would stand out as a line.

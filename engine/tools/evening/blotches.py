@@ -10,26 +10,28 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats
-from engine.core.raster import blur, masked_blur, mix, shrink, smoothstep, times
+from engine.core.raster import blur, masked_blur, mix, shrink, times
+from engine.detection.flaws import flaws_of
+from engine.recipe import USUAL_SENSITIVITY
 from engine.tools.complexion import FROM_OPPONENT, Complexion
 from engine.tools.coverage import HALF
+from engine.tools.healing.field import crowding
 
 _SIGMAS = (0.3, 0.9, 2.2, 5.5)  # mm; a band lies between each and the next
-_LIGHT_TAKEN = (1.0, 0.9, 0.2)  # by band; the broadest is partly form
-_COLOUR_TAKEN = (1.0, 1.0, 0.9)
+_LIGHT_TAKEN = (1.0, 0.9, 0.45)  # by band; the broadest is partly form
+_COLOUR_TAKEN = (1.0, 0.9, 0.8)
+_SPECKS_TAKEN = 0.7  # of spots too faint to count as marks; the bands take the rest
 _WEAK_LIGHT, _WEAK_COLOUR = 1.8, 2.2  # ΔE of a band at which half of it is left alone
 _NEIGHBOURHOOD = 1.3  # of a band's sigma, over which its contrast is measured
-_FRECKLE_FIELD = 5.0  # mm
-_FRECKLED = (0.005, 0.04)  # share of the skin under freckles, from a few to a field
 
 
-def evening(skin: Complexion) -> Density:
-    """Return the change that takes every weak blotch out."""
+def evening(skin: Complexion) -> tuple[Density, Density]:
+    """Return the changes that take out the fine blotches, and the broad ones."""
     clear, mm = skin.clear, skin.mm
     levels = [masked_blur(skin.colours, clear, sigma * mm) for sigma in _SIGMAS]
     # The eye sees less of the same contrast on darker skin: this is the slope of CIE lightness.
     visible = np.maximum(np.exp(levels[-1][..., 0] / np.float32(-3)) * np.float32(116 / 3), 14)
-    blotches = np.zeros_like(skin.colours)
+    blotches = []
     for (fine, coarse), sigma, light_taken, colour_taken in zip(
         pairwise(levels), _SIGMAS[1:], _LIGHT_TAKEN, _COLOUR_TAKEN, strict=True
     ):
@@ -38,17 +40,23 @@ def evening(skin: Complexion) -> Density:
         of_light = mix(power, (1, 0.2, 0.2)) / np.float32(_WEAK_LIGHT**2)
         of_colour = mix(power, (0.25, 1, 1)) / np.float32(_WEAK_COLOUR**2)
         light, colour = light_taken * _weak(of_light), colour_taken * _weak(of_colour)
-        blotches += band * cv2.merge([light, colour, colour])
-    share = skin.inside * blur(clear, _SIGMAS[0] * mm) * skin.shaven * _unfreckled(skin)
-    return cv2.transform(times(blotches, share), -FROM_OPPONENT)
+        blotches.append(cv2.transform(band * cv2.merge([light, colour, colour]), FROM_OPPONENT))
+    share = (
+        skin.inside
+        * blur(clear, _SIGMAS[0] * mm)
+        * skin.shaven
+        * (1 - skin.freckled)
+        * _uncrowded(skin)
+    )
+    specks = times(shrink(flaws_of(skin.site).spot_depth, HALF), clear * np.float32(_SPECKS_TAKEN))
+    return times(blotches[0] + specks, -share), times(blotches[1] + blotches[2], -share)
 
 
 def _weak(power: Floats) -> Floats:
     return 1 / (1 + power * power)
 
 
-def _unfreckled(skin: Complexion) -> Floats:
-    """Between the freckles that were found lie fainter ones, so the whole field is left."""
-    freckles = skin.findings.of_kind("freckle").take(skin.findings.labels)
-    field = blur(shrink(freckles.astype(np.float32), HALF), _FRECKLE_FIELD * skin.mm)
-    return smoothstep(field, *reversed(_FRECKLED))
+def _uncrowded(skin: Complexion) -> Floats | float:
+    """Healing evens dense acne as a field. Done twice, it would turn the field inside out."""
+    crowded = crowding(skin.findings, skin.findings.faintness <= USUAL_SENSITIVITY)
+    return 1.0 if crowded is None else 1 - shrink(crowded, HALF)

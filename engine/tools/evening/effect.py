@@ -14,6 +14,10 @@ def effects(task: Task) -> Iterator[Effect]:
     # What is uneven in a small child's skin is its bloom, and any evening makes a doll of it.
     weight = task.scaled(task.look.even_skin)
     if weight and (weight := weight * (1 - childlikeness(task.face_site))):
-        site, skin = task.site, complexion_of(task)
-        change = site.cache.get("evening", skin, lambda: Sheet(site, evening(skin), HALF))
-        yield from wash(change, weight, skin_coverage(task))
+        site, skin, coverage = task.site, complexion_of(task), skin_coverage(task)
+        fine, broad = site.cache.get(
+            "evening", skin, lambda: [Sheet(site, change, HALF) for change in evening(skin)]
+        )
+        # As a retoucher works: fine blotches first. The broad ones are what looks airbrushed.
+        yield from wash(fine, weight * (2 - weight), coverage)
+        yield from wash(broad, weight**1.6, coverage)

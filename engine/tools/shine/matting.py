@@ -20,6 +20,7 @@ _CLIPPED = (0.12, 0.03)  # darkness from which pores are failing, to where they 
 _DEEPEST_PORE = 0.07
 
 _LIGHT_TAKEN, _COLOUR_RETURNED, _SPARKLE_TAKEN = 0.8, 0.95, 0.45
+_FRECKLES_SPARED = 0.75
 _COLOUR_LEAD = 1.5
 
 # In millimetres.
@@ -45,6 +46,9 @@ def matt(skin: Complexion) -> Matt:
     # Cut off at a brow or the hair, a strong change would leave a bright rim.
     room = smoothstep(blur(skin.room, skin.mm), *_TAPER) * (skin.room > 0.3)
     taken = _DEEPEST * np.tanh(wanted / _DEEPEST) * room * skin.shaven
+    taken *= (
+        1 - _FRECKLES_SPARED * skin.freckled
+    )  # the skin between freckles is pale and bright too
 
     # White light pales skin fastest at the top of a highlight, so there colour returns first.
     returned = _COLOUR_RETURNED * (1 - np.exp(-_COLOUR_LEAD * taken))

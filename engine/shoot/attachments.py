@@ -32,7 +32,8 @@ def found_from(recipe: Recipe, folder: Path, former_folder: str | None) -> Recip
         if (whole := PureWindowsPath(path)).root:  # as version 1 stored it, on any system
             tails = [Path(*whole.parts[start:]) for start in range(1, len(whole.parts))]
             places += [near / tail for tail in tails for near in (folder, folder.parent)]
-        return os.path.normpath(next(filter(os.path.exists, places), places[0]))
+        names = [os.path.normpath(place) for place in places]
+        return next(filter(os.path.exists, names), names[0])
 
     return _with_paths(recipe, found)
 

@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -62,12 +63,12 @@ class Planner:
         earlier = {path: self._earlier(path, own[path], wanted[path]) for path in own}
         # With --overwrite, a renamed photo leaves its old file to whichever has that name now.
         vacated = {
-            file
+            file: path
             for path, files in own.items()
             for file, export in files
             if earlier[path] is None and self._is_like(file, export, wanted[path])
         }
-        taken = self._promised | {_key(file) for file in self._exports.keys() - vacated}
+        taken = self._promised | {_key(file) for file in self._exports if file not in vacated}
         reserved = set(map(_key, wanted.values()))
 
         steps: dict[Path, Step] = {}
@@ -88,6 +89,11 @@ class Planner:
             if step.target:
                 taken.add(_key(step.target))
                 self._promised.add(_key(step.target))
+        for file, path in vacated.items():
+            step = steps[path]
+            if isinstance(step, Output) and _key(file) not in taken:
+                notice = f"Its export under its former name is still there, as {file}."
+                steps[path] = replace(step, notices=(*step.notices, notice))
         return steps
 
     def _to_file(self, source: Source, recipe: Recipe) -> Step:

@@ -1,5 +1,6 @@
 """Retouching and exporting many photos, each by itself, so that a bad one stops no other."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -33,6 +34,8 @@ def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouc
         if file_state(job.source) != state:
             raise RetouchError("Another program wrote to it meanwhile. Export it again.")
         stamp = stamping.result()
+        if all(output.options.format_for(output.target) != "psd" for output in job.outputs):
+            result = dataclasses.replace(result, steps=tuple)  # frees the renderer's caches
     except Cancelled:
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
@@ -134,7 +137,9 @@ def _write(
     mark = making.mark if options.content == "photo" and options.metadata != "none" else None
     is_broken_link = target.is_symlink() and not target.exists()
     options = replace(options, overwrite=replacing or (options.overwrite and is_broken_link))
-    notices = export(photo, result.pixels, target, options, progress, mark=mark)
+    notices = export(
+        photo, result.pixels, target, options, progress, mark=mark, steps=result.steps()
+    )
     try:
         places = str(real_path(target)), FileStamp.of(target), str(in_real_folder(source))
         note_export(Export(making, *places, stamp.written, digest_of(result.own_recipe)), replaced)

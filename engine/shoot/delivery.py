@@ -81,7 +81,9 @@ def _own_exports(sources: list[Source], destinations: Sequence[Destination]) -> 
     outcomes = []
     for path, export in found.items():
         in_series = (real_path(path.parent), export.making.pattern) in series
-        if path in made_from or (in_series and len(sources) > len(found)):
+        # A folder of exports that is sent to itself under the same names is a mistake to refuse.
+        is_rerun = len(sources) > len(found) or export.making.pattern != digest_of("{name}")
+        if path in made_from or (in_series and is_rerun):
             of = made_from.get(path, "another photo")
             message = f"{path} was passed over: it is an export of {of}."
             outcomes.append(Outcome(path, "skipped", message, reason="no source"))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
@@ -59,6 +60,7 @@ class Retouched:
     own_recipe: Recipe | None  # the photo's edits, before any fallback or flags
     notices: tuple[str, ...]
     faceless: bool = False  # and so unchanged
+    steps: Callable[[], Iterable[tuple[str, Pixels]]] = tuple  # renders a PSD's layers
 
 
 Retoucher = Callable[[Path, Edit, Progress], Retouched]
@@ -90,7 +92,9 @@ def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progres
         if edit.no_face != "keep":
             raise
         return Retouched(photo, photo.pixels, recipe, saved.recipe, tuple(notices), faceless=True)
-    return Retouched(photo, pixels, recipe, saved.recipe, (*notices, *renderer.notices(recipe)))
+    notices += renderer.notices(recipe)
+    steps = partial(renderer.steps, recipe)
+    return Retouched(photo, pixels, recipe, saved.recipe, tuple(notices), steps=steps)
 
 
 def _checked(edit: Edit, saved: SavedEdits, recipe: Recipe, photo: Photo) -> list[str]:

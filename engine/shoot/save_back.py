@@ -76,7 +76,7 @@ def _save_back(job: Job, progress: Progress, retoucher: Retoucher, flatten: bool
         return Outcome(path, "skipped", f"{path} was skipped. {saved.spent}", reason="there")
     if not flatten and would_flatten(path):
         raise RetouchError(f"{FLATTENING} Allow that with --flatten.")
-    result = retoucher(path, job.edit, part(progress, 0, 0.7))
+    result = replace(retoucher(path, job.edit, part(progress, 0, 0.7)), steps=tuple)
     if reason := why_not_written_back(result.photo):
         raise RetouchError(reason)
     earlier = kept_of(path)

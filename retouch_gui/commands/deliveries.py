@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -25,6 +25,7 @@ from retouch_gui.notices import Remedy
 from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
+    from engine.core.arrays import Pixels
     from engine.shoot import jobs
     from engine.shoot.retouching import Edit, Retouched
 
@@ -148,4 +149,11 @@ def _retouch_open(opened: OpenPhoto, source: Path, edit: Edit, progress: Progres
     if file_state(source) != opened.state or not (edit.recipe and opened.suits(edit.recipe)):
         return retouch(source, edit, progress)
     with opened.renderer() as renderer:
-        return retouch_with(renderer, source, edit, progress)
+        result = retouch_with(renderer, source, edit, progress)
+
+    def steps() -> Iterator[tuple[str, Pixels]]:
+        with opened.renderer():
+            rendered = list(result.steps())
+        yield from rendered
+
+    return replace(result, steps=steps)

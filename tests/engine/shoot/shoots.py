@@ -9,6 +9,8 @@ from PIL import Image
 from engine.cli import main
 from engine.core.progress import silent
 
+FIXTURES = Path(__file__).parent / "fixtures"
+
 
 def picture(seed):
     coarse = np.random.default_rng(seed).integers(0, 256, (6, 8, 3), np.uint8)

@@ -14,11 +14,10 @@ from engine.shoot.export_presets import load_export_preset
 from engine.shoot.kept import open_photo
 from engine.shoot.sidecar import save_sidecar
 from engine.shoot.status import photo_status
-from tests.engine.shoot.shoots import apply, convert, delivered, picture, shoot
+from tests.engine.shoot.shoots import FIXTURES, apply, convert, delivered, picture, shoot
 
 pytestmark = pytest.mark.usefixtures("here")
 NUMBERED = ["--name", "client-{number}"]
-FIXTURES = Path(__file__).parent / "fixtures"
 
 
 @pytest.fixture

@@ -14,10 +14,9 @@ from engine.shoot.merging import merged
 from engine.shoot.rating import Rating
 from engine.shoot.sidecar import load_sidecar, merge_into_sidecar, save_rating, save_sidecar
 from engine.shoot.status import photo_status
-from tests.engine.shoot.shoots import picture, shoot
+from tests.engine.shoot.shoots import FIXTURES, picture, shoot
 
 pytestmark = pytest.mark.usefixtures("here")
-FIXTURES = Path(__file__).parent / "fixtures"
 OLDER, YOUNGER = Recipe(look=Look(age=10)), Recipe(look=Look(age=-10))
 
 

@@ -16,7 +16,7 @@ def test_version_1_reads_and_writes(tmp_path):
     recipe = content.recipe
     assert [(r.id, r.mode) for r in recipe.regions] == [(0, "include"), (3, "protect")]
     assert (recipe.regions[0].name, recipe.regions[0].points[1]) == ("Front ridé", (40.5, 6))
-    own = Look(shine=-0.5, age=10, current_age=44, age_seed=2)
+    own = Look(shine=-0.5, age=10, current_age=44, age_seed=2, grey=0.0)
     assert recipe.look_of(Person((0, 0), 1, number=1)) == own
     assert Path(recipe.library) == FIXTURES / "studio.facelib"
     write_recipe_file(tmp_path / "a.json", recipe, content.photo)

@@ -115,9 +115,7 @@ class RoundTripCommands(CommandGroup):
             path = outcomes[0].source
             lines, details = lines + [each.replace(str(path), path.name) for each in details], []
         elif len(saved) < len(outcomes):
-            lines.append(
-                f"{len(outcomes) - len(saved) - failed} stay as they are, {failed} failed."
-            )
+            lines.append(f"{len(outcomes) - len(saved) - failed} left unchanged, {failed} failed.")
         self.editor.notices.post(
             "\n".join(lines),
             "error" if failed else "warning" if details or len(lines) > len(saved[:1]) else "news",

@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 from psd_tools import PSDImage
+from PySide6.QtCore import Qt
 
 from engine.photo.reading import read_photo
 from engine.recipe import Shine
+from engine.shoot.sidecar import load_sidecar
+from tests.engine.shoot.shoots import in_this_process
 from tests.gui import pictures
+from tests.gui.answers import answer
 from tests.gui.pictures import LINED, line_depth
 from tests.gui.user import wait_until
 
@@ -13,6 +17,22 @@ from tests.gui.user import wait_until
 @pytest.fixture
 def out(tmp_path):
     return tmp_path / "out"
+
+
+@pytest.fixture
+def quick_batches(monkeypatch):
+    monkeypatch.setattr("engine.shoot.batch.run_in_processes", in_this_process)
+
+
+@pytest.fixture
+def long_batch(launch, tmp_path, out):
+    skin = pictures.write(tmp_path / "0.png", pictures.lined_skin()).read_bytes()
+    for number in range(1, 60):
+        (tmp_path / f"{number}.png").write_bytes(skin)
+    user = launch(tmp_path)
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    user.confirm()
+    return user
 
 
 def begin(user, folder, keys="Ctrl+E"):
@@ -137,13 +157,8 @@ def test_a_batch_uses_each_photos_edits_and_names_what_failed(launch, photos, ou
     assert "skin-1.png" in notice.details[0]
 
 
-def test_a_batch_shows_progress_and_can_be_cancelled(launch, tmp_path, out):
-    skin = pictures.write(tmp_path / "0.png", pictures.lined_skin()).read_bytes()
-    for number in range(1, 60):
-        (tmp_path / f"{number}.png").write_bytes(skin)
-    user = launch(tmp_path)
-    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
-    user.confirm()
+def test_a_batch_shows_progress_and_can_be_cancelled(long_batch, out):
+    user = long_batch
     activity = user.window.status.tasks
     wait_until(lambda: activity.isVisible() and activity.bar.value() > 0 and any(out.glob("*.png")))
     user.push(activity.cancel)
@@ -151,3 +166,122 @@ def test_a_batch_shows_progress_and_can_be_cancelled(launch, tmp_path, out):
     written = list(out.iterdir())
     assert 0 < len(written) < 60
     assert all(pictures.read(path).shape == (480, 640, 3) for path in written)
+    assert "was cancelled" in user.notices
+
+
+def test_quitting_asks_before_it_stops_a_batch(long_batch):
+    long_batch.keys("Ctrl+Q")
+    assert "Exporting 60 photos has not finished" in long_batch.dialog.text()
+    long_batch.confirm()
+    assert long_batch.window.isVisible()
+    assert long_batch.editor.workers.tasks.title
+    long_batch.keys("Ctrl+Q")
+    answer(long_batch, "Quit Now")
+    assert long_batch.window.isHidden()
+
+
+def test_quitting_can_wait_for_the_batch(launch, photos, out, quick_batches):
+    user = launch(*photos)
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    dialog = user.dialog
+    dialog.accept()  # with no event between, so that the batch is still running
+    user.window.close()
+    answer(user, "Quit When Done")
+    wait_until(user.window.isHidden)
+    assert len(list(out.iterdir())) == 3
+
+
+@pytest.mark.parametrize("undoing", ["Ctrl+Shift+Backspace", "untick"])
+def test_export_all_leaves_a_photo_that_was_reset_and_delivers_the_faceless(
+    launch, portrait, photos, face_pixels, out, quick_batches, undoing
+):
+    user = launch(portrait, photos[0])
+    user.retouch()
+    if undoing == "untick":
+        for group in ("marks", "skin", "eyes"):
+            user.editor.commit(user.recipe.switched(group, on=False), "Off")
+    else:
+        user.keys(undoing)
+    user.wait()
+    user = launch(photos[0], portrait)
+    assert begin(user, out, "Ctrl+Shift+E").unedited.value == "retouch"
+    finish(user)
+    assert np.array_equal(pictures.read(out / "portrait.png"), face_pixels)
+    assert np.array_equal(pictures.read(out / "skin-0.png"), pictures.lined_skin(0))
+    assert "Exported 2 photos. 1 with no face delivered unchanged." in user.notices
+
+
+def test_a_changed_picture_waits_until_its_regions_are_confirmed(
+    retouched, launch, photos, out, quick_batches
+):
+    pictures.write(photos[0], pictures.lined_skin()[40:, 40:].copy())
+    user = launch(photos[1], photos[0])
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    finish(user)
+    assert "picture has changed" in user.window.notice_board.cards["batch"].notice.details[0]
+    assert not (out / "skin-0.png").exists()
+    user.keys("Ctrl+Right")
+    user.wait()
+    user.push_named("They fit")
+    user.wait()
+    assert not load_sidecar(photos[0], read_photo(photos[0])).photo_changed
+
+
+def test_a_photo_that_is_saved_anew_while_open_exports_its_new_pixels(user, photos, out):
+    begin(user, out)
+    pictures.write(photos[0], pictures.lined_skin(7))
+    finish(user)
+    assert np.array_equal(pictures.read(out / "skin-0.png"), pictures.lined_skin(7))
+
+
+def test_the_selection_goes_out_in_two_presets_and_then_only_what_changed(
+    launch, photos, out, quick_batches
+):
+    user = launch(*photos)
+    user.pick_photo(2, Qt.KeyboardModifier.ControlModifier)
+    user.wait()
+    dialog = begin(user, out)
+    user.choose(dialog.unedited, "Export as")
+    for name in ("Web", "Print"):
+        dialog.presets.boxes[name].click()
+    assert not dialog.format.isVisible()
+    finish(user)
+    files = sorted(path.relative_to(out).as_posix() for path in out.glob("*/*"))
+    assert files == ["Print/skin-0.tif", "Print/skin-2.tif", "Web/skin-0.jpg", "Web/skin-2.jpg"]
+    assert [d.delivery for d in user.editor.session.documents] == ["exported", None, "exported"]
+
+    user.draw(LINED)
+    user.wait()
+    dialog = begin(user, out)
+    user.choose(dialog.unedited, "Export as")
+    dialog.only_changed.click()
+    finish(user)
+    assert "Exported 2 files. 2 up to date." in user.notices
+
+
+def test_rejected_photos_are_left_out_and_named(launch, photos, out, quick_batches):
+    user = launch(*photos)
+    user.keys("X")
+    user.choose(begin(user, out, "Ctrl+Shift+E").unedited, "Export as")
+    finish(user)
+    assert sorted(path.name for path in out.iterdir()) == ["skin-1.png", "skin-2.png"]
+    assert "skin-0.png was left out" in user.window.notice_board.cards["batch"].notice.details[0]
+
+
+@pytest.mark.parametrize(("label", "suffix"), [("AVIF", "avif"), ("JPEG XL", "jxl")])
+def test_a_saved_preset_brings_back_its_format_and_watermark(user, out, label, suffix):
+    dialog = begin(user, out)
+    user.choose(dialog.format, label)
+    user.choose(dialog.watermark, "Text")
+    user.type("<b>Proof & co", dialog.watermark_text)
+    dialog.presets.save.click()
+    user.type("R&D", user.dialog.focusWidget())
+    user.confirm()
+    dialog.presets.boxes["R&D"].click()
+    user.choose(dialog.watermark, "None")
+    dialog.presets.boxes["R&D"].click()
+    finish(user)
+    photo = read_photo(out / f"skin-0.{suffix}")
+    difference = np.abs(photo.pixels.astype(int) - pictures.lined_skin())
+    assert photo.format == suffix
+    assert difference[400:, 480:].max() > 30 > difference[:200].max()

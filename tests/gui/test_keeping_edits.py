@@ -7,9 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
-from engine.recipe import UNTOUCHED
-from engine.shoot.sidecar import load_sidecar
+from engine.recipe import UNTOUCHED, Stroke
+from engine.shoot.sidecar import load_sidecar, save_sidecar
 from engine.shoot.sidecar_places import SUFFIX
 from retouch_gui.preferences import Preferences
 from tests.gui import pictures
@@ -96,7 +97,8 @@ def test_edits_survive_the_end_of_the_process_mid_edit(launch, photos, tmp_path,
 def test_a_damaged_or_newer_sidecar_is_reported_and_kept(launch, photos, content):
     sidecar_of(photos[0]).write_text(content)
     user = launch(photos[0])
-    assert SUFFIX in user.notices
+    assert user.notices.count(SUFFIX) == 1
+    assert "is damaged" in user.notices or "newer Retouch" in user.notices
     user.draw(LINED)
     assert len(launch(photos[0]).recipe.regions) == 1
     assert sidecar_of(photos[0]).read_text() == content
@@ -107,6 +109,24 @@ def test_a_changed_photo_is_noticed(drawn, launch, photos):
     user = launch(photos[0])
     assert "has changed since it was edited" in user.notices
     assert len(user.recipe.regions) == 1
+
+
+def test_edits_from_another_window_are_kept_and_taken_in(drawn, photos):
+    theirs = Stroke("heal", ((20, 20),), 4)
+    save_sidecar(photos[0], replace(drawn.recipe, strokes=(theirs,)))
+    drawn.retouch()
+    assert (drawn.recipe.strokes, drawn.recipe.healing.enabled) == ((theirs,), True)
+    assert load_sidecar(photos[0]).recipe == drawn.recipe
+
+    save_sidecar(photos[0], later := replace(drawn.recipe, strokes=()))
+    drawn.editor.look_for_changes()
+    drawn.wait()
+    assert drawn.recipe == later
+
+
+def test_a_renamed_photo_opens_with_its_edits(retouched, launch, photos):
+    recipe = retouched.recipe
+    assert launch(photos[0].rename(photos[0].with_name("best.png"))).recipe == recipe
 
 
 def test_a_save_that_fails_is_reported(user, photos, monkeypatch):

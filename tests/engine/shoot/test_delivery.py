@@ -71,16 +71,19 @@ def test_exports_of_the_first_release_are_told_by_their_looks(dated):
 def test_a_move_delivers_nothing_twice(move, another_computer, capsys):
     shoot("in/a.jpg", 1, dated=False), shoot("in/b.jpg", 2, dated=False)
     assert convert("in", "-o", "out") == 0
-    source, output = {"shoot": "new", "copy": "new"}.get(move, "in"), "out"
-    if move == "exports":
-        output = Path("out").rename("sent")
-    {
-        "photo": lambda: os.rename("in/a.jpg", "in/z.jpg"),
-        "shoot": lambda: os.rename("in", "new"),
+    source, output = (
+        {"shoot": "new", "copy": "new"}.get(move, "in"),
+        "sent" if move == "exports" else "out",
+    )
+    moves = {
+        "photo": lambda: Path("in/a.jpg").rename("in/z.jpg"),
+        "shoot": lambda: Path("in").rename("new"),
         "copy": lambda: shutil.copytree("in", "new", copy_function=shutil.copy),
-        "export": lambda: os.rename("out/a.jpg", "out/best.jpg"),
+        "export": lambda: Path("out/a.jpg").rename("out/best.jpg"),
         "computer": another_computer,
-    }.get(move, str)()
+        "exports": lambda: Path("out").rename("sent"),
+    }
+    moves[move]()
     before = written(output)
     assert convert(source, "-o", output, "--update") == 0
     assert written(output) == before

@@ -51,7 +51,7 @@ def test_edits_follow_a_renamed_photo_and_its_next_save_takes_them_along(name):
 def test_photos_that_swap_names_keep_their_own_edits(monkeypatch):
     edited("in/1.jpg", 1, OLDER), edited("in/2.jpg", 2, YOUNGER)
     for old, new in ("1x", "21", "x2"):
-        os.rename(f"in/{old}.jpg", f"in/{new}.jpg")
+        Path(f"in/{old}.jpg").rename(f"in/{new}.jpg")
     shutil.copytree("in", "sent")
     monkeypatch.setenv("RETOUCH_DATA_DIR", "another computer")
     save_sidecar(Path("sent/1.jpg"), UNTOUCHED)
@@ -77,7 +77,7 @@ def test_a_photo_that_was_renamed_and_captioned_is_found_by_its_picture():
 
 def test_edits_apply_through_links():
     edited("in/a.jpg", 1, OLDER)
-    os.symlink("in/a.jpg", "soft.jpg"), os.link("in/a.jpg", "hard.jpg")
+    Path("soft.jpg").symlink_to("in/a.jpg"), os.link("in/a.jpg", "hard.jpg")
     assert edits_of("soft.jpg") == edits_of("hard.jpg") == OLDER
     save_sidecar(Path("soft.jpg"), YOUNGER)
     assert edits_of("in/a.jpg") == YOUNGER

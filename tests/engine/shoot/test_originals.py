@@ -1,6 +1,5 @@
 """No flag replaces a file that may be an original."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -43,7 +42,7 @@ def test_a_picture_among_the_sources_is_safe(capsys, output):
 
 def test_the_folder_that_a_link_points_into_is_a_source_folder(capsys):
     shoot("card/a.png", 1), shoot("card/a.jpg", 2)
-    os.symlink("card/a.png", "a.png")
+    Path("a.png").symlink_to("card/a.png")
     assert refused(capsys, "card/a.jpg", "a.png", "-o", "card", "--format", "jpeg")
 
 

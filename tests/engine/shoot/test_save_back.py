@@ -1,7 +1,6 @@
 """The round trip: the one time that an original is replaced."""
 
 import errno
-import os
 import shutil
 from pathlib import Path
 
@@ -64,7 +63,10 @@ def test_the_same_file_comes_back_with_its_depth_profile_and_metadata(original, 
     with tifffile.TiffFile(PHOTO) as file:
         assert (file.pages[0].dtype, file.pages[0].iccprofile) == (np.uint16, PROFILE)
     assert (artist(), PHOTO.stat().st_mode & 0o777) == ("Studio", 0o640)
-    assert sorted(os.listdir()) == [PHOTO.name, f"{PHOTO.name}.retouch.json"]
+    assert sorted(path.name for path in Path().iterdir()) == [
+        PHOTO.name,
+        f"{PHOTO.name}.retouch.json",
+    ]
     assert photo_status(PHOTO).exported == "current"
     assert apply(PHOTO, "-o", "export.tif") == 0
     assert np.array_equal(pixels("export.tif"), pixels())

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.photo.facts import read_metadata
@@ -40,7 +40,7 @@ def claims(
         unclaimed[export.source, export.making.digest].append((file, export))
     related: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
-        for key in (source.fingerprint, source.path.name, source.path.stem):
+        for key in (source.place, source.fingerprint, source.path.name, source.path.stem):
             related[key].append(source)
     claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
 
@@ -63,12 +63,11 @@ def claims(
             return True
         return not claimed[source.path] and checksum_of(source.pixels) == export.making.checksum
 
-    tests: list[Callable[[Source, Export], bool]] = [is_in_place, is_moved_or_copied, is_renamed]
-    for test in (*tests, is_rewritten):
+    for test in (is_in_place, is_moved_or_copied, is_renamed, is_rewritten):
         for key, files in list(unclaimed.items()):
-            export = files[0][1]
-            by_name = _name_of_source(export) or files[0][0].stem
-            candidates = related[by_name if test is is_rewritten else export.making.fingerprint]
+            file, export = files[0]
+            clues = {is_in_place: export.source, is_renamed: export.making.fingerprint}
+            candidates = related[clues.get(test, _name_of_source(export) or file.stem) or ""]
             # Among equal files, one that has no export yet goes first.
             candidates = sorted(candidates, key=lambda source: bool(claimed[source.path]))
             if owner := next((source for source in candidates if test(source, export)), None):

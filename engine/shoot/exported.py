@@ -6,6 +6,7 @@ mark in the export's XMP says the same to another computer, though without proof
 
 from __future__ import annotations
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -29,6 +30,7 @@ from engine.storage.records import Records
 if TYPE_CHECKING:
     from engine.photo.metadata import Metadata
 
+_MOST = 16  # records to try among those of equal files
 _MODEL, _TAKEN, _SUBSECOND, _SERIAL = 272, 36867, 37521, 42033
 
 
@@ -80,7 +82,9 @@ def note_export(export: Export, replaced: Export | None) -> None:
     if replaced and replaced.file and replaced.target == export.target:
         _EXPORTS.remove(f"{replaced.file.digest} {replaced.target}")
     name = f"{export.file.digest} {export.target}"
-    _EXPORTS.put(name, export, [export.file.fingerprint, making.mark, *sources])
+    _EXPORTS.put(
+        name, export, [Path(export.target), export.file.fingerprint, making.mark, *sources]
+    )
 
 
 def note_written(path: Path) -> None:
@@ -94,8 +98,8 @@ def export_at(path: Path) -> Export | None:
     from engine.photo.facts import read_mark
 
     here = str(real_path(path))
-    same = _EXPORTS.find(fingerprint_if_any(path) or "")
-    for export in sorted(same, key=lambda export: export.target != here):
+    same = _EXPORTS.find(fingerprint_if_any(path) or "", most=_MOST)
+    for export in (*_EXPORTS.find(here), *same) if same else ():
         # A conversion can give the very bytes of its source, which is no export for that.
         distinct = export.file and export.file.digest != export.making.digest
         if export.file and (distinct or export.target == here) and export.file.fits(path):
@@ -104,7 +108,7 @@ def export_at(path: Path) -> Export | None:
         making = msgspec.json.decode(read_mark(path) or "", type=Making)
     except msgspec.DecodeError:
         return None
-    known = _EXPORTS.find(making.mark)
+    known = _EXPORTS.find(making.mark, most=1)
     return replace(known[0], altered=True) if known else Export(making, here)
 
 
@@ -120,10 +124,11 @@ def exports_from(path: Path) -> list[Export]:
     return _EXPORTS.find(f"from {in_real_folder(path)}")
 
 
-def exports_of_content(pixels: Path) -> list[Export]:
-    """Return what was made from a file of this content, wherever it lay, the latest first."""
-    same = _EXPORTS.find(f"from {fingerprint_if_any(pixels)}")
-    return [export for export in same if export.source_stamp.fits(pixels)]
+def exports_before_move(pixels: Path) -> list[Export]:
+    """Return what was made from this file while it lay elsewhere, the latest first."""
+    same = _EXPORTS.find(f"from {fingerprint_if_any(pixels)}", most=_MOST)
+    left = [export for export in same if not os.path.lexists(export.source or "")]
+    return [export for export in left if export.source_stamp.fits(pixels)]
 
 
 def settings_digest(source: Path, options: ExportOptions) -> str:

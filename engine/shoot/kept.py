@@ -80,11 +80,12 @@ def kept_of(path: Path) -> Kept | None:
     if not kept_folder().is_dir():
         return None
     real = real_path(path)
-    same = _KEPT.find(fingerprint_if_any(path) or "")
-    same.sort(key=lambda kept: kept.photo != str(real))
+    namesakes = _KEPT.find(f"named {real.name}")
+    same = [kept for kept in namesakes if kept.photo == str(real)]
+    same += _KEPT.find(fingerprint_if_any(path) or "", most=16)
     if found := next((k for k in same if k.copy.is_file() and k.result.fits(path)), None):
         return found
-    return _rewritten(path, _KEPT.find(f"named {real.name}"), lambda: checksum_of(path))
+    return _rewritten(path, namesakes, lambda: checksum_of(path))
 
 
 def pixels_file(path: Path) -> Path:

@@ -16,7 +16,7 @@ from engine.recipe import Recipe
 from engine.shoot.kept import open_photo
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import PhotoStamp
-from engine.shoot.sidecar import SavedEdits, load_sidecar, shows
+from engine.shoot.sidecar import SavedEdits, load_sidecar, on_todays_raw, shows, stamp_of
 from engine.tools import is_idle
 from engine.tools.looks import NATURAL
 
@@ -83,6 +83,8 @@ def retouch(source: Path, edit: Edit, progress: Progress) -> Retouched:
 def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progress) -> Retouched:
     """Retouch a photo that is open already, and developed as its recipe says."""
     photo = renderer.photo
+    if edit.recipe and (moved := on_todays_raw(edit.recipe, edit.made_for, photo)):
+        edit = replace(edit, recipe=moved, made_for=stamp_of(photo))
     saved = load_sidecar(source, photo)
     recipe = edit.applied_to(saved)
     notices = _checked(edit, saved, recipe, photo)

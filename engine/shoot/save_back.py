@@ -12,6 +12,7 @@ from pathlib import Path
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Cancelled, Progress, part, silent
+from engine.photo.export_options import FORMATS
 from engine.shoot.batch import outcome_of
 from engine.shoot.jobs import Job, Outcome
 from engine.shoot.kept import (
@@ -29,11 +30,22 @@ from engine.shoot.sidecar import keeping_sidecar, load_sidecar, note_saved_back,
 from engine.shoot.sidecar_places import SUFFIX
 from engine.storage.atomic import atomic_file, atomic_path
 from engine.storage.identity import FileStamp, FileState, file_state, real_path
-from engine.storage.reading import open_file
+from engine.storage.reading import UNREADABLE, open_file
 from engine.storage.records import taking_turns
 from engine.tools import is_idle
 
 FLATTENING = "It has layers or further pages, which saving back would flatten."
+
+
+def why_not_saved_back(path: Path) -> str | None:
+    """Return what can be told against it without decoding the photo."""
+    from engine.photo.formats import identify
+
+    with suppress(*UNREADABLE), open_file(path) as file:  # opening it will say what is wrong
+        if (kind := identify(file, path)) not in FORMATS:
+            name = kind if kind == "raw" else kind.upper()
+            return f"Retouch never writes into {name} files. Export it instead."
+    return None
 
 
 def would_flatten(path: Path) -> bool:
@@ -74,6 +86,8 @@ def _save_back(job: Job, progress: Progress, retoucher: Retoucher, flatten: bool
     state, saved = file_state(path), load_sidecar(path)
     if saved.is_baked and job.edit.adjust:  # the same flags again would retouch it twice
         return Outcome(path, "skipped", f"{path} was skipped. {saved.spent}", reason="there")
+    if reason := why_not_saved_back(path):
+        raise RetouchError(reason)
     if not flatten and would_flatten(path):
         raise RetouchError(f"{FLATTENING} Allow that with --flatten.")
     result = replace(retoucher(path, job.edit, part(progress, 0, 0.7)), steps=tuple)

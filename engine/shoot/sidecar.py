@@ -19,13 +19,13 @@ from engine.shoot.places import counted_from, has_places
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import VERSION, PhotoStamp, SavedBack, Sidecar, write_sidecar_file
 from engine.shoot.sidecar_places import (
-    SUFFIX,
     Place,
     current_place,
     key_of,
     look_at,
     note_place,
     own_places,
+    set_aside,
     was_renamed,
 )
 from engine.storage.identity import fingerprint_if_any
@@ -142,7 +142,13 @@ class _Shelf:
 
     def usable(self) -> tuple[Sidecar, str | None]:
         """Return the content for the picture as it opens, and why edits are left out of it."""
-        content = _on_todays_raw(self.content, self._photo)
+        content, photo = self.content, self._photo
+        if (
+            photo
+            and content.recipe
+            and (moved := on_todays_raw(content.recipe, content.photo, photo))
+        ):
+            content = _with_recipe(content, moved, photo)
         result = content.saved_back
         if result is None or self._kept:
             return content, None
@@ -178,10 +184,7 @@ class _Shelf:
     def _write(self, place: Place, content: Sidecar) -> None:
         there = place.content and place.content.file
         if there and there != self.content.file and self.found not in self.places:
-            # It is for the photo that had this name before, which will find it by its content.
-            aside = place.path.with_name(f"{there.fingerprint}{SUFFIX}")
-            place.path.replace(aside)
-            note_place(aside, aside.with_name(there.fingerprint), there)
+            set_aside(place.path, there)
         write_sidecar_file(place.path, content)
         note_place(place.path, place.owner, content.file)
 
@@ -214,11 +217,9 @@ def shows(stamp: PhotoStamp, photo: Photo) -> bool:
     return replace(stamp, by_version_1=False) == stamp_of(photo)
 
 
-def _on_todays_raw(content: Sidecar, photo: Photo | None) -> Sidecar:
-    """Version 1 placed edits on a raw before the camera's crop."""
-    stamp, negative = content.photo, photo and photo.negative
-    if not (photo and negative and content.recipe and stamp and stamp.by_version_1):
-        return content
-    if not negative.had_size(stamp.width, stamp.height):
-        return content
-    return _with_recipe(content, counted_from(content.recipe, negative.origin), photo)
+def on_todays_raw(recipe: Recipe, stamp: PhotoStamp | None, photo: Photo) -> Recipe | None:
+    """Move what version 1 placed on this raw before the camera's crop; None for other edits."""
+    negative = photo.negative
+    if negative and stamp and stamp.by_version_1 and negative.had_size(stamp.width, stamp.height):
+        return counted_from(recipe, negative.origin)
+    return None

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,7 +19,10 @@ from engine.storage.identity import file_state, fingerprint_if_any, real_path
 from engine.storage.records import Records
 
 SUFFIX = ".retouch.json"
+_MOST = 4  # sidecars to try, in a folder full of equal files
 _COARSEST_CLOCK = 2 * 10**9  # ns; a memory card's
+_TICK = 2 * 10**7  # by which a file's times may lag the clock
+_INDEX_LIFE = 10 * 10**9
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Place:
 class _Whereabouts(Struct, frozen=True):
     sidecar: str
     photo: str
+    file: str
 
 
 _WHEREABOUTS = Records(_Whereabouts, "sidecar")
@@ -100,10 +104,21 @@ def current_place(photo: Path, places: list[Place], checksum: int | None = None)
 
 def note_place(path: Path, photo: Path, key: FileKey | None) -> None:
     """Remember a sidecar, so that its photo finds it from another folder."""
-    record = _Whereabouts(str(path.absolute()), str(photo.absolute()))
-    if key and record not in _WHEREABOUTS.find(key.fingerprint):
+    if key is None:
+        return
+    record = _Whereabouts(str(path.absolute()), str(photo.absolute()), _dated(photo, key))
+    if record not in _WHEREABOUTS.find(record.sidecar):
         with suppress(RetouchError):  # the edits themselves are safe
-            _WHEREABOUTS.put(record.sidecar, record, [key.fingerprint])
+            _WHEREABOUTS.put(record.sidecar, record, [record.file])
+
+
+def set_aside(path: Path, key: FileKey) -> None:
+    """Free a sidecar's name for another photo. Its own photo will still find it by content."""
+    aside = path.replace(path.with_name(f"{key.fingerprint}{SUFFIX}"))
+    for record in _WHEREABOUTS.find(str(path.absolute())):
+        moved = _Whereabouts(str(aside.absolute()), str(_owner_of(aside).absolute()), record.file)
+        with suppress(RetouchError):
+            _WHEREABOUTS.put(moved.sidecar, moved, [moved.file])
 
 
 def _latest(places: list[Place]) -> Place | None:
@@ -135,24 +150,29 @@ def was_renamed(place: Place) -> bool:
     present = key_of(place.owner)
     if present is None or stored is None or present.fingerprint == stored.fingerprint:
         return present is None
-    with suppress(OSError), os.scandir(folder) as entries:
-        same = [folder / e.name for e in entries if stored and e.inode() % 2**63 == stored.inode]
-        # Programs that keep a backup rename the file to a.jpg~ or a.jpg_original.
-        return any(p.suffix == place.owner.suffix and key_of(p) == stored for p in same)
-    return False
+    same = [folder / name for name, inode in _inodes_in(folder).items() if inode == stored.inode]
+    # Programs that keep a backup rename the file to a.jpg~ or a.jpg_original.
+    return any(path.suffix == place.owner.suffix and key_of(path) == stored for path in same)
 
 
 def _others(photo: Path, key: FileKey) -> Iterator[Place]:
-    """Yield the sidecars that were written for a file of the same content."""
-    for path in _sidecars_in(real_path(photo).parent).get(key.fingerprint, ()):
+    """Yield the sidecars that may have been written for this file under another name."""
+    index = _sidecars_near(photo)
+    for path in (*index.get(key, ())[:_MOST], *index.get(key.fingerprint, ())[:_MOST]):
         yield look_at(path, _owner_of(path))
-    for record in _WHEREABOUTS.find(key.fingerprint):
+    for record in _WHEREABOUTS.find(_dated(photo, key), most=_MOST):
         yield look_at(Path(record.sidecar), Path(record.photo))
+
+
+def _dated(photo: Path, key: FileKey) -> str:
+    """A move keeps a file's date, and a copy in some unrelated folder mostly has another."""
+    state = file_state(photo)
+    return f"{key.fingerprint} {state and state[1] // _COARSEST_CLOCK}"
 
 
 def _orphans_showing(photo: Path, checksum: int | None) -> Iterator[Place]:
     if checksum is not None:
-        for path in _sidecars_in(real_path(photo).parent).get(checksum, ()):
+        for path in _sidecars_near(photo).get(checksum, ())[:_MOST]:
             if not os.path.lexists(owner := _owner_of(path)):
                 yield look_at(path, owner)
 
@@ -161,31 +181,50 @@ def _owner_of(sidecar: Path) -> Path:
     return sidecar.with_name(sidecar.name.removesuffix(SUFFIX))
 
 
-def _sidecars_in(folder: Path) -> dict[str | int, list[Path]]:
-    """Return a folder's sidecars by their file's fingerprint, and by their picture's checksum."""
-    state = file_state(folder)
-    settled = state is not None and time.time_ns() - state[1] > _COARSEST_CLOCK
-    return (_index if settled else _index.__wrapped__)(folder, state)
+def _sidecars_near(photo: Path) -> dict[Hashable, list[Path]]:
+    """Return the sidecars of the photo's folder by their file's key.
+
+    Those that no longer suit the file of their name are also under its fingerprint and checksum.
+    """
+    folder, period = real_path(photo).parent, time.time_ns() // _INDEX_LIFE
+    with suppress(OSError):
+        # Saves to other photos do not outdate an index, but this photo's rename does.
+        if photo.stat().st_ctime_ns > _index(folder, period)[0] - _TICK:
+            _index.cache_clear()
+    return _index(folder, period)[1]
 
 
 @lru_cache(maxsize=16)
-def _index(folder: Path, state: object) -> dict[str | int, list[Path]]:
-    index: dict[str | int, list[Path]] = {}
-    with suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            if entry.name.endswith(SUFFIX):
-                with suppress(OSError):
-                    for path, key in _keys_in(entry.path, entry.inode(), entry.stat().st_mtime_ns):
-                        index.setdefault(key, []).append(path)
-    return index
+def _index(folder: Path, period: int) -> tuple[int, dict[Hashable, list[Path]]]:
+    made = time.time_ns()
+    index: dict[Hashable, list[Path]] = {}
+    inodes = _inodes_in(folder)
+    for name in filter(lambda name: name.endswith(SUFFIX), inodes):
+        path = folder / name
+        for key in _keys_in(path, file_state(path), inodes.get(name.removesuffix(SUFFIX))):
+            index.setdefault(key, []).append(path)
+    return made, index
 
 
 @lru_cache(maxsize=2**14)
-def _keys_in(name: str, *state: int) -> list[tuple[Path, str | int]]:
-    path = Path(name)
+def _keys_in(path: Path, state: object, owners_inode: int | None) -> list[Hashable]:
     content = look_at(path, path).content
-    keys = content and (
-        content.file and content.file.fingerprint,
-        content.photo and content.photo.checksum,
-    )
-    return [(path, key) for key in keys or () if key is not None]
+    if content is None:
+        return []
+    file = content.file
+    keys: list[Hashable] = [file]
+    if file and owners_inode is not None and owners_inode != file.inode:
+        is_astray = fingerprint_if_any(_owner_of(path)) != file.fingerprint
+    else:
+        is_astray = owners_inode is None
+    if is_astray:
+        keys += [file and file.fingerprint, content.photo and content.photo.checksum]
+    return [key for key in keys if key is not None]
+
+
+def _inodes_in(folder: Path) -> dict[str, int]:
+    try:
+        with os.scandir(folder) as entries:
+            return {entry.name: entry.inode() % 2**63 for entry in entries}
+    except OSError:
+        return {}

@@ -1,13 +1,12 @@
 """Where a photo stands, told without decoding it."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from engine.photo.facts import read_rating
 from engine.recipe import Recipe
-from engine.shoot.exported import exports_from, exports_of_content
+from engine.shoot.exported import exports_before_move, exports_from
 from engine.shoot.kept import kept_of
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import digest_of
@@ -38,8 +37,8 @@ def export_state(path: Path, recipe: Recipe | None) -> ExportState:
     if kept and kept.edits == edits:
         return "current"
     pixels = kept.copy if kept else path
-    moved = [e for e in exports_of_content(pixels) if not os.path.lexists(e.source or "")]
-    exports = [e for e in exports_from(path) or moved if e.making.content == "photo"]
+    made = exports_from(path) or exports_before_move(pixels)
+    exports = [export for export in made if export.making.content == "photo"]
     if not exports:
         return "changed" if kept else "never"
     latest = exports[0]

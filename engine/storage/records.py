@@ -24,7 +24,9 @@ CREATE TABLE IF NOT EXISTS records (id BLOB PRIMARY KEY, content TEXT);
 CREATE TABLE IF NOT EXISTS keys (key BLOB, id BLOB, PRIMARY KEY (key, id)) WITHOUT ROWID;
 CREATE INDEX IF NOT EXISTS keys_by_id ON keys (id);
 """
-_FIND = "SELECT content FROM keys JOIN records USING (id) WHERE key = ? ORDER BY records.rowid DESC"
+_FIND = """
+SELECT content FROM keys JOIN records USING (id) WHERE key = ? ORDER BY records.rowid DESC LIMIT ?
+"""
 
 
 class Records(Generic[Record]):
@@ -33,14 +35,14 @@ class Records(Generic[Record]):
     def __init__(self, kind: type[Record], name: str) -> None:
         self._kind, self._name = kind, name
 
-    def find(self, key: Key) -> list[Record]:
+    def find(self, key: Key, *, most: int = -1) -> list[Record]:
         """Return the records under a key, the latest first; none if they cannot be read."""
         path = data_folder() / _FILE
         if not os.path.exists(path):  # noqa: PTH110
             return []
         try:
             with closing(sqlite3.connect(path, _PATIENCE)) as database:
-                rows = database.execute(_FIND, [self._own(key)]).fetchall()
+                rows = database.execute(_FIND, [self._own(key), most]).fetchall()
             return [msgspec.convert(json.loads(content), self._kind) for (content,) in rows]
         except (sqlite3.Error, ValueError, msgspec.ValidationError):
             return []

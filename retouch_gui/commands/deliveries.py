@@ -22,6 +22,7 @@ from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.notices import Remedy
+from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
@@ -115,13 +116,15 @@ class Deliveries(QObject):
 
     def _may_close(self, close: Callable[[], None]) -> bool:
         """One photo takes a moment, so the window just waits, and stays if there is bad news."""
-        if self._editor.retouch_all.running and not self._tasks.title:
+        if refused := self._editor.session.sidecars.refused:
+            text = f"The edits to {counted(len(refused), 'photo')} could not be saved."
+            ask(self._window, "Quit", text, {"Quit and Lose Them": close}, refusal="Keep Working")
+        elif self._editor.retouch_all.running and not self._tasks.title:
             text = "Retouch All has not finished. If you quit now, the rest stay unedited."
             ask(self._window, "Quit", text, {"Quit Now": close}, refusal="Keep Working")
-            return False
-        if not self._tasks.title:
+        elif not self._tasks.title:
             return True
-        if self._running and all(job.essential for job in self._running):
+        elif self._running and all(job.essential for job in self._running):
             self.close_when_done(close)
         else:
             text = (

@@ -72,7 +72,8 @@ class ExportCommands(CommandGroup):
             session.when_up_to_date(show)
         elif documents:
             self.editor.look_for_changes()
-            session.sidecars.refresh(documents, show)
+            unsure = [each for each in documents if each.has_history or not each.restored]
+            session.sidecars.refresh(unsure, show)
 
     def _export(self, plan: ExportPlan) -> None:
         session = self.editor.session

@@ -211,13 +211,12 @@ def _save_back(
     snapshot: Snapshot, expected: set[Path] | None, progress: Progress
 ) -> _Doubts | list[Outcome]:
     """With `expected` None, the user has been asked already."""
-    from engine.photo.export_options import format_of_suffix
     from engine.shoot.jobs import Job
     from engine.shoot.kept import kept_of
-    from engine.shoot.save_back import save_back, would_flatten
+    from engine.shoot.save_back import save_back, why_not_saved_back, would_flatten
 
     if expected is not None:
-        writable = [path for path in snapshot.paths if format_of_suffix(path)]
+        writable = [path for path in snapshot.paths if not why_not_saved_back(path)]
         doubts = _Doubts(
             [path for path in writable if would_flatten(path)],
             [path for path in writable if path not in expected and not kept_of(path)],

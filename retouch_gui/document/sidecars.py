@@ -26,6 +26,7 @@ class Sidecars:
     def __init__(self, worker: Worker, notices: Notices) -> None:
         self._worker, self._notices = worker, notices
         self.unsaved: dict[Path, Recipe | None] = {}  # waiting for the disk, or refused by it
+        self.refused: set[Path] = set()
         self.on_new_picture: Callable[[Document], None] = lambda _: None
         # What each photo's next save is a change of. While one is waiting, only the worker writes.
         self._bases: dict[Path, Recipe | None] = {}
@@ -39,11 +40,13 @@ class Sidecars:
 
         def saved(merged: Recipe | None) -> None:
             self._notices.withdraw(topic)
+            self.refused.discard(path)
             if not self._worker.has(topic):
                 self.unsaved.pop(path, None)
                 self._adopt(document, merged)
 
         def failed(error: RetouchError) -> None:
+            self.refused.add(path)
             text = f"The edits to {path.name} are not saved. {error}"
             self._notices.post(text, "error", topic=topic, lasting=True)
 

@@ -84,7 +84,10 @@ def test_layers_mask_and_sheet(retouched, out):
     for content in ("Layers", "Mask", "Before"):
         retouched.choose(begin(retouched, out).content, content)
         finish(retouched)
-    assert len(PSDImage.open(out / "skin-0.psd")) == 2
+    assert [layer.name for layer in PSDImage.open(out / "skin-0.psd")][:2] == [
+        "Original",
+        "Lines and Blemishes",
+    ]
     mask = read_photo(out / "skin-0-mask.png").pixels
     assert mask[160, 320, 0] > 0 == mask[400, 320, 0]
     assert read_photo(out / "skin-0-before-after.jpg").pixels.size >= 2 * mask.size

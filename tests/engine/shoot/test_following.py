@@ -107,7 +107,7 @@ def test_stars_are_no_edit_and_start_from_the_photos_own():
 
 
 def test_version_2_of_a_sidecar_opens_whole():
-    shutil.copy(FIXTURES / "sidecar-2.json", "a.jpg.retouch.json")
+    shutil.copy(FIXTURES / "rated-sidecar-2.json", "a.jpg.retouch.json")
     saved = load_sidecar(Path("a.jpg"))
     assert (saved.problem, saved.rating) == (None, Rating(4))
     assert saved.recipe.corrections.dismissed == ((3, 4),)

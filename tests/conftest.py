@@ -37,3 +37,11 @@ def user_data(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("user-data")
     monkeypatch.setenv("RETOUCH_DATA_DIR", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_cache(tmp_path_factory):
+    """Let the networks look at each test picture once, and keep the developer's cache clean."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RETOUCH_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -30,17 +30,22 @@ def remember_on_disk() -> None:
     os.environ.setdefault(_FOLDER, str(platformdirs.user_cache_path("retouch", appauthor=False)))
 
 
+def cache_folder(name: str) -> Path | None:
+    """Return where one kind of result is kept, or None while the cache is off."""
+    return Path(folder, name) if (folder := os.environ.get(_FOLDER)) else None
+
+
 def remembered(
     method: str, inputs: Sequence[NDArray[Any]], compute: Callable[[], Arrays]
 ) -> Arrays:
     """Return what `compute` makes of `inputs`. `method` must change whenever its results would."""
-    if not (folder := os.environ.get(_FOLDER)):
+    if not (folder := cache_folder("found")):
         return compute()
     key = hashlib.blake2b(method.encode(), digest_size=16)
     for array in inputs:
         key.update(f"{array.dtype}{array.shape}".encode())
         key.update(np.ascontiguousarray(array).data)
-    path = Path(folder, "found", f"{key.hexdigest()}.npz")
+    path = folder / f"{key.hexdigest()}.npz"
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
         with path.open("rb") as file, np.load(file) as stored:
             results = list(stored.values())

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core.arrays import Floats, Mask
 from engine.core.raster import blur, dilate, polygon_mask, resize, stroke_mask
-from engine.scene.glasses import wears_glasses
 from engine.scene.mesh import EYES, NOSE_GROOVE, OVAL, Face
 from engine.scene.site import Site
+from engine.scene.skin import wears_glasses
 
 # Paths and rings of mesh points: the viewer's left, then right.
 # fmt: off
@@ -40,7 +40,7 @@ def _fold_area(site: Site, face: Face) -> Mask:
     points = site.to_analysis(face.points)
     paths = (stroke_mask(site.shape, points[path], _FOLD_REACH * site.unit) for path in _FOLDS)
     area = np.logical_or.reduce(list(paths))
-    if wears_glasses(site, face):
+    if wears_glasses(site, face, site.parts):
         # Frames cut the lines round the eyes into bits, and half a line looks worse than a whole.
         under_the_brows = site.face_frame(face)[1] > _TOP_OF_GLASSES
         for eye in face.eyes:

@@ -7,7 +7,7 @@ from engine.core.raster import polygon_mask, stroke_mask
 from engine.scene.mesh import BROWS, EYES, LIPS, NOSE_GROOVE, Face
 from engine.scene.site import Canvas
 
-_NOSTRILS = [64, 219, 218, 237, 44, 1, 274, 457, 438, 439, 294, 327, 326, 2, 97, 98]
+NOSTRILS = [64, 219, 218, 237, 44, 1, 274, 457, 438, 439, 294, 327, 326, 2, 97, 98]
 
 # Margins in eye distances. They cover the mesh's own error too.
 _LASHES_BELOW = 0.045
@@ -36,7 +36,7 @@ def feature_mask(canvas: Canvas, face: Face) -> Mask:
         outline[[0, -1]] += _BROW_TAIL * (outline[[0, -1]] - outline[[1, -2]])
         protect(outline, _BROW_MARGIN)
     protect(points[LIPS], _LIP_MARGIN)
-    protect(points[_NOSTRILS], _GROOVE_MARGIN / 2)
+    protect(points[NOSTRILS], _GROOVE_MARGIN / 2)
     return mask | stroke_mask(canvas.shape, points[NOSE_GROOVE], _GROOVE_MARGIN * canvas.unit)
 
 

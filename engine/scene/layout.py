@@ -1,223 +1,254 @@
-"""Divide a photo into sites: one for each face, and others for what is drawn elsewhere."""
+"""Divide a photo into sites: one for each face, and others for the skin elsewhere."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from operator import or_
 
-import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Mask
-from engine.core.cache import StageCache
+from engine.core.arrays import Mask
+from engine.core.cache import Same, StageCache
 from engine.core.geometry import Box, merge_overlapping
 from engine.core.progress import Progress, part
+from engine.core.raster import distance_to
 from engine.photo.photo import Photo
-from engine.recipe import Point, Recipe, Region, Stroke
-from engine.scene.finder import find_faces
+from engine.recipe import Recipe, Region, SkinStroke
+from engine.scene.body_zones import nearest_head, propose_body_zones
+from engine.scene.cast import Cast, Casting
 from engine.scene.heads import Head
-from engine.scene.mesh import BROWS, EYES, LIPS, Face
-from engine.scene.parts import Part
+from engine.scene.mesh import Face
+from engine.scene.parser import Glance, Parsing
+from engine.scene.shapes import Shape, guess_eye_distance, shapes_off_faces
 from engine.scene.site import Canvas, Site
-from engine.scene.skin import SkinModel, bare_skin, face_skin
+from engine.scene.sketch import Sketch
+from engine.scene.skin import corrected, drawn_skin, face_skin, face_territory
 from engine.scene.zones import propose_zones
 
 # In eye distances.
 _FACE_MARGIN = 0.1  # room for a jaw to sag into
 _SOURCE_MARGIN = 0.25  # round a drawn shape, to find clean skin in
-_SPILL = 0.1  # a shape may reach this far past a face and still be on it
+_BODY_MARGIN = 0.05  # a proposed region has room of its own
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """A polygon, or with a radius a stroke."""
-
-    points: tuple[Point, ...]
-    radius: float = 0.0
-
-    @cached_property
-    def box(self) -> Box:
-        return Box.around(self.points).grown(self.radius)
-
-    def mask(self, canvas: Canvas) -> Mask:
-        if self.radius:
-            return canvas.brushed(self.points, self.radius + 0.1 * canvas.eye_distance)
-        return canvas.inside(self.points)
-
-
-@dataclass(frozen=True)
-class _MeshParts:
-    """The parts that the mesh and the skin's colour can tell."""
-
-    faces: list[Face]
-
-    def share(self, canvas: Canvas, *parts: Part) -> Floats:
-        found = np.zeros(canvas.shape, np.bool_)
-        for face in self.faces:
-            for name, rings in ("eye", EYES), ("brow", BROWS), ("lips", [LIPS]):
-                if name in parts:
-                    found |= canvas.inside(*(face.points[ring] for ring in rings))
-            if "face" in parts and face.box.overlaps(canvas.box):
-                found |= face_skin(canvas, face)[0]
-        return found.astype(np.float32)
-
-
-def guess_eye_distance(skin_area: float, frame: Box) -> float:
-    """Estimate the scale with no face in view: people outline about a forehead's worth of skin."""
-    return max(float(np.sqrt(skin_area)), min(frame.shape) / 10, 120.0)
-
-
-def face_canvas(photo: Photo, face: Face) -> Canvas:
+def face_canvas(photo: Photo, face: Face | Head) -> Canvas:
     box = face.box.grown(_FACE_MARGIN * face.eye_distance).aligned() & Box.of(photo.pixels)
     return Canvas(photo, box, face.eye_distance)
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Shapes of one person that lie close enough to share a site."""
+
+    box: Box
+    eye_distance: float
+    head: Head | None
+    shapes: tuple[Shape, ...]
 
 
 class Layout:
     """The sites of one photo. Off the faces, only `limit`, a mask of the photo, can be skin."""
 
     def __init__(self, photo: Photo, limit: Mask | None = None) -> None:
-        self._photo, self._limit = photo, limit
-        self._faces: list[Face] | None = None
-        self._heads: list[Head] = []
+        self._photo, self._limit, self._frame = photo, limit, Box.of(photo.pixels)
+        self._casting = Casting(photo)
         self._cache = StageCache()
-        self._face_sites: list[Site] = []
-        self._models: list[SkinModel] = []
-        self._elsewhere: dict[tuple[Box, float, tuple[_Shape, ...]], Site] = {}
-
-    def _meshes(self, progress: Progress) -> list[Face]:
-        if self._faces is None:
-            self._faces = find_faces(self._photo, progress)
-            self._heads = [replace(Head.of(f), number=n) for n, f in enumerate(self._faces)]
-        return self._faces
+        self._faces, self._elsewhere = _Shelf(), _Shelf()
 
     def heads(self, recipe: Recipe, progress: Progress) -> list[Head]:
         """Return the heads from left to right."""
-        self._meshes(progress)
-        return list(self._heads)
+        return list(self._casting.cast(recipe, progress).heads)
+
+    def sketch(self, recipe: Recipe, progress: Progress) -> Sketch:
+        return self._casting.cast(recipe, progress).sketch
 
     def proposed(self, recipe: Recipe, progress: Progress) -> tuple[Region, ...]:
         """Return the zones of every person, numbered from 0; none if there is no face."""
-
-        def propose() -> tuple[Region, ...]:
-            regions: list[Region] = []
-            for site in self._sites_of_faces(progress):
-                for name, outline in propose_zones(site):
-                    points = tuple((round(x, 1), round(y, 1)) for x, y in outline.tolist())
-                    regions.append(Region(len(regions), points, name, face=site.face_index))
-            return tuple(regions)
-
-        return self._cache.get("proposed", None, propose)
+        sites = self._face_sites(recipe, progress)
+        cast = self._casting.cast(recipe, progress)
+        return self._cache.get("proposed", (cast, sites), lambda: self._propose(cast, sites))
 
     def sites(self, recipe: Recipe, progress: Progress) -> list[Site]:
         """Return a site for each face, then those for regions and strokes elsewhere."""
-        strokes = tuple(stroke for stroke in recipe.strokes if stroke.mode == "heal")
-        outlines = tuple(region.points for region in recipe.active_regions("include"))
-        inputs = outlines, strokes, recipe.eye_distance
-        return list(self._cache.get("sites", inputs, lambda: self._sites(*inputs, progress)))
-
-    def _sites_of_faces(self, progress: Progress) -> list[Site]:
-        faces = self._meshes(part(progress, 0, 0.6))
-        for index in range(len(self._face_sites), len(faces)):
-            progress(0.6 + 0.4 * index / len(faces), "Finding skin")
-            face = faces[index]
-            canvas = face_canvas(self._photo, face)
-            skin, model = face_skin(canvas, face)
-            territory = _territory(canvas, face, faces)
-            parts, head = _MeshParts(faces), self._heads[index]
-            site = Site.on(canvas, territory, skin, parts, head, index, is_face=True)
-            self._face_sites.append(site)
-            self._models.append(model)
-        return list(self._face_sites)
-
-    def _sites(
-        self,
-        outlines: Iterable[tuple[Point, ...]],
-        strokes: Iterable[Stroke],
-        eye_distance: float | None,
-        progress: Progress,
-    ) -> list[Site]:
-        face_sites, frame = self._sites_of_faces(progress), Box.of(self._photo.pixels)
-        faces = self._meshes(progress)
-        shapes = [_Shape(points) for points in outlines]
-        shapes += [_Shape(stroke.points, stroke.radius) for stroke in strokes]
-        scales = {
-            shape: eye_distance or _scale_near(shape, faces, frame)
-            for shape in shapes
-            if shape.box.overlaps(frame) and not any(_lies_on(shape, face) for face in faces)
-        }
-        boxes = (
-            s.box.grown(_SOURCE_MARGIN * scale).aligned() & frame for s, scale in scales.items()
-        )
-
-        in_use = {}
-        for box in merge_overlapping(boxes):
-            progress(1.0, "Finding skin")
-            members = tuple(shape for shape in scales if shape.box.overlaps(box))
-            key = box, max(scales[shape] for shape in members), members
-            in_use[key] = self._elsewhere.get(key) or self._site_elsewhere(*key)
-        for key in self._elsewhere.keys() - in_use.keys():
-            self._elsewhere[key].cache.clear()
-        self._elsewhere = in_use
-        return face_sites + list(in_use.values())
+        faces = self._face_sites(recipe, progress)
+        inputs = Same(recipe.regions), recipe.strokes, recipe.eye_distance, recipe.corrections
+        elsewhere = partial(self._sites_elsewhere, recipe, faces, progress)
+        return [*faces, *self._cache.get("elsewhere", (faces, inputs), elsewhere)]
 
     def notices(self, recipe: Recipe, progress: Progress) -> list[str]:
         """Return what a user should know of how the recipe's places fit this photo."""
-        sites = self.sites(recipe, progress)
-        return [
+        sites, heads = self.sites(recipe, progress), self.heads(recipe, progress)
+        notices = [
             f"The region “{region.name}” covers no skin, so nothing in it changes."
             for region in recipe.active_regions("include")
-            if region.face is None
-            and not any(site.skin[site.inside(region.points)].any() for site in sites)
+            if region.face is None and not any(_has_skin_in(site, region) for site in sites)
         ]
+        if not all(any(head.person.owns(own) for head in heads) for own in recipe.face_looks):
+            notices.append("Some sliders were set for a face that is not found now.")
+        return notices
 
     def release(self) -> None:
-        for site in (*self._face_sites, *self._elsewhere.values()):
-            site.cache.clear()
+        self._faces.keep({})
+        self._elsewhere.keep({})
 
-    def _site_elsewhere(self, box: Box, eye_distance: float, shapes: Sequence[_Shape]) -> Site:
-        canvas = Canvas(self._photo, box, eye_distance)
-        drawn = np.zeros(canvas.shape, np.bool_)
+    def _propose(self, cast: Cast, sites: Sequence[Site]) -> tuple[Region, ...]:
+        zones = [(s.face_index, *zone, True) for s in sites for zone in propose_zones(s)]
+        if cast.has_bodies and sites:
+            sketch = cast.sketch
+            zones += [
+                (cast.heads.index(head), name, outline, False)
+                for head, name, outline in propose_body_zones(sketch, cast.everyone, sites)
+                if head in cast.heads
+            ]
+        return tuple(
+            Region(
+                number,
+                tuple((round(x, 1), round(y, 1)) for x, y in outline.tolist()),
+                name,
+                face=face,
+                lines=lines,
+            )
+            for number, (face, name, outline, lines) in enumerate(zones)
+        )
+
+    def _face_sites(self, recipe: Recipe, progress: Progress) -> tuple[Site, ...]:
+        cast = self._casting.cast(recipe, part(progress, 0, 0.8))
+
+        def lay_out() -> tuple[Site, ...]:
+            makers: dict[Hashable, Callable[[], Site]] = {}
+            for index, head in enumerate(cast.heads):
+                canvas = face_canvas(self._photo, head)
+                others = tuple(
+                    h for h in cast.heads if h is not head and h.box.overlaps(canvas.box)
+                )
+                inputs = (
+                    head,
+                    index,
+                    others,
+                    cast.glances_at(canvas.box),
+                    _brush(recipe, canvas.box),
+                )
+                makers[inputs] = partial(_face_site, canvas, *inputs)
+            return self._faces.keep(makers, part(progress, 0.8, 1))
+
+        return self._cache.get("faces", (cast, recipe.corrections.skin), lay_out)
+
+    def _sites_elsewhere(
+        self, recipe: Recipe, faces: Sequence[Site], progress: Progress
+    ) -> tuple[Site, ...]:
+        cast = self._casting.cast(recipe, progress)
+        polygons, strokes = shapes_off_faces(recipe, faces, self._frame)
+        groups = self._grouped(polygons, recipe, cast)
+        # A dab on a neck would otherwise have the whole neck looked at again.
+        if astray := [
+            s for s in strokes if not any(g.box.holds(s.box & self._frame) for g in groups)
+        ]:
+            groups = self._grouped(polygons + astray, recipe, cast)
+
+        makers: dict[Hashable, Callable[[], Site]] = {}
+        for group in groups:
+            rivals = tuple(other for other in groups if other.box.overlaps(group.box))
+            near = tuple(site for site in faces if site.box.overlaps(group.box))
+            inputs = group, cast, rivals, near, _brush(recipe, group.box)
+            makers[inputs] = partial(self._site_elsewhere, *inputs)
+        return self._elsewhere.keep(makers, part(progress, 1, 1))
+
+    def _grouped(self, shapes: Sequence[Shape], recipe: Recipe, cast: Cast) -> list[_Group]:
+        by_owner: dict[Head | None, dict[Shape, float]] = defaultdict(dict)
         for shape in shapes:
-            drawn |= shape.mask(canvas)
-        drawn = self._limited(canvas, drawn)
-        territory, model = np.ones(canvas.shape, np.bool_), None
-        for face, face_model in zip(self._faces or (), self._models, strict=True):
-            on_face = canvas.inside(face.outline)
-            territory &= ~on_face
-            # What spills over from a face may be all hair, and is no sample of skin.
-            if np.count_nonzero(drawn & on_face) > 0.25 * min(drawn.sum(), on_face.sum()):
-                model = face_model
-        skin = self._limited(canvas, bare_skin(canvas, drawn, model))
-        return Site.on(canvas, territory, skin, _MeshParts(self._faces or []))
+            middle = np.mean(shape.points, axis=0, dtype=np.float32)
+            head = cast.heads[int(nearest_head(middle, cast.heads))] if cast.heads else None
+            scale = head.eye_distance if head else guess_eye_distance(shape.area, self._frame)
+            by_owner[head if cast.has_bodies else None][shape] = recipe.eye_distance or scale
+        groups = []
+        for head, scales in by_owner.items():
+            boxes = (
+                shape.box.grown(scale * (_BODY_MARGIN if shape.is_body else _SOURCE_MARGIN))
+                for shape, scale in scales.items()
+            )
+            for box in merge_overlapping(box.aligned() & self._frame for box in boxes):
+                members = tuple(shape for shape in scales if shape.box.overlaps(box))
+                groups.append(_Group(box, max(scales[shape] for shape in members), head, members))
+        return groups
 
-    def _limited(self, canvas: Canvas, skin: Mask) -> Mask:
-        return skin if self._limit is None else skin & canvas.mask_of(self._limit)
+    def _site_elsewhere(
+        self,
+        group: _Group,
+        cast: Cast,
+        rivals: Sequence[_Group],
+        faces: Sequence[Site],
+        brush: Sequence[SkinStroke],
+    ) -> Site:
+        canvas = Canvas(self._photo, group.box, group.eye_distance)
+        glances = cast.glances_at(group.box)
+        if not all(shape.is_body for shape in group.shapes):
+            glances += self._casting.closer_look(group.box, glances)
+        parts, limit = Parsing(glances), self._limit
+        allowed = np.ones(canvas.shape, np.bool_) if limit is None else canvas.mask_of(limit)
+        if cast.everyone:
+            skin = face_skin(canvas, None, parts)
+        else:
+            skin = drawn_skin(canvas, _covered(canvas, group) & allowed, parts)
+
+        territory = _own_side(canvas, group, rivals)
+        for site in faces:
+            territory &= ~canvas.taken_from(site, site.territory)
+        index = cast.heads.index(group.head) if group.head else None
+        outlines = frozenset(shape.points for shape in group.shapes)
+        skin = corrected(canvas, skin, brush) & allowed
+        return Site.on(canvas, territory, skin, parts, group.head, index, outlines=outlines)
 
 
-def _territory(canvas: Canvas, face: Face, faces: Sequence[Face]) -> Mask:
-    """Return the face's outline, less what is nearer to a face that overlaps it."""
+class _Shelf:
+    """Sites by their inputs, so that a change to one leaves the work on the others standing."""
 
-    def distance_from(other: Face) -> np.ndarray:
-        x, y = canvas.face_frame(other)
-        return np.hypot(x, y - 0.4)
+    def __init__(self) -> None:
+        self._sites: dict[Hashable, Site] = {}
 
-    territory = canvas.inside(face.outline)
-    for other in faces:
-        if other is not face and other.box.overlaps(canvas.box):
-            nearer = distance_from(other) < distance_from(face)
-            territory &= ~(canvas.inside(other.outline) & nearer)
-    return territory
-
-
-def _lies_on(shape: _Shape, face: Face) -> bool:
-    least_depth = shape.radius or -_SPILL * face.eye_distance
-    return shape.box.overlaps(face.box.grown(_SPILL * face.eye_distance)) and all(
-        cv2.pointPolygonTest(face.outline, (float(x), float(y)), measureDist=True) >= least_depth
-        for x, y in shape.points
-    )
+    def keep(
+        self, makers: dict[Hashable, Callable[[], Site]], progress: Progress | None = None
+    ) -> tuple[Site, ...]:
+        """Return these sites, making those that are new, and let go of all others."""
+        for inputs in self._sites.keys() - makers.keys():
+            self._sites.pop(inputs).cache.clear()
+        for number, (inputs, make) in enumerate(makers.items()):
+            if inputs not in self._sites:
+                if progress:
+                    progress(number / len(makers), "Finding skin")
+                self._sites[inputs] = make()
+        return tuple(self._sites[inputs] for inputs in makers)
 
 
-def _scale_near(shape: _Shape, faces: Sequence[Face], frame: Box) -> float:
-    if not faces:
-        return guess_eye_distance(0 if shape.radius else (shape.box & frame).area, frame)
-    centre = np.mean(shape.points, axis=0)
-    return min(faces, key=lambda face: np.linalg.norm(face.eyes.mean(0) - centre)).eye_distance
+def _face_site(
+    canvas: Canvas,
+    head: Head,
+    index: int,
+    others: Sequence[Head],
+    glances: Sequence[Glance],
+    brush: Sequence[SkinStroke],
+) -> Site:
+    parts = Parsing(glances)
+    skin = corrected(canvas, face_skin(canvas, head.mesh, parts), brush)
+    return Site.on(canvas, face_territory(canvas, head, others, parts), skin, parts, head, index)
+
+
+def _has_skin_in(site: Site, region: Region) -> bool:
+    return region.box.overlaps(site.box) and bool(site.skin[site.inside(region.points)].any())
+
+
+def _brush(recipe: Recipe, box: Box) -> tuple[SkinStroke, ...]:
+    return tuple(stroke for stroke in recipe.corrections.skin if stroke.box.overlaps(box))
+
+
+def _covered(canvas: Canvas, group: _Group) -> Mask:
+    return reduce(or_, (shape.mask(canvas) for shape in group.shapes))
+
+
+def _own_side(canvas: Canvas, group: _Group, rivals: Sequence[_Group]) -> Mask:
+    """Return what is nearer to a group's shapes than to its rivals'. The earlier wins a tie."""
+    own = np.ones(canvas.shape, np.bool_)
+    if len(rivals) > 1:
+        distances = [distance_to(_covered(canvas, rival)) for rival in rivals]
+        own = np.argmin(distances, axis=0) == rivals.index(group)
+    return own

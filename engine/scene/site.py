@@ -14,7 +14,7 @@ from engine.core.cache import Same, StageCache
 from engine.core.geometry import Box, Grid
 from engine.core.raster import polygon_mask, resize, shrink, stroke_mask
 from engine.photo.photo import Photo
-from engine.recipe import Look, Recipe, Region, RegionMode, Stroke
+from engine.recipe import Look, Point, Recipe, Region, RegionMode, Stroke
 from engine.scene.heads import Head
 from engine.scene.mesh import Face
 from engine.scene.parts import Part
@@ -104,6 +104,23 @@ class Canvas:
         flags = method | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(values, matrix, grid.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
 
+    def places(self, shape: tuple[int, ...]) -> Points:
+        """Return (rows, columns, 2): where the pixels of a picture of the box lie in the photo."""
+        rows, columns = (
+            (np.arange(count, dtype=np.float32) + 0.5) * (length / count)
+            for count, length in zip(shape, self.box.shape, strict=True)
+        )
+        return cv2.merge(np.meshgrid(columns, rows)) + self._corner
+
+    def taken_from(self, other: "Canvas", mask: Mask) -> Mask:
+        """Return another canvas's mask on this one; False where that does not reach."""
+        corners = np.array([[0, 0], [64, 0], [0, 64]], np.float32)
+        matrix = cv2.getAffineTransform(corners, self.to_analysis(other.to_photo(corners)))
+        moved = cv2.warpAffine(
+            mask.view(np.uint8), matrix, self.shape[::-1], None, cv2.INTER_NEAREST
+        )
+        return moved.view(np.bool_)
+
     def mask_of(self, in_photo: Mask) -> Mask:
         """Return a mask of the whole photo at the analysis scale."""
         return resize(np.ascontiguousarray(in_photo[self.box.slices]), self.shape)
@@ -123,6 +140,9 @@ class Parts(Protocol):
     def share(self, canvas: Canvas, *parts: Part) -> Floats:
         """Return how much of each of a canvas's pixels is one of these parts, from 0 to 1."""
 
+    def rough(self, canvas: Canvas, *parts: Part, step: int = 1) -> Floats:
+        """Return the same for blocks of `step` pixels, without a look at the photo's edges."""
+
 
 @dataclass(frozen=True, eq=False)
 class Site(Canvas):
@@ -133,7 +153,7 @@ class Site(Canvas):
     parts: Parts
     head: Head | None = None  # whose skin it is
     face_index: int | None = None  # that head's, from the left
-    is_face: bool = False  # else it is body skin, or skin with no face in view
+    outlines: frozenset[tuple[Point, ...]] | None = None  # off a face, the polygons it is for
     cache: StageCache = field(default_factory=StageCache)  # lives and dies with the site
 
     @classmethod
@@ -146,14 +166,19 @@ class Site(Canvas):
         head: Head | None = None,
         face_index: int | None = None,
         *,
-        is_face: bool = False,
+        outlines: frozenset[tuple[Point, ...]] | None = None,
     ) -> "Site":
         site = cls(
             canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, parts,
-            head, face_index, is_face,
+            head, face_index, outlines,
         )  # fmt: skip
         vars(site)["density"] = canvas.density  # already made, to find the skin
         return site
+
+    @property
+    def is_face(self) -> bool:
+        """Else it is body skin, or skin with no face in view."""
+        return self.outlines is None
 
     @property
     def face(self) -> Face | None:
@@ -183,8 +208,16 @@ class Site(Canvas):
         return self.cache.get(
             ("regions", mode),
             Same(recipe.regions),
-            lambda: [r for r in recipe.active_regions(mode) if r.box.overlaps(self.box)],
+            lambda: list(filter(self._has, recipe.active_regions(mode))),
         )
+
+    def _has(self, region: Region) -> bool:
+        """A cheek's region does not count on the hand before it, nor the hand's on the cheek."""
+        if region.mode == "protect":
+            return region.box.overlaps(self.box)
+        if self.outlines is None:
+            return region.lines and region.box.overlaps(self.box)
+        return region.points in self.outlines
 
     def strokes(self, recipe: Recipe) -> tuple[Stroke, ...]:
         return self.cache.get(

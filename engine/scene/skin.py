@@ -1,213 +1,97 @@
-"""Tell skin from everything else, with a colour and texture model sampled from that skin."""
+"""The skin that may be retouched, from the parser's parts, the mesh and the user's brush."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 
-import cv2
 import numpy as np
 
-from engine.core.arrays import Density, Floats, Mask
-from engine.core.raster import (
-    GREY,
-    blur,
-    components,
-    dilate,
-    distance_to,
-    erode,
-    masked_blur,
-    mix,
-    resize,
-    shrink,
-    smoothstep,
-)
+from engine.core.arrays import Floats, Mask, Points
+from engine.core.raster import components, dilate, erode, resize
+from engine.recipe import SkinStroke
+from engine.scene.cutting import Cutter
 from engine.scene.features import feature_mask
-from engine.scene.glasses import glasses_mask
-from engine.scene.mesh import OVAL, Face
-from engine.scene.site import Canvas
+from engine.scene.heads import Head
+from engine.scene.mesh import Face
+from engine.scene.parser import Parsing
+from engine.scene.parts import Part
+from engine.scene.people import CLOSE, close_glance
+from engine.scene.site import Canvas, Parts
 
-# Mesh points on skin that is nearly always bare: upper cheeks, nose, between the brows, forehead.
-_BARE_POINTS = [50, 280, 101, 330, 205, 425, 36, 266, 123, 352, 195, 5, 9, 151, 108, 337]
-_BEARDED_BELOW = 0.6  # share of the jaw that is bare
-_DARK_AS_A_FRINGE = 0.9  # density
-_LEAST_FRINGE = 0.15  # share of the forehead's middle
-_SMALLEST_PIECE = 0.14  # eye distances across
-_COARSE = 2  # the model runs at half the analysis scale
-_LARGEST_SPOT = 0.13  # eye distances across; a smaller island in the skin is a mark on it
+# In eye distances.
+_FEATURE_MARGIN = 0.07  # with no mesh, what keeps lashes and the lid's crease safe
+_SMALLEST_PIECE = 0.1
+_PAST_THE_OUTLINE = 0.07  # the mesh's error
+_THINNEST_LIMB = 0.08
 
-
-@dataclass(frozen=True, eq=False)
-class _Looks:
-    """What the model sees at each pixel."""
-
-    darkness: Floats
-    chroma: Floats  # (H, W, 2): density of green over red, and of blue over green
-    roughness: Floats  # contrast of the finest detail; high in hair
+_SKIN_FROM = 0.6  # share; at an edge, it is better to stop short
+_LEAST_SKIN = 0.1  # of a drawn shape
+_LEAST_BRIDGE = 0.015  # share of what lies between the eyes
+_WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
+_COARSE = 3
 
 
-@dataclass(frozen=True, eq=False)
-class SkinModel:
-    """The look of one person's skin in one light."""
-
-    darkness: float
-    chroma: Floats
-    precision: Floats  # (2, 2) inverse covariance of the chroma
-    roughness: float
-
-
-def face_skin(canvas: Canvas, face: Face) -> tuple[Mask, SkinModel]:
-    """Return the skin of a face up to its hairline, and the model that found it."""
-    unit, looks = canvas.unit / _COARSE, _looks(canvas.density, canvas.unit)
-    shape = looks.darkness.shape
-    features = feature_mask(canvas, face) | glasses_mask(canvas, face)
-    oval = resize(canvas.inside(face.points[OVAL]), shape)
-    bare = np.zeros(shape, np.uint8)
-    for x, y in (canvas.to_analysis(face.points[_BARE_POINTS]) / _COARSE).round().astype(int):
-        cv2.circle(bare, (int(x), int(y)), max(round(0.07 * unit), 1), 1, -1)
-    allowed = resize(canvas.inside(face.outline) & ~features, shape)
-    sample = bare.view(np.bool_) & allowed
-    model = _fit(looks, sample)
-
-    # Between brows and nose tip little but skin can be, so lines and shadows get more room there.
-    x, y = canvas.face_frame(face, _COARSE)
-    allowed &= ~_fringe(looks.darkness, allowed, x, y, unit)
-    x = np.abs(x)
-    depth = smoothstep(distance_to(~oval), 0.02 * unit, 0.16 * unit)
-    middle = depth * smoothstep(y, -0.45, -0.15) * smoothstep(y, 0.9, 0.4)
-    brow = smoothstep(x, 0.8, 0.5) * smoothstep(y, -1.0, -0.6) * (y < 0)
-    leeway = 0.9 + 0.25 * np.maximum(depth, brow) + 0.9 * middle
-
-    skin = _grow(looks, model, allowed, sample, leeway, unit)
-    jaw = allowed & (y > 0.85) & (depth > 0.5)
-    if jaw.any() and skin[jaw].mean() < _BEARDED_BELOW:
-        # What shows between the hairs of a beard is not for retouching.
-        leeway *= 1 - 0.5 * smoothstep(y, 0.55, 0.85)
-        skin = _grow(looks, model, allowed, sample, leeway, unit)
-    return _refine(canvas, skin) & ~features, model
+def face_skin(canvas: Canvas, face: Face | None, parts: Parts) -> Mask:
+    """Return a canvas's bare skin, clear of the features of its face."""
+    if face:
+        features = feature_mask(canvas, face) | _coarse(canvas, parts, "eye", "lips", margin=0.02)
+    else:
+        features = _coarse(canvas, parts, "eye", margin=_FEATURE_MARGIN)
+        features |= _coarse(canvas, parts, "brow", "lips", margin=_FEATURE_MARGIN / 2)
+    features |= _coarse(canvas, parts, "worn", margin=0.012, least=_WORN_FROM)
+    skin = (parts.share(canvas, "face", "body") > _SKIN_FROM) & ~features
+    pieces, boxes = components(skin)
+    large = [False, *(max(box.shape) > _SMALLEST_PIECE * canvas.unit for box in boxes)]
+    return np.array(large).take(pieces)
 
 
-def _fringe(darkness: Floats, allowed: Mask, x: Floats, y: Floats, unit: float) -> Mask:
-    """Find hair over the forehead by how much darker it is than the cheek below.
-
-    Brown hair has the skin's hue, and the model may have been sampled from it.
-    """
-    cheeks = [allowed & (np.abs(y - 0.4) < 0.2) & (np.abs(x - side) < 0.2) for side in (-0.5, 0.5)]
-    middle = allowed & (np.abs(x) < 0.55) & (np.abs(y + 0.55) < 0.2)
-    if not all(area.any() for area in (*cheeks, middle)):
-        return np.zeros_like(allowed)
-    darker = darkness - np.interp(x, (-0.5, 0.5), [np.median(darkness[cheek]) for cheek in cheeks])
-    if np.mean(darker[middle] > _DARK_AS_A_FRINGE) < _LEAST_FRINGE:
-        return np.zeros_like(allowed)
-    return dilate((darker > _DARK_AS_A_FRINGE) & (y < -0.2), 0.02 * unit)
-
-
-def bare_skin(canvas: Canvas, drawn: Mask, model: SkinModel | None = None) -> Mask:
-    """Return the skin on a canvas with no face. Without a model, most of `drawn` is skin."""
-    looks = _looks(canvas.density, canvas.unit)
-    sample = resize(drawn, looks.darkness.shape)
-    if sample.sum() < 16:
-        return np.ones_like(drawn)
-    anywhere = np.ones_like(sample)
-    leeway = np.full(sample.shape, 1.0 if model else 1.5, np.float32)
-    skin = _grow(
-        looks,
-        model or _fit(looks, sample),
-        anywhere,
-        sample,
-        leeway,
-        canvas.unit / _COARSE,
-        on_face=False,
-    )
-    return _refine(canvas, skin)
+def face_territory(canvas: Canvas, head: Head, others: Iterable[Head], parts: Parts) -> Mask:
+    """Return the head's outline, less a hand in front and what is nearer to another face."""
+    unit = canvas.unit / _COARSE
+    body = erode(parts.rough(canvas, "body", step=_COARSE) > 0.5, _THINNEST_LIMB * unit)
+    body = dilate(body, _THINNEST_LIMB * unit)
+    territory = dilate(resize(canvas.inside(head.outline), body.shape), _PAST_THE_OUTLINE * unit)
+    territory &= ~body
+    places = canvas.places(body.shape)
+    for other in others:
+        theirs = resize(canvas.inside(other.outline), body.shape)
+        nearer = _remoteness(places, other) < _remoteness(places, head)
+        territory &= ~(dilate(theirs, 2 * _PAST_THE_OUTLINE * unit) & nearer)
+    return resize(territory, canvas.shape)
 
 
-def _looks(density: Density, unit: float) -> _Looks:
-    grey = mix(density, GREY)
-    fine = shrink(np.abs(grey - blur(grey, 0.006 * unit)), _COARSE)
-    opponents = np.array([[-1, 1, 0], [0, -1, 1]], np.float32)
-    chroma = cv2.transform(shrink(density, _COARSE), opponents)
-    coarse_unit = unit / _COARSE
-    return _Looks(
-        darkness=blur(shrink(grey, _COARSE), 0.008 * coarse_unit),
-        chroma=blur(chroma, 0.012 * coarse_unit),
-        # The median passes over single creases, but not over the close strands of hair.
-        roughness=blur(cv2.medianBlur(blur(fine, 0.8), 5), 0.016 * coarse_unit),
-    )
+def drawn_skin(canvas: Canvas, drawn: Mask, parts: Parts) -> Mask:
+    """Return the skin in a photo with no face. Close up, it may look like nothing to the parser."""
+    skin = face_skin(canvas, None, parts)
+    if np.count_nonzero(skin & drawn) > _LEAST_SKIN * np.count_nonzero(drawn):
+        return skin
+    return np.ones_like(drawn)
 
 
-def _fit(looks: _Looks, sample: Mask) -> SkinModel:
-    if not sample.any():
-        sample = np.ones_like(sample)
-    chroma = looks.chroma[sample]
-    centre = np.median(chroma, axis=0)
-    distance = np.linalg.norm(chroma - centre, axis=1)
-    typical = chroma[distance <= np.quantile(distance, 0.8)] - centre  # a fringe may cross it
-    # Shine and shade move colour along the skin's own hue; blood moves it along the first axis.
-    spread = typical.T @ typical / len(typical) + 0.012 * np.outer(centre, centre)
-    spread += np.diag([0.06**2, 0.045**2])
-    return SkinModel(
-        darkness=float(np.median(looks.darkness[sample])),
-        chroma=centre,
-        precision=np.linalg.inv(spread).astype(np.float32),
-        roughness=float(np.median(looks.roughness[sample])),
-    )
-
-
-def _grow(
-    looks: _Looks,
-    model: SkinModel,
-    allowed: Mask,
-    seeds: Mask,
-    leeway: Floats,
-    unit: float,
-    *,
-    on_face: bool = True,
-) -> Mask:
-    """Return what looks like the model and hangs together with the seeds."""
-    shade = looks.darkness - model.darkness
-    offset = looks.chroma - model.chroma
-    whiten = np.linalg.cholesky(model.precision).T
-    first, second = cv2.split(cv2.transform(offset, whiten))
-    # In shade, light has come further through the skin and is richer in its colour.
-    hue = whiten @ model.chroma
-    richer = (first * hue[0] + second * hue[1]) / max(float(hue @ hue), 1e-6)
-    richer = np.minimum(np.maximum(richer, 0), np.clip(0.7 * shade, 0, 1))
-    colour = ((first - richer * hue[0]) ** 2 + (second - richer * hue[1]) ** 2) / 4.2**2
-    # Noise grows in the shadows, and pores sparkle in the shine.
-    shine = smoothstep(shade, -0.1, -0.5)
-    expected = (model.roughness + 0.003) * (1 + 0.35 * np.clip(shade, 0, 2) + 0.5 * shine)
-    texture = (np.maximum(looks.roughness / expected - 1, 0) / 1.25) ** 2
-    # On a face, what is bright and pale is shine. Elsewhere it may as well be a collar.
-    unlike = colour * (1 - 0.5 * shine * on_face) + texture
-    sure = allowed & (unlike < 0.6) & (shade < 2.2)
-    # Light falls off slowly over a face; hair and frames are darker than the skin beside them.
-    level = masked_blur(shade, sure, 0.12 * unit)
-    darker = np.maximum(shade - level, 0) / (0.75 * np.minimum(leeway, 1.35))
-    skin = allowed & (unlike / leeway**2 + darker**2 < 1)
-
-    skin = _fill_spots(skin, allowed, offset[..., 0] > -0.6 * model.chroma[0] - 0.05, unit)
-    skin = dilate(erode(skin, 0.028 * unit), 0.028 * unit)
-    labels, boxes = components(skin)
-    seeded = np.zeros(len(boxes) + 1, np.bool_)
-    seeded[labels[seeds]] = True
-    # Glasses or a moustache can cut off a part that holds no seed.
-    seeded[labels[leeway > 1.1]] = True
-    seeded &= np.array([0, *(box.area for box in boxes)]) > (_SMALLEST_PIECE * unit) ** 2
-    return seeded[labels]
-
-
-def _fill_spots(skin: Mask, allowed: Mask, warm: Mask, unit: float) -> Mask:
-    """Take back small islands, unless they are the grey of a stud or a gem."""
-    labels, boxes = components(~skin)
+def corrected(canvas: Canvas, skin: Mask, strokes: Iterable[SkinStroke]) -> Mask:
     skin = skin.copy()
-    for label, box in enumerate(boxes, 1):
-        if (
-            max(box.shape) <= 2 * _LARGEST_SPOT * unit
-            and box.area <= 2 * (_LARGEST_SPOT * unit) ** 2
-        ):
-            island = labels[box.slices] == label
-            if allowed[box.slices][island].all() and warm[box.slices][island].mean() > 0.8:
-                skin[box.slices] |= island
+    for stroke in strokes:
+        skin[canvas.brushed(stroke.points, stroke.radius)] = stroke.is_skin
     return skin
 
 
-def _refine(canvas: Canvas, coarse: Mask) -> Mask:
-    return resize(blur(coarse, 1.0), canvas.shape) > 0.6
+def parts_of_face(canvas: Canvas, face: Face, sharpness: float = CLOSE) -> Parsing:
+    """Parse one face by itself, for work that has no layout: video, and donors of skin."""
+    return Parsing([close_glance(Cutter(canvas.photo), Head.of(face), sharpness)])
+
+
+def wears_glasses(canvas: Canvas, face: Face, parts: Parts) -> bool:
+    """Look at the bridge, which even rimless glasses have."""
+    x, y = canvas.face_frame(face, _COARSE)
+    between_the_eyes = (np.abs(x) < 0.25) & (np.abs(y - 0.03) < 0.2)
+    worn = parts.rough(canvas, "worn", step=_COARSE)
+    return bool(worn[between_the_eyes].sum() > _LEAST_BRIDGE * between_the_eyes.sum())
+
+
+def _coarse(
+    canvas: Canvas, parts: Parts, *features: Part, margin: float, least: float = 0.5
+) -> Mask:
+    found = parts.rough(canvas, *features, step=_COARSE) > least
+    return resize(dilate(found, margin * canvas.unit / _COARSE), canvas.shape)
+
+
+def _remoteness(places: Points, head: Head) -> Floats:
+    return np.linalg.norm(places - head.centre, axis=-1) / head.eye_distance

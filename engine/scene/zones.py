@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from engine.core.arrays import Points
-from engine.core.raster import dilate
-from engine.scene.mesh import Face
+from engine.core.arrays import Mask, Points
+from engine.core.raster import components, dilate, erode
+from engine.scene.mesh import OVAL, Face
 from engine.scene.site import Site
 
 # Outlines as mesh points; paired zones give the viewer's left, then right. Neighbours share
@@ -39,35 +39,74 @@ _SINGLE = {
 }
 _BROW_LINE = [162, 21, 71, 70, 46, 52, 65, 55, 285, 295, 282, 276, 300, 301, 251, 389]
 # fmt: on
-_LEAST_SKIN = 0.15  # share of a zone; less means a beard, a fringe or the far side of the head
+
+# In eye distances.
+_MARGIN, _PAST_THE_OVAL = 0.035, 0.08
+_THINNEST, _SMALLEST = 0.04, 0.05  # half the width, and the area, of skin that needs its own zone
+
+_COARSE = 3
+_LEAST_SKIN = 0.1  # share of a zone; less means a beard, a fringe or the far side of the head
 
 
 def propose_zones(site: Site) -> Iterator[tuple[str, Points]]:
     """Yield the name and outline of each zone of the site's face that shows skin."""
     face = site.face
-    if face is None:
-        return
-    zones = [("Forehead", _forehead(site, face))]
+    zones = list(_mesh_zones(site, face)) if face else []
+    # A turned head shows skin that the mesh has no points on, and a profile has no mesh at all.
+    rest = (site.skin & ~site.inside(*(outline for _, outline in zones)))[::_COARSE, ::_COARSE]
+    unit = site.unit / _COARSE
+    rest = (
+        dilate(erode(rest, _THINNEST * unit), _THINNEST * unit)
+        if face
+        else dilate(rest, 0.1 * unit)
+    )
+    for number, outline in enumerate(outlines_round(rest, _MARGIN * unit, _SMALLEST * unit**2), 1):
+        yield "Face" if number == 1 else f"Face {number}", site.to_photo(outline * _COARSE)
+    yield from zones
+
+
+def _mesh_zones(site: Site, face: Face) -> Iterator[tuple[str, Points]]:
+    points = _with_wider_oval(face)
+    zones = [("Forehead", outline) for outline in _forehead(site, face, points)]
     for name, sides in _PAIRED.items():
         zones += [
-            (f"{name}, {side}", face.points[ring])
+            (f"{name}, {side}", points[ring])
             for side, ring in zip(("left", "right"), sides, strict=True)
         ]
-    zones += [(name, face.points[ring]) for name, ring in _SINGLE.items()]
+    zones += [(name, points[ring]) for name, ring in _SINGLE.items()]
     for name, outline in zones:
-        inside = site.inside(outline) if len(outline) >= 3 else np.False_
+        inside = site.inside(outline)
         if np.count_nonzero(inside & site.skin) > _LEAST_SKIN * np.count_nonzero(inside):
             yield name, outline
 
 
-def _forehead(site: Site, face: Face) -> Points:
-    """Outline the skin above the brows, up to the hairline."""
-    brow_line = face.to_frame(face.points[_BROW_LINE])
+def outlines_round(area: Mask, margin: float, least_area: float = 0) -> list[Points]:
+    """Return a polygon with few points round each piece, the largest first."""
+    pieces, _ = components(area)
+    area = area & (np.bincount(pieces.ravel()) > least_area).take(pieces)
+    contours, _ = cv2.findContours(
+        dilate(area, margin).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
+    )
+    largest_first = sorted(contours, key=cv2.contourArea, reverse=True)
+    outlines = (cv2.approxPolyDP(each, max(0.8 * margin, 1), closed=True) for each in largest_first)
+    return [outline[:, 0].astype(np.float32) for outline in outlines if len(outline) >= 3]
+
+
+def _with_wider_oval(face: Face) -> Points:
+    """The mesh often stops short of the face's edge, and the skin mask ends the zones anyway."""
+    points = face.points.copy()
+    outwards = points[OVAL] - points.mean(0)
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    points[OVAL] += outwards * (_PAST_THE_OVAL * face.eye_distance)
+    return points
+
+
+def _forehead(site: Site, face: Face, points: Points) -> list[Points]:
+    """Outline the skin above the brows, up to the hairline. A lock of hair may cut it in two."""
+    brow_line = face.to_frame(points[_BROW_LINE])
     lid = [[2, brow_line[-1, 1]], [2, -3], [-2, -3], [-2, brow_line[0, 1]]]
     above = site.inside(face.to_photo(np.vstack([brow_line, lid])))
-    skin = dilate(site.skin & above, 0.012 * site.unit)
-    contours, _ = cv2.findContours(skin.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    if not contours:
-        return np.empty((0, 2), np.float32)
-    outline = cv2.approxPolyDP(max(contours, key=cv2.contourArea), 0.03 * site.unit, closed=True)
-    return site.to_photo(outline[:, 0])
+    outlines = outlines_round(site.skin & above, _MARGIN * site.unit, (0.15 * site.unit) ** 2)
+    if len(outlines) > 1:
+        outlines = [cv2.convexHull(np.vstack(outlines))[:, 0]]
+    return [site.to_photo(outline) for outline in outlines]

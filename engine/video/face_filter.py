@@ -13,7 +13,7 @@ from engine.scene.canonical import Frame
 from engine.scene.layout import face_canvas
 from engine.scene.mesh import EYES, LIPS, Face
 from engine.scene.site import ANALYSIS_EYE_DISTANCE
-from engine.scene.skin import face_skin
+from engine.scene.skin import face_skin, parts_of_face
 from engine.tools.pigment.effect import SKIN_FEATHER
 from engine.tools.pigment.separation import (
     STEP,
@@ -26,6 +26,7 @@ from engine.tools.pigment.texture import Calibration, Pigment, PigmentTexture
 
 _FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
 _SKIN_EVERY = 60  # frames
+_PARSER_SHARPNESS = 36  # pixels to an eye distance; a closer look would drop frames
 _SKIN_EASING = 0.2  # each step towards the newest skin mask
 _NEW_CHANGE = 0.7  # the rest is the one before, which quiets the camera's colour noise
 _FEATURE_BLUR = 15  # pixels of the frame
@@ -89,7 +90,8 @@ class FaceFilter:
     def _skin_weight(self, photo: Photo, face: Face) -> Floats:
         if self._frames % _SKIN_EVERY == 0:
             canvas = face_canvas(photo, face)
-            skin = feather(face_skin(canvas, face)[0], SKIN_FEATHER * canvas.unit)
+            parts = parts_of_face(canvas, face, sharpness=_PARSER_SHARPNESS)
+            skin = feather(face_skin(canvas, face, parts), SKIN_FEATHER * canvas.unit)
             corners = canvas.to_analysis(face.to_photo(_FRAME.from_pixels(_CORNERS)))
             to_frame = cv2.getAffineTransform(corners, _CORNERS)
             self._newest_skin = cv2.warpAffine(skin, to_frame, _FRAME.shape[::-1])

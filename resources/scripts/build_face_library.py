@@ -6,9 +6,8 @@ import cv2
 
 from engine.core.errors import RetouchError
 from engine.photo.colour import srgb_pixels
-from engine.scene.glasses import wears_glasses
 from engine.scene.layout import face_canvas
-from engine.scene.skin import face_skin
+from engine.scene.skin import face_skin, parts_of_face, wears_glasses
 from engine.tools.aging import library
 from engine.tools.aging.ages_table import AgeRow
 from engine.tools.aging.donors import read_donor
@@ -61,11 +60,12 @@ def _is_plain(path: Path) -> bool:
     except RetouchError:
         return False
     canvas = face_canvas(photo, face)
-    if abs(face.yaw) > 9 or wears_glasses(canvas, face):
+    parts = parts_of_face(canvas, face)
+    if abs(face.yaw) > 9 or wears_glasses(canvas, face, parts):
         return False
     upper_lip_and_chin = canvas.brushed(face.points[[92, 165, 391, 322]], 0.02 * face.eye_distance)
     upper_lip_and_chin |= canvas.brushed(face.points[[199]], 0.1 * face.eye_distance)
-    return bool(face_skin(canvas, face)[0][upper_lip_and_chin].mean() > 0.75)
+    return bool(face_skin(canvas, face, parts)[upper_lip_and_chin].mean() > 0.75)
 
 
 def main() -> None:

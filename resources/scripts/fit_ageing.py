@@ -13,8 +13,8 @@ from engine.core.raster import blur, components, masked_blur, shrink, times
 from engine.detection.survey import whole_survey
 from engine.recipe import Recipe
 from engine.scene.canonical import SKIN_FRAME, Warp, mean_shape
-from engine.scene.glasses import wears_glasses
 from engine.scene.site import Site
+from engine.scene.skin import wears_glasses
 from engine.tools.aging import model
 from engine.tools.aging.curves import ZONES, Zone, fit_curve, zone_of
 from resources.scripts.sources import (
@@ -67,7 +67,7 @@ def fit_curves(data: Path) -> tuple[Floats, Floats]:
 
 def measure(portrait: Portrait, site: Site) -> Measured | None:
     face = site.face
-    if face is None or abs(face.yaw) > 15 or wears_glasses(site, face):
+    if face is None or abs(face.yaw) > 15 or wears_glasses(site, face, site.parts):
         return None
     warp = Warp(site, face)
     density, skin = (

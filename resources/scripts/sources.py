@@ -40,6 +40,16 @@ def data_folder(description: str | None) -> Path:
     return folder
 
 
+def data_and_work_folders(description: str | None) -> tuple[Path, Path]:
+    """Read a training script's two arguments."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="folder that holds faces/ and synthetic-faces/")
+    parser.add_argument("work", type=Path, help="folder for features, labels and checkpoints")
+    args = parser.parse_args()
+    args.work.mkdir(parents=True, exist_ok=True)
+    return args.data, args.work
+
+
 def portraits(data: Path) -> list[Portrait]:
     with (data / "faces" / "people.csv").open(encoding="utf-8") as table:
         return [

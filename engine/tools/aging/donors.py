@@ -11,12 +11,11 @@ from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.scene.canonical import SKIN_FRAME, Warp
 from engine.scene.finder import find_faces
-from engine.scene.glasses import wears_glasses
 from engine.scene.heads import Head
 from engine.scene.layout import face_canvas
 from engine.scene.limits import why_not_aged
 from engine.scene.mesh import Face
-from engine.scene.skin import face_skin
+from engine.scene.skin import face_skin, parts_of_face, wears_glasses
 from engine.tools.pigment.separation import is_monochrome
 
 _SMALLEST_EYE_DISTANCE = 60  # px
@@ -44,14 +43,15 @@ def donor_skin(path: Path) -> tuple[Density, Floats]:
     """Return a donor's bare skin in the canonical frame, about its own mean, and where it is."""
     photo, face = read_donor(path)
     canvas = face_canvas(photo, face)
-    if wears_glasses(canvas, face):
+    parts = parts_of_face(canvas, face)
+    if wears_glasses(canvas, face, parts):
         raise RetouchError(f"{path.name}: the person wears glasses.")
     if is_monochrome(canvas.density[::4, ::4]):
         raise RetouchError(f"{path.name}: it is black and white.")
     warp = Warp(canvas, face)
     density = warp.to_canonical(canvas.density)
     skin = erode(
-        warp.to_canonical(face_skin(canvas, face)[0]) > 0.99, _HAIR_MARGIN * SKIN_FRAME.unit
+        warp.to_canonical(face_skin(canvas, face, parts)) > 0.99, _HAIR_MARGIN * SKIN_FRAME.unit
     )
     x, y = SKIN_FRAME.places()
     beard = y > 0.95 - 0.25 * np.maximum(1 - np.abs(x) / 0.4, np.abs(x) - 0.3).clip(0)

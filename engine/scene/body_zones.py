@@ -1,0 +1,72 @@
+"""The regions proposed for necks and bodies."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from engine.core.arrays import Labels, Mask, Points
+from engine.core.raster import components, dilate, erode
+from engine.scene.heads import Head
+from engine.scene.site import Site
+from engine.scene.sketch import Sketch
+from engine.scene.zones import outlines_round
+
+# In eye distances.
+_THINNEST = 0.07  # half the width of a sliver along the jaw or a strap
+_SMALLEST_AREA = 0.25
+_SCRAP = 0.5  # area
+_NECK_REACH = 1.4, 2.5  # aside and down from the face's middle
+_MARGIN = 0.1
+
+_MOST_PIECES = 6  # of one body
+_ONE_OWNER = 0.75  # share of a piece of skin
+
+
+def nearest_head(places: Points, heads: Sequence[Head]) -> Labels:
+    """Return the index of the head whose body each place most likely belongs to."""
+    return np.argmin([head.distance_from_body(places) for head in heads], axis=0).astype(np.int32)
+
+
+def propose_body_zones(
+    sketch: Sketch, heads: Sequence[Head], faces: Sequence[Site]
+) -> Iterator[tuple[Head, str, Points]]:
+    """Yield the owner, name and outline of each piece of bare skin that no face has."""
+    canvas = sketch.canvas
+    skin = sketch.parts.rough(canvas, "body", "face") > 0.5
+    for site in faces:
+        skin &= ~canvas.taken_from(site, site.territory)
+    places = canvas.places(canvas.shape)
+    owners = _owners(skin, places, heads)
+    for index, head in enumerate(heads):
+        unit = head.eye_distance * canvas.zoom
+        own = dilate(erode(skin & (owners == index), _THINNEST * unit), _THINNEST * unit)
+        neck = _neck(own, places, head, unit)
+        for stem, area in ("Body", own & ~neck), ("Neck", neck):
+            outlines = outlines_round(area, _MARGIN * unit, _SMALLEST_AREA * unit**2)
+            for number, outline in enumerate(outlines[:_MOST_PIECES], 1):
+                yield head, stem if number == 1 else f"{stem} {number}", canvas.to_photo(outline)
+
+
+def _owners(skin: Mask, places: Points, heads: Sequence[Head]) -> Labels:
+    """Give each piece of skin to one person, unless two touch in it."""
+    owners = nearest_head(places, heads)
+    pieces, boxes = components(skin)
+    for label, box in enumerate(boxes, 1):
+        piece = pieces[box.slices] == label
+        votes = np.bincount(owners[box.slices][piece])
+        if votes.max() > _ONE_OWNER * votes.sum():
+            owners[box.slices][piece] = votes.argmax()
+    return owners
+
+
+def _neck(skin: Mask, places: Points, head: Head, unit: float) -> Mask:
+    """Return the largest piece of skin just under the face, with any scraps that hang on it."""
+    offsets = (places - head.centre) / head.eye_distance
+    aside, down = np.abs(offsets @ head.down[::-1]), offsets @ head.down
+    under = skin & (aside < _NECK_REACH[0]) & (down > 0.3) & (down < _NECK_REACH[1])
+    pieces, _ = components(under)
+    neck = under & (pieces == np.bincount(pieces[under], minlength=1).argmax())
+    rest, _ = components(skin & ~neck)
+    is_scrap = np.bincount(rest.ravel()) < _SCRAP * unit**2
+    is_scrap &= np.bincount(rest[dilate(neck, 1.5)], minlength=len(is_scrap)) > 0
+    return neck | (skin & is_scrap.take(rest))

@@ -1,0 +1,230 @@
+"""Who is in a photo. The detectors propose, and the parser confirms and finds what they miss."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import chain
+from operator import or_
+
+import cv2
+import numpy as np
+
+from engine.core import network
+from engine.core.arrays import Mask, Points
+from engine.core.geometry import Box
+from engine.core.progress import Progress, part
+from engine.core.raster import bounds, components, dilate, distance_to, erode, polygon_mask
+from engine.core.threads import both
+from engine.scene.cutting import Crop, Cutter
+from engine.scene.finder import (
+    CROP_PER_EYE_DISTANCE,
+    SMALLEST_EYE_DISTANCE,
+    Sighting,
+    search,
+    sight,
+)
+from engine.scene.heads import Head
+from engine.scene.mesh import EYES, LIPS, Face
+from engine.scene.parser import PATCH, Glance, take_glance
+from engine.scene.parts import Part
+
+# In eye distances.
+_HEAD_REACH = 2.1, 2.4  # aside, and up and down
+_BODY_REACH = 5.0, 3.0, 13.0  # aside, up, down
+_NEXT_IN_LINE = 6.0  # further aside; the one at the end of a group often looks inwards, unseen
+_FACE_AREA, _FACE_LENGTH, _OVER_BOTH_EYES = 5.0, 3.0, 1.5
+_MESH_ERROR = 0.06
+
+# What the parser sees, in its own pixels to an eye distance. Its time goes with the square.
+CLOSE, _CLOSE_IN_A_CROWD, _CLOSE_ENOUGH, _DISTANT = 62, 44, 46, 28
+_CROWD = 4
+_WIDE_PATCHES, _FOR_EACH_MORE, _MOST_PATCHES = 300, 120, 640
+
+_OF_A_FACE: tuple[Part, ...] = ("face", "beard", "brow", "eye", "lips", "teeth")
+_LEAST_FEATURES = 0.008  # share of a face that is eyes, brows and lips
+_LEAST_FIT = 3.0  # the mesh's logit, from which the parser is asked whether it fits
+_MOST_DOUBTFUL, _MOST_TRIES = 12, 3
+_SMALLEST_IN_VERSION_1 = 24  # px between the eyes
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    head: Head
+    glance: Glance  # the closest at it
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    seen: list[Seen]
+    wide: Glance  # at all of their bodies
+
+
+def find_people(cutter: Cutter, progress: Progress) -> People:
+    sightings, _ = both(
+        lambda: search(cutter, part(progress, 0, 0.3)), lambda: network.load("dinov2")
+    )
+    clear = _numbered([Head.of(each.mesh) for each in sightings if each.is_clear])
+    progress(0.3, "Finding skin")
+    wide = _wide_glance(cutter, clear)
+    seen: list[Seen] = []
+    for head in clear:
+        progress(0.5 + 0.4 * len(seen) / len(clear), "Finding skin")
+        seen.append(_looked_at(cutter, head, wide, crowded=len(clear) > _CROWD))
+
+    doubtful = [each for each in sightings if not each.is_clear][:_MOST_DOUBTFUL]
+    # Lazily, since each head that is confirmed explains some of what is left.
+    for sighting in _in_turn(doubtful, cutter, wide, seen):
+        progress(0.9, "Finding faces")
+        if found := _confirmed(cutter, sighting, wide, [each.head for each in seen]):
+            seen.append(found)
+    return People(seen, wide)
+
+
+def person_in(cutter: Cutter, box: Box, wide: Glance) -> Seen:
+    """Return the face that a user says is in `box`, whatever the networks think."""
+    middle = np.mean(box.corners, axis=0, dtype=np.float32)
+    eye_distance = max(np.sqrt(box.area / _FACE_AREA) * 0.85, SMALLEST_EYE_DISTANCE / 2)
+    sighting = _best_sighting(cutter, middle, eye_distance)
+    if sighting.is_clear and sighting.covers(middle):
+        return _looked_at(cutter, Head.of(sighting.mesh), wide)
+    head = Head(middle, eye_distance, 0.0, np.array(box.corners, np.float32))
+    return _looked_at(cutter, head, wide)
+
+
+def close_glance(cutter: Cutter, head: Head, sharpness: float = CLOSE) -> Glance:
+    """Parse a head. One that is small in the photo has less to show, and costs less."""
+    box = _head_box(head) & cutter.frame
+    sharpness = min(sharpness, max(0.6 * head.eye_distance, _DISTANT))
+    return take_glance(cutter, box, _patches(box, head, sharpness), head.roll)
+
+
+def _numbered(heads: list[Head]) -> list[Head]:
+    counted = [head for head in heads if head.eye_distance >= _SMALLEST_IN_VERSION_1]
+    counted.sort(key=lambda head: float(head.centre[0]))
+    return [replace(h, number=counted.index(h)) if h in counted else h for h in heads]
+
+
+def _patches(box: Box, head: Head, sharpness: float) -> float:
+    return box.area * (sharpness / head.eye_distance / PATCH) ** 2
+
+
+def _head_box(head: Head) -> Box:
+    aside, along = _HEAD_REACH
+    reach = (aside + (along - aside) * np.abs(head.down)) * head.eye_distance
+    return Box.around([head.centre - reach, head.centre + reach])
+
+
+def _body_box(head: Head, *, in_group: bool) -> Box:
+    aside, up, down = _BODY_REACH
+    aside += _NEXT_IN_LINE * in_group
+    across = head.down[::-1] * aside
+    corners = np.array([across - up * head.down, down * head.down - across])
+    return Box.around(head.centre + corners * head.eye_distance)
+
+
+def _wide_glance(cutter: Cutter, heads: Sequence[Head]) -> Glance:
+    if not heads:
+        return take_glance(cutter, cutter.frame, min(_WIDE_PATCHES, cutter.frame.area / PATCH**2))
+    box = reduce(or_, (_body_box(head, in_group=len(heads) > 1) for head in heads)) & cutter.frame
+    largest = max(heads, key=lambda head: head.eye_distance)
+    if _patches(box, largest, _CLOSE_ENOUGH + 2) <= _MOST_PATCHES:  # one glance serves for both
+        patches = _patches(box, largest, CLOSE)
+    else:
+        patches = _WIDE_PATCHES + _FOR_EACH_MORE * (len(heads) - 1)
+    return take_glance(cutter, box, min(patches, _MOST_PATCHES), largest.roll)
+
+
+def _looked_at(cutter: Cutter, head: Head, wide: Glance, *, crowded: bool = False) -> Seen:
+    glance = wide
+    in_view = wide.box.holds(_head_box(head) & cutter.frame)
+    if not in_view or head.eye_distance / wide.pixel < _CLOSE_ENOUGH:
+        glance = close_glance(cutter, head, _CLOSE_IN_A_CROWD if crowded else CLOSE)
+    return Seen(replace(head, features=glance.face_features), glance)
+
+
+def _in_turn(
+    doubtful: list[Sighting], cutter: Cutter, wide: Glance, seen: list[Seen]
+) -> Iterator[Sighting]:
+    """Yield the detectors' doubtful sightings, then the faces that only the parser shows."""
+    for sighting in doubtful:
+        if not any(each.head.covers(sighting.crop.centre) for each in seen):
+            yield sighting
+    largest = max((each.head.eye_distance for each in seen), default=0)
+    for face in list(_faces_in(wide, [each.head for each in seen]))[:_MOST_DOUBTFUL]:
+        head = _head_round(face, wide)
+        if head.eye_distance >= max(SMALLEST_EYE_DISTANCE, largest / 4):
+            yield _best_sighting(cutter, head.centre, head.eye_distance)
+
+
+def _best_sighting(cutter: Cutter, centre: Points, eye_distance: float) -> Sighting:
+    side = CROP_PER_EYE_DISTANCE * eye_distance
+    upright = sight(cutter, Crop(centre, side))
+    tilted = (sight(cutter, Crop(centre, side, roll)) for roll in (0.8, -0.8))
+    return next((each for each in chain([upright], tilted) if each.is_clear), upright)
+
+
+def _confirmed(cutter: Cutter, sighting: Sighting, wide: Glance, known: list[Head]) -> Seen | None:
+    """Return the head at a sighting, if the parser sees one there."""
+    crop = sighting.crop
+    if not Box.around(crop.centre).overlaps(cutter.frame):
+        return None
+    head = Head(crop.centre, crop.side / CROP_PER_EYE_DISTANCE, 0.0, crop.centre[None])
+    near = np.array(Box.around(crop.centre).grown(crop.side / 4).corners)
+    found = None
+    for _ in range(_MOST_TRIES):
+        glance = _looked_at(cutter, head, wide, crowded=True).glance
+        sighted = polygon_mask(glance.trust.shape, glance.from_photo(near))
+        face = next((each for each in _faces_in(glance, known) if sighted[each].any()), None)
+        if face is None:
+            break
+        tried, head = head, _head_round(face, glance)
+        if sighting.fit > _LEAST_FIT and _agree(sighting.mesh, face, glance):
+            head = Head.of(sighting.mesh)
+        found = Seen(replace(head, features=glance.face_features), glance)
+        if head.mesh or glance.trust[face].min() > 0:
+            break
+        # It runs on past the glance, so only a part of a larger face was sighted.
+        head = replace(head, eye_distance=max(head.eye_distance, 1.6 * tried.eye_distance))
+    return found
+
+
+def _faces_in(glance: Glance, known: Sequence[Head]) -> Iterator[Mask]:
+    """Yield each piece of face that has features and is nobody's yet, the largest first."""
+    face = glance.share(*_OF_A_FACE) > 0.5
+    for head in known:
+        theirs = polygon_mask(face.shape, glance.from_photo(head.outline))
+        face &= ~dilate(theirs, 0.2 * head.eye_distance / glance.pixel)
+    pieces, _ = components(dilate(erode(face, 2), 2))
+    areas = np.bincount(pieces.ravel())
+    features = np.bincount(pieces.ravel(), glance.share("eye", "brow", "lips").ravel() > 0.5)
+    for piece in np.argsort(-areas):
+        if (
+            piece
+            and areas[piece] > 2 * PATCH**2
+            and features[piece] > _LEAST_FEATURES * areas[piece]
+        ):
+            yield pieces == piece
+
+
+def _head_round(face: Mask, glance: Glance) -> Head:
+    """Take a face's scale from its length, its area or its eyes. Any may be cut short."""
+    pixels = np.argwhere(face)[:, ::-1].astype(np.float32)
+    length = max(cv2.minAreaRect(pixels)[1])
+    eyes = bounds(face & (glance.share("eye") > 0.5))
+    sizes = length / _FACE_LENGTH, np.sqrt(len(pixels) / _FACE_AREA), eyes.width / _OVER_BOTH_EYES
+    eye_distance = max(sizes) * glance.pixel
+    outline = glance.to_photo(cv2.convexHull(pixels)[:, 0])
+    return Head(glance.to_photo(pixels.mean(0)), float(eye_distance), 0.0, outline)
+
+
+def _agree(mesh: Face, face: Mask, glance: Glance) -> bool:
+    """Whether the eyes and lips that the parser sees are where the mesh has them."""
+    unit, errors = mesh.eye_distance / glance.pixel, []
+    checks: dict[Part, Sequence[list[int]]] = {"eye": EYES, "lips": [LIPS]}
+    for feature, rings in checks.items():
+        seen = face & (glance.share(feature) > 0.5)
+        if np.count_nonzero(seen) > 0.01 * unit**2:
+            meshed = polygon_mask(face.shape, *(glance.from_photo(mesh.points[r]) for r in rings))
+            errors.append(np.quantile(distance_to(meshed)[seen], 0.75) / unit)
+    covered = polygon_mask(face.shape, glance.from_photo(mesh.outline))[face].mean()
+    return bool(errors and max(errors) < _MESH_ERROR and covered > 0.85)

@@ -1,0 +1,1 @@
+"""Labelling the parts of people, and training the parser on them."""

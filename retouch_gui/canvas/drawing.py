@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from engine.recipe import Region
@@ -78,6 +78,15 @@ def draw_handles(
         painter.drawEllipse(place, radius, radius)
 
 
+def draw_badge(painter: QPainter, at: QPointF, strokes: Iterable[Sequence[float]]) -> None:
+    """Draw a round button whose sign is these lines, each as x1, y1, x2, y2 from its middle."""
+    painter.setPen(QPen(QColor(0, 0, 0, 200), 1))
+    painter.setBrush(QColor("white"))
+    painter.drawEllipse(at, 9, 9)
+    painter.setPen(QPen(QColor("#303030"), 1.5))
+    painter.drawLines([QLineF(*stroke).translated(at) for stroke in strokes])
+
+
 def draw_caption(painter: QPainter, text: str, at: QPointF, pane: QRectF) -> None:
     """Draw text on a dark pill whose top left is `at`, moved if need be to stay in the pane."""
     metrics = painter.fontMetrics()
@@ -89,3 +98,19 @@ def draw_caption(painter: QPainter, text: str, at: QPointF, pane: QRectF) -> Non
     painter.drawRoundedRect(pill, 4, 4)
     painter.setPen(QColor(theme.TEXT))
     painter.drawText(pill, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def draw_legend(painter: QPainter, colours: Mapping[str, str], pane: QRectF) -> None:
+    """List names, each beside its colour, in the pane's bottom right corner."""
+    metrics = painter.fontMetrics()
+    width, pitch = max(map(metrics.horizontalAdvance, colours)) + 36, metrics.height() + 2
+    card = QRectF(0, 0, width, pitch * len(colours) + 10)
+    card.moveBottomRight(pane.bottomRight() - QPointF(10, 10))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(16, 16, 16, 205))
+    painter.drawRoundedRect(card, 4, 4)
+    painter.setPen(QColor(theme.TEXT))
+    for row, (name, colour) in enumerate(colours.items()):
+        line = QRectF(card.left() + 26, card.top() + 5 + row * pitch, width, pitch)
+        painter.fillRect(QRectF(card.left() + 8, line.center().y() - 5, 10, 10), QColor(colour))
+        painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, name)

@@ -34,6 +34,12 @@ def contains(points: Polygon, at: Point) -> bool:
     return crossings % 2 == 1
 
 
+@lru_cache(maxsize=8)
+def middle_of(points: Polygon) -> Point:
+    xs, ys = zip(*points, strict=True)
+    return (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
+
+
 def region_at(regions: Sequence[Region], at: Point, reach: float) -> Region | None:
     """Return the smallest region there, so that one inside another can be reached."""
     hits = []

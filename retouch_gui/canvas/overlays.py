@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine.core.cache import StageCache
 from engine.recipe import Recipe
+from engine.scene.parts import PARTS, Part
 from retouch_gui import theme
 from retouch_gui.canvas.pictures import draw_tint
 from retouch_gui.canvas.viewport import Viewport
@@ -42,9 +43,37 @@ def _heat() -> Tint:
 
 
 _HEAT = _heat()
-_SKIN = np.uint32(_word("#2f9bff", 0.6))
+LEGEND = {
+    "Face skin": "#2f9bff",
+    "Body skin": "#20d8c8",
+    "Hair and brows": "#ffb02e",
+    "Beard": "#b06a2c",
+    "Eyes and teeth": "#ffffff",
+    "Lips": "#ff4f7b",
+    "Ears": "#8be04e",
+    "Cloth": "#8a63d2",
+    "Glasses, jewellery": "#ff4df0",
+}
+# Skin is drawn from each site's own mask, which is sharper and has the user's corrections.
+_ENTRIES: dict[Part, str] = {
+    "hair": "Hair and brows", "brow": "Hair and brows", "beard": "Beard", "eye": "Eyes and teeth",
+    "teeth": "Eyes and teeth", "lips": "Lips", "ear": "Ears", "cloth": "Cloth",
+    "worn": "Glasses, jewellery",
+}  # fmt: skip
+_PARTS = np.array(
+    [_word(LEGEND[_ENTRIES[p]], 0.55) if p in _ENTRIES else 0 for p in PARTS], np.uint32
+)
 _REMOVED = {kind: _word(colour) for kind, colour in theme.MARK_COLOURS.items()}
 _LEFT = {kind: _word(colour, 0.45) for kind, colour in theme.MARK_COLOURS.items()}
+
+
+def part_colours(labels: NDArray[np.uint8]) -> Tint:
+    return _PARTS.take(labels)
+
+
+def _skin_colours(analysis: SiteAnalysis) -> Tint:
+    site = analysis.findings.site
+    return site.skin * np.uint32(_word(LEGEND["Face skin" if site.is_face else "Body skin"], 0.6))
 
 
 def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tint:
@@ -89,7 +118,7 @@ class Overlays:
             return
         kept, tints = self._kept.setdefault(site, StageCache()), {}
         if "skin" in shown:
-            tints["skin"] = kept.get("skin", None, lambda: site.findings.site.skin * _SKIN)
+            tints["skin"] = kept.get("skin", None, lambda: _skin_colours(site))
         if "response" in shown:
             tints["response"] = kept.get("response", None, lambda: _HEAT[site.response])
         if "marks" in shown:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.core.cache import Same, StageCache
-from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_outlines, outlines_of
-from retouch_gui.canvas.overlays import Overlays
+from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_legend, draw_outlines, outlines_of
+from retouch_gui.canvas.overlays import LEGEND, Overlays, part_colours
 from retouch_gui.canvas.pictures import draw_sprite, draw_tint
 from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.tool import Tool
@@ -16,6 +16,7 @@ from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.pigment import MAP_NAMES
 from retouch_gui.document.preview import Frame
+from retouch_gui.document.view import SKIN_BRUSHES
 from retouch_gui.widgets.text import face_name
 
 
@@ -96,6 +97,17 @@ class Scene:
             shown, hovered = shown | {"marks"}, tool.hovered
         if options.tuning:
             shown |= {"marks"}
+        if options.tool in SKIN_BRUSHES:
+            shown |= {"skin"}
+        if "skin" in shown and (survey := editor.analysis.survey):
+            painter.setOpacity(options.opacity / 100)
+            tint = self._kept.get(
+                "parts", survey.sketch, partial(part_colours, survey.sketch.labels)
+            )
+            draw_tint(
+                painter, self._viewport, survey.sketch.canvas.box, tint, self._kept, "tint of parts"
+            )
+            painter.setOpacity(1.0)
         maps, index = editor.pigment.maps, editor.pigment.enlarged
         if maps and index is not None:
             draw_tint(
@@ -116,17 +128,20 @@ class Scene:
         editor, recipe = self._editor, self._editor.recipe
         # Once there is a result to judge, outlines show only with the pointer on the photo.
         wanted = tool.pointer is not None or editor.preview.frame.is_empty
-        if edits.only_suggested(recipe) and editor.view.options.tool == "polygon":
-            wanted = False  # what is drawn will take their place
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
             inputs = Same(editor.regions), editor.selected_ids
             outlines = self._kept.get("outlines", inputs, partial(outlines_of, plain))
             draw_outlines(painter, self._viewport, outlines, dashed=edits.only_suggested(recipe))
             self._name_faces(painter, range(editor.face_count))
+        elif editor.view.options.tool == "faces":
+            self._name_faces(painter, range(editor.face_count))
         elif editor.face is not None:
             self._name_faces(painter, [editor.face])
         tool.paint(painter)
+        options = editor.view.options
+        if "skin" in options.overlays or options.tool in SKIN_BRUSHES:
+            draw_legend(painter, LEGEND, QRectF(QPointF(), self._viewport.pane))
 
     def _name_faces(self, painter: QPainter, indices: Iterable[int]) -> None:
         survey, pane = self._editor.analysis.survey, QRectF(QPointF(), self._viewport.pane)

@@ -24,6 +24,9 @@ _TOOLS: dict[ToolName, _Entry] = {
     "marks": ("&Marks", "M", "target", "Keep or remove single lines and spots."),
     "heal": ("Heal &Brush", "B", "bandage", "Heal what was not found."),
     "restore": ("&Restore Brush", "E", "eraser", "Paint the original back."),
+    "faces": ("&Faces", "A", "account-plus-outline", "Add a missed face, or dismiss a false one."),
+    "skin": ("Add to S&kin Mask", "S", "brush", "Paint over skin that was left out."),
+    "not skin": ("Take from Skin M&ask", "Shift+S", "brush-off", "Paint over what is not skin."),
 }
 _COMPARISONS: dict[Compare, _Entry] = {
     "after": ("&Result", "D", "image-outline", ""),
@@ -36,7 +39,12 @@ _OVERLAYS: dict[Overlay, _Entry] = {
     "marks": ("&Marks Found", "O", "scatter-plot-outline", "The GMM-MRF mask, coloured by kind."),
     "needles": ("Line &Directions", "N", "", "Needles of the Gabor orientation field."),
     "response": ("Line &Strength", "Shift+G", "", "The Gabor filter bank's strongest response."),
-    "skin": ("S&kin", "K", "", "The skin mask. Nothing outside it is retouched."),
+    "skin": (
+        "S&kin and Parts",
+        "K",
+        "",
+        "The skin mask in blue, and the other parts of each person.",
+    ),
 }
 _BRUSH_STEP = 1.25
 _REPEAT_GAP_MS = 40
@@ -132,7 +140,7 @@ class ViewCommands(CommandGroup):
         """From Fit, go to the face: the middle of a portrait is a collar."""
         editor, viewport = self.editor, self.editor.viewport
         if viewport.fitted and (survey := editor.analysis.survey) and survey.faces:
-            viewport.frame_box(survey.faces[editor.face or 0].box)
+            viewport.frame_box(survey.faces[(editor.face or 0) % len(survey.faces)].box)
         viewport.zoom_to(1.0)
 
     def _zoom_to_face(self) -> None:

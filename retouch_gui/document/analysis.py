@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
-from engine.recipe import Recipe, Region
+from engine.recipe import Point, Recipe, Region
 from retouch_gui.document import edits
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.document.session import Session
@@ -23,14 +23,17 @@ from retouch_gui.workers import Job, Worker
 if TYPE_CHECKING:
     from engine.detection.marks import Findings
     from engine.scene.heads import Head
+    from engine.scene.sketch import Sketch
 
-_KEYS = ("survey", "findings")
+_KEYS = ("survey", "new face", "findings")
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     faces: list[Head]
     proposed: tuple[Region, ...]
+    sketch: Sketch
+    inputs: Hashable  # what of a recipe it follows from
     why_not_aged: list[str | None]  # for each face; with no face, one reason for the photo
 
 
@@ -65,9 +68,34 @@ class Analysis(QObject):
     def pending(self) -> bool:
         return any(map(self._worker.has, _KEYS))
 
+    @property
+    def knows_faces(self) -> bool:
+        """Whether the survey has caught up with the user's corrections."""
+        return self.survey is not None and self.survey.inputs == _inputs(self._session.recipe)
+
+    def add_face(self, corners: tuple[Point, Point]) -> None:
+        """Look at a box that the user drew, and then make its face and regions one edit."""
+
+        def look() -> None:
+            if opened := self._session.opened:
+                find = partial(_survey, opened, edits.with_face_box(self._session.recipe, corners))
+                self._worker.submit(Job("new face", find, add, title="Finding the face"))
+
+        def add(survey: Survey) -> None:
+            document, known = self._session.current, self.survey.faces if self.survey else []
+            new = [index for index, face in enumerate(survey.faces) if face not in known]
+            if len(survey.faces) <= len(known):
+                self._notices.post("That face was found already.")
+            elif document:
+                self.survey, recipe = survey, edits.with_face_box(document.recipe, corners)
+                recipe = edits.with_regions_of_new_face(recipe, survey.proposed, new[0])
+                document.commit(recipe, "Add face")
+
+        self.when_surveyed(look)
+
     def when_surveyed(self, then: Callable[[], None]) -> None:
         """Call `then` once the faces are known, unless another photo is opened first."""
-        if self.survey:
+        if self.knows_faces:
             then()
         else:
             self._waiting.append(then)
@@ -77,17 +105,17 @@ class Analysis(QObject):
         document, opened = self._session.current, self._session.opened
         if not (document and opened) or document.dragging:
             return
-        if not self.survey:
+        recipe = document.recipe
+        if not (self.survey and self.knows_faces):
             if not self._worker.has("survey"):
-                find = partial(_survey, opened)
+                find = partial(_survey, opened, recipe)
                 self._worker.submit(Job("survey", find, self._surveyed, title="Finding faces"))
             return
-        recipe = document.recipe
         regions = edits.regions_of(recipe, self.proposed)
         outlines = [(each.id, each.points, each.mode) for each in regions if each.enabled]
-        if (outlines, recipe.eye_distance) == self._asked_for:
+        if (outlines, recipe.eye_distance, self.survey) == self._asked_for:
             return
-        self._asked_for = outlines, recipe.eye_distance
+        self._asked_for = outlines, recipe.eye_distance, self.survey
         if not (regions or self.survey.faces):
             self._worker.cancel("findings")
             self._found(())
@@ -115,7 +143,7 @@ class Analysis(QObject):
         self.refresh()
         self.changed.emit()
         for then in waiting:
-            then()
+            self.when_surveyed(then)
 
     def _found(self, sites: tuple[SiteAnalysis, ...]) -> None:
         self.sites = sites
@@ -129,13 +157,18 @@ class Analysis(QObject):
         self._notices.post(str(error), "error", topic="analysis", remedy=retry)
 
 
-def _survey(opened: OpenPhoto, progress: Progress) -> Survey:
+def _inputs(recipe: Recipe) -> Hashable:
+    return recipe.corrections, recipe.reach
+
+
+def _survey(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> Survey:
     from engine.scene.limits import why_not_aged
 
     with opened.renderer() as renderer:
-        faces = renderer.heads(progress=progress)
-        proposed = renderer.proposed_regions(progress=progress)
-    return Survey(faces, proposed, [why_not_aged(face) for face in faces] or [why_not_aged(None)])
+        proposed = renderer.proposed_regions(recipe, progress)
+        faces, sketch = renderer.heads(recipe), renderer.layout.sketch(recipe, progress)
+    reasons = [why_not_aged(face) for face in faces] or [why_not_aged(None)]
+    return Survey(faces, proposed, sketch, _inputs(recipe), reasons)
 
 
 def _analyse(

@@ -8,7 +8,18 @@ from itertools import count
 
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, MarkChoice, Person, Point, Recipe, Region, RegionMode, Stroke
+from engine.core.geometry import Box
+from engine.recipe import (
+    FaceLook,
+    MarkChoice,
+    Person,
+    Point,
+    Recipe,
+    Region,
+    RegionMode,
+    SkinStroke,
+    Stroke,
+)
 
 Regions = tuple[Region, ...]
 
@@ -54,9 +65,8 @@ def with_face_regions(recipe: Recipe, proposed: Regions) -> Recipe:
 def with_new_region(
     recipe: Recipe, proposed: Regions, points: tuple[Point, ...], mode: RegionMode
 ) -> Recipe:
-    """Add a region last. Drawing where to retouch declines regions that were only suggested."""
-    declined = mode == "include" and only_suggested(recipe)
-    present = () if declined else regions_of(recipe, proposed)
+    """Add a region last, so that it counts where it overlaps others."""
+    present = regions_of(recipe, proposed)
     stem = "Region" if mode == "include" else "Protected"
     taken = {region.name for region in present}
     name = next(name for number in count(1) if (name := f"{stem} {number}") not in taken)
@@ -86,6 +96,48 @@ def with_stroke(recipe: Recipe, proposed: Regions, stroke: Stroke) -> Recipe:
     """Add a stroke. With no face, the recipe stops asking for the regions of one."""
     regions = recipe.regions if proposed else recipe.regions or ()
     return replace(recipe, regions=regions, strokes=(*recipe.strokes, stroke))
+
+
+def with_skin_stroke(recipe: Recipe, stroke: SkinStroke) -> Recipe:
+    strokes = (*recipe.corrections.skin, stroke)
+    return replace(recipe, corrections=replace(recipe.corrections, skin=strokes))
+
+
+def with_face_box(recipe: Recipe, corners: tuple[Point, Point]) -> Recipe:
+    """Say that there is a face in this box, even if it was dismissed before."""
+    box, old = Box.around(corners), recipe.corrections
+    dismissed = tuple(place for place in old.dismissed if not box.holds(Box.around(place)))
+    return replace(
+        recipe, corrections=replace(old, added=(*old.added, corners), dismissed=dismissed)
+    )
+
+
+def with_regions_of_new_face(recipe: Recipe, proposed: Regions, face: int) -> Recipe:
+    """Make room for a face's number among the stored regions, and give it its own."""
+    if recipe.regions is None:
+        return recipe
+    recipe = replace(recipe, regions=_renumbered(recipe.regions, face, 1))
+    return with_face_regions(recipe, tuple(each for each in proposed if each.face == face))
+
+
+def without_face(recipe: Recipe, face: int, person: Person) -> Recipe:
+    """Dismiss a face, with its regions and its look."""
+    old, place = recipe.corrections, Box.around(person.place)
+    added = tuple(corners for corners in old.added if not Box.around(corners).overlaps(place))
+    others = recipe.regions and tuple(each for each in recipe.regions if each.face != face)
+    return replace(
+        recipe,
+        corrections=replace(old, added=added, dismissed=(*old.dismissed, person.place)),
+        regions=others and _renumbered(others, face, -1),
+        face_looks=tuple(own for own in recipe.face_looks if not person.owns(own)),
+    )
+
+
+def _renumbered(regions: Regions, first: int, by: int) -> Regions:
+    return tuple(
+        each if each.face is None or each.face < first else replace(each, face=each.face + by)
+        for each in regions
+    )
 
 
 def with_look(recipe: Recipe, person: Person | None, **changes: object) -> Recipe:

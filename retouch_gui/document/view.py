@@ -10,7 +10,11 @@ from retouch_gui.preferences import Preferences
 
 Compare = Literal["after", "side", "split", "changes"]
 Overlay = Literal["regions", "marks", "needles", "response", "skin"]
-ToolName = Literal["hand", "select", "polygon", "protect", "marks", "heal", "restore"]
+ToolName = Literal[
+    "hand", "select", "polygon", "protect", "marks", "heal", "restore", "faces", "skin", "not skin"
+]
+SKIN_BRUSHES: tuple[ToolName, ...] = ("skin", "not skin")
+BRUSHES: tuple[ToolName, ...] = ("heal", "restore", *SKIN_BRUSHES)
 
 SMALLEST_BRUSH, LARGEST_BRUSH = 4, 300
 

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.view import LARGEST_BRUSH, SMALLEST_BRUSH, ViewOptions
+from retouch_gui.document.view import BRUSHES, LARGEST_BRUSH, SMALLEST_BRUSH, ViewOptions
 from retouch_gui.widgets.slider import Slider
 from retouch_gui.widgets.text import label
 
 
-def _add_groups(bar: QToolBar, *groups: Iterable[QAction]) -> None:
+def add_groups(bar: QToolBar, *groups: Iterable[QAction]) -> None:
     for index, group in enumerate(groups):
         if index:
             bar.addSeparator()
@@ -29,7 +29,7 @@ def tool_rail(commands: Commands) -> QToolBar:
     bar.setObjectName("tools")
     bar.setIconSize(QSize(22, 22))
     tools = list(commands.viewing.tools.values())
-    _add_groups(bar, tools[:2], tools[2:4], tools[4:])
+    add_groups(bar, tools[:2], tools[2:4], tools[4:7], tools[7:])
     return bar
 
 
@@ -40,7 +40,7 @@ class ViewBar(QToolBar):
         view = commands.viewing
         self.setObjectName("viewBar")
         self.setIconSize(QSize(18, 18))
-        _add_groups(self, view.comparisons.values(), [view.overlays["marks"]])
+        add_groups(self, view.comparisons.values(), [view.overlays["marks"]])
         self._add_spring()
         self.brush = Slider(
             "Brush size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush
@@ -55,7 +55,7 @@ class ViewBar(QToolBar):
         self.zoom.setFixedWidth(self.fontMetrics().horizontalAdvance("1600%") + 4)
         self.addWidget(self.zoom)
         self.addSeparator()
-        _add_groups(self, [view.fit, view.actual_size, view.zoom_to_face])
+        add_groups(self, [view.fit, view.actual_size, view.zoom_to_face])
         editor.view.changed.connect(self._refresh)
         editor.viewport.changed.connect(self._refresh)
         self._refresh()
@@ -67,6 +67,6 @@ class ViewBar(QToolBar):
 
     def _refresh(self) -> None:
         options = self._editor.view.options
-        self._brush_slot.setVisible(options.tool in ("heal", "restore"))
+        self._brush_slot.setVisible(options.tool in BRUSHES)
         self.brush.show_value(options.brush)
         self.zoom.setText(f"{self._editor.viewport.zoom:.0%}")

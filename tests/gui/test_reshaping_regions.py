@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 
+from retouch_gui.canvas.hit_testing import middle_of
 from tests.gui.pictures import FRAME, LINED
 from tests.gui.user import RIGHT
 
@@ -37,11 +39,26 @@ def test_a_point_dragged_past_the_edge_stays_on_the_photo(selecting):
 
 def test_a_region_moves_whole_and_stops_at_the_edge(selecting):
     before = points(selecting)
-    selecting.drag((300, 200), (630, 230))
+    x, y = middle_of(LINED)
+    selecting.drag((x, y), (x + 330, y + 30))
     moved = points(selecting) - before
     assert np.ptp(moved, axis=0) == pytest.approx(0, abs=0.02)
     assert moved[0, 1] == pytest.approx(30, abs=1)
     assert points(selecting)[:, 0].max() == FRAME.right - 1
+
+
+@pytest.mark.parametrize("selected", [False, True])
+def test_panning_never_edits(selecting, selected):
+    if not selected:
+        selecting.keys("Escape")
+    selecting.editor.viewport.zoom_to(4.0)
+    for _ in range(2):
+        seen = selecting.editor.viewport.visible
+        start = selecting.on(selecting.canvas) + QPoint(90, 60)
+        selecting.drag(start, start + QPoint(-20, 0), start + QPoint(-40, 0))
+        assert selecting.editor.viewport.visible.left == pytest.approx(seen.left + 10, abs=1)
+    assert selecting.history == ["Draw region"]
+    assert bool(selecting.editor.selected_ids) == selected
 
 
 def test_adding_and_deleting_points(selecting):

@@ -1,4 +1,4 @@
-"""The heal brush and the restore brush."""
+"""The brushes that heal, restore, and correct the skin mask."""
 
 import math
 from typing import Literal
@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.core.geometry import Box
-from engine.recipe import Point, Stroke
+from engine.recipe import Point, SkinStroke, Stroke
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import SHADOW
 from retouch_gui.canvas.hit_testing import clamped
@@ -15,19 +15,26 @@ from retouch_gui.canvas.tools.tool import Keys, Tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 
+Brush = Literal["heal", "restore", "skin", "not skin"]
+
+_PAINTS_OVER: dict[Brush, str] = {
+    "heal": "a flaw to heal it",
+    "restore": "skin to bring the original back",
+    "skin": "skin that the mask leaves out",
+    "not skin": "what the mask wrongly takes for skin",
+}
 _RADIUS_RANGE = 0.5, 5000.0  # in photo pixels; the most that a saved stroke may have
 
 
 class BrushTool(Tool):
-    def __init__(self, editor: Editor, mode: Literal["heal", "restore"]) -> None:
+    def __init__(self, editor: Editor, mode: Brush) -> None:
         super().__init__(editor)
         self._mode = mode
         self._path: list[Point] = []
 
     @property
     def hint(self) -> str:
-        what = "a flaw to heal it" if self._mode == "heal" else "skin to bring the original back"
-        return f"Paint over {what}. [ and ] change the size."
+        return f"Paint over {_PAINTS_OVER[self._mode]}. [ and ] change the size."
 
     @property
     def cursor(self) -> Qt.CursorShape:
@@ -62,11 +69,15 @@ class BrushTool(Tool):
         frame, radius = self.viewport.frame, self._radius
         if path and Box.around(path).grown(radius).overlaps(frame):
             points = tuple(clamped(point, frame) for point in path)
-            stroke = Stroke(self._mode, points, radius)
-            self.editor.analysis.when_surveyed(lambda: self._add(stroke))
+            self.editor.analysis.when_surveyed(lambda: self._add(points, radius))
 
-    def _add(self, stroke: Stroke) -> None:
-        recipe = edits.with_stroke(self.editor.recipe, self.editor.analysis.proposed, stroke)
+    def _add(self, points: tuple[Point, ...], radius: float) -> None:
+        recipe, mode = self.editor.recipe, self._mode
+        if mode == "heal" or mode == "restore":
+            stroke = Stroke(mode, points, radius)
+            recipe = edits.with_stroke(recipe, self.editor.analysis.proposed, stroke)
+        else:
+            recipe = edits.with_skin_stroke(recipe, SkinStroke(mode == "skin", points, radius))
         self.editor.commit(recipe, f"{self._mode.capitalize()} brush")
 
     def reset(self) -> None:
@@ -75,7 +86,7 @@ class BrushTool(Tool):
     def paint(self, painter: QPainter) -> None:
         radius = self._radius * self.viewport.scale
         if self._path:
-            colour = QColor(theme.SELECTED if self._mode == "heal" else theme.KEPT)
+            colour = QColor(theme.SELECTED if self._mode in ("heal", "skin") else theme.KEPT)
             colour.setAlpha(90)
             round_ends = Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin
             painter.setPen(QPen(colour, 2 * radius, *round_ends))

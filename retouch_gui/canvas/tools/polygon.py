@@ -13,6 +13,7 @@ from retouch_gui.canvas.tools.select import SelectTool
 from retouch_gui.canvas.tools.tool import Keys
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.notices import Remedy
 
 
 class PolygonTool(SelectTool):
@@ -120,6 +121,18 @@ class PolygonTool(SelectTool):
 
     def _add_region(self, points: hit_testing.Polygon) -> None:
         editor = self.editor
+        suggested = edits.only_suggested(editor.recipe) and editor.analysis.proposed
         recipe = edits.with_new_region(editor.recipe, editor.analysis.proposed, points, self._mode)
         editor.commit(recipe, "Draw region" if self._mode == "include" else "Protect region")
         editor.select_regions(region.id for region in editor.regions[-1:])
+        if suggested and self._mode == "include":
+            editor.notices.post(
+                "Your region was added to those proposed for the face.",
+                remedy=Remedy("Retouch only mine", self._keep_only_drawn),
+            )
+
+    def _keep_only_drawn(self) -> None:
+        editor = self.editor
+        ids = [region.id for region in editor.regions if region.face is not None]
+        recipe = edits.without_regions(editor.recipe, editor.analysis.proposed, ids)
+        editor.commit(recipe, "Remove face regions")

@@ -9,10 +9,19 @@ from PySide6.QtGui import QPainter
 from engine.recipe import Point, Region
 from retouch_gui import theme
 from retouch_gui.canvas import hit_testing
-from retouch_gui.canvas.drawing import colour_of, draw_emphasis, draw_handles, draw_path, polygon_of
+from retouch_gui.canvas.drawing import (
+    colour_of,
+    draw_badge,
+    draw_emphasis,
+    draw_handles,
+    draw_path,
+    polygon_of,
+)
 from retouch_gui.canvas.hit_testing import Polygon
 from retouch_gui.canvas.tools.tool import Keys, Tool
 from retouch_gui.document.editor import Editor
+
+_PLUS = ((-5, 0, 5, 0), (0, -5, 0, 5))
 
 
 @dataclass
@@ -33,19 +42,23 @@ class SelectTool(Tool):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor)
         self._drag: _Drag | None = None
+        self._held: Point | None = None  # the place that a pan keeps under the pointer
+        self._panned = False
         self._picked: tuple[Region, int] | None = None  # the point that Delete would remove
 
     @property
     def hint(self) -> str:
         if self.editor.selected_region:
             return (
-                "Drag a point or the whole region. Click an edge to add a point, "
+                "Drag a point, or the handle in the middle. Click an edge to add a point, "
                 "right-click a point to delete it."
             )
         return "Click a region to select it. Scroll to zoom, drag to move around."
 
     @property
     def cursor(self) -> Qt.CursorShape:
+        if self._held and self._panned:
+            return Qt.CursorShape.ClosedHandCursor
         grip = self._grip(self.pointer) if self.pointer else None
         if not grip:
             return Qt.CursorShape.ArrowCursor
@@ -68,13 +81,15 @@ class SelectTool(Tool):
 
     def press(self, at: Point) -> bool:
         self._picked, self._drag = None, self._grip(at)
-        if self._drag:
-            return True
-        region = self._region_at(at)
-        self.editor.select_regions([region.id] if region else [])
-        return False
+        self._held, self._panned = None if self._drag else at, False
+        return True
 
     def drag(self, at: Point) -> None:
+        if self._held:
+            self._panned |= math.dist(at, self._held) > self.reach / 2
+            if self._panned:
+                self.viewport.pan(self.viewport.to_pane(at) - self.viewport.to_pane(self._held))
+            return
         drag, frame = self._drag, self.viewport.frame
         if not drag or (not drag.moved and math.dist(at, drag.start) < self.reach / 2):
             return
@@ -87,7 +102,10 @@ class SelectTool(Tool):
             drag.points = (*before, hit_testing.clamped(at, frame), *after)
 
     def release(self) -> None:
-        drag, self._drag = self._drag, None
+        drag, held, self._drag, self._held = self._drag, self._held, None, None
+        if held and not self._panned:  # only a click selects, so that panning can never edit
+            region = self._region_at(held)
+            self.editor.select_regions([region.id] if region else [])
         if not drag or drag.region != self.editor.selected_region:
             return  # an undo or a deletion came in mid-drag
         self._reshape(drag.region, drag.points, drag.label)
@@ -102,7 +120,7 @@ class SelectTool(Tool):
             self._delete_vertex(vertex)
 
     def reset(self) -> None:
-        self._drag = self._picked = None
+        self._drag = self._picked = self._held = None
 
     def paint(self, painter: QPainter) -> None:
         transform = self.viewport.transform
@@ -117,6 +135,7 @@ class SelectTool(Tool):
             draw_path(painter, shape, colour, closed=True)
             if len(selected) == 1:
                 draw_handles(painter, shape.toList(), colour, lit=self._lit_vertex)
+                draw_badge(painter, self.viewport.to_pane(hit_testing.middle_of(points)), _PLUS)
 
     @property
     def _picked_vertex(self) -> int | None:
@@ -157,7 +176,7 @@ class SelectTool(Tool):
             added = hit_testing.clamped(at, self.viewport.frame)
             longer = (*points[: edge + 1], added, *points[edge + 1 :])
             return _Drag(region, at, edge + 1, longer, "Add point")
-        if hit_testing.contains(points, at):
+        if math.dist(at, hit_testing.middle_of(points)) < 1.4 * self.reach:
             return _Drag(region, at, None, points, "Move region")
         return None
 

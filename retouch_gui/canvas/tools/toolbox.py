@@ -1,6 +1,7 @@
 """Every tool of the canvas, by its name."""
 
 from retouch_gui.canvas.tools.brush import BrushTool
+from retouch_gui.canvas.tools.faces import FaceTool
 from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.polygon import PolygonTool
 from retouch_gui.canvas.tools.select import SelectTool
@@ -18,4 +19,7 @@ def toolbox(editor: Editor) -> dict[ToolName, Tool]:
         "marks": MarkTool(editor),
         "heal": BrushTool(editor, "heal"),
         "restore": BrushTool(editor, "restore"),
+        "faces": FaceTool(editor),
+        "skin": BrushTool(editor, "skin"),
+        "not skin": BrushTool(editor, "not skin"),
     }

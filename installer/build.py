@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import venv
 
 from installer.project import ROOT, WORK
@@ -22,8 +23,9 @@ def main() -> None:
     # Not editable, so that the app holds exactly what the wheel does.
     install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     install += ["--no-compile", "--constraint", "constraints.txt"]
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["build-system"]
     for command in (
-        [*install, "--upgrade", "setuptools", "Cython", "pyinstaller"],
+        [*install, "--upgrade", "setuptools", "pyinstaller", *build["requires"]],
         [*install, "--no-build-isolation", "."],
         # The checkout comes last on the path: its engine/ may have no compiled kernels.
         [str(python), "-P", "-c", _PACKAGE, str(ROOT)],

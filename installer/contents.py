@@ -1,23 +1,26 @@
 """What goes into the app beyond, or short of, what PyInstaller finds by following imports."""
 
 import re
+import subprocess
 import sys
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 from installer.elf import linked_libraries
-from installer.project import NAME
+from installer.project import NAME, ROOT, WORK
 
 Entry = tuple[str, str, str]
 """PyInstaller's name within the app, source path and kind."""
 
 # imagecodecs loads each of its sixty codecs by name. These are the ones that TIFF photos use.
 _CODECS = "shared shared_cython imcd ccitt deflate zlib zstd lzma jpeg8 ljpeg jpegsof3 webp jpegxl"
+_CODECS += " avif brotli"  # and the newer formats
 
 EXCLUDED_MODULES = [
     *("readline", "_dbm", "_gdbm"),  # GPL, and unused
     *("tkinter", "setuptools", "Cython", "cython", "pyximport", "pip", "pytest"),
+    *("onnx", "google", "torch", "scipy", "skimage"),  # for building and training
     *("psd_tools.composite", "PySide6.QtNetwork", "PySide6.QtTest"),
 ]
 _UNUSED = re.compile(
@@ -47,6 +50,7 @@ def pruned(entries: list[Entry]) -> list[Entry]:
     entries = [entry for entry in entries if not _UNUSED.search(Path(entry[0]).as_posix())]
     if sys.platform != "linux":
         return entries
+    entries = list(map(_without_x265, entries))
     libraries = {Path(name).name: source for name, source, kind in entries if kind == "BINARY"}
     # Extensions and plug-ins are loaded by name, as is Python; other libraries only by linking.
     pending = [
@@ -64,3 +68,14 @@ def pruned(entries: list[Entry]) -> list[Entry]:
         name for name, source in libraries.items() if not {name, Path(source).name} & needed
     }
     return [entry for entry in entries if Path(entry[0]).name not in unneeded]
+
+
+def _without_x265(entry: Entry) -> Entry:
+    """libheif will not load without the GPL encoder, but asks only two functions of it."""
+    name, _, kind = entry
+    if kind != "BINARY" or not Path(name).name.startswith("libx265"):
+        return entry
+    stand_in, interface = WORK / Path(name).name, Path(name).suffix[1:]
+    options = ["-shared", "-fPIC", "-nostdlib", f"-DX265_API_GET=x265_api_get_{interface}"]
+    subprocess.run(["cc", *options, ROOT / "installer" / "no_x265.c", "-o", stand_in], check=True)
+    return name, str(stand_in), kind

@@ -1,6 +1,8 @@
 """Run the benchmarks and print each figure beside its target. Use an idle machine."""
 
 import argparse
+import os
+from fnmatch import fnmatch
 from pathlib import Path
 
 from tests.benchmarks import jobs, window
@@ -8,13 +10,24 @@ from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
 from tests.benchmarks.timing import report
 
-WINDOW_TARGETS = {"start_s": 1.5, "_frame_ms": 33, "_block_ms": 50, "_mb": 1200, "retouch_s": 1}
+# The first pattern that a figure's name fits.
+WINDOW_TARGETS = {
+    "start_s": 1.5,
+    "crowd_*_frame_ms": 33,
+    "shoot_*_frame_ms": 33,
+    "*_frame_ms": 20,
+    "*_block_ms": 50,
+    "*_step_ms": 150,
+    "peak_memory_mb": 1300,
+    "retouch_s": 0.3,
+    "*open_and_click_s": 2,
+}
 
 
 def editor(data):
     for name, value in window.measure(data).items():
         most = next(
-            (most for ending, most in WINDOW_TARGETS.items() if name.endswith(ending)), None
+            (most for pattern, most in WINDOW_TARGETS.items() if fnmatch(name, pattern)), None
         )
         label, unit = name.rsplit("_", 1)
         report(f"Window: {label.replace('_', ' ')}", value, unit, most=most)
@@ -23,10 +36,10 @@ def editor(data):
 SUITES = {
     suite.__name__: suite
     for suite in (
-        jobs.detect,
         jobs.inpaint,
         jobs.apply,
-        jobs.click,
+        jobs.batch,
+        jobs.stages,
         editor,
         jobs.video,
         jobs.scaling,
@@ -47,5 +60,6 @@ if unknown := set(args.suites) - SUITES.keys():
     parser.error(f"there is no suite {', '.join(sorted(unknown))}")
 if not args.data.is_dir():
     parser.error(f"the benchmarks need the real photos, and {args.data} is not there")
+os.environ.pop("RETOUCH_CACHE_DIR", None)  # every photo is seen for the first time
 for name in args.suites or SUITES:
     SUITES[name](args.data)

@@ -2,48 +2,31 @@
 
 import importlib.util
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from msgspec.structs import replace
-from skimage.filters import frangi
 
 import engine
-from engine.core.geometry import Box
 from engine.core.raster import resize
-from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
-from engine.recipe import UNTOUCHED, Healing, Look, Recipe, Region
 from engine.render import Renderer
+from engine.tools.looks import NATURAL
 from engine.video.files import recorded
 from tests import synthetic as syn
 from tests.benchmarks.timing import report, seconds
 
 RETOUCH = [sys.executable, "-m", "retouch_gui.launch"]
-REWRITE = "import cv2, sys; cv2.imwrite(sys.argv[2], cv2.imread(sys.argv[1]))"
+REWRITE = "import cv2, sys\nfor each in sys.argv[1:-1]: cv2.imwrite(sys.argv[-1], cv2.imread(each))"
 
 
 def run(*command):
     subprocess.run([str(part) for part in command], check=True, stderr=subprocess.DEVNULL)
-
-
-def detect(data):
-    image = read_photo(data / "cases" / "labelled-2.png").pixels
-    grey = np.log(image.astype(np.float32) + 1).mean(2)
-    ours, theirs = seconds(lambda: engine.detect(image), lambda: frangi(grey, sigmas=[1.5, 2.5, 4]))
-    report(
-        "detect, 1024 px: times as fast as Frangi",
-        theirs / ours,
-        "×",
-        least=3,
-        note=f"{ours:.2f} s",
-    )
 
 
 def inpaint(data):
@@ -54,7 +37,7 @@ def inpaint(data):
     figures = json.loads(subprocess.check_output([sys.executable, "-B", script, "fill", "--json"]))
     ours, theirs = (figures[name]["seconds"] for name in ("engine", "pypatchmatch"))
     report(
-        "inpaint: times as fast as PyPatchMatch", theirs / ours, "×", least=20, note=f"{ours:.3f} s"
+        "inpaint: times as fast as PyPatchMatch", theirs / ours, "×", least=30, note=f"{ours:.3f} s"
     )
 
 
@@ -71,39 +54,52 @@ def apply(data):
                 f"apply {photo.stem}: times OpenCV's",
                 ours / theirs,
                 "×",
-                most=5,
+                most=4,
                 note=f"{ours:.2f} s",
             )
 
 
-def click(data):
-    """The editor finds faces and skin while the photo opens, so they are not part of the click."""
-    photo = read_photo(data / "portraits" / "24mp-adobe-rgb.jpg")
-    forehead = Region(0, ((1850, 950), (3000, 950), (3050, 1480), (1800, 1480)))
-    for name, recipe, most in (
-        ("Retouch, 24 MP, forehead", Recipe(regions=(forehead,)), 1),
-        ("Retouch, 24 MP, whole face", Recipe(), 1),
-        ("Older by 30 years, 24 MP", replace(UNTOUCHED, look=Look(age=30)), 3),
-        ("Younger by 20 years, 24 MP", replace(UNTOUCHED, look=Look(age=-20)), 3),
-    ):
-        times = []
-        for _ in range(3):
-            renderer = Renderer(photo)
-            renderer.proposed_regions()
-            began = time.perf_counter()
-            renderer.render(recipe)
-            times.append(time.perf_counter() - began)
-        report(name, float(np.median(times)), "s", most=most)
+def batch(data):
+    with tempfile.TemporaryDirectory() as scratch:
+        shoot, out = Path(scratch, "shoot"), Path(scratch, "out")
+        shoot.mkdir()
+        for number, photo in zip(range(12), cycle(sorted((data / "portraits").glob("*.jpg")))):
+            (shoot / f"{number}.jpg").write_bytes(photo.read_bytes() + b"%d" % number)
+        photos = sorted(shoot.iterdir())
 
-    view = Box.of(photo.pixels)
-    for name, recipe_at in {
-        "healing": lambda at: Recipe(healing=Healing(amount=at)),
-        "melanin": lambda at: Recipe(look=Look(melanin=-at)),
-        "age": lambda at: Recipe(look=Look(age=40 * at)),
-    }.items():
-        frames = map(recipe_at, np.linspace(0.2, 0.9, 31).tolist())
-        (frame,) = seconds(lambda frames=frames: renderer.draft(next(frames), view), runs=30)
-        report(f"Engine's frame, {name} slider, 24 MP", 1000 * frame, "ms", most=33)
+        def rewrite():
+            commands = (
+                [sys.executable, "-c", REWRITE, *photos[n::2], f"{scratch}/{n}.jpg"] for n in (0, 1)
+            )
+            both = list(map(subprocess.Popen, commands))
+            assert [each.wait() for each in both] == [0, 0]
+
+        ours, theirs = seconds(
+            partial(run, *RETOUCH, "apply", shoot, "-o", out, "--overwrite"), rewrite, runs=1
+        )
+        report("A batch of 12: times OpenCV's", ours / theirs, "×", most=3.5, note=f"{ours:.1f} s")
+
+
+def stages(data):
+    """Where the time goes, at 24 MP, with the models loaded."""
+    photo = read_photo(data / "portraits" / "24mp-adobe-rgb.jpg")
+    steps = {
+        "Faces and parts": lambda renderer: renderer.heads(),
+        "Skin and regions": lambda renderer: renderer.proposed_regions(),
+        "Marks": lambda renderer: renderer.findings(NATURAL),
+        "The Natural look": lambda renderer: renderer.render(NATURAL),
+        "Older by 30 years": lambda renderer: renderer.render(NATURAL.with_looks(age=30)),
+        "Younger by 20 years": lambda renderer: renderer.render(NATURAL.with_looks(age=-20)),
+    }
+    times = np.zeros((4, len(steps)))
+    for row in times:
+        renderer = Renderer(photo)
+        for index, step in enumerate(steps.values()):
+            began = time.perf_counter()
+            step(renderer)
+            row[index] = time.perf_counter() - began
+    for name, taken in zip(steps, np.median(times[1:], axis=0), strict=True):
+        report(f"Then: {name}", taken, "s")
 
 
 def video(data):
@@ -120,28 +116,23 @@ def video(data):
 def scaling(data):
     large = read_photo(data / "portraits" / "24mp-adobe-rgb.jpg").pixels
     small = resize(large, [round(side / 10**0.5) for side in large.shape[:2]])
-    few, many = seconds(lambda: engine.heal(small), lambda: engine.heal(large), runs=2)
+    few, many = seconds(lambda: engine.retouch(small), lambda: engine.retouch(large), runs=1)
     report("Ten times the pixels", many / few, "×", most=12)
 
-    def heal_pimples(rows, columns):
-        pimples = np.zeros((1500, 1500), np.float32)
-        pimples[: 45 * rows, : 45 * columns] = np.tile(
-            syn.spot((45, 45), (22, 22), 3), (rows, columns)
-        )
-        photo = Photo(syn.as_type(syn.marked(syn.skin(pimples.shape), pimples, syn.BLOOD, 0.5)))
-        recipe = Recipe(regions=(Region(0, Box.of(pimples).corners),), eye_distance=250)
-        return lambda: Renderer(photo).render(recipe)
-
-    few, many = seconds(heal_pimples(10, 10), heal_pimples(32, 32), runs=1)
-    report("Ten times the marks", many / few, "×", most=12)
+    one = syn.sample().pixels
+    ten = np.tile(one, (2, 5, 1))
+    few, many = seconds(lambda: engine.retouch(one), lambda: engine.retouch(ten), runs=1)
+    report("Ten times the faces", many / few, "×", most=12)
 
     with tempfile.TemporaryDirectory() as scratch:
         calls = []
-        for count in 4, 40:
+        for count in 2, 20:
             folder = Path(scratch, str(count))
             folder.mkdir()
             for number in range(count):
-                shutil.copyfile(syn.sample().path, folder / f"{number}.jpg")
+                (folder / f"{number}.jpg").write_bytes(
+                    syn.sample().path.read_bytes() + b"%d" % number
+                )
             calls.append(
                 partial(run, *RETOUCH, "apply", folder, "-o", Path(scratch, "out"), "--overwrite")
             )

@@ -39,7 +39,7 @@ def test_a_point_dragged_past_the_edge_stays_on_the_photo(selecting):
 
 def test_a_region_moves_whole_and_stops_at_the_edge(selecting):
     before = points(selecting)
-    x, y = middle_of(LINED)
+    x, y = middle_of(tuple(LINED))
     selecting.drag((x, y), (x + 330, y + 30))
     moved = points(selecting) - before
     assert np.ptp(moved, axis=0) == pytest.approx(0, abs=0.02)

@@ -69,7 +69,8 @@ class Stage:
         return (noise / noise.std())[..., None]
 
 
-def glasses(stage: Stage, _: Stage) -> None:
+def _frames(stage: Stage) -> tuple[list[Points], list[Points]]:
+    """Return the rims of a pair of glasses, and its arms and bridge."""
     rng, angles = stage.rng, np.linspace(0, 2 * np.pi, 40)
     rim = np.column_stack([np.cos(angles), np.sin(angles)])
     rim /= np.linalg.norm(rim, rng.uniform(2, 5), axis=1, keepdims=True)
@@ -78,13 +79,26 @@ def glasses(stage: Stage, _: Stage) -> None:
     arm = np.array([[0.55 + half[0], -0.03], [1.2, rng.uniform(-0.12, 0.08)]])
     bridge = np.array([[half[0] - 0.55, 0], [0, -0.05], [0.55 - half[0], 0]])
     rims = [stage.on_face(rim * (side, 1)) for side in (-1, 1)]
-    rest = [stage.on_face(path) for path in (arm, arm * (-1, 1), bridge)]
+    return rims, [stage.on_face(path) for path in (arm, arm * (-1, 1), bridge)]
+
+
+def glasses(stage: Stage, _: Stage) -> None:
+    rng, (rims, rest) = stage.rng, _frames(stage)
     if rng.random() < 0.15:
         stage.paint(stage.shape(rims, None), rng.random(3) * 0.15, "worn", 0.3)
     colour = _metal(stage) if rng.random() < 0.5 else rng.random(3) * rng.uniform(0.05, 0.5)
-    stage.paint(
-        stage.shape(rims + rest, rng.choice([0.012, 0.02, 0.035, 0.07])), colour, "worn", 0.3
-    )
+    width = rng.choice([0.012, 0.02, 0.035, 0.07])
+    stage.paint(stage.shape(rims + rest, width), colour, "worn", 0.3)
+
+
+def wire_glasses(stage: Stage) -> None:
+    """Wire and the edge of a rimless lens are thinner than a pixel, and pass for wrinkles."""
+    rng, (rims, rest) = stage.rng, _frames(stage)
+    colour = _metal(stage) * rng.uniform(0.3, 1.1)
+    cover = stage.shape(rims, rng.uniform(0.005, 0.012)) * rng.uniform(0.6, 1)
+    cover = np.maximum(cover, stage.shape(rest, rng.uniform(0.008, 0.02)))
+    stage.paint(cover, colour, "worn", 0.2)
+    stage.labels[stage.shape(rims + rest, 2.2 / stage.unit) > 0.5] = PARTS.index("worn")
 
 
 def stems(stage: Stage, _: Stage) -> None:

@@ -15,10 +15,9 @@ from engine.scene.parts import PARTS, Part
 from resources.scripts.parser.labels import DOUBTFUL, LabelMap, label_maps
 from resources.scripts.parser.network import Parser
 from resources.scripts.parser.pictures import Picture, pictures
-from resources.scripts.parser.views import SIDE, View, random_view
+from resources.scripts.parser.views import SIDE, VIEWS, View, random_view
 from resources.scripts.sources import MODELS, data_and_work_folders
 
-VIEWS = 1800
 _HELD_OUT = 12  # every twelfth picture, and as many of the views
 _HEAD_STEPS, _DECODER_STEPS = 1000, 1500
 _CROP = 6  # patches; the decoder sees no further

@@ -10,10 +10,11 @@ from engine.core.arrays import Floats, Pixels
 from engine.core.raster import blur, shrink
 from engine.scene.parser import PATCH
 from resources.scripts.parser.labels import DOUBTFUL, LabelMap
-from resources.scripts.parser.occluders import CHANCES, Stage
+from resources.scripts.parser.occluders import CHANCES, Stage, wire_glasses
 from resources.scripts.parser.pictures import Picture, features_of
 
 SIDE = 16 * PATCH
+VIEWS, _WIRES_FROM = 2150, 1850  # seeds
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,8 @@ def random_view(pictures: Sequence[Picture], labels: Sequence[LabelMap], seed: i
     for occluder, chance in CHANCES.items():
         if rng.random() < chance:
             occluder(stage, other)
+    if seed >= _WIRES_FROM and stage.unit > 35:
+        wire_glasses(stage)
     pixels = _photographed(_relit(stage), rng)
     return View(pixels, stage.labels, features_of(pixels))
 

@@ -1,6 +1,7 @@
 """Keeping each stage's result for as long as its inputs are in use."""
 
 from collections.abc import Callable, Hashable
+from threading import RLock
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -24,15 +25,20 @@ class StageCache:
 
     def __init__(self) -> None:
         self._slots: dict[Hashable, tuple[Hashable, Any]] = {}
+        self._locks: dict[Hashable, RLock] = {}
 
     def get(self, slot: Hashable, inputs: Hashable, compute: Callable[[], T]) -> T:
-        """Return what `slot` holds, first computing it anew if `inputs` have changed."""
-        slots = self._slots
-        if slot not in slots or slots[slot][0] != inputs:
-            slots.pop(slot, None)  # free the old result before the new one is made
-            slots[slot] = inputs, compute()
-        result: T = slots[slot][1]
-        return result
+        """Return what `slot` holds, first computing it anew if `inputs` have changed.
+
+        A thread that asks for a slot while another computes it waits for that result.
+        """
+        with self._locks.get(slot) or self._locks.setdefault(slot, RLock()):
+            slots = self._slots
+            if slot not in slots or slots[slot][0] != inputs:
+                slots.pop(slot, None)  # free the old result before the new one is made
+                slots[slot] = inputs, compute()
+            result: T = slots[slot][1]
+            return result
 
     def clear(self) -> None:
         self._slots = {}

@@ -75,6 +75,11 @@ def resize(values: NDArray[Any], shape: Sequence[int]) -> NDArray[Any]:
         return values
     if values.dtype == np.bool_:
         return resize(values.view(np.uint8) * np.uint8(255), shape) > 127
+    # Halving has a fast path in OpenCV, and leaves a quarter of the work for the slow one.
+    while all(
+        old % 2 == 0 and old > 2.8 * new for old, new in zip(values.shape, shape[:2], strict=False)
+    ):
+        values = shrink(values, 2)
     method = cv2.INTER_AREA if shape[0] < values.shape[0] else cv2.INTER_LINEAR
     return cv2.resize(values, (shape[1], shape[0]), interpolation=method)
 

@@ -61,7 +61,8 @@ class Editor(QObject):
         self.analysis.changed.connect(self._follow_survey)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
-        self._mid_drag = False
+        self._mid_drag = self._made_way = False
+        session.loading_changed.connect(self._make_way)
         session.recipe_changed.connect(self._follow_recipe)
         for signal in (
             session.loading_changed,
@@ -210,6 +211,16 @@ class Editor(QObject):
 
     def _start_over(self) -> None:
         self.selected_ids, self.face = frozenset(), None
+
+    def _make_way(self) -> None:
+        """Work on the photo that is being left must not hold up the next, unless that fails."""
+        made_way, self._made_way = self._made_way, self.session.loading is not None
+        if self._made_way:
+            self.preview.stop()
+            self.analysis.cancel()
+        elif made_way:
+            self.preview.refresh()
+            self.analysis.refresh()
 
     def _follow_survey(self) -> None:
         if (document := self.session.current) and self.analysis.survey:

@@ -63,7 +63,6 @@ class Preview(QObject):
         self._with_changes = view.options.compare == "changes"
         session.photo_changed.connect(self._start_over)
         session.recipe_changed.connect(self.refresh)
-        session.loading_changed.connect(self._make_way)
         view.changed.connect(self._follow_view)
 
     @property
@@ -133,17 +132,13 @@ class Preview(QObject):
             # If it fails, so will the render that is asked for, and that says why.
             self._worker.submit(Job("foresee", work, keep, lambda _: None, rank=5))
 
-    def _make_way(self) -> None:
-        if self._session.loading:
-            self._worker.cancel("foresee")
-
     def cancel(self) -> None:
         """Stop rendering, and take back the edit that was being rendered."""
         document = self._session.current
         if not (document and self.rendering):
             return
         taken_back = document.step_back_to(self._settled.recipe)
-        self._stop()
+        self.stop()
         self._settle(self._settled)
         if not (taken_back or self.exact):
             self._warn("The preview does not show your latest edits.")
@@ -163,12 +158,13 @@ class Preview(QObject):
             job = Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
             self._worker.submit(job)
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
+        """Stop rendering, until `refresh`."""
         self._pause.stop()
         self._worker.cancel(*_KEYS, "foresee")
 
     def _start_over(self) -> None:
-        self._stop()
+        self.stop()
         self._foreseen, self._foreseeing = (), None
         ready = self._session.opened and self._session.opened.result
         self._settled = ready if ready and ready.recipe == self._session.recipe else Frame()

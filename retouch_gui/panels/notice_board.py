@@ -58,10 +58,12 @@ class NoticeCard(QFrame):
             details.setAccessibleName("Details")
             details.setFixedHeight(90)
             grid.addWidget(details, 1, 1, 1, 3)
-        if notice.level == "news":
+        if notice.lasting and notice.level != "error":
+            # A long job may end while nobody looks, so its report waits for a later step.
+            QTimer.singleShot(_NEWS_WITH_BUTTON_MS, self, self._age)
+        elif notice.level == "news":
             wait = _NEWS_WITH_BUTTON_MS if notice.remedy else _NEWS_MS
-            # The end of a long job may come while nobody looks, so that news waits for a step.
-            QTimer.singleShot(wait, dismiss, self._age if notice.lasting else dismiss.trigger)
+            QTimer.singleShot(wait, dismiss, dismiss.trigger)
 
     def _age(self) -> None:
         self.notice = replace(self.notice, lasting=False)

@@ -86,3 +86,14 @@ def test_a_failed_render_is_explained_and_can_be_tried_again(drawn, monkeypatch)
     drawn.wait()
     assert drawn.editor.preview.exact
     assert not drawn.notices
+
+
+def test_a_slow_render_does_not_hold_up_the_next_photo(launch, photos, request):
+    user = launch(*photos)
+    user.draw(LINED)
+    gate = request.getfixturevalue("gate")
+    user.keys("Ctrl+R")
+    gate.wait_for_job()
+    user.pick_photo(2)
+    wait_until(lambda: user.open_path == photos[2])
+    assert not gate.opened.is_set()

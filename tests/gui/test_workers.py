@@ -1,5 +1,6 @@
 import gc
 import threading
+import time
 
 import pytest
 from PySide6.QtCore import QObject
@@ -78,6 +79,22 @@ def test_any_failure_becomes_a_message(worker, error, words):
     worker.submit(Job("a", fail))
     wait_until(lambda: messages)
     assert words in messages[0]
+
+
+def test_a_background_job_pauses_while_the_other_worker_is_in_use(worker):
+    background, steps = Worker("background", worker.parent(), gives_way_to=worker), []
+    end = occupy(worker, "render", [])
+    background.submit(
+        Job(None, lambda progress: (steps.append(1), progress(0, ""), steps.append(2)))
+    )
+    wait_until(lambda: steps)
+    time.sleep(0.05)
+    paused_at = list(steps)
+    end.set()
+    wait_until(lambda: not background.busy)
+    background.stop()
+    background.wait()
+    assert (paused_at, steps) == ([1], [1, 2])
 
 
 def test_jobs_without_a_key_replace_nothing(worker):

@@ -59,6 +59,7 @@ class Editor(QObject):
         self.watch = Watch(session, self.workers.disk, self.notices)
         self.ahead = Ahead(session, self.review, background)
         self.analysis.changed.connect(self._follow_survey)
+        self.retouch_all.changed.connect(self._follow_survey)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         self._mid_drag = self._made_way = False
@@ -225,6 +226,7 @@ class Editor(QObject):
     def _follow_survey(self) -> None:
         if (document := self.session.current) and self.analysis.survey:
             self.session.note(document, faces=self.face_count)
+            self.retouch_all.hurry(document)
             if self.analysis.sites and self.face_count and not document.edited:
                 self.preview.foresee(
                     edits.retouched(retouched(self.recipe), self.analysis.proposed)

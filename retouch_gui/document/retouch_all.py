@@ -27,7 +27,7 @@ _KEY = "retouch all"
 class RetouchAll(QObject):
     """Each photo gets its edit as it is finished. One that the user edits first keeps theirs."""
 
-    changed = Signal()  # it began or ended
+    changed = Signal()  # it began, got more to do, or ended
 
     def __init__(
         self,
@@ -42,6 +42,7 @@ class RetouchAll(QObject):
         self._worker, self._notices = worker, notices
         self._queue: dict[Document, Recipe | None] = {}  # with its edits when it was asked for
         self._edit: SharedEdit | None = None
+        self._working_on: Document | None = None
         self._counts: Counter[str] = Counter()
         self._problems: list[str] = []
         thumbnails.promised = self._queue
@@ -58,8 +59,13 @@ class RetouchAll(QObject):
             self._edit = self._many.begin("Retouch of many photos")
             self._counts, self._problems = Counter(), []
             self._notices.withdraw(_KEY)
-            self.changed.emit()
             self._go_on()
+        self.changed.emit()
+
+    def hurry(self, document: Document) -> None:
+        """Give the open photo its edit now that its faces are known. The preview renders it."""
+        if document in self._queue:
+            self._give_edit(document)
 
     def cancel(self) -> None:
         if self.running:
@@ -83,12 +89,15 @@ class RetouchAll(QObject):
         if not self._queue:
             self.cancel()
             return
-        first = (self._session.wanted, *self._thumbnails.needed, *self._queue)
-        document = next(each for each in first if each and each in self._queue)
-        recipe = retouched(document.edits) if document.edits else NATURAL
+        # The open photo is left to `hurry`, unless it is the last.
+        others = (each for each in (*self._thumbnails.needed, *self._queue) if each in self._queue)
+        document = next(
+            (d for d in others if d is not self._session.wanted), next(iter(self._queue))
+        )
+        self._working_on, recipe = document, _recipe_for(document)
         profile, done = self._session.display_profile, self._counts.total()
         work = partial(_retouch, document.path, profile, recipe, done, done + len(self._queue))
-        finished, failed = partial(self._finish, document, recipe), partial(self._fail, document)
+        finished, failed = partial(self._finish, document), partial(self._fail, document)
         self._worker.submit(Job(_KEY, work, finished, failed, title="Retouching", rank=5))
 
     def _still_wanted(self, document: Document) -> bool:
@@ -96,21 +105,23 @@ class RetouchAll(QObject):
             not (document.closed or document.dragging) and document.edits == self._queue[document]
         )
 
-    def _finish(
-        self, document: Document, recipe: Recipe, found: tuple[FileState | None, int]
-    ) -> None:
-        edit, (state, faces) = self._edit, found
-        if not edit or edit.undone:
+    def _finish(self, document: Document, found: tuple[FileState | None, int]) -> None:
+        self._thumbnails.proved(document, *found)
+        self._give_edit(document)
+
+    def _give_edit(self, document: Document) -> None:
+        if not self._edit or self._edit.undone:
             self._stop()
             return
-        if not (faces or recipe.regions):
-            self._counts["no face"] += 1
-        elif self._still_wanted(document):
-            self._counts["retouched"] += 1
-            edit.add(document, recipe)
+        recipe, is_wanted = _recipe_for(document), self._still_wanted(document)
         del self._queue[document]
-        self._thumbnails.proved(document, state, faces)
-        self._go_on()
+        if not (document.faces or recipe.regions):
+            self._counts["no face"] += 1
+        elif is_wanted:
+            self._counts["retouched"] += 1
+            self._edit.add(document, recipe)
+        if document is self._working_on:
+            self._go_on()
 
     def _fail(self, document: Document, error: RetouchError) -> None:
         name, reason = document.path.name, str(error)
@@ -132,6 +143,10 @@ class RetouchAll(QObject):
         level: Level = "error" if self._problems else "news"
         details = tuple(self._problems)
         self._notices.post(text, level, topic=_KEY, remedy=undo, details=details, lasting=True)
+
+
+def _recipe_for(document: Document) -> Recipe:
+    return retouched(document.edits) if document.edits else NATURAL
 
 
 def _retouch(

@@ -33,8 +33,10 @@ class Welcome(QWidget):
         inside.setContentsMargins(80, 40, 80, 44)
         inside.setSpacing(10)
         inside.addWidget(logo, 0, _CENTRED)
-        inside.addWidget(label("Drop portraits here", role="title"), 0, _CENTRED)
-        inside.addWidget(label("JPEG, RAW, TIFF, HEIC, PNG, WebP or PSD", role="note"), 0, _CENTRED)
+        inside.addWidget(label("Drop portraits or a folder here", role="title"), 0, _CENTRED)
+        inside.addWidget(
+            label("JPEG, raw, TIFF, HEIC, PNG, PSD and more", role="note"), 0, _CENTRED
+        )
         inside.addSpacing(14)
         inside.addWidget(row(self.open, self.open_folder, self.sample), 0, _CENTRED)
 

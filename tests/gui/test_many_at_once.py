@@ -101,19 +101,22 @@ def turnstile(monkeypatch):
 
 
 def test_the_user_goes_on_during_retouch_all_and_can_cancel_it(launch, photos, turnstile):
-    photos += [pictures.write(photos[0].with_name(f"{n}.png"), pictures.lined_skin()) for n in "ab"]
+    photos += [
+        pictures.write(photos[0].with_name(f"{n}.png"), pictures.lined_skin()) for n in "abc"
+    ]
     user = launch(*photos)
     documents, activity = user.session.documents, user.window.status.background
     user.editor.catalogue.rate([documents[2]], rejected=True)
-    user.keys("Ctrl+Alt+R")
-    wait_until(lambda: activity.isVisible() and activity.step.text() == "Retouching 1 of 4")
-    user.draw(LINED)  # on the very photo that it is at
+    user.keys("Ctrl+Alt+R")  # the open one is known to have no face, and is done at once
+    wait_until(lambda: activity.isVisible() and activity.step.text().endswith(" of 5"))
+    user.editor.many.change([documents[1]], lambda _: UNTOUCHED, "Reset")  # the one that it is at
+    user.draw(LINED)
     own = user.recipe
     turnstile.release(3)
-    wait_until(lambda: documents[3].edited)
+    wait_until(lambda: documents[4].edited)
     user.push(activity.cancel)
     user.wait()
-    assert [d.recipe for d in documents] == [own, NATURAL, UNTOUCHED, NATURAL, UNTOUCHED]
+    assert [d.edits for d in documents] == [own, UNTOUCHED, None, NATURAL, NATURAL, None]
     assert "Stopped with 1 to go" in user.notices
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.geometry import Box, Grid, step_for
-from engine.core.memo import trim
+from engine.core.memo import cache_folder, trim
 from engine.preview.pyramid import Pyramid, composed
 
 EDGE = 640
@@ -61,8 +61,7 @@ class ProofStore:
     """
 
     def __init__(self) -> None:
-        cache = os.environ.get("RETOUCH_CACHE_DIR")
-        self._folder = Path(cache, "proofs") if cache else None
+        self._folder = cache_folder("proofs")
         self._unwritten: dict[str, bytes] = {}
         self._writes = 0
         self._lock = threading.Lock()

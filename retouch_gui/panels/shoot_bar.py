@@ -11,7 +11,7 @@ from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.filters import KINDS, Filter
 from retouch_gui.panels.badges import badges_of
-from retouch_gui.panels.toolbars import add_groups as add_groups
+from retouch_gui.panels.toolbars import add_groups
 from retouch_gui.widgets.controls import Choice, action_button, icon_button
 from retouch_gui.widgets.text import eliding_note, label
 

@@ -24,12 +24,16 @@ def application(qapp):
 _RENDERERS = {}
 
 
+def in_background():
+    return QThread.currentThread().objectName() == "background"
+
+
 @pytest.fixture
 def renderers(monkeypatch):
     """Share real renderers between tests, which would each analyse the same pictures anew."""
 
     def shared(photo):
-        if QThread.currentThread().objectName() == "background":
+        if in_background():
             return Renderer(photo)  # it may be at the same picture as the open photo's worker
         return _RENDERERS.setdefault((photo.checksum, photo.pixels.shape), Renderer(photo))
 
@@ -134,6 +138,8 @@ def gate(monkeypatch):
     gate, render = Gate(), Renderer.render
 
     def held(self, recipe, progress):
+        if in_background():
+            return render(self, recipe, progress)
         gate.reached.set()
         while not gate.opened.is_set():
             if not gate.deaf:

@@ -26,7 +26,9 @@ def test_settings_paste_on_the_selected_photos_without_the_regions(launch, photo
     user.pick_photo(2, held=Qt.KeyboardModifier.ControlModifier)
     user.keys("Ctrl+V")
     user.wait()
-    assert load_sidecar(photos[2]).recipe == Recipe(healing=Healing(amount=1))
+    pasted = load_sidecar(photos[2]).recipe
+    assert (pasted.healing, pasted.look) == (Healing(amount=1), user.recipe.look)
+    assert pasted.regions is None
     assert load_sidecar(photos[1]).recipe is None
     assert len(user.recipe.regions) == 1
 

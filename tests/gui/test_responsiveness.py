@@ -88,10 +88,9 @@ def test_a_failed_render_is_explained_and_can_be_tried_again(drawn, monkeypatch)
     assert not drawn.notices
 
 
-def test_a_slow_render_does_not_hold_up_the_next_photo(launch, photos, request):
+def test_a_slow_render_does_not_hold_up_the_next_photo(launch, photos, gate):
     user = launch(*photos)
     user.draw(LINED)
-    gate = request.getfixturevalue("gate")
     user.keys("Ctrl+R")
     gate.wait_for_job()
     user.pick_photo(2)

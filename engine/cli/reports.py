@@ -19,7 +19,7 @@ def report(outcome: Outcome) -> None:
 
 
 def report_listing(listing: Listing) -> None:
-    for line in listing.problems + listing.left_out:
+    for line in listing.problems + listing.left_out + listing.strays:
         say(line)
     for folder in listing.subfolders:
         say(f"The subfolder {folder} was passed over; --recursive takes it in.")

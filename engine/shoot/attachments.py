@@ -10,7 +10,7 @@ from engine.recipe import Recipe
 
 
 def attachments(recipe: Recipe) -> list[str]:
-    paths = (recipe.library, recipe.shine and recipe.shine.crossed)
+    paths = (recipe.library, recipe.shine.crossed if recipe.shine else None)
     return [path for path in paths if path is not None]
 
 

@@ -40,8 +40,8 @@ def claims(
         unclaimed[export.source, export.making.digest].append((file, export))
     related: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
-        for key in (source.place, source.fingerprint, source.path.name, source.path.stem):
-            related[key].append(source)
+        for clue in (source.place, source.fingerprint, source.path.name, source.path.stem):
+            related[clue].append(source)
     claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
 
     def is_in_place(source: Source, export: Export) -> bool:

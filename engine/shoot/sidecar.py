@@ -136,7 +136,7 @@ class _Shelf:
         self._path, self._photo = path, photo
         self._kept = kept_of(path)
         self.places = own_places(path)
-        self.found = current_place(path, self.places, photo and photo.checksum)
+        self.found = current_place(path, self.places, photo.checksum if photo else None)
         source = self.found or (self._kept and look_at(self._kept.edits_copy, path))
         self.content = (source and source.content) or _BLANK
 

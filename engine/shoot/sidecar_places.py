@@ -112,6 +112,21 @@ def note_place(path: Path, photo: Path, key: FileKey | None) -> None:
             _WHEREABOUTS.put(record.sidecar, record, [record.file])
 
 
+def is_lost(path: Path) -> bool:
+    """Whether it is a sidecar whose photo has gone, with too little in it to be found again by."""
+    if not path.name.endswith(SUFFIX) or path.name[0] == "." or os.path.lexists(_owner_of(path)):
+        return False
+    content = look_at(path, path).content
+    return content is not None and content.file is None and not _has_checksum(content, path)
+
+
+def _has_checksum(content: Sidecar, path: Path) -> bool:
+    from engine.photo.formats import RAW_SUFFIXES
+
+    is_raw = _owner_of(path).suffix.lower() in RAW_SUFFIXES
+    return content.photo is not None and not (content.photo.by_version_1 and is_raw)
+
+
 def set_aside(path: Path, key: FileKey) -> None:
     """Free a sidecar's name for another photo. Its own photo will still find it by content."""
     aside = path.replace(path.with_name(f"{key.fingerprint}{SUFFIX}"))

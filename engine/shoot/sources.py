@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.photo.formats import identify, is_other_picture, is_photo
+from engine.shoot.sidecar_places import is_lost
 from engine.storage.folders import names_in
 from engine.storage.identity import real_path
 from engine.storage.originals import file_identity
@@ -17,13 +18,18 @@ class Listing:
     photos: list[Path] = field(default_factory=list)  # each once
     problems: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # a line for each backup or hidden picture
+    strays: list[str] = field(default_factory=list)  # a line for each sidecar that lost its photo
     subfolders: list[Path] = field(default_factory=list)  # with photos, but not entered
     below: dict[Path, Path] = field(default_factory=dict)  # a photo's folder in the one given
     folders: list[Path] = field(default_factory=list)  # all that were listed
 
     @property
     def remarks(self) -> list[str]:
-        return self.left_out + [f"The subfolder {f} was passed over." for f in self.subfolders]
+        return (
+            self.left_out
+            + self.strays
+            + [f"The subfolder {f} was passed over." for f in self.subfolders]
+        )
 
     def leave_out_below(self, exports: Path) -> None:
         """Take no photos from the export folder, if it is only a subfolder of one that is given."""
@@ -80,6 +86,10 @@ def _enter(
         if path.name[0] != "." and _counts(path):
             listing.photos.append(path)
             listing.below[path] = folder.relative_to(top)
+        elif is_lost(path):
+            listing.strays.append(
+                f"The edits in {path} belong to no photo. If it was renamed, rename them to match."
+            )
         elif shows_picture(path):
             kind = "hidden" if path.name[0] == "." else "a backup or a thumbnail"
             listing.left_out.append(f"{path} was passed over: it is {kind}.")

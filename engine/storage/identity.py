@@ -81,5 +81,8 @@ class FileStamp(Struct, frozen=True):
 
 
 def _digest(path: Path) -> str:
+    digest = hashlib.sha1(usedforsecurity=False)
     with open_file(path) as file:
-        return hashlib.file_digest(file, lambda: hashlib.sha1(usedforsecurity=False)).hexdigest()
+        while block := file.read(2**20):
+            digest.update(block)
+    return digest.hexdigest()

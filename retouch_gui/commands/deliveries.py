@@ -130,7 +130,10 @@ class Deliveries(QObject):
             text = (
                 f"{self._tasks.title} has not finished. If you quit now, the rest is left undone."
             )
-            answers = {"Quit When Done": partial(self.close_when_done, close), "Quit Now": close}
+            answers: dict[str, Callable[[], None]] = {
+                "Quit When Done": partial(self.close_when_done, close),
+                "Quit Now": close,
+            }
             ask(self._window, "Quit", text, answers, refusal="Keep Working")
         return False
 

@@ -191,7 +191,8 @@ class RoundTripCommands(CommandGroup):
             and each.delivery != "exported"
             and self._saved.get(each) != each.settled
         ]
-        if not (waiting and self.editor.preferences.read("saves_back", bool, False)):
+        saves_back = self.editor.preferences.read("saves_back", bool, False)
+        if not (waiting and saves_back):
             return True
 
         def save_and_close() -> None:

@@ -61,12 +61,11 @@ class ExportDialog(OptionsDialog):
         )
         self.photos = Choice("Photos", {label: label for label in scopes})
         self.unedited = Choice("Unedited photos", _UNEDITED)
-        self.rejected = QCheckBox()
-        self.rejected.setChecked(True)
+        self.no_rejects = QCheckBox()
+        self.no_rejects.setChecked(True)
         self.presets = PresetTicks(self.options)
         self.only_changed = QCheckBox("Only what changed since its export")
         self.only_changed.setToolTip("New photos are added, and outdated exports replaced.")
-        self.only_changed.setChecked(self._preferences.read("export_update", bool, False))
         self.overwrite = QCheckBox("Replace files that are already there")
         self.overwrite.setToolTip("An original, or another photo's export, is never replaced.")
         self._lay_out()
@@ -82,7 +81,7 @@ class ExportDialog(OptionsDialog):
         self.add_row("&Folder", self.folder)
         self.add_row("&Photos", self.photos)
         self.add_row("&Unedited ones", self.unedited)
-        self.form.addRow("", self.rejected)
+        self.form.addRow("", self.no_rejects)
         self.add_row("Presets", self.presets)
         self._several = self.add_note("Each preset's files go into a subfolder of its name.")
         self.add_options()
@@ -102,8 +101,8 @@ class ExportDialog(OptionsDialog):
     def _follow_photos(self) -> None:
         documents = self._scopes[self.photos.value] if self._is_batch else ()
         rejected = sum(document.rejected for document in documents)
-        self.rejected.setText(f"Leave out the {counted(rejected, 'rejected photo')}")
-        self.form.setRowVisible(self.rejected, rejected > 0)
+        self.no_rejects.setText(f"Leave out the {counted(rejected, 'rejected photo')}")
+        self.form.setRowVisible(self.no_rejects, rejected > 0)
         self.form.setRowVisible(self.unedited, not all(each.edited for each in documents))
 
     def _follow_presets(self) -> None:
@@ -119,9 +118,9 @@ class ExportDialog(OptionsDialog):
 
     def _plan(self) -> ExportPlan:
         documents, folder = self._scopes[self.photos.value], self.folder.path or self._usual_folder
-        unedited = self.unedited.value if self._is_batch else "convert"
+        unedited: Unedited = self.unedited.value if self._is_batch else "convert"
         left_out = {d: "it is not edited" for d in documents if unedited == "skip" and not d.edited}
-        if self._is_batch and self.rejected.isChecked():
+        if self._is_batch and self.no_rejects.isChecked():
             left_out |= {document: "it is rejected" for document in documents if document.rejected}
         ticked, outputs = self.presets.ticked, [(folder, self.options())]
         if len(ticked) > 1:
@@ -149,8 +148,7 @@ class ExportDialog(OptionsDialog):
 
     def _hand_over(self) -> None:
         plan, ticked = self._plan(), self.presets.ticked
-        self._preferences.write("export", self.options())  # never the tick to replace files
-        self._preferences.write("export_update", self.only_changed.isChecked())
+        self._preferences.write("export", self.options())  # never the ticks that replace files
         self._preferences.write("export_presets", [] if self._is_adjusted() else ticked)
         self._session.use_export_folder(None if plan.folder == self._usual_folder else plan.folder)
         self.planned.emit(plan)

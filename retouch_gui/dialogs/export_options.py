@@ -51,6 +51,7 @@ class OptionsDialog(FormDialog):
         self.watermark = Choice("Watermark", _WATERMARKS)
         self.watermark_text = QLineEdit()
         self.watermark_text.setAccessibleName("Watermark text")
+        self.watermark_text.setPlaceholderText("© Your studio")
         self.watermark_picture = PathField(
             None, lambda over, start, then: files.choose_file(over, "Watermark", start, "", then)
         )
@@ -75,14 +76,16 @@ class OptionsDialog(FormDialog):
             "Si&ze": _led_by(self.shrink, self.edge),
             "&Sharpening": self.sharpen,
             "&Metadata": self.metadata,
-            "&Watermark": _led_by(self.watermark, self.watermark_text, self.watermark_picture),
+            "&Watermark": self.watermark,
         }
         for name, field in rows.items():
             self.add_row(name, field)
             if field is self.name:
                 self._rows.append(self.add_note(self.name.toolTip()))
-        self.form.addRow("", self._watermark_layout)
-        self._rows += [*rows.values(), self._watermark_layout]
+        details = [self.watermark_text, self.watermark_picture, self._watermark_layout]
+        for field in details:
+            self.form.addRow("", field)
+        self._rows += [*rows.values(), *details]
 
     def offer_options(self, offered: bool) -> None:
         for field in self._rows:
@@ -148,8 +151,8 @@ class OptionsDialog(FormDialog):
         self.bits.setEnabled(len(depths) > 1)
         self.format.setEnabled(self._format != "psd")
         self.quality.setEnabled(kind is None or kind.lossy)
-        self.watermark_text.setVisible(self.watermark.value == "text")
-        self.watermark_picture.setVisible(self.watermark.value == "picture")
+        self.form.setRowVisible(self.watermark_text, self.watermark.value == "text")
+        self.form.setRowVisible(self.watermark_picture, self.watermark.value == "picture")
         self.form.setRowVisible(self._watermark_layout, self.watermark.value != "none")
 
 

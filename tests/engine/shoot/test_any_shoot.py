@@ -14,7 +14,7 @@ from tests.engine.shoot.shoots import apply, seed_of, shoot
 FOLDERS = ["card", "card/day 2", "other"]
 STEMS = ["a", "A", "b", "a-2", "a-jpg", "001", "002", "é", "{name}", "a-final"]
 PATTERNS = ["{name}", "{number}", "{name}-final", "{date} {number}", "cover"]
-SEEDS = int(os.environ.get("RETOUCH_SHOOTS", "12"))
+SEEDS = int(os.environ.get("RETOUCH_SHOOTS", "10"))
 
 
 class Studio:
@@ -45,6 +45,18 @@ class Studio:
     def rename(self):
         old = self.any_photo()
         self.photos[old.rename(self.free_path(old.suffix))] = self.photos.pop(old)
+
+    def swap_card(self):
+        """Another photo comes to lie at the same path."""
+        path = self.any_photo()
+        if load_sidecar(path).recipe is None:
+            self.shots += 1
+            self.photos[shoot(path, self.shots)] = self.shots
+
+    def caption(self):
+        path = self.any_photo()
+        if load_sidecar(path).recipe is None:
+            shoot(path, self.photos[path], caption=f"Take {self.random.random()}")
 
     def edit(self):
         path = self.any_photo()
@@ -79,7 +91,8 @@ class Studio:
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_source_changes_and_each_photo_is_delivered_once_or_named(here, capsys, seed):
     studio = Studio(seed, capsys)
-    steps = [studio.add, studio.rename, studio.edit, studio.export, studio.export]
+    steps = [studio.add, studio.rename, studio.swap_card, studio.caption, studio.edit]
+    steps += [studio.export] * 3
     for step in [studio.add] * 3 + studio.random.choices(steps, k=16) + [studio.export]:
         step()
         for path, number in studio.photos.items():

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -218,3 +219,12 @@ def test_damaged_records_stop_no_export(user_data):
     (user_data / "records-1.sqlite").write_text("rubbish " * 100)
     assert convert("in", "-o", "out") == 0
     assert photo_status(Path("in/a.jpg")).exported == "current"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have only Unicode names")
+def test_names_that_are_not_text(capfd):
+    folder = Path(os.fsdecode(b"caf\xe9"))
+    save_sidecar(photo := shoot(folder / os.fsdecode(b"\xff.jpg"), 1), UNTOUCHED)
+    assert apply(folder, "-o", folder / "out") == apply(folder, "-o", folder / "out") == 0
+    assert photo_status(photo.rename("b.jpg")).exported == "current"
+    assert list(delivered(folder / "out").values()) == [1]

@@ -1,10 +1,12 @@
 """Edits stay with their photo, wherever it goes and whoever else edits it."""
 
+import dataclasses
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
@@ -12,11 +14,19 @@ from engine.recipe import UNTOUCHED, Healing, Look, Recipe, Region, Shine, Strok
 from engine.shoot.kept import open_photo
 from engine.shoot.merging import merged
 from engine.shoot.rating import Rating
-from engine.shoot.sidecar import load_sidecar, merge_into_sidecar, save_rating, save_sidecar
+from engine.shoot.sidecar import (
+    load_and_settle,
+    load_sidecar,
+    merge_into_sidecar,
+    save_rating,
+    save_sidecar,
+)
 from engine.shoot.status import photo_status
-from tests.engine.shoot.shoots import FIXTURES, picture, shoot
+from tests.engine.photo.pictures import dng
+from tests.engine.shoot.shoots import FIXTURES, convert, picture, shoot
 
 pytestmark = pytest.mark.usefixtures("here")
+MOSAIC = np.random.default_rng(0).integers(0, 4000, (48, 64), np.uint16)
 OLDER, YOUNGER = Recipe(look=Look(age=10)), Recipe(look=Look(age=-10))
 
 
@@ -94,6 +104,35 @@ def test_a_twin_moves_with_the_folder_and_a_library_may_stay_behind(here, versio
     recipe = edits_of(Path("shoot").rename("archive/2025/june") / "a.png")
     assert recipe.shine.crossed == str(here / "archive/2025/june/crossed/a.png")
     assert recipe.library == str(library)
+
+
+def test_a_sidecar_that_cannot_find_its_photo_is_pointed_out(capsys):
+    shoot("in/new.jpg", 1)
+    Path("in/old.jpg.retouch.json").write_text('{"version": 1, "recipe": {}}')
+    assert convert("in", "-o", "out") == 0
+    assert "old.jpg.retouch.json belong to no photo" in capsys.readouterr().err
+
+
+def test_a_raw_is_unchanged_whatever_libraw_makes_of_it():
+    path = dng(Path("a.dng"), MOSAIC)
+    photo = open_photo(path)
+    save_sidecar(path, Recipe(strokes=(stroke(20),)), photo)
+    otherwise = dataclasses.replace(photo, pixels=photo.pixels[2:] // 2)
+    assert not load_sidecar(path, otherwise).photo_changed
+    assert load_sidecar(path, open_photo(dng(path, MOSAIC[::-1]))).is_misplaced
+
+
+def test_version_1_strokes_on_a_raw_move_with_the_cameras_crop_once():
+    path = dng(Path("a.dng"), MOSAIC, [(50719, "I", 2, (8, 4)), (50720, "I", 2, (48, 40))])
+    Path("a.dng.retouch.json").write_text(
+        '{"version": 1, "photo": {"width": 64, "height": 48, "checksum": 1},'
+        '"recipe": {"strokes": [{"mode": "heal", "points": [[28, 9]], "radius": 3}]}}'
+    )
+    save_rating(path, Rating(5))
+    for _ in range(2):
+        saved = load_and_settle(path, open_photo(path))
+        assert (saved.recipe.strokes, saved.photo_changed) == ((stroke(20),), False)
+    assert edits_of(path).strokes == (stroke(20),)
 
 
 def test_stars_are_no_edit_and_start_from_the_photos_own():

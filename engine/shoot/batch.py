@@ -12,11 +12,12 @@ from engine.core.processes import run_in_processes
 from engine.core.progress import Cancelled, Progress, part, parts, silent
 from engine.core.threads import usable_cores
 from engine.shoot.attachments import attachments
-from engine.shoot.exported import Export, Making, export_at, note_export, settings_digest, shot_of
+from engine.shoot.exported import Export, Making, export_at, note_export, settings_digest
 from engine.shoot.jobs import Job, Outcome, Output, failure
 from engine.shoot.kept import pixels_file
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.retouching import Retouched, Retoucher, retouch
+from engine.shoot.shots import shot_of
 from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
 
 _MOST_WORKERS = 4  # each holds a photo or two in memory
@@ -127,7 +128,7 @@ def _write(
         fingerprint=stamp.fingerprint,
         digest=stamp.digest,
         checksum=photo.checksum,
-        shot=shot_of(photo.metadata),
+        shot=shot_of(source),
         pattern=digest_of(options.name),
         number=output.number,
         content=options.content,

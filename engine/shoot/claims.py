@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from engine.photo.facts import read_metadata
-from engine.shoot.exported import Export, shot_of
+from engine.shoot.exported import Export
 from engine.shoot.kept import checksum_of, pixels_file
+from engine.shoot.shots import shot_of
 from engine.storage.identity import fingerprint_if_any, in_real_folder
 
 Found = tuple[Path, Export]
@@ -20,7 +20,7 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path, self.place = path, str(in_real_folder(path))
         self.pixels = pixels_file(path)
-        self.fingerprint = fingerprint_if_any(self.pixels)
+        self.fingerprint, self.shot = fingerprint_if_any(self.pixels), shot_of(path)
 
     def is_unchanged_since(self, export: Export) -> bool:
         same_samples = self.fingerprint == export.making.fingerprint
@@ -40,7 +40,13 @@ def claims(
         unclaimed[export.source, export.making.digest].append((file, export))
     related: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
-        for clue in (source.place, source.fingerprint, source.path.name, source.path.stem):
+        for clue in (
+            source.place,
+            source.fingerprint,
+            source.shot,
+            source.path.name,
+            source.path.stem,
+        ):
             related[clue].append(source)
     claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
 
@@ -51,28 +57,45 @@ def claims(
         return _name_of_source(export) == source.path.name and source.is_unchanged_since(export)
 
     def is_renamed(source: Source, export: Export) -> bool:
-        left = export.source is None or not export.source_stamp.fits(Path(export.source))
-        return left and source.is_unchanged_since(export)
+        return _has_left(export) and source.is_unchanged_since(export)
+
+    def is_renamed_and_rewritten(source: Source, export: Export) -> bool:
+        return _has_left(export) and checksum_of(source.pixels) == export.making.checksum
 
     def is_rewritten(source: Source, export: Export) -> bool:
         same_place = export.source == source.place
         if not same_place and os.path.lexists(export.source or ""):
             return False
-        shots = shot_of(read_metadata(source.path)), export.making.shot
+        shots = source.shot, export.making.shot
         if shots[0] == shots[1] if all(shots) else same_place and replacing:
             return True
         return not claimed[source.path] and checksum_of(source.pixels) == export.making.checksum
 
-    for test in (is_in_place, is_moved_or_copied, is_renamed, is_rewritten):
+    for test in (
+        is_in_place,
+        is_moved_or_copied,
+        is_renamed,
+        is_rewritten,
+        is_renamed_and_rewritten,
+    ):
         for key, files in list(unclaimed.items()):
             file, export = files[0]
-            clues = {is_in_place: export.source, is_renamed: export.making.fingerprint}
+            clues = {
+                is_in_place: export.source,
+                is_renamed: export.making.fingerprint,
+                is_renamed_and_rewritten: export.making.shot,
+            }
             candidates = related[clues.get(test, _name_of_source(export) or file.stem) or ""]
             # Among equal files, one that has no export yet goes first.
             candidates = sorted(candidates, key=lambda source: bool(claimed[source.path]))
             if owner := next((source for source in candidates if test(source, export)), None):
                 claimed[owner.path] += unclaimed.pop(key)
     return claimed
+
+
+def _has_left(export: Export) -> bool:
+    """Whether its source is no longer where it was."""
+    return export.source is None or not export.source_stamp.fits(Path(export.source))
 
 
 def _name_of_source(export: Export) -> str | None:

@@ -44,7 +44,7 @@ def plan_delivery(delivery: Delivery, progress: Progress = silent) -> Plan:
         progress(index / len(delivery.photos), "Looking for earlier exports")
         sources.append(Source(path))
         saved[path] = load_sidecar(path)
-    settled = _own_exports(sources, delivery.destinations)
+    settled = _own_exports(sources, delivery)
     settled = [outcome for outcome in settled if saved[outcome.source].recipe is None]
     passed_over = {outcome.source for outcome in settled}
     sources = [source for source in sources if source.path not in passed_over]
@@ -67,7 +67,7 @@ def plan_delivery(delivery: Delivery, progress: Progress = silent) -> Plan:
     return Plan([Job(path, tuple(outputs[path]), delivery.photos[path]) for path in paths], settled)
 
 
-def _own_exports(sources: list[Source], destinations: Sequence[Destination]) -> list[Outcome]:
+def _own_exports(sources: list[Source], delivery: Delivery) -> list[Outcome]:
     """Find what an earlier run left among the photos. Other exports are photos like any."""
     pictures = (source.path for source in sources if format_of_suffix(source.path))
     found = {path: export for path in pictures if (export := export_at(path))}
@@ -77,10 +77,13 @@ def _own_exports(sources: list[Source], destinations: Sequence[Destination]) -> 
         for file, _ in files
         if file != path
     }
-    series = {(real_path(d.path), digest_of(d.options.name)) for d in destinations}
     outcomes = []
     for path, export in found.items():
-        in_series = (real_path(path.parent), export.making.pattern) in series
+        in_series = any(
+            real_path(each.path / delivery.below.get(path, "")) == real_path(path.parent)
+            and digest_of(each.options.name) == export.making.pattern
+            for each in delivery.destinations
+        )
         # A folder of exports that is sent to itself under the same names is a mistake to refuse.
         is_rerun = len(sources) > len(found) or export.making.pattern != digest_of("{name}")
         if path in made_from or (in_series and is_rerun):

@@ -4,12 +4,10 @@ The record lies in the data folder and finds a file by its content, so exports m
 mark in the export's XMP says the same to another computer, though without proof of the bytes.
 """
 
-from __future__ import annotations
-
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import msgspec
 from msgspec import Struct
@@ -23,15 +21,10 @@ from engine.storage.identity import (
     fingerprint_if_any,
     in_real_folder,
     real_path,
-    short_hash,
 )
 from engine.storage.records import Records
 
-if TYPE_CHECKING:
-    from engine.photo.metadata import Metadata
-
 _MOST = 16  # records to try among those of equal files
-_MODEL, _TAKEN, _SUBSECOND, _SERIAL = 272, 36867, 37521, 42033
 
 
 class Making(Struct, frozen=True, array_like=True):
@@ -138,18 +131,3 @@ def settings_digest(source: Path, options: ExportOptions) -> str:
     logo = options.watermark_picture and fingerprint_if_any(Path(options.watermark_picture))
     shaping = replace(options, format=None, name="", overwrite=False, watermark_picture=logo)
     return digest_of(shaping, descriptions_of(source)[0])
-
-
-def shot_of(metadata: Metadata) -> str | None:
-    """Return what tells one press of a shutter from another, if the camera noted the time."""
-    from engine.photo.metadata.directories import EXIF_DIRECTORY
-
-    if metadata.exif is None:
-        return None
-    root = metadata.exif.root
-    details = root.children.get(EXIF_DIRECTORY, root)
-    taken = details.data(_TAKEN) or root.data(_TAKEN)
-    if not taken.strip(b"0: \0"):
-        return None
-    facts = (taken, details.data(_SUBSECOND), root.data(_MODEL), details.data(_SERIAL))
-    return short_hash(b"|".join(fact.strip(b" \0") for fact in facts))

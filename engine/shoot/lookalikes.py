@@ -9,9 +9,8 @@ import numpy as np
 
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
-from engine.photo.facts import read_metadata
 from engine.photo.formats import RAW_SUFFIXES
-from engine.shoot.exported import shot_of
+from engine.shoot.shots import shot_of
 
 _SIDE = 24  # of a sketch, in which a retouch hardly shows
 _ALIKE = 2.0  # mean difference, in levels of 255
@@ -19,7 +18,7 @@ _ALIKE = 2.0  # mean difference, in levels of 255
 
 def lookalikes(photos: Sequence[Path], files: Sequence[Path]) -> dict[Path, Path]:
     """Return the file that shows each photo, if one does. No file stands for two photos."""
-    shots = {path: shot_of(read_metadata(path)) for path in (*photos, *files)}
+    shots = {path: shot_of(path) for path in (*photos, *files)}
     frames = Counter(shots.values())
     sketch = cache(_sketch)
 

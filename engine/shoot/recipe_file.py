@@ -55,6 +55,7 @@ class _AnyVersion(msgspec.Struct):
 class Sidecar(Frozen, frozen=True, kw_only=True, omit_defaults=True):
     version: int
     file: FileKey | None = None
+    shot: str | None = None  # a hash of the camera and the time taken
     photo: PhotoStamp | None = None
     saved_back: SavedBack | None = None
     rating: Rating | None = None

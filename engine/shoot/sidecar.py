@@ -18,6 +18,7 @@ from engine.shoot.merging import merged
 from engine.shoot.places import counted_from, has_places
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import VERSION, PhotoStamp, SavedBack, Sidecar, write_sidecar_file
+from engine.shoot.shots import shot_of
 from engine.shoot.sidecar_places import (
     Place,
     current_place,
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 _BLANK = Sidecar(version=VERSION)
 _BAKED = "It holds its retouch already, and no untouched copy of it is kept here."
+_NAMESAKE = "The edits that are saved under its name are for another photo, and are not applied."
 _REPLACED = (
     "Another program has changed it since it was saved back, so it counts as a new photo, "
     "and its earlier edits are not applied again."
@@ -48,7 +50,7 @@ class SavedEdits:
     photo_changed: bool = False  # since the edits were saved
     problem: str | None = None  # why a sidecar could not be read
     rating: Rating | None = None
-    spent: str | None = None  # why edits that were saved back no longer apply
+    spent: str | None = None  # why the edits that were saved no longer apply
 
     @property
     def is_baked(self) -> bool:
@@ -137,8 +139,21 @@ class _Shelf:
         self._kept = kept_of(path)
         self.places = own_places(path)
         self.found = current_place(path, self.places, photo.checksum if photo else None)
+        self._is_namesakes = self.found is not None and self._is_anothers(self.found.content)
+        if self._is_namesakes:
+            self.found = None
         source = self.found or (self._kept and look_at(self._kept.edits_copy, path))
         self.content = (source and source.content) or _BLANK
+
+    def _is_anothers(self, content: Sidecar | None) -> bool:
+        """Whether another shot has taken the name. A corrected clock leaves the picture alone."""
+        if not (content and content.file and content.shot and content.photo):
+            return False
+        if content.photo.by_version_1 or content.file.fingerprint == fingerprint_if_any(self._path):
+            return False
+        pixels = self._kept.copy if self._kept else self._path
+        is_other_shot = shot_of(self._path) not in (None, content.shot)
+        return is_other_shot and checksum_of(pixels) not in (None, content.photo.checksum)
 
     def usable(self) -> tuple[Sidecar, str | None]:
         """Return the content for the picture as it opens, and why edits are left out of it."""
@@ -151,7 +166,7 @@ class _Shelf:
             content = _with_recipe(content, moved, photo)
         result = content.saved_back
         if result is None or self._kept:
-            return content, None
+            return content, _NAMESAKE if self._is_namesakes else None
         same_file = fingerprint_if_any(self._path) == result.fingerprint
         checksum = result.checksum if same_file else checksum_of(self._path)
         if checksum is None:
@@ -164,7 +179,8 @@ class _Shelf:
         return rated, _REPLACED
 
     def store(self, content: Sidecar) -> Path:
-        content = replace(content, file=key_of(self._path) or content.file)
+        if (key := key_of(self._path)) not in (None, content.file):
+            content = replace(content, file=key, shot=shot_of(self._path))
         beside, spare = self.places[0], self.places[-1]
         place = spare
         # A folder that has gone, as a memory card does, is not made anew.

@@ -130,6 +130,7 @@ def _has_checksum(content: Sidecar, path: Path) -> bool:
 def set_aside(path: Path, key: FileKey) -> None:
     """Free a sidecar's name for another photo. Its own photo will still find it by content."""
     aside = path.replace(path.with_name(f"{key.fingerprint}{SUFFIX}"))
+    _index.cache_clear()
     for record in _WHEREABOUTS.find(str(path.absolute())):
         moved = _Whereabouts(str(aside.absolute()), str(_owner_of(aside).absolute()), record.file)
         with suppress(RetouchError):

@@ -111,7 +111,7 @@ class Sidecars:
     def _follow(self, document: Document, saved: SavedEdits) -> None:
         if saved.recipe == self._bases.get(document.path):
             return
-        if saved.spent:  # the retouch is in the pixels now, and Undo must not bring it back
+        if saved.spent:  # they are in the pixels, or another photo's: Undo must not bring them back
             if document.has_history:
                 document.history.clear()
             self.hand_to(document, saved)

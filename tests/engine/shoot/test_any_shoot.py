@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from engine.recipe import Healing, Recipe
+from engine.shoot.kept import open_photo
 from engine.shoot.sidecar import load_sidecar, save_sidecar
 from tests.engine.shoot.shoots import apply, seed_of, shoot
 
@@ -49,9 +50,8 @@ class Studio:
     def swap_card(self):
         """Another photo comes to lie at the same path."""
         path = self.any_photo()
-        if load_sidecar(path).recipe is None:
-            self.shots += 1
-            self.photos[shoot(path, self.shots)] = self.shots
+        self.shots += 1
+        self.photos[shoot(path, self.shots)] = self.shots
 
     def caption(self):
         path = self.any_photo()
@@ -61,7 +61,7 @@ class Studio:
     def edit(self):
         path = self.any_photo()
         recipe = Recipe(healing=Healing(enabled=False, amount=self.random.random()))
-        save_sidecar(path, recipe)
+        save_sidecar(path, recipe, open_photo(path))
         self.edits[self.photos[path]] = recipe
 
     def export(self):

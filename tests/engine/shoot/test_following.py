@@ -69,6 +69,18 @@ def test_photos_that_swap_names_keep_their_own_edits(monkeypatch):
     assert [edits_of("sent/1.jpg"), edits_of("sent/2.jpg")] == [UNTOUCHED, OLDER]
 
 
+def test_another_shot_of_the_name_has_no_edits_but_a_corrected_clock_changes_nothing():
+    path = edited("a.png", 1, OLDER)
+    Path("picks").mkdir()
+    shoot(path, 9, pixels=picture(1))
+    assert edits_of(path) == OLDER
+    save_rating(path, Rating(1))
+    path.rename("picks/a.png")
+    assert "for another photo" in load_sidecar(shoot(path, 2)).spent
+    save_sidecar(path, YOUNGER)
+    assert [edits_of(path), edits_of("picks/a.png")] == [YOUNGER, OLDER]
+
+
 def test_a_copy_is_unedited_even_after_the_photo_changes():
     shutil.copy(edited("a.jpg", 1, OLDER), "copy.jpg")
     assert edits_of("copy.jpg") is None

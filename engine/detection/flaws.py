@@ -1,6 +1,7 @@
 """What the evidence network sees in a site's skin: spots, creases and stray hairs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import cv2
@@ -40,7 +41,7 @@ class FlawMap:
         whole = cv2.resize(values, None, fx=planes.STEP, fy=planes.STEP)
         return resize(whole[: len(self.density), : self.density.shape[1]], self.shape)
 
-    @property
+    @cached_property
     def spot_depth(self) -> Density:
         """The density that spots of every kind add, at the analysis scale."""
         return self.enlarged(cv2.merge(list(self.answer[planes.SPOT_DEPTH])))
@@ -48,9 +49,8 @@ class FlawMap:
     @property
     def crease_depth(self) -> Density:
         """The light and shade that creases add, at the analysis scale."""
-        return self.enlarged(
-            cv2.merge([self.answer[planes.CREASE_DEPTH] * c for c in planes.SHADE])
-        )
+        grey = self.answer[planes.CREASE_DEPTH]
+        return self.enlarged(cv2.merge([grey * share for share in planes.SHADE]))
 
 
 def flaws_of(site: Site) -> FlawMap:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from engine.core.arrays import Mask
+from engine.core.arrays import Density, Mask
 from engine.core.geometry import Box
-from engine.core.raster import components, dilate
+from engine.core.raster import GREY, blur, components, dilate, mix, resize, shrink
 from engine.detection import planes
 from engine.detection.flaws import FlawMap
 from engine.detection.gabor import strongest_response
@@ -16,6 +17,7 @@ from engine.recipe import USUAL_SENSITIVITY
 _SEEN = 0.07  # enough to carry on a hair that is sure elsewhere
 _SURE = 0.3
 _USUAL_LENGTH = 0.08  # eye distances that are sure, of the least hair that shows by default
+_LOCK = 0.32  # density over the skin beside it, once single hairs are blurred away
 _WIDTH = 3.0  # analysis pixels, of the sure part
 
 
@@ -29,7 +31,7 @@ class Hair:
     radius: float = 2.0
 
 
-def find_hairs(flaws: FlawMap, skin: Mask, unit: float) -> list[Hair]:
+def find_hairs(flaws: FlawMap, density: Density, skin: Mask, unit: float) -> list[Hair]:
     """Return the hairs on `skin` that some sensitivity shows."""
     chance = flaws.chance(planes.HAIR) * flaws.skin
     if chance.max(initial=0) < _SURE:
@@ -37,10 +39,17 @@ def find_hairs(flaws: FlawMap, skin: Mask, unit: float) -> list[Hair]:
     # The line filters bridge the gaps where a hair catches the light or crosses a shadow.
     (along, _), _ = strongest_response(chance, dilate(chance > _SEEN, 5))
     chance = flaws.enlarged(np.maximum(along, (along + chance) / 2))
-    labels, boxes = components((chance > _SEEN) & skin)
+    labels, boxes = components((chance > _SEEN) & skin & ~_locks(density))
     lengths = np.bincount(labels[chance > _SURE], minlength=len(boxes) + 1)[1:] / (_WIDTH * unit)
     faintness = USUAL_SENSITIVITY - 0.4 * np.log2(np.maximum(lengths, 1e-6) / _USUAL_LENGTH)
     return [
         Hair(boxes[n], labels[boxes[n].slices] == n + 1, float(faintness[n]))
         for n in np.flatnonzero(faintness <= 1).tolist()
     ]
+
+
+def _locks(density: Density) -> Mask:
+    """Many hairs together are part of the hairstyle, and could only be removed in part."""
+    darkness = blur(shrink(mix(density, GREY), 2), 2.0)
+    depth = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, np.ones((15, 15), np.uint8))
+    return resize(dilate(depth > _LOCK, 3), density.shape)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Labels, Mask
 from engine.core.geometry import Box
 from engine.core.progress import Progress, silent
-from engine.core.raster import polygon_mask
+from engine.core.raster import dilate, polygon_mask
 from engine.core.threads import both
 from engine.detection.evidence import line_evidence
 from engine.detection.flaws import flaws_of
@@ -19,11 +19,12 @@ from engine.detection.lines import trace_creases, trace_ridges
 from engine.detection.marks import Findings
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.sheet import MarkSheet
-from engine.detection.spots import Spot, find_spots
+from engine.detection.spots import find_spots
 from engine.recipe import Point
 from engine.scene.site import Site
 
 _PLAIN_LINE = 2.0  # times the skin's grain
+_SURE_HAIR = 0.0  # faintness
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
 
@@ -43,10 +44,13 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
         box, inside = _inside(site, outline)
         regions[box.slices][inside] = outline.id
     marks, lined = MarkSheet(site, regions), [outline for outline in outlines if outline.lines]
-    flaws_of(site)  # both threads need it
-    (field, fits), (spots, hairs) = both(
-        lambda: _add_lines(marks, site, regions, lined, progress),
-        lambda: site.cache.get("spots and hairs", None, lambda: _spots_and_hairs(site)),
+    flaws = flaws_of(site)
+    hairs = site.cache.get(
+        "hairs", None, lambda: find_hairs(flaws, site.density, site.skin, site.unit)
+    )
+    (field, fits), spots = both(
+        lambda: _add_lines(marks, site, regions, lined, hairs, progress),
+        lambda: site.cache.get("spots", None, lambda: find_spots(flaws)),
     )
     # The faintest go first, so that clearer marks paint over them; and spots over all lines.
     for hair in hairs:
@@ -57,9 +61,11 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
     return Findings(site, tuple(marks.marks), labels, marks.centres, regions, field, fits)
 
 
-def _spots_and_hairs(site: Site) -> tuple[list[Spot], list[Hair]]:
-    flaws = flaws_of(site)
-    return find_spots(flaws), find_hairs(flaws, site.skin, site.unit)
+def _beside(hairs: list[Hair], shape: tuple[int, int]) -> Mask:
+    hairy = np.zeros(shape, np.bool_)
+    for hair in hairs:
+        hairy[hair.box.slices] |= hair.shape & (hair.faintness <= _SURE_HAIR)
+    return dilate(hairy, 4)
 
 
 def _inside(site: Site, outline: Outline) -> tuple[Box, Mask]:
@@ -72,7 +78,12 @@ def _inside(site: Site, outline: Outline) -> tuple[Box, Mask]:
 
 
 def _add_lines(
-    marks: MarkSheet, site: Site, regions: Labels, outlines: Sequence[Outline], progress: Progress
+    marks: MarkSheet,
+    site: Site,
+    regions: Labels,
+    outlines: Sequence[Outline],
+    hairs: list[Hair],
+    progress: Progress,
 ) -> tuple[LineField, dict[int, MixtureFit]]:
     """Fit each region's mixture, and trace what it finds."""
     sought = np.isin(regions, [outline.id for outline in outlines]) & site.skin
@@ -94,9 +105,13 @@ def _add_lines(
             plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
             np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
     creases = wrinkles_among(trace_creases(evidence, flawed & sought, site.unit), site)
+    hairy = _beside(hairs, site.shape)
     for crease in sorted(creases, key=lambda crease: -crease.faintness):
-        marks.add_crease(crease, "fold" if is_fold(crease, site) else "line")
-    for ridge in trace_ridges(evidence, sought, creases, site.unit):
+        if hairy[crease.rows, crease.columns].mean() > 0.5:  # a stretch that the network missed
+            marks.add_crease(crease, "hair")
+        else:
+            marks.add_crease(crease, "fold" if is_fold(crease, site) else "line")
+    for ridge in trace_ridges(evidence, sought & ~hairy, creases, site.unit):
         marks.add_ridge(ridge)
     return evidence.field, fits
 

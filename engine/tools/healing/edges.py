@@ -1,10 +1,10 @@
-"""The edge that a brush stroke crosses: a jaw, a lip or a hairline."""
+"""The edges that a repair must keep: a jaw, a lip or a hairline."""
 
 import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
-from engine.core.raster import blur, bounds, components, dilate
+from engine.core.raster import blur, bounds, components, dilate, resize, shrink, smoothstep
 
 # In analysis pixels.
 _SURROUND = 12
@@ -14,7 +14,8 @@ _SOFTEST = 7  # half the width of an edge
 _LEAST_STEP = 0.25  # density between the two sides, over the three channels
 _LEAST_SEPARATION = 4.0  # times the spread within a side; an even slope of light gives under 3
 _LEAST_SHARE = 0.08  # of the surround
-_RAMP = 0.15, 0.85  # of the way from one side's colour to the other's
+_STEEP = 0.03, 0.055  # density for each analysis pixel
+_RAMP = 0.06, 0.94  # of the way from one side's colour to the other's
 
 
 def edge_under(density: Density, brushed: Mask) -> Mask:
@@ -43,7 +44,7 @@ def edge_under(density: Density, brushed: Mask) -> Mask:
         return dilate(far & near, reach) & dilate(~far & near, reach)
 
     ramp = border(_SOFTEST) & (progress > _RAMP[0]) & (progress < _RAMP[1])
-    edge[box] = border(2) | dilate(ramp, 1)
+    edge[box] = border(2) | dilate(ramp, 2)
     return edge
 
 
@@ -68,3 +69,10 @@ def _across_two_sides(density: Density, ring: Mask) -> Floats | None:
         far = progress[ring] > 0.5
     spread = 1.5 * np.median(np.abs(progress[ring] - far))
     return progress if spread * _LEAST_SEPARATION < 1 else None
+
+
+def outlines(darkness: Floats) -> Floats:
+    """Return 1 where the light changes as steeply as at an outline, and 0 on open skin."""
+    smooth = blur(shrink(darkness, 2), 1.5)
+    slopes = (cv2.Sobel(smooth, -1, *order, scale=1 / 16) for order in ((1, 0), (0, 1)))
+    return resize(smoothstep(np.hypot(*slopes), *_STEEP), darkness.shape)

@@ -20,8 +20,9 @@ from engine.detection.flaws import flaws_of
 from engine.detection.marks import Findings
 from engine.detection.planes import SPOT_KINDS
 from engine.recipe import USUAL_SENSITIVITY, MarkKind, Stroke
+from engine.scene.site import Site
 from engine.tools.healing.edges import edge_under
-from engine.tools.healing.field import crowding
+from engine.tools.healing.field import crowding, furrowing
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,13 @@ class Footprint:
     # Over the analysis image.
     skin: Mask  # with what the brush has touched
     brushed: Mask
-    kept: Mask  # freckles and hairs that stay, and an edge under the brush
+    sources: Mask  # the skin that texture may come from
+    kept: Mask  # what keeps its texture: freckles, hairs, and what the brush is on beyond an edge
     depth: Density  # what spots and creases add, by the network's measure
-    kept_depth: Density  # the part of that which stays
+    spots_gone: Density  # of that, the spots that go
+    kept_depth: Density  # and those that stay
     crowded: Floats | None  # 1 in a field of blemishes
+    furrowed: Floats | None  # 1 among deep forehead lines
     centres: Labels
     nearest: Labels  # the mark that each pixel is repaired for
     area: Mask  # gaps and halos
@@ -68,6 +72,7 @@ class Footprint:
     extent: Floats  # 1 where the repair applies, easing to 0 at the edge of skin and regions
     # By label.
     is_line: Mask
+    is_spot: Mask
     is_bright: Mask
     sigma: Floats
     halo_trust: Floats
@@ -77,22 +82,11 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     """Lay out the marks that are `wanted`, by label, and the strokes. None if there are none."""
     site = findings.site
     labels = findings.labels * wanted.take(findings.labels)
-    skin, by_brush, edges = site.skin.copy(), np.zeros_like(site.skin), np.zeros_like(site.skin)
-    for label, stroke in enumerate(strokes, len(wanted)):
-        under = site.brushed(stroke.points, stroke.radius) & site.territory
-        edge = edge_under(site.density, under)
-        labels[under & ~edge] = label
-        edges |= edge
-        by_brush |= site.brushed(stroke.points, stroke.radius + 6 / site.zoom) & site.territory
-        # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
-        around = site.brushed(stroke.points, stroke.radius + 0.08 * site.eye_distance)
-        if edge.any() or np.count_nonzero(around & site.skin) < 0.3 * np.count_nonzero(around):
-            skin |= around
-    labels[edges] = 0
+    brushwork = _brushwork(site, strokes, labels, first_label=len(wanted))
     if not labels.any():
         return None
-    brushed = labels >= len(wanted)
-    skin |= brushed
+    brushed, edges = labels >= len(wanted), brushwork.edges
+    skin = brushwork.sources | brushwork.beyond | brushed
 
     reaches = [_BRUSH, *(_REACH[mark.kind] for mark in findings.marks), *[_BRUSH] * len(strokes)]
     radius = np.array([1, *(mark.radius for mark in findings.marks), *[1] * len(strokes)], "f4")
@@ -107,28 +101,36 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
 
     # A blemish's repair reaches as far as its flush, and over the whole of a field.
     spot_depth, kept_depth = _spot_depths(findings, wanted)
+    kept_depth[brushed] = 0
     reach = smoothstep(np.abs(mix(spot_depth - kept_depth, (0, 1, 0))), *_FLUSH)
     crowded = crowding(findings, wanted)
     reach = reach if crowded is None else np.maximum(reach, np.minimum(4 * crowded, 1))
     reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), reach) * ~edges
     is_line = np.array([each.is_line for each in reaches])
+    if (furrowed := furrowing(findings, wanted)) is not None:
+        between = (furrowed > 0) & (reach < 1) & ~edges
+        nearest = np.where(between, spread_labels(labels * is_line.take(labels))[0], nearest)
+        reach[between] = 1
     on_lines = is_line.take(nearest) * smoothstep(into_halo, 1.0, 0.5)
     depth = (
         spot_depth + times(flaws_of(site).crease_depth, on_lines) if is_line.any() else spot_depth
     )
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
-    room = distance_to(~(skin & erode((findings.regions >= 0) | by_brush, 3)))
+    room = distance_to(~(skin & erode((findings.regions >= 0) | brushwork.touched, 3)))
     room[brushed] = _AMPLE_ROOM
     extent = smoothstep(room, 0.5, 2.5) * reach
     stays = findings.of_kind("freckle", "hair") & _seen(findings) & ~wanted
     return Footprint(
         skin=skin,
         brushed=brushed,
-        kept=edges | (dilate(stays.take(findings.labels), 1) & ~brushed),
+        sources=brushwork.sources,
+        kept=brushwork.beyond | edges | (dilate(stays.take(findings.labels), 1) & ~brushed),
         depth=depth,
-        kept_depth=times(kept_depth, ~brushed),
+        spots_gone=spot_depth - kept_depth,
+        kept_depth=kept_depth,
         crowded=crowded,
+        furrowed=furrowed,
         centres=findings.centres * (wanted.take(findings.centres) & ~brushed),
         nearest=nearest,
         area=skin & (into_halo < 1),
@@ -138,12 +140,44 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
         room=room,
         extent=extent,
         is_line=is_line,
+        is_spot=np.pad(findings.of_kind(*SPOT_KINDS), (0, len(strokes))),
         is_bright=np.array(
             [False, *(m.is_bright for m in findings.marks), *[False] * len(strokes)]
         ),
         sigma=radius / sigmas_in_radius,
         halo_trust=halo_trust,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _Brushwork:
+    touched: Mask  # a little more than the strokes
+    edges: Mask  # that run under them
+    sources: Mask
+    beyond: Mask  # round a stroke, the side of an edge that is not skin
+
+
+def _brushwork(
+    site: Site, strokes: Sequence[Stroke], labels: Labels, first_label: int
+) -> _Brushwork:
+    """Paint the strokes into `labels`, each but for an edge that it crosses."""
+    work = _Brushwork(*np.zeros((4, *site.shape), np.bool_))
+    work.sources[:] = site.skin
+    for label, stroke in enumerate(strokes, first_label):
+        under, rim, around = (
+            site.brushed(stroke.points, stroke.radius + margin)
+            for margin in (0, 6 / site.zoom, 0.08 * site.eye_distance)
+        )
+        edge = edge_under(site.density, under & site.territory)
+        labels[under & site.territory] = label
+        work.edges[edge] = work.touched[rim & site.territory] = True
+        # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
+        if np.count_nonzero(around & site.skin) < 0.3 * np.count_nonzero(around):
+            work.sources[around] = True
+        elif edge.any():
+            work.beyond[around & ~site.skin] = True
+    labels[work.edges] = 0
+    return work
 
 
 def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:

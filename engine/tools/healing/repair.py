@@ -14,20 +14,24 @@ import numpy as np
 from engine.core.arrays import Density, Floats, Labels, Mask
 from engine.core.geometry import Grid
 from engine.core.progress import Progress, part
-from engine.core.raster import GREY, blur, masked_blur, mix, smoothstep, times
+from engine.core.raster import GREY, blur, dilate, masked_blur, mix, smoothstep, times
 from engine.detection.marks import Findings
 from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
 from engine.recipe import Method, Stroke
 from engine.scene.site import Site
 from engine.tools.healing import _blend
-from engine.tools.healing.field import evening
-from engine.tools.healing.footprint import footprint_of
+from engine.tools.healing.edges import outlines
+from engine.tools.healing.field import evening, levelling
+from engine.tools.healing.footprint import Footprint, footprint_of
 from engine.tools.healing.tone import clear_tone
 
 _ALONG_LINE = (1.6, 3.4, 5.6)  # analysis pixels, to either side
 _TAPER = 0.07  # density for each analysis pixel from the edge
 _PORE_SIGMA = 1.5
+_TOO_ROUGH = 1.4, 2.6  # times the power of the pores nearby
+_TOO_DEEP = 0.25, 0.45  # density
+_SHALLOW = 0.06  # density; under so faint a spot, the pores are fit to be copied
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +81,20 @@ def plan_repair(
 
     progress(0.2, "Rebuilding texture")
     tone = partial(clear_tone, site.density, footprint)
-    core = smoothstep(footprint.into_gap, 0.8, 0.1) * ~footprint.kept
-    holes = footprint.skin & (footprint.past_gap < 0)
-    clean = footprint.skin & (footprint.past_gap > 0.5) & ~footprint.kept
     on_lines = footprint.area & footprint.is_line.take(footprint.nearest)
-    blank = (footprint.into_gap == 0) & ~on_lines  # between lines, the skin's own mottle is left
+    on_spots = footprint.is_spot.take(footprint.nearest)
+    dodged = site.density - footprint.spots_gone
+    darkness = mix(dodged, GREY)
+    # No tone can be stretched across an outline, so a spot there only loses its measured depth.
+    free = 1 - outlines(darkness) * on_spots
+    core = smoothstep(footprint.into_gap, 0.8, 0.1) * ~footprint.kept * free
+    core *= np.where(on_spots, _scarred(darkness, footprint), 1)
+    holes = footprint.skin & (footprint.past_gap < 0) & dilate(core > 0, 1)
+    shallow = on_spots & ~holes & (np.abs(mix(footprint.spots_gone, GREY)) < _SHALLOW)
+    clean = footprint.sources & ((footprint.past_gap > 0.5) | shallow) & ~footprint.kept
+    blank = (
+        (footprint.into_gap == 0) & holes & ~on_lines
+    )  # between lines, the skin's own mottle is left
     fill = plan_fill(
         site.density,
         tone,
@@ -97,17 +110,30 @@ def plan_repair(
     clear = fill.tone + footprint.kept_depth
     if footprint.crowded is not None:
         clear += evening(fill.tone, footprint.skin, footprint.crowded, site.unit)
-    shading = _without_pores(clear - site.density, core, on_lines, findings.lines.angle)
+    if footprint.furrowed is not None:
+        clear += levelling(fill.tone, footprint.skin, footprint.furrowed, site.unit)
+    rest = times(clear - dodged, free)
+    shading = _without_pores(rest, core, on_lines, findings.lines.angle) - footprint.spots_gone
     return Repair(
         site=site,
         nearest=footprint.nearest,
-        extent=footprint.extent * np.where(on_lines, _taper(shading, footprint.room), 1),
+        extent=footprint.extent * np.where(on_spots, 1, _taper(shading, footprint.room)),
         shading=shading,
         core=core,
-        floor=clear - shading,
+        floor=dodged + rest - shading,
         base=fill.base,
         offsets=fill.offsets,
     )
+
+
+def _scarred(darkness: Floats, footprint: Footprint) -> Floats:
+    """Return 1 where fine detail is too strong for pores: a scab, a white head, a crisp edge."""
+    power = blur(np.square(darkness - blur(darkness, _PORE_SIGMA)), 1.8)
+    usual = masked_blur(power, footprint.skin & (footprint.past_gap > 0), 16)
+    rough = smoothstep(power / (usual + np.float32(1e-5)), *_TOO_ROUGH)
+    # A deep spot's rim is finer in the photo than it can be measured here.
+    depth = cv2.dilate(mix(footprint.spots_gone, GREY), np.ones((9, 9), np.uint8))
+    return np.maximum(rough, smoothstep(depth, *_TOO_DEEP))
 
 
 def _taper(shading: Density, room: Floats) -> Floats:

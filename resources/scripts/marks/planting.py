@@ -21,6 +21,7 @@ BLEMISH, MOLE, FRECKLE = range(len(planes.SPOT_KINDS))
 _SQUARE_CM = (10 * MM) ** 2
 _FACE_AREA = 130  # cm² of skin
 _PIGMENT = np.array([-1, 0.5, 1], np.float32)  # brown skin is both darker and warmer
+_BROWNS = (0.45, 1, 1.05), (0.8, 1, 1.6)  # the range of density in red, green and blue
 _LENS = 0.4, 1.4  # its blur, in analysis pixels
 _SHADE = np.array(planes.SHADE, np.float32)
 
@@ -71,7 +72,8 @@ class _Spots:
     def populate(self, darkness: float, moles: float) -> None:
         """Draw one person's skin. `moles` multiplies what is rare, so that a patch has some."""
         rng, evenly = self._rng, self.field(0)
-        has_acne, has_freckles = rng.random() < 0.55, rng.random() < 0.36 - 0.28 * darkness
+        has_freckles = rng.random() < 0.36 - 0.32 * darkness
+        has_acne = rng.random() < (0.3 if has_freckles else 0.6)
         rare = evenly * (moles / _FACE_AREA)
         self.scatter("pimple", BLEMISH, rare * log_uniform(rng, 0.5, 5), rng.uniform(0.25, 0.6))
         self.scatter(
@@ -79,17 +81,20 @@ class _Spots:
         )
         self.scatter("ornament", None, rare * 0.4, 1)
         if has_acne:
-            rates = self.field(rng.uniform(0.6, 1.4)) * log_uniform(rng, 0.08, 1.1) * moles**0.3
+            rates = self.field(rng.uniform(0.6, 1.4)) * log_uniform(rng, 0.07, 0.9) * moles**0.3
             shares = rng.dirichlet([2.6 - 2.1 * darkness, 0.3 + 2.7 * darkness, 0.4, 0.3])
             deep = log_uniform(rng, 0.25, 0.85)
             self.scatter("pimple", BLEMISH, rates * shares[0], deep)
             self.scatter("dark mark", BLEMISH, rates * shares[1], deep * (0.6 + 0.8 * darkness))
             self.scatter("bump", BLEMISH, rates * shares[2], rng.uniform(0.15, 0.3))
             self.scatter("pit", BLEMISH, rates * shares[3] * 2, rng.uniform(0.15, 0.3))
+            red, brown = rng.uniform((0.2, 1, 0.8), (0.62, 1, 1.1)), rng.uniform(*_BROWNS)
+            tint = (brown if rng.random() < 0.1 + darkness else red).astype(np.float32)
+            self.scatter("speck", BLEMISH, rates * rng.uniform(0.2, 1.5), 0.75 * deep, tint)
         if has_freckles:
             rates = self.field(rng.uniform(0.4, 1.0)) * log_uniform(rng, 0.5, 12)
-            tint = np.array([rng.uniform(0.4, 0.8), 1, rng.uniform(1.0, 1.6)], np.float32)
-            self.scatter("freckle", FRECKLE, rates, log_uniform(rng, 0.14, 0.45), tint)
+            tint = rng.uniform(*_BROWNS).astype(np.float32)
+            self.scatter("speck", FRECKLE, rates, log_uniform(rng, 0.14, 0.45), tint)
 
     def draw_answer(self, answer: Floats) -> None:
         """Give each spot a bell with its radius and kind. The higher bell has the pixel."""
@@ -166,8 +171,9 @@ class Planter:
         if rng.random() < 0.04:
             clean += strokes.tattoo(rng, shape)
 
+        hair_colour = np.array([rng.uniform(0.65, 1.1), 1, rng.uniform(0.9, 1.2)], np.float32)
         lens = log_uniform(rng, *_LENS)
-        lines = blur(crease[..., None] * _SHADE + hair[..., None], lens)
+        lines = blur(crease[..., None] * _SHADE + hair[..., None] * hair_colour, lens)
         density, spot_depth = self._photograph(clean + lines, blur(spots.density, lens))
 
         answer = np.zeros((planes.PLANES, shape[0] // 2, shape[1] // 2), np.float32)
@@ -196,14 +202,16 @@ class Planter:
             warmth = rng.uniform(0.15, 0.7)
             density += np.array([1 - warmth, 1, 1 + warmth], np.float32) * rng.uniform(0.2, 1)
         if rng.random() < 0.3:  # blusher, or the skin's own colour
-            rosy = smooth_noise(rng, density.shape, rng.uniform(45, 100)) * rng.uniform(0, 0.12)
+            rosy = smooth_noise(rng, density.shape, rng.uniform(45, 100)) * log_uniform(
+                rng, 0.03, 0.3
+            )
             density += rosy[..., None] * np.array([0.25, 1, 0.8], np.float32)
         return density
 
     def _photograph(self, clean: Density, spots: Density) -> tuple[Density, Density]:
         """Return what a camera makes of the skin with its spots, and the spots' share of that."""
         rng = self.rng
-        saturation = 0.0 if rng.random() < 0.04 else log_uniform(rng, 0.7, 1.35)
+        saturation = 0.0 if rng.random() < 0.04 else log_uniform(rng, 0.7, 1.45)
         grade = np.eye(3) * saturation + (1 - saturation) / 3
         grade = (grade * log_uniform(rng, 0.8, 1.25)).astype(np.float32)
         cast = rng.normal(0, 0.3 if rng.random() < 0.15 else 0.1, 3) * (saturation > 0)

@@ -132,8 +132,8 @@ def _mole(rng: Generator) -> Stamp:
     return shape.stamp(*layers)
 
 
-def _freckle(rng: Generator) -> Stamp:
-    """Nearly grey: all of one person's freckles have much the same colour."""
+def _speck(rng: Generator) -> Stamp:
+    """A freckle, or acne at its smallest. Nearly grey, as one person's have much the same tint."""
     radius = log_uniform(rng, 0.35, 0.9 if rng.random() < 0.8 else 1.7) * MM
     shape = _Outline(rng, radius, rng.uniform(0.15, 0.4))
     body = shape.profile(rng.uniform(2, 4)) * (1 + 0.2 * shape.noise(0.6))
@@ -160,7 +160,7 @@ _SORTS: dict[str, Callable[[Generator], Stamp]] = {
     "bump": _bump,
     "pit": _pit,
     "mole": _mole,
-    "freckle": _freckle,
+    "speck": _speck,
     "ornament": _ornament,
 }
 

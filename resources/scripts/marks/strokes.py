@@ -28,7 +28,9 @@ def wrinkle_lines(data: Path) -> list[NDArray[np.intp]]:
 
 def creases(rng: Generator, shape: Shape, lines: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """Shade grooves along a part of `lines`. Return their density, and how sure each pixel is."""
-    places = lines - lines[rng.integers(len(lines))] + rng.integers(shape)
+    places = lines - lines[rng.integers(len(lines))]
+    # Most drawn wrinkles are level, but direction is for the prior of each place to weigh.
+    places = places[:, :: rng.choice((-1, 1))] + rng.integers(shape)
     places = places[((places >= 0) & (places < shape)).all(1)]
     centres = np.zeros(shape, np.float32)
     centres[places[:, 0], places[:, 1]] = 1
@@ -47,10 +49,12 @@ def creases(rng: Generator, shape: Shape, lines: NDArray[np.intp]) -> tuple[Floa
     return np.asarray(shade * depth * fading, np.float32), sure
 
 
-def _curve(rng: Generator, shape: Shape, length: float, curl: float) -> NDArray[np.uint8]:
+def _curve(
+    rng: Generator, shape: Shape, length: float, curl: float, heading: float
+) -> NDArray[np.uint8]:
     steps = int(length / 4)
     bend = rng.normal(0, curl) + np.cumsum(rng.normal(0, curl / 3, steps))
-    path = np.cumsum(4 * np.exp(1j * (2 * np.pi * rng.random() + np.cumsum(bend))))
+    path = np.cumsum(4 * np.exp(1j * (heading + np.cumsum(bend))))
     path += complex(*(rng.random(2) * shape[::-1])) - path[steps // 2]
     points = (np.column_stack([path.real, path.imag]) * 2**_BITS).astype(np.int32)
     return cv2.polylines(np.zeros(shape, np.uint8), [points], False, 255, 1, cv2.LINE_AA, _BITS)
@@ -60,11 +64,14 @@ def hairs(rng: Generator, shape: Shape) -> tuple[Floats, Floats]:
     """Return the density of a few stray hairs, dark or fair, and how sure each pixel is."""
     density, sure = np.zeros((2, *shape), np.float32)
     sign = 1 if rng.random() < 0.75 else -0.6
-    for _ in range(rng.integers(1, 5)):
-        strand = _curve(rng, shape, rng.uniform(60, 300), log_uniform(rng, 0.008, 0.05)) / 255
-        width = log_uniform(rng, 0.3, 1.2)  # out of focus, or two hairs together
+    common = rng.uniform(0, 2 * np.pi) if rng.random() < 0.5 else None  # as in a loose lock
+    for _ in range(rng.integers(1, 6)):
+        heading = rng.uniform(0, 2 * np.pi) if common is None else rng.normal(common, 0.15)
+        curl = log_uniform(rng, 0.004, 0.04)
+        strand = _curve(rng, shape, rng.uniform(80, 300), curl, heading) / 255
+        width = log_uniform(rng, 0.35, 1.4)  # out of focus, or two hairs together
         density += blur(strand, width) * np.float32(
-            sign * (1 + width) * log_uniform(rng, 0.12, 0.8)
+            sign * (1 + width) * log_uniform(rng, 0.12, 1.0)
         )
         sure = np.maximum(sure, strand, dtype=np.float32)
     density *= np.exp(0.25 * smooth_noise(rng, shape, 30))
@@ -75,7 +82,7 @@ def tattoo(rng: Generator, shape: Shape) -> Floats:
     """Return the density of ink: curls, dots and shading."""
     ink = np.zeros(shape, np.uint8)
     for _ in range(rng.integers(3, 14)):
-        ink |= _curve(rng, shape, log_uniform(rng, 8, 160), 0.15)
+        ink |= _curve(rng, shape, log_uniform(rng, 8, 160), 0.15, rng.uniform(0, 2 * np.pi))
     width = int(rng.integers(2, 7))
     ink = cv2.dilate(ink, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (width, width)))
     depth = blur(ink, rng.uniform(0.7, 1.5)) * np.float32(rng.uniform(0.6, 2) / 255)

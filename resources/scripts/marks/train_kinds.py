@@ -16,7 +16,7 @@ from torch.nn import functional
 from engine.detection.flaws import find_flaws
 from engine.detection.spots import JUDGE, candidates
 from engine.scene.site import ANALYSIS_EYE_DISTANCE
-from resources.scripts.marks.planting import Planter
+from resources.scripts.marks.planting import FRECKLE, Planter
 from resources.scripts.marks.stamps import MM
 from resources.scripts.sources import MODELS
 
@@ -24,8 +24,13 @@ _UNKNOWN = -100  # a spot of the face's own: company for the others, but no exam
 _REACHES = (7 * MM, 20 * MM, 65 * MM)  # the widest is a face
 _WIDTH, _TRAITS = 48, 8
 _FACES_IN_A_STEP = 4
-_JITTER = 0.12  # planted spots are not real ones, so the judge must not trust any look too far
-_COSTS = (1.0, 1.5, 0.8)  # of getting a blemish, a mole and a freckle wrong
+_FRECKLED = 120  # freckles
+# How far a real spot's looks may be from a planted one's. Blue is the least sure, as a camera's
+# saturation drives it to nothing on brown skin.
+_DOUBTS = torch.tensor(
+    [0.1, 0.35, 0.4, 0.4, 0.4, 0.2, 0.12, 0.25, 0.2, 0.08, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.2]
+)
+_COSTS = (1.0, 1.3, 0.5)  # of getting a blemish, a mole and a freckle wrong
 
 Face = tuple[Tensor, Tensor, Tensor]  # its spots' looks, places and kinds
 
@@ -77,14 +82,24 @@ def _face(planter: Planter) -> Face:
             return torch.tensor(found.looks), torch.tensor(found.points), torch.tensor(kinds).long()
 
 
+def _another_person(face: Face) -> Face:
+    """Make many people of one: thin each kind by its own share, and shift its looks."""
+    looks, places, kinds = face
+    groups = kinds.clamp(min=-1)  # the face's own spots are the last
+    shares = 1.6 * torch.rand(4) + 0.15
+    # On brown skin, a scatter of brown spots is far more often left by acne than by the sun.
+    brownness = (looks[:, -3:] @ torch.tensor([1, -1.0, 1])).median()
+    if (kinds == FRECKLE).sum() < _FRECKLED and torch.rand(()) < (brownness - 2) / 2:
+        shares[FRECKLE] = 0
+    shifts = torch.randn(4, looks.shape[1]) + torch.randn(looks.shape[1])
+    looks = looks + _DOUBTS * (shifts[groups] + 0.7 * torch.randn_like(looks))
+    chosen = torch.rand(len(kinds)) < shares[groups]
+    return looks[chosen], places[chosen], kinds[chosen]
+
+
 def _loss(judge: Judge, face: Face) -> Tensor:
-    # Thinning each kind by its own share makes many people of one.
-    shares = (1.6 * torch.rand(4) + 0.15)[face[2].clamp(min=-1)]
-    chosen = torch.rand(len(shares)) < shares
-    looks, places, kinds = (part[chosen] for part in face)
-    # One photo's spots share its colour rendering, so part of the jitter is common to them.
-    jitter = _JITTER * (torch.randn_like(looks) + torch.randn(looks.shape[1]))
-    verdicts = judge(looks + jitter, places)
+    looks, places, kinds = _another_person(face)
+    verdicts = judge(looks, places)
     wrong = functional.nll_loss(verdicts, kinds, torch.tensor(_COSTS), reduction="none")
     return (wrong * torch.sigmoid(2 * looks[:, 0])).sum() / 50  # a faint spot matters less
 

@@ -122,48 +122,39 @@ class Document:
 
 
 class SharedEdit:
-    """One edit of many photos. Undo or Redo on any of them does the same on the others.
+    """One edit of many photos. Undo or Redo on any of them asks `on_move` to see to the others."""
 
-    A photo that has been edited since is left as it is. `moved` is told how many photos went
-    along, and how many were left.
-    """
-
-    def __init__(self, label: str, moved: Callable[[SharedEdit, int, int], None]) -> None:
-        self.label, self._moved = label, moved
+    def __init__(self, label: str, on_move: Callable[[SharedEdit, bool, Document], None]) -> None:
+        self.label, self._on_move = label, on_move
         self.undone = False
-        self._members: dict[Document, bool] = {}  # with whether the edit changed it
-        self._busy = False
+        self.members: dict[Document, bool] = {}  # with whether the edit changed it
+        self._own_doing = False
 
     def add(self, document: Document, recipe: Recipe | None = None) -> None:
         """With no recipe the step changes nothing, but lets Undo be found on that photo."""
         document.finish_drag()
         recipe = recipe or document.edits
-        self._members[document] = recipe != document.edits
-        self._busy = True
+        self.members[document] = recipe != document.edits
+        self._own_doing = True
         document.history.push(_Step(document, recipe, self.label, shared=self))
-        self._busy = False
+        self._own_doing = False
 
-    def move(self, *, undo: bool, begun_on: Document | None = None) -> None:
-        if self._busy:
-            return
-        self._busy, self.undone = True, undo
-        along = left = 0
-        for document, changed in self._members.items():
-            if document is begun_on or (not document.closed and self._follow(document, undo)):
-                along += changed
-            else:
-                left += changed
-        self._busy = False
-        self._moved(self, along, left)
-
-    def _follow(self, document: Document, undo: bool) -> bool:
-        document.finish_drag()
+    def follow(self, document: Document) -> bool:
+        """Undo or redo it on one photo, or return False if that was edited or closed since."""
+        if document.closed or document.dragging:
+            return False
         history = document.history
-        step = history.command(history.index() - undo)
+        step = history.command(history.index() - self.undone)
         if not (isinstance(step, _Step) and step.shared is self):
             return False
-        history.setIndex(history.index() + (-1 if undo else 1))
+        self._own_doing = True
+        history.setIndex(history.index() + (-1 if self.undone else 1))
+        self._own_doing = False
         return True
+
+    def moved_on(self, document: Document, *, undo: bool) -> None:
+        if not self._own_doing:
+            self._on_move(self, undo, document)
 
 
 class _Step(QUndoCommand):
@@ -196,9 +187,9 @@ class _Step(QUndoCommand):
     def redo(self) -> None:
         self.document._settle(self.after)
         if self.shared:
-            self.shared.move(undo=False, begun_on=self.document)
+            self.shared.moved_on(self.document, undo=False)
 
     def undo(self) -> None:
         self.document._settle(self.before)
         if self.shared:
-            self.shared.move(undo=True, begun_on=self.document)
+            self.shared.moved_on(self.document, undo=True)

@@ -205,6 +205,7 @@ class Editor(QObject):
 
     def shut_down(self) -> None:
         """Save what is unsaved, finish an export, stop the rest, and end the threads."""
+        self.many.slices.finish()
         self.session.close()
         self.view.remember()
         self.preferences.flush()

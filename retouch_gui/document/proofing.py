@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from msgspec.structs import replace
 
+from engine.core.geometry import Box
 from engine.core.progress import Progress, part
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import FileState
@@ -55,9 +56,10 @@ def prove(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> int:
     frame = opened.result
     if not (frame and frame.recipe == recipe):
         frame = opened.result = rendered(opened, recipe, False, part(progress, 0.3, 0.95))
-    faces = {n: square_round(head.box, opened.frame) for n, head in enumerate(heads)}
+    boxes: dict[int | None, Box] = {None: opened.frame}
+    boxes |= {face: square_round(head.box, opened.frame) for face, head in enumerate(heads)}
     for shown, patches in {before(recipe): (), recipe: frame.patches}.items():
-        for face, box in {None: opened.frame, **faces}.items():
+        for face, box in boxes.items():
             progress(1.0, "Rendering")
             proof = Proof(opened.path, opened.state, opened.profile, shown, face)
             store().put(proof, proof_of(opened.original, patches, box))

@@ -13,7 +13,7 @@ from engine.recipe import Recipe
 from engine.storage.identity import FileState
 from engine.tools.looks import NATURAL, retouched
 from retouch_gui.document.document import Document, SharedEdit
-from retouch_gui.document.many import ManyEdits, way_back
+from retouch_gui.document.many import ManyEdits
 from retouch_gui.document.proofing import open_and_prove
 from retouch_gui.document.session import Session
 from retouch_gui.document.thumbnails import Thumbnails
@@ -139,7 +139,7 @@ class RetouchAll(QObject):
             text += f" {counts['failed']} failed."
         if self._queue:
             text += f" Stopped with {len(self._queue)} to go."
-        undo = way_back(edit) if edit and counts["retouched"] else None
+        undo = self._many.way_back(edit) if edit and counts["retouched"] else None
         level: Level = "error" if self._problems else "news"
         details = tuple(self._problems)
         self._notices.post(text, level, topic=_KEY, remedy=undo, details=details, lasting=True)

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QEvent, QModelIndex, QPoint, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QModelIndex, QPoint, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 
 from retouch_gui import theme
@@ -22,6 +22,7 @@ _EDGE_STEP = 40  # so that a resize seldom needs other thumbnails
 _WAITING_OPACITY = 0.35
 _REGROUP_MS = 300
 _Key = Qt.Key
+_OWN_KEYS = (_Key.Key_Left, _Key.Key_Right, _Key.Key_Escape)  # which elsewhere are shortcuts
 
 
 class _Painter(CellPainter):
@@ -49,7 +50,9 @@ class _Painter(CellPainter):
             stand_in = after and thumbnails.image(document, edge, face=face)
             stand_in = stand_in or thumbnails.image(document, edge)
             self.paint_image(painter, cell, stand_in, area, _WAITING_OPACITY)
-            draw_caption(painter, "Working…", area.topLeft() + QPoint(4, 4), QRectF(area))
+            draw_caption(
+                painter, "Working…", QPointF(area.left() + 4, area.top() + 4), QRectF(area)
+            )
 
     def _paint_caption(self, painter: QPainter, document: Document, line: QRect) -> None:
         taken = badges.paint_badges(painter, document, line.topRight() + QPoint(1, 0))
@@ -89,8 +92,8 @@ class PhotoGrid(PhotoList):
         return [Cell(document, face) for face in range(document.faces or 1)]
 
     def event(self, event: QEvent) -> bool:
-        is_key = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        if is_key and event.key() in (_Key.Key_Left, _Key.Key_Right, _Key.Key_Escape):
+        is_asked = event.type() == QEvent.Type.ShortcutOverride
+        if is_asked and isinstance(event, QKeyEvent) and event.key() in _OWN_KEYS:
             event.accept()
             return True
         return super().event(event)

@@ -113,7 +113,8 @@ class PhotoList(QListView):
             self._open_selected()
 
     def _chosen(self) -> list[Document]:
-        spans = self.selectionModel().selection()
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
         rows = sorted(row for span in spans for row in range(span.top(), span.bottom() + 1))
         return list(dict.fromkeys(self.photos.cells[row].document for row in rows))
 

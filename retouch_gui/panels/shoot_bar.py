@@ -43,7 +43,7 @@ class ShootBar(QFrame):
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 3, 12, 3)
         row.setSpacing(0)
-        groups = (
+        groups: tuple[Sequence[QWidget], ...] = (
             [icon_button(review.grid), icon_button(review.lock_zoom)],
             [*self.stars, icon_button(review.reject)],
             *([each] for each in (self.place, self.name, self.state, self.kind, self.least)),
@@ -61,7 +61,9 @@ class ShootBar(QFrame):
 
     def _star(self, number: int, actions: Sequence[QAction]) -> QToolButton:
         """A click on the last lit star puts all out."""
-        star = QToolButton(focusPolicy=Qt.FocusPolicy.NoFocus, toolTip=actions[number].toolTip())
+        star = QToolButton()
+        star.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        star.setToolTip(actions[number].toolTip())
         star.setObjectName("star")
         star.setAccessibleName(actions[number].objectName())
         star.clicked.connect(

@@ -38,6 +38,20 @@ def test_one_undo_takes_a_paste_back_on_every_photo(pasted, photos):
     assert amounts(photos) == [1, 1, 1]
 
 
+def test_an_undo_in_the_middle_of_a_long_paste_misses_no_photo(pasted, photos, monkeypatch):
+    monkeypatch.setattr("retouch_gui.slices._SLICE_S", -1)  # one photo in each slice
+    commands = pasted.window.commands
+    pasted.keys("Ctrl+Z")
+    commands.presets.paste.trigger()
+    assert not pasted.session.documents[2].edited
+    commands.retouching.undo.trigger()
+    pasted.wait()
+    assert amounts(photos) == [1, None, None]
+    commands.retouching.redo.trigger()
+    pasted.window.close()
+    assert amounts(photos) == [1, 1, 1]
+
+
 def test_that_undo_works_from_any_of_them_and_spares_later_edits(pasted, photos):
     pasted.keys("Right")
     pasted.wait()

@@ -73,8 +73,9 @@ class User:
 
     def wait(self):
         """Let all work end."""
+        workers = *self.editor.workers.all, self.editor.many.slices
         for _ in range(2):  # the last result's repaint may ask for more
-            wait_until(lambda: not any(worker.busy for worker in self.editor.workers.all))
+            wait_until(lambda: not any(worker.busy for worker in workers))
 
     def open(self, *paths):
         self.editor.session.add(paths)

@@ -24,9 +24,11 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from engine.shoot.originals import Guard
     from engine.tools.aging.library import load_library
     from engine.tools.aging.library_builder import build_library
 
+    Guard([args.ages], folders=[args.folder]).protect(args.output)
     with progress_line() as progress:
         skipped = build_library(
             args.folder, args.ages, args.output, overwrite=args.overwrite, progress=progress

@@ -9,7 +9,6 @@ from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
 from engine.recipe import BLEND_METHODS
 from engine.storage.atomic import check_target
-from engine.storage.originals import Originals
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -29,6 +28,8 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from engine.photo.export import export
+    from engine.shoot.exported import note_written
+    from engine.shoot.originals import Guard
     from engine.tools.aging.prototype import make_prototype
 
     options = ExportOptions(overwrite=args.overwrite)
@@ -38,11 +39,12 @@ def run(args: argparse.Namespace) -> int:
         options.format_for(args.output)
     except RetouchError as error:
         raise UsageError(str(error)) from error
-    Originals(args.photos).protect(args.output)
+    Guard(args.photos).protect(args.output)
     check_target(args.output, overwrite=args.overwrite)
     with progress_line() as progress:
         prototype, skipped = make_prototype(args.photos, method=args.method, progress=progress)
     for message in skipped:
         say(f"Skipped {message}")
     export(prototype, prototype.pixels, args.output, options)
+    note_written(args.output)
     return 0

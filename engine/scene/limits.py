@@ -2,7 +2,7 @@
 
 from engine.scene.heads import Head
 
-_GREATEST_YAW = 32.0  # degrees
+_GREATEST_YAW = 55.0  # degrees
 
 
 def why_no_mesh(head: Head | None, tool: str) -> str | None:

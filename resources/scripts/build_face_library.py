@@ -13,9 +13,11 @@ from engine.tools.aging.ages_table import AgeRow
 from engine.tools.aging.donors import read_donor
 from engine.tools.aging.library_builder import blend_groups
 from engine.tools.aging.prototype import blend_portraits
+from resources.scripts.sitters import synthetic_portraits
 from resources.scripts.sources import MODELS, Portrait, data_folder, portraits
 
 _AGE_GROUPS = ((18, 29), (30, 39), (40, 49), (50, 59), (60, 120))
+_OLDER_FROM = 56
 _FEWEST_PEOPLE = 15
 _LARGEST_SHARE = 0.2
 _SAMPLE_PEOPLE = 24
@@ -28,14 +30,20 @@ def check_anonymous(people: int, largest_share: float) -> None:
         raise SystemExit("This prototype may not be shipped.")
 
 
-def build_library(everyone: list[Portrait]) -> None:
+def older_women(synthetic: list[Portrait]) -> list[tuple[Path, AgeRow]]:
+    """The photographs show few of them, and little dark skin. Half of these have it."""
+    women = [p for p in synthetic if p.sex == "F" and p.age >= _OLDER_FROM]
+    return [(p.path, AgeRow(p.age, str(p.person))) for p in sorted(women, key=lambda p: -p.age)]
+
+
+def build_library(everyone: list[Portrait], synthetic: list[Portrait]) -> None:
     # Oldest first, so that the last group's prototypes run from about 70 down.
     ordered = sorted(everyone, key=lambda portrait: (-portrait.age, portrait.smiling))
     groups = [
         [(p.path, AgeRow(p.age, str(p.person))) for p in ordered if low <= p.age <= high]
         for low, high in _AGE_GROUPS
     ]
-    built = blend_groups(groups, [])
+    built = blend_groups([*groups, older_women(synthetic)], [])
     for entry in built.entries:
         check_anonymous(entry.people, entry.largest_share)
     library.save_library(built, MODELS / library.BUILT_IN, overwrite=True)
@@ -69,8 +77,9 @@ def _is_plain(path: Path) -> bool:
 
 
 def main() -> None:
-    everyone = [portrait for portrait in portraits(data_folder(__doc__)) if portrait.is_sharp]
-    build_library(everyone)
+    data = data_folder(__doc__)
+    everyone = [portrait for portrait in portraits(data) if portrait.is_sharp]
+    build_library(everyone, synthetic_portraits(data))
     build_sample(everyone)
 
 

@@ -1,18 +1,17 @@
-"""Fit the wrinkle model, and the trends of shading and shape with age."""
+"""Fit the wrinkle model, and the trend of shape with age."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from skimage.morphology import skeletonize
 
-from engine.core.arrays import Density, Floats, Points
+from engine.core.arrays import Floats, Points
 from engine.core.progress import silent
-from engine.core.raster import blur, components, masked_blur, shrink, times
+from engine.core.raster import components
 from engine.detection.survey import whole_survey
 from engine.recipe import Recipe
-from engine.scene.canonical import SKIN_FRAME, Warp, mean_shape
+from engine.scene.canonical import mean_shape
 from engine.scene.site import Site
 from engine.scene.skin import wears_glasses
 from engine.tools.aging import model
@@ -28,15 +27,12 @@ from resources.scripts.sources import (
 
 _MODES = 6
 _WORST_FIT = 0.012  # eye distances; more means two lines that touch
-_LIGHTING_SIGMA = 0.22  # eye distances; anything broader is the lamp's doing
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
     covariates: Floats  # 1, age, smile, source, sex
     shape: Points
-    shading: Density  # in SKIN_FRAME, at half size
-    skin: Floats
     lines: list[tuple[Zone, float, float]]  # length and depth
 
 
@@ -69,11 +65,6 @@ def measure(portrait: Portrait, site: Site) -> Measured | None:
     face = site.face
     if face is None or abs(face.yaw) > 15 or wears_glasses(site, face, site.parts):
         return None
-    warp = Warp(site, face)
-    density, skin = (
-        shrink(warp.to_canonical(site.density), 2),
-        shrink(warp.to_canonical(site.skin), 2),
-    )
     findings = whole_survey(site, silent)
     shown, lines = findings.shown(Recipe()), []
     for mark in findings.marks:
@@ -89,8 +80,6 @@ def measure(portrait: Portrait, site: Site) -> Measured | None:
             [*covariates, portrait.source == "london", (portrait.sex == "F") - 0.5], np.float32
         ),
         face.to_frame(face.points),
-        density - masked_blur(density, skin, _LIGHTING_SIGMA * SKIN_FRAME.unit / 2),
-        skin,
         lines,
     )
 
@@ -107,19 +96,6 @@ def fit_line_trends(faces: list[Measured]) -> Floats:
         clearest = np.array([max(lines, key=np.prod) for lines in own if lines])
         trends[index, 1:] = np.linalg.lstsq(design[counts > 0], clearest)[0][:2].T
     return trends.astype(np.float32)
-
-
-def fit_shading_trend(faces: Iterable[Measured]) -> Density:
-    """Regress each pixel on age, over the faces that show skin there."""
-    normal, moment = np.zeros(()), np.zeros(())
-    for face in faces:
-        x = face.covariates
-        normal = normal + face.skin[..., None, None] * np.outer(x, x)
-        moment = moment + x[:, None] * times(face.shading, face.skin)[..., None, :]
-    seen = normal[..., 0, 0]
-    ridge = np.diag([1, 4000, 1, 1, 1])  # the trend fades out where few faces have skin
-    trend = np.linalg.solve(normal + ridge, moment)[..., 1, :].astype(np.float32)
-    return blur(times(trend, np.minimum(3 * seen / seen.max(), 1)), 0.6)
 
 
 def symmetric(moves: Points) -> Points:
@@ -143,7 +119,6 @@ def save(faces: list[Measured], mean_curves: Floats, curve_modes: Floats) -> Non
         mean_curves=mean_curves,
         curve_modes=curve_modes,
         line_trends=fit_line_trends(faces),
-        shading_trend=fit_shading_trend(faces).astype(np.float16),
         shape_trend=symmetric(np.linalg.lstsq(design, shapes)[0][1].reshape(-1, 2)),
     )
     print(f"{len(faces)} photos")

@@ -99,8 +99,12 @@ def _write_prototype(
     paths: list[Path], method: BlendMethod, target: Path, progress: Progress
 ) -> list[str]:
     from engine.photo.export import export
+    from engine.shoot.exported import note_written
+    from engine.shoot.originals import Guard
     from engine.tools.aging.prototype import make_prototype
 
+    Guard(paths).protect(target)
     photo, skipped = make_prototype(paths, method=method, progress=part(progress, 0, 0.95))
     export(photo, photo.pixels, target, progress=part(progress, 0.95, 1))
+    note_written(target)
     return skipped

@@ -1,13 +1,11 @@
-"""Shade wrinkles as grooves in the skin, lit as the face is."""
+"""The relief of wrinkles: valleys with soft flanks, and pads that hang over them."""
 
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 
 from engine.core.arrays import Floats, Points
-from engine.core.raster import GREY, blur, mix, smoothstep
-from engine.scene.mesh import Face
+from engine.core.raster import blur, smoothstep
 from engine.scene.site import Site
 from engine.tools.aging.curves import ZONES
 from engine.tools.aging.model import ageing_model
@@ -15,50 +13,42 @@ from engine.tools.aging.wrinkles import Wrinkle, line_count
 
 _FIRST_LINES = 10.0  # the age from which they grow
 _FULL_DEPTH = 68.0  # and at which they are as deep as the detector finds them
-_DEEPEST_LINE = 0.24  # what the detector finds past this, round the eyes, is the lid's shadow
+_DEEPEST_LINE = 0.2  # what the detector finds past this, round the eyes, is the lid's shadow
 
-# A groove is a sum of bells: width in eye distances, shadow, and slope that catches the light.
-_LINE = ((0.0032, 0.45, 0.28), (0.010, 0.45, 0.5), (0.026, -0.1, 0.16))
-_FOLD = ((0.005, 0.3, 0.1), (0.016, 0.6, 0.35), (0.04, 0.45, 0.4), (0.09, -0.3, 0.0))
-
-
-def light_direction(site: Site, face: Face) -> Points:
-    """Return the unit vector towards the light, in the image. It is taken to be above."""
-    x, y = site.face_frame(face, 4)
-    darkness, skin = mix(site.density[::4, ::4].copy(), GREY), site.skin[::4, ::4]
-    left, right = (skin & (side * x > 0.3) & (np.abs(y) < 0.9) for side in (-1, 1))
-    sideways = darkness[left].mean() - darkness[right].mean() if left.any() and right.any() else 0
-    towards = face.to_photo([np.clip(1.5 * sideways, -1.2, 1.2), -1]) - face.to_photo([0, 0])
-    return towards / np.linalg.norm(towards)
+# A cross-section is a sum of bells: the width of each in eye distances, and its steepness.
+_LINE = ((0.0035, -1.7), (0.009, -2.0), (0.022, -1.5))
+_FOLD = ((0.005, -1.1), (0.014, -1.3), (0.035, -0.9))
+_PAD = ((0.04, 0.7),)
+_PAD_OFFSET = 0.06  # eye distances from a fold to the crest of the cheek that hangs over it
 
 
-def crease_darkness(
-    site: Site, wrinkles: Sequence[Wrinkle], light: Points, smile: float, age: float, years: float
+def wrinkle_relief(
+    site: Site, wrinkles: Sequence[Wrinkle], smile: float, age: float, years: float
 ) -> Floats:
-    """Return the darkness that `years` add to the analysis image of a face of `age`."""
-    grooves = np.zeros((2, *site.shape), np.float32)
+    """Return the height, in analysis pixels, that `years` add to a face of `age`."""
+    lines, folds, pads = np.zeros((3, *site.shape), np.float32)
     for wrinkle in wrinkles:
         zone = ZONES[wrinkle.zone]
-        depth = _depth(wrinkle, age + years) - _depth(wrinkle, age)
+        depth = np.maximum(_depth(wrinkle, age + years) - _depth(wrinkle, age), 0)
         depth *= zone.at_rest + (1 - zone.at_rest) * min(smile, 1)
-        _engrave(grooves[int(zone.is_fold)], wrinkle.points, np.maximum(depth, 0))
-        if wrinkle.rank == 0:
-            _engrave(grooves[1], wrinkle.points, np.maximum(depth, 0) * zone.hollow)
+        _engrave(folds if zone.is_fold else lines, wrinkle.points, depth)
+        if zone.is_fold:
+            _engrave(pads, wrinkle.points + _outwards(wrinkle) * _PAD_OFFSET * site.unit, depth)
+        elif wrinkle.rank == 0:
+            _engrave(folds, wrinkle.points, depth * zone.hollow)
 
-    darkness = np.zeros(site.shape, np.float32)
-    for groove, bells in zip(grooves, (_LINE, _FOLD), strict=True):
-        for width, shadow, slope in bells:
+    height = np.zeros(site.shape, np.float32)
+    for traces, bells in (lines, _LINE), (folds, _FOLD), (pads, _PAD):
+        for width, steepness in bells:
             sigma = width * site.unit
-            bell = blur(groove, sigma) * np.float32(sigma * np.sqrt(2 * np.pi))
-            # The wall on the light's side is in shadow, and the far wall shines.
-            facing = (
-                np.outer([0, 1, 0], [1, 0, -1]) * light[0]
-                + np.outer([1, 0, -1], [0, 1, 0]) * light[1]
-            )
-            kernel = facing * slope * sigma / 2 / np.exp(-0.5)
-            kernel[1, 1] = shadow
-            darkness += cv2.filter2D(bell, -1, kernel)
-    return darkness
+            height += blur(traces, sigma) * np.float32(steepness * sigma**2 * np.sqrt(2 * np.pi))
+    return height
+
+
+def _outwards(fold: Wrinkle) -> Points:
+    """Return the unit vector across a fold, which runs downwards, towards the ear."""
+    x, y = fold.points[-1] - fold.points[0]
+    return np.array([y, -x]) * fold.side / np.hypot(x, y)
 
 
 def _depth(wrinkle: Wrinkle, age: float) -> Floats:

@@ -11,14 +11,13 @@ from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.scene.canonical import SKIN_FRAME, Warp
 from engine.scene.finder import find_faces
-from engine.scene.heads import Head
 from engine.scene.layout import face_canvas
-from engine.scene.limits import why_not_aged
 from engine.scene.mesh import Face
 from engine.scene.skin import face_skin, parts_of_face, wears_glasses
 from engine.tools.pigment.separation import is_monochrome
 
 _SMALLEST_EYE_DISTANCE = 60  # px
+_GREATEST_YAW = 32.0  # degrees; a donor must show both cheeks
 _HAIR_MARGIN = 0.03  # eye distances; stray hairs lie just inside the skin's edge
 _MOST_STUBBLE = 0.1  # how much greyer than the cheeks a chin may be, in density
 
@@ -32,7 +31,7 @@ def read_donor(path: Path) -> tuple[Photo, Face]:
     face = max(faces, key=lambda face: face.eye_distance)
     if sum(other.eye_distance > 0.6 * face.eye_distance for other in faces) > 1:
         raise RetouchError(f"{path.name}: it shows several faces.")
-    if why_not_aged(Head.of(face)):
+    if abs(face.yaw) > _GREATEST_YAW:
         raise RetouchError(f"{path.name}: the face is turned too far.")
     if face.eye_distance < _SMALLEST_EYE_DISTANCE:
         raise RetouchError(f"{path.name}: the face is too small to show its skin.")

@@ -1,4 +1,4 @@
-"""What was learnt of ageing from public portraits. `resources/scripts/fit_ageing.py` fits it."""
+"""What was learnt of ageing from public portraits. `resources/scripts/fit_age*.py` fit it."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,12 +7,13 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats, Points
-from engine.core.raster import GREY, blur, resize
+from engine.core.raster import GREY, resize
 from engine.core.resources import resource_path
 from engine.scene.canonical import SKIN_FRAME
 from engine.scene.mesh import Face
 
 FILE = "ageing.npz"
+TREND_FILE = "age_trend.npy"
 REFERENCE_AGE = 50.0
 SHADOW = (0.85, 1.03, 1.12)  # light leaves a crease warmer than it went in
 _OWN_COLOUR = 0.25
@@ -27,7 +28,7 @@ class AgeingModel:
     curve_modes: Floats  # (zones, modes, 8) principal components, one deviation long
     line_trends: Floats  # (zones, 3, 2) count, length and depth: at REFERENCE_AGE, and per year
     # The difference between prototypes a year apart.
-    shading_trend: Density  # in SKIN_FRAME
+    shading_trend: Floats  # darkness, in SKIN_FRAME
     shape_trend: Points  # in the face frame
 
     def lines_at(self, zone: int, age: float) -> tuple[float, float, float]:
@@ -40,8 +41,8 @@ class AgeingModel:
 def ageing_model() -> AgeingModel:
     with np.load(resource_path("models", FILE)) as stored:
         arrays = {name: stored[name].astype(np.float32) for name in stored.files}
-    arrays["shading_trend"] = muted(resize(blur(arrays["shading_trend"], 1.2), SKIN_FRAME.shape))
-    return AgeingModel(**arrays)
+    trend = np.load(resource_path("models", TREND_FILE)).astype(np.float32)
+    return AgeingModel(**arrays, shading_trend=resize(trend, SKIN_FRAME.shape))
 
 
 def muted(change: Density) -> Density:

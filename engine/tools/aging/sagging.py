@@ -1,4 +1,4 @@
-"""The change of the face's shape with age: the difference between prototypes' meshes."""
+"""The change of the head's shape with age. Only the person moves."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,39 +6,127 @@ from functools import partial
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Pixels
+from engine.core.arrays import Floats, Mask, Pixels, Points
 from engine.core.cache import Same
 from engine.core.geometry import Grid
 from engine.core.progress import Progress
-from engine.core.raster import dilate, feather, times
-from engine.scene.canonical import CONTROL_POINTS, ThinPlate, smooth_map
-from engine.scene.mesh import EYES, LIPS, NOSE, Face
+from engine.core.raster import blur, dilate, distance_to, erode, mix, shrink, smoothstep, times
+from engine.scene.canonical import CONTROL_POINTS, ThinPlate, mean_shape, smooth_map
+from engine.scene.mesh import EYES, LIPS, NOSE, OVAL, Face
 from engine.scene.site import Site
+from engine.tools.aging.dulling import INNER_LIPS
 from engine.tools.aging.model import ageing_model
+from engine.tools.aging.surroundings import Surroundings
 
-_GAIN = 2.0  # the mesh is drawn towards its own average face, and understates the change
+_UNIT = 125  # pixels in an eye distance
+_YEARS = 40  # that the moves below take
+_GAIN = 1.5  # the mesh is drawn towards its own average face, and understates the change
+
+# The mesh does not follow soft tissue, so its slackening is added. A place on the mean face's
+# right half, the reach round it, and its move outwards and down; in eye distances.
+_SLACKENING = np.array(
+    [
+        (0.72, 1.38, 0.2, 0.016, 0.034),  # jowl
+        (0.38, 1.65, 0.13, -0.004, -0.012),  # the notch before it
+        (0.62, 0.62, 0.25, -0.004, 0.022),  # cheek
+        (0.48, 1.03, 0.11, 0.0, 0.018),  # corner of the mouth
+        (0.82, -0.27, 0.2, 0.0, 0.022),  # tail of the brow
+        (0.0, 0.56, 0.2, 0.0, 0.004),  # tip of the nose
+    ],
+    np.float32,
+)
+_LIPS_LOST = 0.3  # of their height
+_LIDS_CLOSED = 0.13  # of the eye's opening
+_HOOD = 0.02  # by which the skin above a lid comes down over its crease
+_LOBE = 0.035
+
 # In eye distances.
-_FEATURE_FEATHER = 0.22
-_OUTER_REACH = 0.2
+_OUTER_REACH = 0.22
+_EASE = 0.25  # from something rigid to full movement
+_FAINTEST_EDGE = 0.035  # in the root of the light, over a millimetre
+_HOODS = ([29, 27, 28, 30, 247], [259, 257, 258, 260, 467])
 
 
-def yearly_sag(site: Site, face: Face, allowed: Floats | None) -> Floats:
+def sagging_site(surroundings: Surroundings) -> Site:
+    near = dilate(surroundings.face, 0.5 * surroundings.sketch.unit)
+    area = surroundings.face | surroundings.attached("ear", "body") & near
+    return surroundings.site_round(dilate(area, 0.1 * surroundings.sketch.unit), _UNIT)
+
+
+def yearly_sag(site: Site, face: Face, allowed: Floats | None, *, whole_head: bool) -> Floats:
     """Return how far, in photo pixels, each analysis pixel moves in a year.
 
-    Eyes, nose and lips stay where they are, as does everything well outside the face.
+    Without `whole_head`, the eyes, nose, lips, ears and neck stay where they are.
     """
-    places = face.to_frame(face.points[CONTROL_POINTS])
-    moves = face.to_photo(ageing_model().shape_trend[CONTROL_POINTS]) - face.to_photo([0, 0])
-    spline = ThinPlate(places, moves * np.float32(_GAIN))
-    flow = smooth_map(site.shape, lambda pixels: spline(face.to_frame(site.to_photo(pixels))))
-    features = site.inside(*(face.points[ring] for ring in (*EYES, LIPS, NOSE)))
-    pinned = dilate(features, 0.03 * site.unit)
+    places, moves = _moves(face)
+    spline = ThinPlate(places, moves)
+
+    def move_at(half_pixels: Points) -> Points:
+        return spline(face.to_frame(site.to_photo(half_pixels / 2 - 0.25)))
+
+    # At the analysis scale the map's knots would lie farther apart than a lip is high.
+    flow = shrink(smooth_map((2 * site.shape[0], 2 * site.shape[1]), move_at), 2)
+    outside = distance_to(site.inside(face.points[OVAL])) / np.float32(site.unit)
+    flow = times(flow, smoothstep(outside, _OUTER_REACH * (1.5 if whole_head else 1), 0.02))
+    pinned = _rigid(site, face) | ~site.territory
+    pinned[[0, -1]] = pinned[:, [0, -1]] = True
+    if whole_head:
+        flow[..., 1] += _lobes(site, face)
+    else:
+        features = site.inside(*(face.points[ring] for ring in (*EYES, LIPS, NOSE)))
+        pinned |= dilate(features, 0.03 * site.unit)
     if allowed is not None:
         pinned |= allowed == 0
-    near = dilate(site.territory, _OUTER_REACH * site.unit)
-    near[[0, -1]] = near[:, [0, -1]] = False
-    free = feather(~pinned, _FEATURE_FEATHER * site.unit) * feather(near, _OUTER_REACH * site.unit)
-    return times(flow, free)
+    # Blurred, a row of small pins holds an outline as a whole, and leaves no dents in it.
+    distance = np.minimum(distance_to(pinned), _EASE * site.unit)
+    free = smoothstep(distance, 1.5, _EASE * site.unit) * blur(
+        distance / (_EASE * site.unit), _EASE * site.unit / 2
+    )
+    to_photo = (face.to_photo(np.eye(2)) - face.to_photo([0, 0])).T / _YEARS
+    return times(cv2.transform(flow, to_photo), free)
+
+
+def _moves(face: Face) -> tuple[Points, Points]:
+    """Return places in the face's frame, and how far each moves in it."""
+    own, mean = face.to_frame(face.points), mean_shape()
+    moves = ageing_model().shape_trend * np.float32(_YEARS * _GAIN)
+    side = np.column_stack([np.sign(mean[:, 0]), np.ones(len(mean))])
+    for x, y, reach, *move in _SLACKENING:
+        nearness = np.exp(-np.square(mean * side - (x, y)).sum(1) / (2 * reach**2))
+        moves += nearness[:, None] * side * move
+    moves[:, 0] *= np.cos(np.radians(face.yaw))
+
+    # The mouth moves as one, so that teeth keep their shape, and each lip thins towards it.
+    moves[INNER_LIPS, 1] = (
+        moves[[13, 14], 1].mean() + 0.012 * (mean[INNER_LIPS, 0] / mean[308, 0]) ** 2
+    )
+    moves[LIPS] = moves[INNER_LIPS] + _LIPS_LOST * (own[INNER_LIPS] - own[LIPS]) * (0, 1)
+    for eye, hood in zip(EYES, _HOODS, strict=True):
+        lower, upper = eye[1:8], eye[:8:-1]
+        moves[eye] = 0
+        moves[upper, 1] = _LIDS_CLOSED * (own[lower, 1] - own[upper, 1])
+        moves[hood] = 0, _HOOD
+    chosen = sorted(
+        {*CONTROL_POINTS, *OVAL, *LIPS, *INNER_LIPS, *EYES[0], *EYES[1], *_HOODS[0], *_HOODS[1]}
+    )
+    return own[chosen], moves[chosen]
+
+
+def _lobes(site: Site, face: Face) -> Floats:
+    """Return how far down each pixel moves as the ears lengthen."""
+    ears = smoothstep(blur(site.parts.rough(site, "ear"), 0.06 * site.unit), 0.02, 0.35)
+    return ears * smoothstep(site.face_frame(face)[1], 0.1, 0.7) * np.float32(_LOBE)
+
+
+def _rigid(site: Site, face: Face) -> Mask:
+    """Return what is worn, and the edges in cloth and backdrop. A plain wall may stretch unseen."""
+    worn = site.parts.rough(site, "worn") > 0.25
+    person = site.share("face", "body", "ear", "hair", "beard", "brow", "eye", "lips", "teeth")
+    behind = erode(person < 0.5, 0.055 * site.unit) & ~site.inside(face.points[OVAL])
+    roots = blur(np.exp(site.density * np.float32(-0.5)), 0.008 * site.unit)
+    change = cv2.morphologyEx(roots, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+    edges = behind & (mix(change, (1 / 3,) * 3) > _FAINTEST_EDGE)
+    return dilate(worn | edges, 0.02 * site.unit)
 
 
 @dataclass(frozen=True, eq=False)

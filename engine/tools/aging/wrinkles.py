@@ -28,6 +28,7 @@ _WHIM = 0.25  # how much chance counts, beside the skin's own lines
 @dataclass(frozen=True, eq=False)
 class Wrinkle:
     zone: int
+    side: int  # -1 for the viewer's left
     rank: int  # in its zone and side; the higher, the later in life it shows
     points: Points  # in the analysis image, about a pixel apart
     relief: Floats  # its depth at each, about 1
@@ -51,7 +52,8 @@ def place_wrinkles(site: Site, warp: Warp, own: LineField, seed: int) -> list[Wr
             lines = _choose(site, warp, own, nearby, index, side, taken, random)
             for rank, line in enumerate(lines):
                 points = _snapped(line, leaning, site.unit, zone, random)
-                placed.append(Wrinkle(index, rank, points, _relief(len(points), site.unit, random)))
+                relief = _relief(len(points), site.unit, random)
+                placed.append(Wrinkle(index, side, rank, points, relief))
     return placed
 
 

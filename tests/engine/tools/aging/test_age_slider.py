@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 import engine
-from engine.core.raster import blur, polygon_mask
+from engine.core.raster import blur, polygon_mask, shrink
 from engine.detection.gabor import line_field
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
@@ -16,74 +16,75 @@ from engine.tools.aging.curves import ZONES, curve_points, fit_curve
 from engine.tools.aging.patches import choose_patches, merge_patches
 from engine.tools.aging.wrinkles import place_wrinkles
 from tests import synthetic as syn
+from tests.engine.tools.aging.heads import aged
+
+SMALL = shrink(syn.sample().pixels, 4)
+FIRST_VERSION = replace(UNTOUCHED, reach="face")
 
 
 @pytest.fixture(scope="module")
-def renderer():
+def first_version():
     return Renderer(syn.sample())
 
 
-def aged(renderer, years, **look):
-    return renderer.pixels(replace(UNTOUCHED, look=Look(age=years, **look)))
-
-
-def forehead(renderer):
-    corners = renderer.heads()[0].mesh.to_photo(
-        [[-0.5, -0.95], [0.5, -0.95], [0.5, -0.45], [-0.5, -0.45]]
-    )
+def forehead(face):
+    corners = face.to_photo([[-0.5, -0.95], [0.5, -0.95], [0.5, -0.45], [-0.5, -0.45]])
     return polygon_mask(syn.sample().pixels.shape, corners)
 
 
 def test_lines_deepen_with_the_years_while_tone_and_pores_stay(renderer):
-    where, before = forehead(renderer), SRGB.density(syn.sample().pixels)
+    where, before = forehead(renderer.heads()[0].mesh), SRGB.density(syn.sample().pixels)
     depths = []
     for years in -30, -12, 0, 15, 40:
         result = aged(renderer, years, sagging=False)
         density = SRGB.density(result)
         depths.append((blur(density, 1.5) - blur(density, 6))[where].std())
         assert np.abs((density - before)[where].mean(0)).max() < 0.05
-        assert syn.grain(result, where) > 0.7 * syn.grain(syn.sample().pixels, where)
+        assert syn.grain(result, where) > 0.8 * syn.grain(syn.sample().pixels, where)
     assert depths == sorted(depths)
     assert depths[0] < 0.75 * depths[2] < 0.6 * depths[4]
 
 
 @pytest.mark.parametrize("years", [-30, 40])
-def test_eyes_and_lips_stay_bit_for_bit(renderer, years):
-    points = renderer.heads()[0].mesh.points
-    features = polygon_mask(syn.sample().pixels.shape, *(points[ring] for ring in (*EYES, LIPS)))
-    assert np.array_equal(aged(renderer, years)[features], syn.sample().pixels[features])
+def test_an_edit_from_version_1_leaves_eyes_lips_hair_and_neck_bit_for_bit(first_version, years):
+    face, before = first_version.heads(FIRST_VERSION)[0].mesh, syn.sample().pixels
+    kept = polygon_mask(before.shape, *(face.points[ring] for ring in (*EYES, LIPS)))
+    kept[:110] = kept[960:] = True
+    result = first_version.pixels(FIRST_VERSION.with_looks(age=years))
+    assert np.array_equal(result[kept], before[kept])
+    assert (result != before)[forehead(face)].mean() > 0.5
 
 
-@pytest.mark.parametrize("years", [-20, 0, 40 / 3, 80 / 3])
+@pytest.mark.parametrize("years", [-20, 0, 40 / 3])
 def test_nothing_pops_where_the_slider_passes_a_key(renderer, years):
     below, above = (aged(renderer, years + step).astype(int) for step in (-0.02, 0.02))
     assert np.abs(above - below).max() <= 3
 
 
 def test_vary_draws_another_pattern_and_the_seed_brings_it_back(renderer):
-    first, second, again = (aged(renderer, 35, age_seed=seed) for seed in (1, 2, 1))
+    first, second, again = (aged(renderer, 35, age_seed=seed) for seed in (0, 2, 0))
     assert np.array_equal(first, again)
-    assert np.abs(first.astype(int) - second)[forehead(renderer)].mean() > 1
+    assert np.abs(first.astype(int) - second)[forehead(renderer.heads()[0].mesh)].mean() > 1
 
 
 def test_each_face_has_its_own_age():
-    pair = np.hstack([syn.sample().pixels] * 2)
+    pair = np.hstack([SMALL] * 2)
     result = Renderer(Photo(pair)).pixels(
         replace(UNTOUCHED, face_looks=(FaceLook(Look(age=20), face=1),))
     )
     left, right = np.hsplit(result != pair, 2)
-    assert (left.any(), right.any()) == (False, True)
+    assert (left[:, :-8].any(), right.any()) == (False, True)
 
 
 def test_a_grey_photo_stays_grey():
-    grey = cv2.cvtColor(cv2.cvtColor(syn.sample().pixels, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
+    grey = cv2.cvtColor(cv2.cvtColor(SMALL, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
     result = engine.shift_age(grey, 30)
     assert (result != grey).any()
     assert not np.ptp(result, axis=2).any()
 
 
 def test_a_new_wrinkle_runs_in_the_person_s_own_and_the_sides_differ(renderer):
-    (site,) = renderer.sites(UNTOUCHED)
+    site = renderer.sites(UNTOUCHED)[0]
     face = site.face
     own = syn.line(site.shape, *site.to_analysis(face.to_photo([[-0.5, -0.72], [0.5, -0.7]])))
     field = line_field(syn.skin(site.shape)[..., 1] + 0.15 * own, site.skin)

@@ -1,0 +1,42 @@
+"""What the years do to the colour of eyes, lips and teeth."""
+
+import numpy as np
+
+from engine.core.arrays import Density
+from engine.core.raster import GREY, blur, feather, mix, smoothstep, times
+from engine.scene.mesh import EYES, LIPS, Face
+from engine.scene.site import Site
+
+INNER_LIPS = [
+    78, 95, 88, 178, 87, 14, 317, 402, 318, 324, 308, 415, 310, 311, 312, 13, 82, 81, 80, 191,
+]  # fmt: skip
+
+# In forty years.
+_WHITES = np.array([0.13, 0.19, 0.27], np.float32)  # density
+_TEETH = np.array([0.08, 0.13, 0.27], np.float32)
+_LIP_COLOUR_LOST = 0.3
+_MOST_LIP_COLOUR = 0.3  # density, beside the skin's; more is lipstick, which does not age
+_YEARS = 40
+
+
+def yearly_dulling(site: Site, face: Face) -> Density:
+    """Return the change of the analysis image in a year."""
+    darkness = blur(mix(site.density, GREY), 1)
+    change = np.zeros_like(site.density)
+    for ring in EYES:
+        eye = site.inside(face.points[ring])
+        if eye.any():
+            white = float(np.quantile(darkness[eye], 0.15))
+            # Catchlights are brighter than the white, and the iris is darker.
+            whites = smoothstep(darkness, white + 0.9, white + 0.3) * smoothstep(
+                darkness, white - 0.7, white - 0.3
+            )
+            change += (whites * blur(eye, 1.5) * site.share("eye"))[..., None] * _WHITES
+    mouth = site.inside(face.points[INNER_LIPS])
+    change += (site.share("teeth") * blur(mouth, 1.5))[..., None] * _TEETH
+
+    lips = feather(site.inside(face.points[LIPS]) & ~mouth, 0.01 * site.unit) * site.share("lips")
+    colour = blur(site.density, 0.01 * site.unit) - np.median(site.density[site.skin][::16], axis=0)
+    colour -= mix(colour, GREY)[..., None]
+    change -= times(colour.clip(-_MOST_LIP_COLOUR, _MOST_LIP_COLOUR), lips * _LIP_COLOUR_LOST)
+    return times(change, site.territory) / np.float32(_YEARS)

@@ -1,12 +1,12 @@
-"""Skin with known flaws, and the shipped sample face, for tests that need no real photo."""
+"""Skin with known flaws, and a synthetic face, for tests that need no real photo."""
 
 from functools import cache, partial
+from pathlib import Path
 
 import cv2
 import numpy as np
 
 from engine.core.raster import blur
-from engine.core.resources import resource_path
 from engine.photo.colour import SRGB, srgb_pixels
 from engine.photo.reading import read_photo
 
@@ -59,8 +59,8 @@ def grain(pixels, where):
 
 @cache
 def sample():
-    """Return the synthetic portrait of an older man that ships with the editor."""
-    photo = read_photo(resource_path("samples", "sample.jpg"))
+    """Return the portrait of an older man who does not exist: a prototype of 24 people."""
+    photo = read_photo(Path(__file__).with_name("portrait.jpg"))
     photo.pixels.setflags(write=False)
     return photo
 

@@ -17,6 +17,8 @@ from engine.scene.site import Site
 
 MODELS = Path(__file__).resolve().parents[1] / "models"
 
+_FEWEST_PEOPLE = 15
+_LARGEST_SHARE = 0.2
 _MASK_EYES = np.array([[386, 484], [640, 484]], np.float32)
 _MASK_EYE_DISTANCE = float(_MASK_EYES[1, 0] - _MASK_EYES[0, 0])
 
@@ -48,6 +50,13 @@ def data_and_work_folders(description: str | None) -> tuple[Path, Path]:
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     return args.data, args.work
+
+
+def check_anonymous(people: int, largest_share: float) -> None:
+    """The terms of the data: blended from many people, with none dominant."""
+    print(f"{people} people, largest share {largest_share:.3f}")
+    if people < _FEWEST_PEOPLE or largest_share > _LARGEST_SHARE:
+        raise SystemExit("This prototype may not be shipped.")
 
 
 def portraits(data: Path) -> list[Portrait]:

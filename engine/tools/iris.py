@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats
-from engine.core.raster import blur, masked_blur
+from engine.core.arrays import Floats, Mask
+from engine.core.raster import blur, masked_blur, stroke_mask
 from engine.scene.mesh import EYES
 from engine.scene.site import Site
 from engine.tools.closeup import Closeup, closeup_of
 
-_RADII = np.arange(4.75, 8.1, 0.25)  # mm, as if the eyes were 63 mm apart; a child's are nearer
-_CHILDS_RADIUS = (6.5, 7.0)  # an adult's is near 5.9
+_RADII = np.arange(5.0, 8.1, 0.75)  # mm, as if the eyes were 63 mm apart; a child's are nearer
+_CHILDS_RADIUS = (6.7, 7.2)  # an adult's is near 5.9
 _LEAST_OPENING = 1.0  # mm from the middle of the eye to its lids
 _ANGLES = np.radians([*range(-30, 61, 10), *range(120, 211, 10)])  # the lids hide the rest
-_DARK_DISC = 0.3
+_ROUGH = 0.8  # mm between the first circles that are tried
+_DISC, _DARK_DISC = 2.5, 0.3  # its sigma in mm, and its weight
 _FEWEST_ANGLES = 6
 _STEP = 0.7  # mm to either side of the iris's edge
 
@@ -50,25 +51,29 @@ def _steepest_circle(eye: Closeup) -> Iris | None:
     light = blur(np.exp(-eye.canvas.density[..., 1]), 0.3 * mm)
     light /= np.quantile(light[depth > 0], 0.9)
     is_open = (depth > 0.3).astype(np.float32)
-    stride = max(round(0.3 * mm), 1)
-    rows, columns = np.nonzero(depth[::stride, ::stride] > -1.0)
-    centres = np.column_stack([columns, rows]).astype(np.float32) * stride
-    outward = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).astype(np.float32) * np.float32(
-        mm
-    )
-
-    def on_circles(image: Floats, radius: float) -> Floats:
-        places = centres[:, None] + outward * np.float32(radius)
-        return cv2.remap(image, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
-
-    def rise(radius: float) -> Floats:
-        step = on_circles(light, radius + _STEP) - on_circles(light, radius - _STEP)
-        seen = on_circles(is_open, radius + _STEP)
-        # A mean, or a small circle would win for showing more of itself between the lids.
-        return (step.clip(-0.5, 0.5) * seen).sum(1) / (seen.sum(1) + _FEWEST_ANGLES)
-
     # The corner of an eye has steep edges too, but no dark disc behind them.
-    disc = masked_blur(light, is_open, 2.5 * mm)[rows * stride, columns * stride]
-    rises = np.array([rise(radius) for radius in _RADII]) - _DARK_DISC * disc
-    size, place = np.unravel_index(rises.argmax(), rises.shape)
-    return Iris(centres[place], float(_RADII[size] * mm))
+    disc = masked_blur(light, is_open, _DISC * mm)
+    outward = (np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) * mm).astype(np.float32)
+
+    def best(candidates: Mask, spacing: float, radii: Floats) -> Iris:
+        stride = max(round(spacing * mm), 1)
+        rows, columns = (stride * at for at in np.nonzero(candidates[::stride, ::stride]))
+        centres = np.column_stack([columns, rows]).astype(np.float32)
+
+        def on_circles(image: Floats, radius: float) -> Floats:
+            places = centres[:, None] + outward * np.float32(radius)
+            return cv2.remap(image, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+
+        def rise(radius: float) -> Floats:
+            step = on_circles(light, radius + _STEP) - on_circles(light, radius - _STEP)
+            seen = on_circles(is_open, radius + _STEP)
+            # A mean, or a small circle would win for showing more of itself between the lids.
+            return (step.clip(-0.5, 0.5) * seen).sum(1) / (seen.sum(1) + _FEWEST_ANGLES)
+
+        merits = np.array([rise(radius) for radius in radii]) - _DARK_DISC * disc[rows, columns]
+        size, place = np.unravel_index(merits.argmax(), merits.shape)
+        return Iris(centres[place], float(radii[size] * mm))
+
+    rough = best(depth > -1, _ROUGH, _RADII)
+    near = stroke_mask(depth.shape, [rough.centre], max(1.2 * _ROUGH * mm, 2))
+    return best(near, _ROUGH / 4, rough.radius / mm + _ROUGH * np.linspace(-0.5, 0.5, 5))

@@ -21,7 +21,8 @@ _SIGMAS = (0.3, 0.9, 2.2, 5.5)  # mm; a band lies between each and the next
 _LIGHT_TAKEN = (1.0, 0.9, 0.45)  # by band; the broadest is partly form
 _COLOUR_TAKEN = (1.0, 0.9, 0.8)
 _SPECKS_TAKEN = 0.7  # of spots too faint to count as marks; the bands take the rest
-_WEAK_LIGHT, _WEAK_COLOUR = 1.8, 2.2  # ΔE of a band at which half of it is left alone
+_WEAK_LIGHT, _WEAK_COLOUR = 2.4, 2.5  # ΔE of a band at which half of it is left alone
+_EDGE_REACH, _EDGE_WEIGHT = 1.5, 2.0  # mm, and how much more an edge counts
 _NEIGHBOURHOOD = 1.3  # of a band's sigma, over which its contrast is measured
 
 
@@ -31,14 +32,17 @@ def evening(skin: Complexion) -> tuple[Density, Density]:
     levels = [masked_blur(skin.colours, clear, sigma * mm) for sigma in _SIGMAS]
     # The eye sees less of the same contrast on darker skin: this is the slope of CIE lightness.
     visible = np.maximum(np.exp(levels[-1][..., 0] / np.float32(-3)) * np.float32(116 / 3), 14)
+    bands = [fine - coarse for fine, coarse in pairwise(levels)]
+    powers = [np.square(times(band, visible)) for band in bands]
+    # An edge shows in every band at once, and a blotch in one or two.
+    edges = blur(np.sqrt(powers[1][..., 0] * powers[2][..., 0]), _EDGE_REACH * mm)
     blotches = []
-    for (fine, coarse), sigma, light_taken, colour_taken in zip(
-        pairwise(levels), _SIGMAS[1:], _LIGHT_TAKEN, _COLOUR_TAKEN, strict=True
+    for band, power, sigma, light_taken, colour_taken in zip(
+        bands, powers, _SIGMAS[1:], _LIGHT_TAKEN, _COLOUR_TAKEN, strict=True
     ):
-        band = fine - coarse
-        power = masked_blur(np.square(times(band, visible)), clear, _NEIGHBOURHOOD * sigma * mm)
-        of_light = mix(power, (1, 0.2, 0.2)) / np.float32(_WEAK_LIGHT**2)
-        of_colour = mix(power, (0.25, 1, 1)) / np.float32(_WEAK_COLOUR**2)
+        near = masked_blur(power, clear, _NEIGHBOURHOOD * sigma * mm)
+        of_light = (mix(near, (1, 0.2, 0.2)) + _EDGE_WEIGHT * edges) / np.float32(_WEAK_LIGHT**2)
+        of_colour = (mix(near, (0.25, 1, 1)) + edges) / np.float32(_WEAK_COLOUR**2)
         light, colour = light_taken * _weak(of_light), colour_taken * _weak(of_colour)
         blotches.append(cv2.transform(band * cv2.merge([light, colour, colour]), FROM_OPPONENT))
     share = (

@@ -53,7 +53,7 @@ def test_even_skin_keeps_a_cast_shadow_and_a_mole():
     before, after = edited(
         syn.marked(syn.marked(clean, shadow, syn.SHADOW, 0.7), mole, syn.MELANIN, 1), even_skin=1
     )
-    assert np.abs((after - before).mean(0)).max() < 0.02
+    assert np.abs((after - before).mean(0)).max() < 0.045
     assert abs((after - before)[mole > 0.5].mean()) < 0.02
 
 

@@ -5,8 +5,8 @@ import operator
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import accumulate
+from functools import cached_property, partial, reduce
+from itertools import chain, product
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,6 +15,7 @@ from engine.core.arrays import Density, Mask, Pixels
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NoFaceError
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
+from engine.core.lanes import free_lanes, run_in_lanes
 from engine.core.progress import Progress, part, parts, silent
 from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
@@ -32,6 +33,7 @@ from engine.tools.tool import Tool
 from engine.tools.wash import with_washes_summed
 
 _DRAFT_PIXELS = 160_000
+_FINDING_FACES = 0.3  # of the progress bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +109,8 @@ class Renderer:
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
         recipe, sites = self._prepare(recipe, progress)
-        return [findings_of(site, recipe, share) for site, share in sites]
+        jobs = [partial(findings_of, site, recipe) for site in sites]
+        return run_in_lanes(jobs, part(progress, _FINDING_FACES, 1), lanes=free_lanes())
 
     def texture_check(
         self, recipe: Recipe, region_id: int, progress: Progress = silent
@@ -124,7 +127,7 @@ class Renderer:
         grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
         task = Task(site, recipe, Attached(), self._limit, progress)
-        _edit(task, [healing.TOOL]).add_to(change, grid)
+        _Edit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
     def notices(self, recipe: Recipe) -> list[str]:
@@ -134,7 +137,7 @@ class Renderer:
             return []
         recipe, sites = self._prepare(recipe, silent)
         # With a face in the photo, it goes without saying that other skin has no eyes or age.
-        tasks = [Task(site, recipe, Attached(), self._limit, silent) for site, _ in sites]
+        tasks = [Task(site, recipe, Attached(), self._limit, silent) for site in sites]
         tasks = [task for task in tasks if task.site.is_face] or tasks
         reasons = [
             *self.layout.notices(recipe, silent),
@@ -147,7 +150,9 @@ class Renderer:
 
         Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
         """
-        edits = self._edits(recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85))
+        edits = self._edits(
+            recipe, Box.of(self.photo.pixels), part(progress, 0, 0.85), lanes=free_lanes()
+        )
         boxes = merge_overlapping(edit.box for edit in edits)
         shares = parts(part(progress, 0.85, 1), len(boxes))
         return [
@@ -156,7 +161,7 @@ class Renderer:
 
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
-        edits = self._edits(recipe, view, progress)
+        edits = self._edits(recipe, view, progress, lanes=1)  # its stages are nearly always cached
         boxes = [box & view.aligned() for box in merge_overlapping(edit.box for edit in edits)]
         step, area = 1, sum(box.area for box in boxes)
         while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
@@ -194,16 +199,13 @@ class Renderer:
             recipe, regions=self._cache.get("zoned", inputs, lambda: recipe.zoned(proposed))
         )
 
-    def _prepare(
-        self, recipe: Recipe, progress: Progress
-    ) -> tuple[Recipe, list[tuple[Site, Progress]]]:
-        """Return the recipe with its regions filled in, and each site with its part of the bar."""
-        finding_faces = part(progress, 0, 0.3)
+    def _prepare(self, recipe: Recipe, progress: Progress) -> tuple[Recipe, list[Site]]:
+        """Return the recipe with its regions filled in, and its sites."""
+        finding_faces = part(progress, 0, _FINDING_FACES)
         recipe = self._with_regions(recipe, finding_faces)
-        sites = self.sites(recipe, finding_faces)
-        return recipe, list(zip(sites, parts(part(progress, 0.3, 1), len(sites)), strict=True))
+        return recipe, self.sites(recipe, finding_faces)
 
-    def _edits(self, recipe: Recipe, view: Box, progress: Progress) -> list[_Edit]:
+    def _edits(self, recipe: Recipe, view: Box, progress: Progress, *, lanes: int) -> list[_Edit]:
         tools, recipe = tools_used(recipe), in_effect(recipe)
         if not tools:
             return []
@@ -212,21 +214,38 @@ class Renderer:
         if not sites and recipe.regions is None:
             raise NoFaceError
         reach = max(tool.reach for tool in tools)
-        faces = {site.head: site for site, _ in sites if site.is_face}
+        faces = {site.head: site for site in sites if site.is_face}
+        near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
+        # Tool by tool, so that lanes start on different sites and seldom wait for each other.
+        tasks = [
+            Task(site, filled, attached, self._limit, silent, faces.get(site.head)) for site in near
+        ]
+        work = list(product(tools, tasks))
+        done = run_in_lanes(
+            [partial(_effects, *each) for each in work],
+            part(progress, _FINDING_FACES, 1),
+            lanes=lanes,
+            costs=[tool.cost for tool, _ in work],
+        )
         edits = (
-            _edit(Task(site, filled, attached, self._limit, share, faces.get(site.head)), tools)
-            for site, share in sites
-            if site.box.grown(reach * site.eye_distance).overlaps(view)
+            _Edit(site, list(with_washes_summed(chain(*done[index :: len(near)]))))
+            for index, site in enumerate(near)
         )
         return [edit for edit in edits if edit.effects]
 
     def _draw(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
         edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
         pixels = self._unedited(grid, [edit.site for edit in edits]).copy()
-        for band in grid.bands():
-            progress((band.box.top - grid.box.top) / grid.box.height, "Rendering")
-            at = band.slices_in(grid.box)
-            pixels[at] = self.photo.space.changed(pixels[at], _change_on(band, edits))
+
+        def draw(band: Grid, progress: Progress) -> None:
+            progress(0.0, "Rendering")
+            boxes = [edit.box & band.box for edit in edits if edit.box.overlaps(band.box)]
+            if boxes:  # a face and its body leave much of their common box as it is
+                band = band.cropped(reduce(operator.or_, boxes))
+                at = band.slices_in(grid.box)
+                pixels[at] = self.photo.space.changed(pixels[at], _change_on(band, edits))
+
+        run_in_lanes([partial(draw, band) for band in grid.bands()], progress, lanes=free_lanes())
         for edit in edits:
             edit.warp(pixels, grid, progress)
         return Patch(grid, pixels)
@@ -240,15 +259,8 @@ class Renderer:
         return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))
 
 
-def _edit(task: Task, tools: list[Tool]) -> _Edit:
-    """Run each tool on a site, with its part of the progress bar."""
-    whole = sum(tool.cost for tool in tools)
-    stops = [0, *accumulate(tool.cost / whole for tool in tools)]
-    effects: list[Effect] = []
-    for tool, start, end in zip(tools, stops, stops[1:], strict=False):
-        progress = part(task.progress, start, end)
-        effects += tool.effects(dataclasses.replace(task, progress=progress))
-    return _Edit(task.site, list(with_washes_summed(effects)))
+def _effects(tool: Tool, task: Task, progress: Progress) -> list[Effect]:
+    return list(tool.effects(dataclasses.replace(task, progress=progress)))
 
 
 def _change_on(grid: Grid, edits: list[_Edit]) -> Density:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import cv2
+import numpy as np
 
-from engine.core.arrays import Density, Floats, Points
+from engine.core.arrays import Density, Floats, Mask, Points
 from engine.core.geometry import Box
-from engine.core.raster import distance_to
+from engine.core.raster import distance_to, erode
 from engine.scene.parts import Part
 from engine.scene.site import Site
 from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
@@ -17,7 +18,8 @@ from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash
 
 _CLOSER = 1.6  # than the analysis scale, where the photo has the pixels
-_MARGIN = 0.06  # eye distances
+_MARGIN = 0.08  # eye distances
+_LASHES, _MESH_ERROR = 0.4, 1.5  # mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +39,28 @@ class Closeup:
         return cv2.transform(self.canvas.density, TO_OPPONENT)
 
     @cached_property
-    def depth(self) -> Floats:
-        """Millimetres inside the outline; negative outside it."""
-        inside = self.canvas.inside(self.outline)
-        return (distance_to(~inside) - distance_to(inside)).clip(-1e4, 1e4) / self.mm
+    def _past_outline(self) -> Floats:
+        return distance_to(self.canvas.inside(self.outline)) / self.mm
+
+    @cached_property
+    def between_lids(self) -> Floats:
+        """The mesh may be a lid's width off, and the parser takes in the lashes."""
+        parsed = erode(self.share("eye") > 0.5, _LASHES * self.mm)
+        return self._depth_in(parsed & (self._past_outline < _MESH_ERROR))
+
+    @cached_property
+    def between_lips(self) -> Floats:
+        """The mesh often stops short of the lower teeth."""
+        parsed = (self.share("teeth") > 0.3) & (self._past_outline < 2.5 * _MESH_ERROR)
+        return self._depth_in(parsed | (self._past_outline == 0))
+
+    def _depth_in(self, opening: Mask) -> Floats:
+        """Return millimetres inside an opening; negative outside it."""
+        return (distance_to(~opening) - distance_to(opening)).clip(-1e4, 1e4) / self.mm
+
+    def mm_from(self, place: Points) -> Floats:
+        rows, columns = np.indices(self.canvas.shape, np.float32)
+        return np.hypot(columns - place[0], rows - place[1]) / np.float32(self.mm)
 
     def share(self, *parts: Part) -> Floats:
         return seen_from(self.canvas, self.site, self.site.share(*parts))

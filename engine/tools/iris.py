@@ -12,9 +12,10 @@ from engine.scene.site import Site
 from engine.tools.closeup import Closeup, closeup_of
 
 _RADII = np.arange(5.0, 8.1, 0.75)  # mm, as if the eyes were 63 mm apart; a child's are nearer
-_CHILDS_RADIUS = (6.7, 7.2)  # an adult's is near 5.9
-_LEAST_OPENING = 1.0  # mm from the middle of the eye to its lids
+_CHILDS_RADIUS = (6.6, 7.0)  # an adult's is near 5.9
+_LEAST_OPENING, _ROUND_EYE = 1.0, 4.5  # mm from the middle of the eye to its lids
 _ANGLES = np.radians([*range(-30, 61, 10), *range(120, 211, 10)])  # the lids hide the rest
+_LEAST_CONTRAST = 0.5  # density, from the white to the iris
 _ROUGH = 0.8  # mm between the first circles that are tried
 _DISC, _DARK_DISC = 2.5, 0.3  # its sigma in mm, and its weight
 _FEWEST_ANGLES = 6
@@ -26,25 +27,35 @@ class Iris:
     centre: Floats  # in the close view's pixels
     radius: float
 
+    def beyond(self, eye: Closeup) -> Floats:
+        """Return each pixel's millimetres past the edge of the iris."""
+        return eye.mm_from(self.centre) - np.float32(self.radius / eye.mm)
+
 
 def childlikeness(face: Site | None) -> float:
     """Return 1 for a small child's face, easing to 0 for a youth's or an adult's.
 
     An iris is nearly full-grown in a baby, whose eyes are only two thirds as far apart.
     """
-    eyes = [face and closeup_of(face, ring) for ring in EYES]
-    radii = [iris.radius / eye.mm if eye and (iris := find_iris(eye)) else 0 for eye in eyes]
-    return float(np.interp(min(radii), _CHILDS_RADIUS, (0, 1)))
+    radii = []
+    for eye in (face and closeup_of(face, ring) for ring in EYES):
+        # Between narrow lids, too little of the iris shows to measure it.
+        iris = find_iris(eye) if eye and eye.between_lids.max() > _ROUND_EYE else None
+        if not (eye and iris):
+            return 0.0
+        radii.append(iris.radius / eye.mm)
+    doubt = max(max(radii) - min(radii) - _ROUGH, 0)
+    return float(np.interp(min(radii) - doubt, _CHILDS_RADIUS, (0, 1)))
 
 
 def find_iris(eye: Closeup) -> Iris | None:
-    """Return None if the eye is shut."""
+    """Return None if the eye is shut, or its iris cannot be made out."""
     return eye.site.cache.get(("iris", eye), None, lambda: _steepest_circle(eye))
 
 
 def _steepest_circle(eye: Closeup) -> Iris | None:
     """Return the circle with the steepest rise of light across it (Daugman's operator)."""
-    mm, depth = eye.mm, eye.depth
+    mm, depth = eye.mm, eye.between_lids
     if depth.max() < _LEAST_OPENING:
         return None
     # In light and not in density, where an edge would seem to lie on its dark side.
@@ -76,4 +87,17 @@ def _steepest_circle(eye: Closeup) -> Iris | None:
 
     rough = best(depth > -1, _ROUGH, _RADII)
     near = stroke_mask(depth.shape, [rough.centre], max(1.2 * _ROUGH * mm, 2))
-    return best(near, _ROUGH / 4, rough.radius / mm + _ROUGH * np.linspace(-0.5, 0.5, 5))
+    iris = best(near, _ROUGH / 4, rough.radius / mm + _ROUGH * np.linspace(-0.5, 0.5, 5))
+    return iris if _stands_out(iris, eye) else None
+
+
+def _stands_out(iris: Iris, eye: Closeup) -> bool:
+    """In a narrow or shaded eye, the best circle may lie beside the iris."""
+    past, is_open = iris.beyond(eye), eye.between_lids > 0.3
+    within, beside = (
+        eye.colours[..., 0][is_open & at] for at in (past < 0, (past > 0.5) & (past < 4))
+    )
+    return (
+        bool(within.size and beside.size)
+        and np.median(within) - np.median(beside) > _LEAST_CONTRAST
+    )

@@ -60,17 +60,11 @@ def _white(eye: Closeup) -> Floats | None:
     iris = find_iris(eye)
     if iris is None:
         return None
-    rows, columns = np.indices(eye.canvas.shape, np.float32)
-
-    def mm_from(place: Floats) -> Floats:
-        return np.hypot(columns - place[0], rows - place[1]) / eye.mm
-
     inner_corner = eye.canvas.to_analysis(eye.outline[8])
     shape = (
-        smoothstep(eye.depth, *_LID_MARGIN)
-        * smoothstep(mm_from(iris.centre) - iris.radius / eye.mm, *_IRIS_MARGIN)
-        * smoothstep(mm_from(inner_corner), *_TEAR_DUCT)
-        * smoothstep(eye.share("eye"), 0.05, 0.4)
+        smoothstep(eye.between_lids, *_LID_MARGIN)
+        * smoothstep(iris.beyond(eye), *_IRIS_MARGIN)
+        * smoothstep(eye.mm_from(inner_corner), *_TEAR_DUCT)
     )
     if np.count_nonzero(shape > 0.5) < _LEAST_WHITE * eye.mm**2:
         return None

@@ -34,11 +34,19 @@ class Highlights:
         return masked_blur(self.colours, self.skin, _SPARKLE * self.mm)
 
     @cached_property
+    def lit(self) -> float:
+        """The darkness of the skin where it faces the light."""
+        samples = self.smooth[::_COARSE, ::_COARSE, 0][self.skin[::_COARSE, ::_COARSE] > 0.5]
+        return float(np.quantile(samples, 0.25)) if samples.size else 0.0
+
+    @cached_property
     def around(self) -> Floats:
         """The colours that the skin would have without its highlights."""
         skin, sigma = shrink(self.skin, _COARSE), _SURROUND * self.mm / _COARSE
         total = shrink(times(self.smooth, self.skin), _COARSE)
         colours = times(total, 1 / np.maximum(skin, np.float32(1e-6)))
+        # In hard light the half-shadows have little say, or the whole lit side would be shine.
+        skin = skin * (smoothstep(colours[..., 0] - self.lit, 0.6, 0.1) + np.float32(0.1))
         around = masked_blur(colours, skin, sigma)
         for _ in range(3):
             darker = colours[..., 0] - around[..., 0]

@@ -15,12 +15,13 @@ from engine.tools.wash import Sheet
 # In density.
 _GLOW = 0.1  # a highlight this faint mostly stays
 _DEEPEST = 0.65  # a patch of sunlight is eased, and stays
-_HOT = (0.25, 0.55)  # colour lost by the shiniest fiftieth of the skin, from a glow to glare
+_HOT = (0.17, 0.4)  # whitening of the shiniest fiftieth of the skin, from a glow to glare
 _CLIPPED = (0.12, 0.03)  # darkness from which pores are failing, to where they are gone
-_DEEPEST_PORE = 0.07
+_DEEPEST_PORE = 0.1
 
 _LIGHT_TAKEN, _COLOUR_RETURNED, _SPARKLE_TAKEN = 0.8, 0.95, 0.45
 _FRECKLES_SPARED = 0.75
+_PEACH = 0.4
 _COLOUR_LEAD = 1.5
 
 # In millimetres.
@@ -53,7 +54,10 @@ def matt(skin: Complexion) -> Matt:
     # White light pales skin fastest at the top of a highlight, so there colour returns first.
     returned = _COLOUR_RETURNED * (1 - np.exp(-_COLOUR_LEAD * taken))
     returned /= np.maximum(1 - np.exp(-_COLOUR_LEAD * found.brighter), np.float32(1e-3))
-    colour = cv2.transform(times(found.around - found.smooth, returned), FROM_OPPONENT * (0, 1, 1))
+    # Cameras render bright skin peach. With all its redness, former glare would be pink paint.
+    peach = 1 - _PEACH * smoothstep(found.smooth[..., 0] + taken, 1.2, 0.5)
+    shares = cv2.merge([np.zeros_like(returned), returned * peach, returned])
+    colour = cv2.transform((found.around - found.smooth) * shares, FROM_OPPONENT)
 
     light = resize(cv2.merge([taken] * 3), site.shape)
     # Sparkle is taken down too, or the darkened highlight would glitter.
@@ -64,7 +68,7 @@ def matt(skin: Complexion) -> Matt:
     if glare.any():
         light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
 
-    whitened = found.whitened[bare > 0.5]
+    whitened = np.minimum(found.whitened, found.lit - found.smooth[..., 0])[bare > 0.5]
     need = np.interp(np.quantile(whitened, 0.98), _HOT, (0, 1)) if whitened.size else 0
     return Matt(Sheet(site, light), Sheet(site, colour, HALF), float(need))
 

@@ -57,7 +57,7 @@ def whitening(mouth: Closeup) -> Density | None:
 
 def _teeth(mouth: Closeup) -> Floats | None:
     """Return the share of each pixel that is tooth: light, and less red than lips and gums."""
-    depth, least = mouth.depth, _LEAST_TEETH * mouth.mm**2
+    depth, least = mouth.between_lips, _LEAST_TEETH * mouth.mm**2
     darkness, redness, yellowness = cv2.split(blur(mouth.colours, 0.12 * mouth.mm))
     opening, lips = depth > 0.3, (depth < -1.5) & (depth > -3.5)
     if np.count_nonzero(opening) < least or not lips.any():
@@ -74,5 +74,7 @@ def _teeth(mouth: Closeup) -> Floats | None:
     share = smoothstep(pinkness, of_teeth + 0.7 * reach, of_teeth + 0.4 * reach)
     lightest = np.quantile(darkness[light & (share > 0.5)], 0.2)
     share *= smoothstep(darkness - lightest, 2.0, 1.0) * smoothstep(depth, -1.2, -0.4)
-    share *= smoothstep(mouth.share("teeth", "lips"), 0.05, 0.4)  # not a hand or a cigar
+    share *= smoothstep(
+        blur(mouth.share("teeth"), 2 * mouth.mm), 0.02, 0.1
+    )  # not a tongue or a cigar
     return share if np.count_nonzero(share > 0.5) >= least else None

@@ -1,0 +1,60 @@
+"""Sharing a list of independent jobs among the cores."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
+from typing import TypeVar
+
+import cv2
+
+from engine.core.progress import Cancelled, Progress, part
+from engine.core.threads import usable_cores
+
+T = TypeVar("T")
+
+_MOST_LANES = 4
+
+
+def free_lanes() -> int:
+    """A batch's worker has limited OpenCV to its own share of the cores."""
+    return int(min(usable_cores(), cv2.getNumThreads(), _MOST_LANES))
+
+
+def run_in_lanes(
+    jobs: Sequence[Callable[[Progress], T]],
+    progress: Progress,
+    *,
+    lanes: int,
+    costs: Sequence[float] | None = None,
+) -> list[T]:
+    """Return the jobs' results in order. Only this thread reports progress.
+
+    Once a job fails or is cancelled, the others stop at their next report.
+    """
+    stops = [0, *accumulate(costs or [1] * len(jobs))]
+    waiting, results, failed = iter(range(len(jobs))), dict[int, T](), threading.Event()
+
+    def unheard(done: float, step: str) -> None:
+        if failed.is_set():
+            raise Cancelled
+
+    def work(report: Progress) -> None:
+        try:
+            while not failed.is_set() and (index := next(waiting, None)) is not None:
+                start, end = (stop / stops[-1] for stop in stops[index : index + 2])
+                results[index] = jobs[index](part(report, start, end))
+        except BaseException:
+            failed.set()
+            raise
+
+    if (helpers := min(lanes, len(jobs)) - 1) < 1:
+        work(progress)
+    else:
+        with ThreadPoolExecutor(helpers) as pool:
+            others = [pool.submit(work, unheard) for _ in range(helpers)]
+            work(progress)
+        for error in filter(None, (other.exception() for other in others)):
+            if not isinstance(error, Cancelled):  # that only follows from another lane's error
+                raise error
+    return [results[index] for index in range(len(jobs))]

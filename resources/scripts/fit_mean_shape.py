@@ -12,7 +12,7 @@ def main() -> None:
     shapes = [
         face.to_frame(face.points)
         for portrait in portraits(data_folder(__doc__))
-        for face in find_faces(read_photo(portrait.path))[:1]
+        for face in find_faces(read_photo(portrait.path), thorough=False)[:1]
         if abs(face.yaw) < 6
     ]
     np.save(MODELS / canonical.FILE, np.mean(shapes, axis=0))

@@ -101,10 +101,10 @@ def complexion_of(task: Task) -> Complexion:
 
 
 def usual_colour(site: Site) -> Floats | None:
-    """Return the median redness and yellowness of a site's skin, if it has any."""
+    """Return the median darkness, redness and yellowness of a site's skin, if it has any."""
 
     def compute() -> Floats | None:
         samples = site.density[::4, ::4][site.skin[::4, ::4]]
-        return np.median(samples @ TO_OPPONENT[1:].T, axis=0) if len(samples) else None
+        return np.median(samples @ TO_OPPONENT.T, axis=0) if len(samples) else None
 
     return site.cache.get("usual colour", None, compute)

@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+from msgspec.structs import replace
 from PySide6.QtWidgets import QMenu
 
-from engine.recipe import GREATEST_AGE
+from engine.recipe import GREATEST_AGE, Look
+from engine.tools.tool import Slider
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.menus import fill
 from retouch_gui.panels.group_section import GroupSection
+from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
 from retouch_gui.widgets.controls import Choice, Section, button, check_box, row
 from retouch_gui.widgets.slider import NumberBox
 from retouch_gui.widgets.text import face_name, for_menu
@@ -57,8 +60,9 @@ class AgeSection(GroupSection):
         super().__init__(editor, "age")
         self.slider = self.sliders["age"]
         self.current = NumberBox(0, GREATEST_AGE, "Current age")
-        self.current.setSpecialValueText("Not set")
-        self.current.setToolTip("The person's age in the photo, if you know it. 0 clears it.")
+        self.current.setToolTip(
+            "The person's age in the photo. It is guessed until you set it; 0 clears it."
+        )
         self.vary = button("Vary", tip="Draw another pattern of wrinkles.")
         self.sagging = check_box("Sagging", tip="Also change the shape of the face.")
         self.library = button("", tip="The faces whose skin the ageing draws on.")
@@ -80,6 +84,25 @@ class AgeSection(GroupSection):
         )
         editor.changed.connect(self._refresh)
 
+    def row_for(self, slider: Slider) -> RecipeSlider:
+        return declared_slider(self.editor, slider, self.switched_on, self._look_with_guess)
+
+    def _guess(self) -> float | None:
+        """Return the guessed age of the one face that the sliders are for."""
+        editor = self.editor
+        face = 0 if editor.face_count == 1 else editor.face
+        sites = (each.findings.site for each in editor.analysis.sites)
+        site = next((each for each in sites if each.is_face and each.face_index == face), None)
+        if site is None:
+            return None
+        from engine.tools.aging.guessing import guess_age
+
+        return guess_age(site)
+
+    def _look_with_guess(self) -> Look:
+        look = self.editor.look
+        return replace(look, current_age=self._guess()) if look.current_age is None else look
+
     def _set_current_age(self, years: int) -> None:
         if years != round(self.editor.look.current_age or 0):
             recipe = self.editor.with_look(current_age=float(years) or None)
@@ -92,6 +115,9 @@ class AgeSection(GroupSection):
     def _refresh(self) -> None:
         editor, look = self.editor, self.editor.look
         self.vary.setEnabled(look.age > 0)
+        self.sliders["grey"].setEnabled(editor.surveyed and editor.face_count > 0)  # needs no mesh
+        guess = self._guess()
+        self.current.setSpecialValueText("Guessed" if guess is None else f"About {guess:.0f}")
         self.current.setValue(round(look.current_age or 0))
         self.sagging.setChecked(look.sagging)
         name = Path(editor.recipe.library).stem if editor.recipe.library else "Built-in"

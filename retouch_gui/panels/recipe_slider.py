@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from engine.recipe import Recipe
+from engine.recipe import Look, Recipe
 from engine.tools import tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
@@ -50,15 +50,25 @@ class RecipeSlider(Slider):
 
 
 def declared_slider(
-    editor: Editor, slider: tool.Slider, prepare: Callable[[Recipe], Recipe] | None = None
+    editor: Editor,
+    slider: tool.Slider,
+    prepare: Callable[[Recipe], Recipe] | None = None,
+    shown: Callable[[], Look] | None = None,
 ) -> RecipeSlider:
-    """Return the row for a tool's slider. `prepare` changes the recipe first, at each move."""
+    """Return the row for a tool's slider.
+
+    `prepare` changes the recipe first, at each move. `shown` gives the look that the row shows,
+    where that is more than the editor's.
+    """
+
+    def look() -> Look:
+        return shown() if shown else editor.look
 
     def write(value: float) -> Recipe:
         recipe = prepare(editor.recipe) if prepare else editor.recipe
         if slider.home != "look":
             return slider.set(recipe, value)
-        follows = slider.follows and value == _stepped(slider, slider.follows(editor.look))
+        follows = slider.follows and value == _stepped(slider, slider.follows(look()))
         changes = {slider.field: None if follows else value}
         return edits.with_look(recipe, editor.person(editor.target_face), **changes)
 
@@ -66,7 +76,7 @@ def declared_slider(
         editor,
         slider.label,
         slider.span,
-        lambda: slider.value(editor.recipe, editor.look),
+        lambda: slider.value(editor.recipe, look()),
         write,
         default=slider.default or 0,
         steps=slider.steps,
@@ -77,7 +87,7 @@ def declared_slider(
     if follow := slider.follows:  # a double-click goes back to following
 
         def track() -> None:
-            row.default = round(follow(editor.look) * slider.steps)
+            row.default = round(follow(look()) * slider.steps)
             row.refresh()
 
         editor.changed.connect(track)

@@ -69,3 +69,17 @@ def test_a_slider_with_decimals_takes_them_typed(qtbot, typed, value):
     qtbot.keyClicks(slider.number, typed)
     qtbot.keyClick(slider.number, Qt.Key.Key_Return)
     assert slider.value == value
+
+
+def test_grey_hair_follows_age_from_the_guess_until_it_is_moved(launch, portrait):
+    user = launch(portrait)
+    age, grey = user.adjust.age, user.adjust.age.sliders["grey"]
+    assert age.current.text().startswith("About ")
+    user.slide(age.slider, 20)
+    following = grey.value
+    assert following > 0
+    assert user.recipe.look.grey is None
+    user.slide(grey, -100)
+    assert user.recipe.look.grey == -1
+    user.double_click(user.knob(grey))
+    assert (grey.value, user.recipe.look.grey) == (following, None)

@@ -1,8 +1,9 @@
 """Match body: skin that is redder than the face turns towards the face's hue.
 
-Only the hue turns. Lightness and richness stay, so a tan and the person's own tone do too.
+Its lightness stays, and skin that is yellower is left, so a tan and the person's tone stay too.
 """
 
+import math
 from collections.abc import Iterator
 
 import cv2
@@ -22,7 +23,8 @@ _ROUGH = 8  # times coarser than the analysis scale, to find the ears
 _PATCH = 3.0  # mm; finer redness is the skin's own pattern
 _LEAST_COLOUR = (0.05, 0.15)  # with less, as in black and white, there is no hue
 _WIDEST_TURN = np.radians((35, 60))  # further from the face than this is ink, or coloured light
-_FLUSH_RICHNESS = 0.5  # share of the extra richness that goes with a flush
+_FLUSH_TAKEN = 0.8
+_SHADOW_RICHNESS = 0.3  # for each unit of density
 
 
 def effects(task: Task) -> Iterator[Effect]:
@@ -67,14 +69,18 @@ def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
 
 
 def _towards(colours: Floats, goal: Floats) -> Density:
-    _, redness, yellowness = cv2.split(colours)
+    darkness, redness, yellowness = cv2.split(colours)
     richness, hue = np.hypot(redness, yellowness), np.arctan2(yellowness, redness)
-    goal_richness, goal_hue = float(np.hypot(*goal)), float(np.arctan2(goal[1], goal[0]))
-    redder = np.maximum(goal_hue - hue, 0)
+    goal_darkness, goal_redness, goal_yellowness = goal.tolist()
+    goal_richness = math.hypot(goal_redness, goal_yellowness)
+    past_goal = math.atan2(goal_yellowness, goal_redness) - hue
+    redder = np.maximum(past_goal, 0)
     share = smoothstep(redder, *_WIDEST_TURN[::-1])
     share *= smoothstep(np.minimum(richness, goal_richness), *_LEAST_COLOUR)
-    flushed = smoothstep(redder, 0, 0.2) * np.float32(_FLUSH_RICHNESS)
-    richness -= flushed * np.maximum(richness - goal_richness, 0)
+    # A flush is richer too. So is shadow, and so is a tan, but that is yellower than the face.
+    in_this_light = goal_richness * (1 + _SHADOW_RICHNESS * np.clip(darkness - goal_darkness, 0, 2))
+    flushed = smoothstep(past_goal, -0.1, 0.1) * np.float32(_FLUSH_TAKEN)
+    richness -= flushed * np.maximum(richness - in_this_light, 0)
     change = cv2.merge(
         [
             np.zeros_like(hue),

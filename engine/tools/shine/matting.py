@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, resize, shrink, smoothstep, times
-from engine.tools.complexion import FROM_OPPONENT, Complexion
+from engine.tools.complexion import FROM_OPPONENT, TO_OPPONENT, Complexion
 from engine.tools.coverage import HALF
 from engine.tools.shine.highlights import Highlights
 from engine.tools.wash import Sheet
@@ -16,16 +16,19 @@ from engine.tools.wash import Sheet
 _GLOW = 0.1  # a highlight this faint mostly stays
 _DEEPEST = 0.65  # a patch of sunlight is eased, and stays
 _HOT = (0.17, 0.4)  # whitening of the shiniest fiftieth of the skin, from a glow to glare
-_CLIPPED = (0.12, 0.03)  # darkness from which pores are failing, to where they are gone
-_DEEPEST_PORE = 0.1
+_CLIPPED = (0.3, 0.05)  # darkness from which pores are failing, to where they are gone
+_FRINGED = (1.0, 0.2)
+_DEEPEST_PORE = 0.14
 
 _LIGHT_TAKEN, _COLOUR_RETURNED, _SPARKLE_TAKEN = 0.8, 0.95, 0.45
 _FRECKLES_SPARED = 0.75
-_PEACH = 0.4
+_PORES_IN_GLARE = 1.5  # hard light shows them more than the matt skin does
+_PEAK_KEPT = 0.7
 _COLOUR_LEAD = 1.5
 
 # In millimetres.
 _TAPER = (0.5, 5.0)  # from the edge of the skin
+_PEAK = 2.0
 _DONOR = 12.0
 _PORES = 0.6
 
@@ -50,21 +53,24 @@ def matt(skin: Complexion) -> Matt:
     taken *= (
         1 - _FRECKLES_SPARED * skin.freckled
     )  # the skin between freckles is pale and bright too
+    # Clipping cut the top off a highlight. Darkened evenly, it would be a flat patch.
+    clipped = smoothstep(found.smooth[..., 0], *_CLIPPED) * bare
+    taken *= 1 - _PEAK_KEPT * np.square(blur(clipped, _PEAK * skin.mm))
 
     # White light pales skin fastest at the top of a highlight, so there colour returns first.
     returned = _COLOUR_RETURNED * (1 - np.exp(-_COLOUR_LEAD * taken))
     returned /= np.maximum(1 - np.exp(-_COLOUR_LEAD * found.brighter), np.float32(1e-3))
-    # Cameras render bright skin peach. With all its redness, former glare would be pink paint.
-    peach = 1 - _PEACH * smoothstep(found.smooth[..., 0] + taken, 1.2, 0.5)
-    shares = cv2.merge([np.zeros_like(returned), returned * peach, returned])
-    colour = cv2.transform((found.around - found.smooth) * shares, FROM_OPPONENT)
+    colour = cv2.transform(times(found.around - found.smooth, returned), FROM_OPPONENT * (0, 1, 1))
 
     light = resize(cv2.merge([taken] * 3), site.shape)
-    # Sparkle is taken down too, or the darkened highlight would glitter.
-    sparkle = site.density - resize(cv2.transform(found.smooth, FROM_OPPONENT), site.shape)
-    glittering = smoothstep(taken, 0, 0.3) * bare * np.float32(_SPARKLE_TAKEN)
-    light -= times(sparkle.clip(-0.6, 0.25), resize(glittering, site.shape))
-    glare = smoothstep(found.smooth[..., 0], *_CLIPPED) * smoothstep(taken, 0, 0.12)
+    # Sparkle is taken down too, or the darkened highlight would glitter. Near white the channels
+    # clip one by one, so there all of its colour goes, which would show as fringes.
+    sparkle = cv2.transform(site.density, TO_OPPONENT) - resize(found.smooth, site.shape)
+    glittering = smoothstep(taken, 0, 0.3) * bare
+    fringed = glittering * (_SPARKLE_TAKEN + smoothstep(found.smooth[..., 0], *_FRINGED))
+    shares = resize(cv2.merge([glittering * _SPARKLE_TAKEN, fringed, fringed]), site.shape)
+    light -= cv2.transform(sparkle.clip(-0.6, 0.3) * np.minimum(shares, 1), FROM_OPPONENT)
+    glare = clipped * smoothstep(taken, 0, 0.12)
     if glare.any():
         light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
 
@@ -81,6 +87,7 @@ def _borrowed_pores(skin: Complexion, taken: Floats) -> Density:
     merit = cv2.blur(usable * (1 - taken - 0.1 * darkness), (side, side))
     row, column = (HALF * int(at) for at in np.unravel_index(merit.argmax(), merit.shape))
     patch = site.density[max(row - side, 0) : row + side, max(column - side, 0) : column + side]
-    pores = (patch - blur(patch, _PORES * skin.mm * HALF)).clip(-_DEEPEST_PORE, _DEEPEST_PORE)
+    pores = patch - blur(patch, _PORES * skin.mm * HALF)
+    pores = (_PORES_IN_GLARE * pores).clip(-_DEEPEST_PORE, _DEEPEST_PORE)
     below, beside = np.subtract(site.shape, pores.shape[:2]).tolist()
     return cv2.copyMakeBorder(pores, 0, below, 0, beside, cv2.BORDER_REFLECT)

@@ -45,7 +45,7 @@ def whitening(mouth: Closeup) -> Density | None:
     darkness, redness, yellowness = cv2.split(masked_blur(mouth.colours, teeth, 0.4 * mouth.mm))
     # In warm light, teeth that were made neutral would look blue. The skin tells of that light.
     skin = usual_colour(mouth.site)
-    lamp = 0.0 if skin is None else _LAMP_SHARE * skin[1]
+    lamp = 0.0 if skin is None else _LAMP_SHARE * skin[2]
     goal = max(_IVORY, lamp, np.median(yellowness[teeth > 0.5]) - _MOST_YELLOW)
     yellow = np.maximum(yellowness - np.float32(goal), 0) * np.float32(_YELLOW_TAKEN)
     # A stain is orange. With its yellow alone gone it would be pink.

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 
 from engine.tools import sliders_of
 from engine.tools.looks import NATURAL, look_name
+from retouch_gui.widgets.controls import reveal
 from retouch_gui.widgets.slider import Slider
 from tests.gui.user import pump
 
@@ -75,6 +76,7 @@ def test_grey_hair_follows_age_from_the_guess_until_it_is_moved(launch, portrait
     user = launch(portrait)
     age, grey = user.adjust.age, user.adjust.age.sliders["grey"]
     assert age.current.text().startswith("About ")
+    reveal(grey)
     user.slide(age.slider, 20)
     following = grey.value
     assert following > 0

@@ -23,7 +23,7 @@ _DEEPEST_PORE = 0.14
 _LIGHT_TAKEN, _COLOUR_RETURNED, _SPARKLE_TAKEN = 0.8, 0.95, 0.45
 _FRECKLES_SPARED = 0.75
 _PORES_IN_GLARE = 1.5  # hard light shows them more than the matt skin does
-_PEAK_KEPT = 0.7
+_PEAK_KEPT = 0.55
 _COLOUR_LEAD = 1.5
 
 # In millimetres.

@@ -26,20 +26,20 @@ SHAPE = (128, 256)  # at 4 px/mm
 TURNS = np.linspace(np.pi, -np.pi, 16, endpoint=False)
 
 
-class Everywhere:
-    """A parser that sees these parts on every pixel."""
+class Known:
+    """A parser that is told the mask of each part."""
 
-    def __init__(self, *parts):
-        self.parts = set(parts)
+    def __init__(self, **masks):
+        self.masks = masks
 
     def share(self, canvas, *parts):
-        return np.full(canvas.shape, bool(self.parts & set(parts)), np.float32)
+        return sum((self.masks.get(part, 0) for part in parts), np.zeros(canvas.shape, np.float32))
 
 
-def site_of(density, *parts):
+def site_of(density, **masks):
     photo, whole = Photo(syn.as_type(density, np.uint16)), np.ones(density.shape[:2], bool)
     canvas = Canvas(photo, Box.of(density), 250)
-    return Site.on(canvas, whole, whole, Everywhere(*parts))
+    return Site.on(canvas, whole, whole, Known(**masks))
 
 
 def oval(half_width, half_height, x=128):
@@ -63,7 +63,10 @@ VEIN = stroke_mask(SHAPE, [(84, 60), (100, 67)], 0.6)
 
 def eye(iris_colour, radius=23.5, white=(0.55, 0.65, 0.7)):
     iris = stroke_mask(SHAPE, [(134, 62)], radius) & OPENING
-    site = site_of(painted((OPENING, white), (VEIN, (0.65, 1.2, 1.2)), (iris, iris_colour)), "eye")
+    site = site_of(
+        painted((OPENING, white), (VEIN, (0.65, 1.2, 1.2)), (iris, iris_colour)),
+        eye=dilate(OPENING, 2),
+    )
     return Closeup(site, site, oval(58, 21)), iris
 
 
@@ -96,7 +99,7 @@ def mouth(teeth_colour, tone=syn.LIGHT):
     opening = polygon_mask(SHAPE, oval(90, 26))
     teeth = opening & (np.indices(SHAPE)[0] > 52)
     lips, gums = (polygon_mask(SHAPE, oval(115, 52)), (0.8, 1.7, 1.7)), (opening, (0.6, 1.3, 1.3))
-    site = site_of(painted(lips, gums, (teeth, teeth_colour), tone=tone), "teeth", "face")
+    site = site_of(painted(lips, gums, (teeth, teeth_colour), tone=tone), teeth=opening)
     return Closeup(site, site, oval(90, 26)), teeth
 
 
@@ -124,10 +127,10 @@ def test_a_tongue_is_not_teeth():
 
 def matched(tone):
     """Return the colours of body skin, before and after it is matched to a light face."""
-    site = site_of(syn.skin(SHAPE, tone), "body")
+    site = site_of(syn.skin(SHAPE, tone))
     regions = (Region(0, site.box.corners),)
     recipe = Recipe(regions=regions, look=Look(match_body=1))
-    task = Task(site, recipe, Attached(), None, lambda *_: None, site_of(syn.skin(SHAPE), "face"))
+    task = Task(site, recipe, Attached(), None, lambda *_: None, site_of(syn.skin(SHAPE)))
     change = np.zeros_like(site.density)
     for effect in body.TOOL.effects(task):
         effect.layer.add_to(change, Grid(site.box))

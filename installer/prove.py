@@ -3,7 +3,8 @@
     python -m installer.prove PORTRAIT.jpg PROGRAM
 
 It opens a JPEG, a HEIC and a raw file made from the portrait, retouches each, moves the melanin
-and age sliders, exports, and runs a batch from the window and from the command line.
+and age sliders, exports, and runs a batch from the window and from the command line. Then it
+saves a TIFF back and reverts it, and runs each tool and each newer format by itself.
 Needs Xvfb, openbox and xdotool.
 """
 
@@ -22,6 +23,11 @@ from engine.recipe import UNTOUCHED, Recipe
 from engine.shoot.sidecar import load_sidecar
 from installer.proof_photos import make_photos
 from installer.virtual_desktop import Desktop, started, virtual_desktop, wait_until
+
+_TOOLS = {
+    "even-skin": 100, "texture": -100, "shine": -100, "match-body": 100, "dark-circles": 100,
+    "eyes": 100, "teeth": 100,
+}  # fmt: skip
 
 
 def main() -> None:
@@ -54,6 +60,42 @@ def main() -> None:
             _require(
                 _exports(folder) == _exports(singles), f"{folder.name}/ equals the single exports"
             )
+        run = partial(subprocess.run, cwd=home, env=bare, check=True)
+        handed = home / "handed over.tif"
+        run([program, "apply", photos[0], "-o", handed, "--depth", "16", "--heal", "0"])
+        untouched = handed.read_bytes()
+        with started(
+            [str(program), str(handed)], cwd=home, env=bare | {"DISPLAY": desktop.display}
+        ):
+            _save_back(desktop, handed)
+        run([program, "revert", handed])
+        _require(handed.read_bytes() == untouched, "Revert restores the exact bytes")
+
+        for flag, amount in _TOOLS.items():
+            run(
+                [program, "apply", handed, "-o", f"{flag}.png", "--heal", "0", f"--{flag}={amount}"]
+            )
+            changed = read_photo(home / f"{flag}.png").pixels != read_photo(handed).pixels
+            _require(
+                0 < changed.mean() < 0.5, f"--{flag} changes {changed.mean():.1%} of the picture"
+            )
+        for name in "new.avif", "new.jxl":
+            run([program, "apply", photos[0], "-o", name, "--heal", "0"])
+            run([program, "apply", name, "-o", f"{name}.png", "--heal", "0"])
+            _require((home / f"{name}.png").exists(), f"{name} is written and read")
+
+
+def _save_back(desktop: Desktop, photo: Path) -> None:
+    untouched = photo.read_bytes()
+    desktop.await_window(f"{photo.name} – Retouch")
+    wait_until(
+        lambda: (load_sidecar(photo).recipe or UNTOUCHED).look.even_skin > 0,
+        "the Natural look",
+        meanwhile=partial(desktop.press, "ctrl+r"),
+    )
+    desktop.press("ctrl+s")
+    wait_until(lambda: photo.read_bytes() != untouched, "Save Back")
+    _require(read_photo(photo).pixels.dtype == np.uint16, "Save Back keeps 16 bits")
 
 
 def _edit_and_export(desktop: Desktop, photo: Path) -> None:

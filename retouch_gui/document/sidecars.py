@@ -140,7 +140,7 @@ class Sidecars:
             remedy = Remedy("They fit", partial(self.save, document, photo))
             lines.append(
                 f"{name} has changed since it was edited. Check that its regions and brush "
-                "strokes still fit: batches leave it out until you confirm or change them."
+                "strokes still fit. Until you confirm or change them, it exports only while open."
             )
         if text := "\n".join(filter(None, lines)):
             self._notices.post(text, "warning", topic=_TOPIC, remedy=remedy)

@@ -2,6 +2,8 @@
 
 import errno
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +19,7 @@ from engine.photo.spaces import ADOBE_RGB
 from engine.recipe import UNTOUCHED, Recipe, Region, Stroke
 from engine.shoot import save_back
 from engine.shoot.kept import kept_folder, open_photo
-from engine.shoot.sidecar import load_sidecar, save_sidecar
+from engine.shoot.sidecar import SavedEdits, load_sidecar, save_sidecar
 from engine.shoot.status import photo_status
 from tests.engine.shoot.shoots import apply, convert, shoot
 
@@ -164,6 +166,40 @@ def test_a_failure_at_any_step_leaves_the_photo_as_it_was(step, monkeypatch):
     assert PHOTO.read_bytes() == content
     assert not list(Path().glob(".*"))
     assert apply(PHOTO, "--in-place", *HEAL) == main(["revert", str(PHOTO)]) == 0
+    assert PHOTO.read_bytes() == content
+
+
+KILLED_AT = """
+import os, sys
+from pathlib import Path
+from engine.recipe import Recipe
+from engine.shoot import save_back
+from engine.shoot.jobs import Job
+from engine.shoot.kept import open_photo
+from engine.shoot.retouching import Retouched
+from engine.storage import atomic
+
+def darken(path, *_):
+    photo = open_photo(path)
+    return Retouched(photo, photo.pixels // 2, Recipe(), None, ())
+
+def publish_and_die(temporary, target, overwrite, publish=atomic._publish):
+    publish(temporary, target, overwrite)
+    if target == Path(sys.argv[1]):
+        os._exit(9)
+
+atomic._publish = publish_and_die
+save_back.save_back(Job(Path(sys.argv[1])), retoucher=darken)
+"""
+
+
+def test_a_kill_just_after_the_swap_loses_nothing():
+    content = hand_over(skin())
+    command = [sys.executable, "-c", KILLED_AT, PHOTO.resolve()]
+    assert subprocess.run(command, cwd=Path(__file__).parents[3]).returncode == 9
+    assert np.array_equal(pixels(), skin() // 2)
+    assert load_sidecar(PHOTO, open_photo(PHOTO)) == SavedEdits(Recipe())
+    assert main(["revert", str(PHOTO)]) == 0
     assert PHOTO.read_bytes() == content
 
 

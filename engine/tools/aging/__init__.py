@@ -8,7 +8,7 @@ from engine.tools.tool import Slider, Tool
 ASSUMED_AGE = 35.0  # where it is neither set nor guessed
 REACH = 6.0  # eye distances from a face to the ends of long hair
 
-_GREY_BY_AGE = ((0, 0.0), (27, 0.0), (40, 0.25), (60, 0.65), (80, 0.92), (200, 1.0))
+_GREY_BY_AGE = ((0, 0.0), (26, 0.0), (36, 0.28), (50, 0.56), (80, 0.92), (200, 1.0))
 
 
 def grey_with_age(look: Look) -> float:

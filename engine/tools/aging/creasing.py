@@ -11,13 +11,15 @@ from engine.tools.aging.curves import ZONES
 from engine.tools.aging.model import ageing_model
 from engine.tools.aging.wrinkles import Wrinkle, line_count
 
-_FIRST_LINES = 10.0  # the age from which they grow
-_FULL_DEPTH = 68.0  # and at which they are as deep as the detector finds them
-_DEEPEST_LINE = 0.2  # what the detector finds past this, round the eyes, is the lid's shadow
+_RIPENESS = (
+    (16, 50, 70, 120),
+    (0, 0.75, 1, 1.45),
+)  # ages, and the depth over what the detector finds
+_DEEPEST_LINE = 0.135  # what the detector finds past this, round the eyes, is the lid's shadow
 
 # A cross-section is a sum of bells: the width of each in eye distances, and its steepness.
-_LINE = ((0.0035, -1.7), (0.009, -2.0), (0.022, -1.5))
-_FOLD = ((0.005, -1.1), (0.014, -1.3), (0.035, -0.9))
+_LINE = ((0.0035, -2.2), (0.009, -3.0), (0.022, -2.1))
+_FOLD = ((0.005, -1.6), (0.014, -1.9), (0.035, -1.0))
 _PAD = ((0.04, 0.7),)
 _PAD_OFFSET = 0.06  # eye distances from a fold to the crest of the cheek that hangs over it
 
@@ -56,7 +58,7 @@ def _depth(wrinkle: Wrinkle, age: float) -> Floats:
     model = ageing_model()
     _, length, depth = model.lines_at(wrinkle.zone, age)
     grown = np.clip(line_count(wrinkle.zone, age) - wrinkle.rank + (wrinkle.rank == 0), 0, 1)
-    ripeness = max(age - _FIRST_LINES, 0) / (_FULL_DEPTH - _FIRST_LINES)
+    ripeness = float(np.interp(age, *_RIPENESS))
     reach = np.clip(length / max(model.lines_at(wrinkle.zone, 80)[1], 1e-3), 0.75, 1) * (
         0.6 + 0.4 * grown
     )

@@ -1,9 +1,9 @@
-"""What the years do to the colour of eyes, lips and teeth."""
+"""What the years do to the colour of eyes, brows, lips and teeth."""
 
 import numpy as np
 
 from engine.core.arrays import Density
-from engine.core.raster import GREY, blur, feather, mix, smoothstep, times
+from engine.core.raster import GREY, blur, dilate, feather, masked_blur, mix, smoothstep, times
 from engine.scene.mesh import EYES, LIPS, Face
 from engine.scene.site import Site
 
@@ -14,8 +14,10 @@ INNER_LIPS = [
 # In forty years.
 _WHITES = np.array([0.13, 0.19, 0.27], np.float32)  # density
 _TEETH = np.array([0.08, 0.13, 0.27], np.float32)
-_LIP_COLOUR_LOST = 0.3
+_LIP_COLOUR_LOST = 0.4
 _MOST_LIP_COLOUR = 0.3  # density, beside the skin's; more is lipstick, which does not age
+_BROWS_LOST, _LASHES_LOST = 0.35, 0.22
+_DARKEST_HAIR = 1.6  # density, beside the skin's
 _YEARS = 40
 
 
@@ -39,4 +41,16 @@ def yearly_dulling(site: Site, face: Face) -> Density:
     colour = blur(site.density, 0.01 * site.unit) - np.median(site.density[site.skin][::16], axis=0)
     colour -= mix(colour, GREY)[..., None]
     change -= times(colour.clip(-_MOST_LIP_COLOUR, _MOST_LIP_COLOUR), lips * _LIP_COLOUR_LOST)
+
+    # Brows and lashes thin, and the rim of the iris pales: the features stand out less.
+    eyes = blur(
+        dilate(site.inside(*(face.points[ring] for ring in EYES)), 0.02 * site.unit),
+        0.012 * site.unit,
+    )
+    thinning = _LASHES_LOST * eyes + _BROWS_LOST * blur(
+        site.parts.rough(site, "brow"), 0.01 * site.unit
+    )
+    thinning *= smoothstep(site.parts.rough(site, "worn", "hair"), 0.5, 0.1)
+    skin = masked_blur(darkness, site.skin, 0.15 * site.unit)
+    change -= ((darkness - skin).clip(0, _DARKEST_HAIR) * thinning)[..., None]
     return times(change, site.territory) / np.float32(_YEARS)

@@ -15,6 +15,9 @@ _DEEPEST = 1.6
 _DEEPEST_ON_SKIN = 0.95
 _BROW = 0.55  # beside the skin
 _BETWEEN_STRANDS = 0.13
+_SHEEN = 0.25  # a strand this much paler than its neighbours is only catching the light
+_STRANDS_COVERED = 0.62
+_WHITE_STRAND = 0.8, 0.35  # warmth
 _COLOURLESS = 1.0, 0.6  # warmth; fair and red hair are light too, but they are warmer than this
 
 
@@ -39,7 +42,9 @@ class Dyeing:
         tapering = np.maximum(smoothstep(blur(hair.bare, 0.05 * unit), 0.8, 0.1), hair.beard)
         taking = np.maximum(grey, hair.beard) * tapering * (1 - hair.brows)
         self._fields = cv2.merge([darkness, depth, taking, hair.beard])
-        self._brows = self._pale_brows()
+        inside = smoothstep(blur(hair.share, 0.03 * unit), 0.5, 0.9) * (1 - hair.brows)
+        among = np.maximum(darkness, np.minimum(broad, lamp + dye)) * inside
+        self._among_and_brows = cv2.merge([among, self._pale_brows()])
 
     def _pale_brows(self) -> Floats:
         """Return the darkness that brows lack. White ones are too like the skin to be matted."""
@@ -52,18 +57,23 @@ class Dyeing:
         """Return the density that the dye adds."""
         hair = self.hair
         local, depth, taking, beard = cv2.split(hair.site.sample(self._fields, grid))
+        among, brows = cv2.split(hair.site.sample(self._among_and_brows, grid))
         darkness = mix(density, GREY)
         detail = (darkness - local).clip(-0.5, 0.5) * self._contrast - _BETWEEN_STRANDS * strands
-        added = np.maximum(depth + np.minimum(depth, 1) * detail, 0)
-        hue = cv2.merge([darkness + channel for channel in self._hue]) - density
-        dyed = cv2.merge([added] * 3) + times(hue.clip(-0.4, 0.4), np.minimum(1.5 * depth, 1))
+        warmth = mix(density - hair.lamp, WARMTH)
         # Between the whiskers of a beard there is skin, which is warmer than they are.
-        warmth = mix(density - hair.lamp, WARMTH) / max(
-            float((hair.skin - hair.lamp) @ WARMTH), 0.1
-        )
-        taking *= hair.matte.on(grid, np.exp(-density)) * (1 - beard * smoothstep(warmth, 0.2, 0.9))
-        brows = hair.site.sample(self._brows, grid) * (1 - 0.3 * strands)
-        return times(dyed, taking) + cv2.merge([brows * (1 + each / 3) for each in _BROWN])
+        of_skin = max(float((hair.skin - hair.lamp) @ WARMTH), 0.1)
+        taking *= 1 - beard * smoothstep(warmth, 0.2 * of_skin, 0.9 * of_skin)
+        all_over = np.maximum(depth + np.minimum(depth, 1) * detail, 0)
+        # Single white hairs, and streaks of them, go as dark as the hair that they lie in.
+        paler = np.maximum(among - darkness - _SHEEN, 0) * smoothstep(warmth, *_WHITE_STRAND)
+        added = np.maximum(all_over * taking, np.minimum(paler * _STRANDS_COVERED, _DEEPEST))
+        tinting = np.maximum(np.minimum(1.5 * depth, 1) * taking, np.minimum(0.5 * added, 1))
+        hue = cv2.merge([darkness + channel for channel in self._hue]) - density
+        dyed = cv2.merge([added] * 3) + times(hue.clip(-0.4, 0.4), tinting)
+        share = hair.matte.on(grid, np.exp(-density))
+        brows *= 1 - 0.3 * strands
+        return times(dyed, share) + cv2.merge([brows * (1 + each / 3) for each in _BROWN])
 
     def onset(self, of_place: Floats, strands: Floats) -> Floats:
         """The last place to turn grey is the first to get its colour back."""

@@ -13,7 +13,7 @@ from engine.core.raster import GREY, mix, smoothstep, times
 from engine.tools.aging.dyeing import Dyeing
 from engine.tools.aging.whitening import Whitening
 
-_TURNING = 0.55  # the span of the slider over which one strand turns
+_TURNING = 0.65  # the span of the slider over which one strand turns
 _TURNING_TOGETHER = 0.5  # more, where many share a sample
 
 

@@ -16,6 +16,7 @@ _FROM_ABOVE = 0.55  # added to what is measured: light is seldom from below, and
 _HOLLOWS = ((0.007, 0.55), (0.028, 0.6))  # width in eye distances, and how much they darken
 _SCATTER = 0.0022  # eye distances that light travels under the skin
 _WARM_SHADOW = np.array([-0.14, 0.04, 0.16], np.float32)  # of fair skin, which light passes through
+_DARK_SKIN_GAIN = 0.2
 _BRIGHTEST = 0.3  # density taken off
 
 
@@ -81,6 +82,8 @@ def complexion_of(site: Site) -> Complexion:
     shoulder = 1.15 / (
         1 + 0.6 * light
     )  # of a camera's tone curve: near white, a channel moves less
+    # The eye sees less of a change of density on dark skin, where the sheen makes up for it.
+    shoulder = times(shoulder, 1 + _DARK_SKIN_GAIN * (1 - fair))
     shadow = shoulder * (1 + fair[..., None] * _WARM_SHADOW)
     # A reflection has the lamp's colour, so it adds the same light to each channel.
     reflected = np.minimum(grey[..., None] / light, 2)

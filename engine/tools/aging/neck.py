@@ -32,7 +32,7 @@ _CORD_HEIGHT = 0.028
 _CORDS_APART = 0.2  # from the middle
 
 _OWN_LINES = 0.5  # deepened, in forty years
-_LINES_GONE = 0.75
+_LINES_GONE = 0.9
 _MOTTLE = 0.03
 
 
@@ -128,9 +128,9 @@ def _relief(neck: Neck, level: Floats, random: np.random.Generator) -> Floats:
 def younger_neck(neck: Neck) -> Keys:
     """Fade what runs in lines. Moles and pores have no direction, and stay."""
     site = neck.site
-    band = past_young_mottle(structure(site, site.density, 0.005, 0.09))
+    band = past_young_mottle(structure(site, site.density, 0.005, 0.15))
     in_lines = smoothstep(
-        cv2.magnitude(*cv2.split(grain_of(mix(band, GREY), 0.025 * site.unit))), 0.1, 0.45
+        cv2.magnitude(*cv2.split(grain_of(mix(band, GREY), 0.025 * site.unit))), 0.05, 0.35
     )
     fading = neck.extent * (1 - 0.7 * neck.ears) * in_lines * np.float32(-_LINES_GONE)
     density = keeping_tone(times(band, fading), neck.extent, site.unit)

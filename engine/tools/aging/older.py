@@ -1,5 +1,7 @@
 """An older face: the average face's change of form, wrinkles, library patches, and crêpe."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.core.arrays import Density, Floats
@@ -19,20 +21,28 @@ from engine.tools.aging.wrinkles import place_wrinkles
 OLDER_YEARS = (OLDEST_SHIFT / 3, OLDEST_SHIFT * 2 / 3, OLDEST_SHIFT)
 
 _PROTOTYPES = 5  # nearest in age, that patches are chosen from
-_WEATHERING = (18, 45, 65, 90), (0, 0.4, 1, 1.7)  # ages, and the share of crêpe that each has
+_WEATHERING = (
+    (18, 45, 65, 90, 140),
+    (0, 0.55, 1.1, 1.8, 2.4),
+)  # ages, and the share of crêpe that each has
+_MATURITY = (0, 18, 47, 140), (0, 8, 45, 120)  # and years of the trend: form changes most early on
 
 # What the oldest key adds. The others add their share.
-_TREND_GAIN = 1.15  # averaging over people blurs the trend and weakens it
-_TEXTURE = 0.85
+_TREND_GAIN = 1.2  # averaging over people blurs the trend and weakens it
+_TEXTURE = 1.0
 _OWN_LINES = 0.7
-_OWN_BLOTCHES = 0.15
-_OWN_PORES = 0.15
+_OWN_BLOTCHES = 0.25
+_OWN_PORES = 0.25
 _PORES_IN_A_CREASE = 2.5
 
 
 def weathering(age: float, years: float) -> float:
     """Return the share of old age's crêpe that `years` add to skin of `age`."""
-    before, after = np.interp([age, age + years], *_WEATHERING)
+    return _between(age, years, _WEATHERING)
+
+
+def _between(age: float, years: float, curve: tuple[Sequence[float], Sequence[float]]) -> float:
+    before, after = np.interp([age, age + years], *curve)
     return float(after - before)
 
 
@@ -69,7 +79,7 @@ def older_face(
         )
 
         deepening = own * share
-        form = skin.trend * np.float32(years * _TREND_GAIN)
+        form = skin.trend * np.float32(_between(age, years, _MATURITY) * _TREND_GAIN)
         density = skin.complexion.coloured(form + creases + darkness * deepening)
         density += times(warp.from_canonical(texture), in_view * (share * np.float32(_TEXTURE)))
         density = keeping_tone(density, skin.whole, site.unit)

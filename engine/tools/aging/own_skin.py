@@ -28,7 +28,7 @@ _LASHES = 0.012
 _SOFT_LIGHT_GRAIN = 0.03  # Gabor response
 _FAINTEST_MOLE = 0.7  # on smoothed skin even a faint one would be missed
 _LARGEST_STRUCTURE = 0.35  # density; what is deeper is the face's shape
-_EDGE_ON = 0.25, 0.55  # the mean face's area in view, from which it takes new skin, and fully
+_EDGE_ON = 0.3, 0.75  # the mean face's area in view, from which it takes new skin, and fully
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,13 +16,17 @@ _STRIDE = 32  # canonical pixels, about 10 mm
 _OVERLAP = 6  # to each side
 _FITNESS = 0.6  # α of equation 1
 _TEXTURE_SIGMA = 5.5  # broader shading is the prototype's smile and lighting, not its skin
+_MOST_CONTRAST = 0.055  # density
 _SCREENING = 0.015  # ε of equation 4
 _WHIM = 0.12  # chance's share in the choice, so that no two faces get the same skin
 
 
 def texture_of(picture: Pixels) -> Density:
     density = SRGB.density(picture)
-    return muted(density - blur(density, _TEXTURE_SIGMA))
+    texture = muted(density - blur(density, _TEXTURE_SIGMA))
+    # A donor's hard sunlight must not be carried onto a face that is softly lit.
+    power = blur(np.square(mix(texture, GREY) / np.float32(_MOST_CONTRAST)), _TEXTURE_SIGMA)
+    return times(texture, 1 / np.sqrt(np.maximum(power, 1)))
 
 
 def choose_patches(

@@ -20,24 +20,24 @@ from engine.tools.aging.surroundings import Surroundings
 
 _UNIT = 125  # pixels in an eye distance
 _YEARS = 40  # that the moves below take
-_GAIN = 1.5  # the mesh is drawn towards its own average face, and understates the change
+_GAIN = 2.2  # the mesh is drawn towards its own average face, and understates the change
 
 # The mesh does not follow soft tissue, so its slackening is added. A place on the mean face's
 # right half, the reach round it, and its move outwards and down; in eye distances.
 _SLACKENING = np.array(
     [
-        (0.72, 1.38, 0.2, 0.016, 0.034),  # jowl
+        (0.72, 1.38, 0.2, 0.014, 0.024),  # jowl
         (0.38, 1.65, 0.13, -0.004, -0.012),  # the notch before it
         (0.62, 0.62, 0.25, -0.004, 0.022),  # cheek
-        (0.48, 1.03, 0.11, 0.0, 0.018),  # corner of the mouth
+        (0.48, 1.03, 0.11, 0.0, 0.006),  # corner of the mouth
         (0.82, -0.27, 0.2, 0.0, 0.022),  # tail of the brow
         (0.0, 0.56, 0.2, 0.0, 0.004),  # tip of the nose
     ],
     np.float32,
 )
 _LIPS_LOST = 0.3  # of their height
-_LIDS_CLOSED = 0.13  # of the eye's opening
-_HOOD = 0.02  # by which the skin above a lid comes down over its crease
+_LIDS_CLOSED = 0.18  # of the eye's opening
+_HOOD = 0.03  # by which the skin above a lid comes down over its crease
 _LOBE = 0.035
 
 # In eye distances.
@@ -98,7 +98,7 @@ def _moves(face: Face) -> tuple[Points, Points]:
 
     # The mouth moves as one, so that teeth keep their shape, and each lip thins towards it.
     moves[INNER_LIPS, 1] = (
-        moves[[13, 14], 1].mean() + 0.012 * (mean[INNER_LIPS, 0] / mean[308, 0]) ** 2
+        moves[[13, 14], 1].mean() + 0.003 * (mean[INNER_LIPS, 0] / mean[308, 0]) ** 2
     )
     moves[LIPS] = moves[INNER_LIPS] + _LIPS_LOST * (own[INNER_LIPS] - own[LIPS]) * (0, 1)
     for eye, hood in zip(EYES, _HOODS, strict=True):

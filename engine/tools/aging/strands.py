@@ -47,8 +47,10 @@ def strands_of(site: Site, hair: Floats, short: Floats) -> Strands:
     # Where the photo shows no strands, they run as the locks do, or else along the outline.
     locks = grain_of(mix(site.density, GREY), 3 * _FLOW * site.unit)
     outline = grain_of(blur(hair, 0.1 * site.unit), 0.15 * site.unit)
-    grain = blur(grain + 0.35 * locks + 0.08 * outline, _FLOW * site.unit / 2)
-    straight = smoothstep(cv2.magnitude(*cv2.split(grain)), 0.2, 0.75) * (1 - 0.7 * short)
+    grain = times(grain, smoothstep(contrast, *_CRISP))
+    grain = blur(grain + 0.35 * locks + 0.3 * outline, _FLOW * site.unit / 2)
+    curly = smoothstep(cv2.magnitude(*cv2.split(grain)), 0.75, 0.2) * smoothstep(contrast, *_CRISP)
+    straight = (1 - curly) * (1 - 0.7 * short)
     # A step may point either way, so enlarging must not blend two.
     steps = times(unit_steps(grain), 0.1 + 0.9 * straight)
     steps = cv2.resize(steps, canvas.shape[::-1], interpolation=cv2.INTER_NEAREST)
@@ -59,5 +61,5 @@ def strands_of(site: Site, hair: Floats, short: Floats) -> Strands:
     own = (own / resize(contrast + np.float32(0.02), canvas.shape)).clip(-2.5, 2.5)
     drawn = combed(noise + 0.1 * own, steps, [max(stride * unit, 1) for stride in _STRIDES])
     drawn /= np.sqrt(blur(drawn * drawn, 0.08 * unit)) + np.float32(1e-6)
-    in_focus = resize(0.4 + 0.45 * smoothstep(contrast, *_CRISP), canvas.shape)
+    in_focus = resize(0.65 + 0.2 * smoothstep(contrast, *_CRISP), canvas.shape)
     return Strands(canvas, drawn * in_focus + 0.3 * own)

@@ -16,12 +16,12 @@ _BRIGHTEST = 1.15  # a highlight, beside that
 _BY_THE_SKIN = 0.5  # the shade that hair lies in where it meets the head
 _MOST_PIGMENT = 2.7  # the darkness of hair beyond this is shadow, and stays
 _WHISKER = 1.4  # beside the skin
-_BETWEEN_STRANDS = 0.2
+_BETWEEN_STRANDS = 0.3
 
 # White hair scatters light into its own shadows. Its contrast, over that of coloured hair:
 _SHADE, _DETAIL = 0.75, 0.5
 _SPREAD = 0.26  # of the onset, between strands
-_ASHEN = 0.1  # how far the strands that keep their colour have faded, at the slider's end
+_ASHEN = 0.2  # how far the strands that keep their colour have faded, at the slider's end
 
 
 class Whitening:

@@ -14,11 +14,11 @@ YOUNGER_YEARS = (YOUNGEST_SHIFT * 2 / 3, YOUNGEST_SHIFT)
 
 # What the two keys take away.
 _LINES_GONE = (0.75, 0.9)
-_FOLDS_GONE = (0.45, 0.6)
-_STRUCTURE_GONE = (0.5, 0.65)
+_FOLDS_GONE = (0.5, 0.7)
+_STRUCTURE_GONE = (0.6, 0.8)
 _TREND_GAIN = 1.3
 
-_KEPT_TEXTURE = 0.012  # eye distances; fade what is finer, and the skin turns to plastic
+_KEPT_TEXTURE = 0.009  # eye distances; fade what is finer, and the skin turns to plastic
 _FORM = 0.15  # eye distances; bags and jowls are no broader
 _YOUNG_MOTTLE = 0.035  # density; young skin is this uneven too
 _FAINTEST_FADED = 0.75
@@ -41,7 +41,7 @@ def younger_face(skin: OwnSkin, dulling: Density | None, progress: Progress) -> 
             strengths = {"line": lines, "fold": folds, "blemish": lines, "mole": 0}
             healing = repair.strength_map(findings.by_kind(strengths))
             density = repair.smoothed(healing)
-        fading = skin.open * (np.float32(0.4) * skin.folds - 1) * np.float32(gone)
+        fading = skin.open * (np.float32(0.3) * skin.folds - 1) * np.float32(gone)
         change = times(past_young_mottle(structure(site, density, _KEPT_TEXTURE)), fading)
         form = mix(structure(site, density + change, _KEPT_TEXTURE, _FORM), GREY)
         lift = _as_far_as_seen(skin.trend * np.float32(years * _TREND_GAIN), form)

@@ -30,7 +30,7 @@ BEFORE = syn.sample().pixels
 CROWN, TEMPLE = np.s_[60:110, 350:450], np.s_[270:340, 120:150]
 SQUARE = 0.06 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 PEARLS = (-1.13, 1.02), (1.2, 0.94)
-BACKDROP, THROAT = np.s_[:60, :150], np.s_[915:960, 340:450]
+BACKDROP, THROAT = np.s_[600:, :120], np.s_[915:960, 340:450]
 
 
 @pytest.fixture(scope="module")

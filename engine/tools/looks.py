@@ -1,5 +1,6 @@
 """The three looks, and the Retouch button."""
 
+from functools import lru_cache
 from typing import Literal, get_args
 
 from engine.recipe import Group, Recipe
@@ -21,6 +22,7 @@ def with_look(recipe: Recipe, name: LookName) -> Recipe:
     return _switched_on(recipe)
 
 
+@lru_cache(maxsize=1)  # the window asks for each of its buttons
 def look_name(recipe: Recipe) -> LookName | None:
     """Return the look that the sliders stand at, whatever the Amount."""
     usual = AMOUNT.set(recipe, AMOUNT.default)

@@ -44,7 +44,9 @@ class EyesSection(GroupSection):
         from engine.scene.limits import why_no_mesh
 
         survey = self.editor.analysis.survey
-        return why_no_mesh(survey.faces[face] if survey and face is not None else None, "This")
+        return why_no_mesh(
+            survey.faces[face] if survey and face is not None else None, "This group"
+        )
 
 
 class ColourSection(GroupSection):

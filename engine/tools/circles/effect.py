@@ -64,7 +64,7 @@ def effects(task: Task) -> Iterator[Effect]:
 
 
 def why_off(task: Task) -> str | None:
-    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.dark_circles else None
+    return why_no_mesh(task.site.head, "Work on eyes and teeth") if task.look.dark_circles else None
 
 
 def lifting(skin: Complexion, face: Face) -> Density:

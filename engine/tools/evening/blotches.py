@@ -13,11 +13,12 @@ from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, masked_blur, mix, shrink, times
 from engine.detection.flaws import flaws_of
 from engine.recipe import USUAL_SENSITIVITY
-from engine.tools.complexion import FROM_OPPONENT, Complexion
+from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, Complexion
 from engine.tools.coverage import HALF
 from engine.tools.healing.field import crowding
 
 _SIGMAS = (0.3, 0.9, 2.2, 5.5)  # mm; a band lies between each and the next
+_GRAIN = 1.4  # photo pixels
 _LIGHT_TAKEN = (1.0, 0.9, 0.45)  # by band; the broadest is partly form
 _COLOUR_TAKEN = (1.0, 0.9, 0.8)
 _SPECKS_TAKEN = 0.7  # of spots too faint to count as marks; the bands take the rest
@@ -29,7 +30,10 @@ _NEIGHBOURHOOD = 1.3  # of a band's sigma, over which its contrast is measured
 def evening(skin: Complexion) -> tuple[Density, Density]:
     """Return the changes that take out the fine blotches, and the broad ones."""
     clear, mm = skin.clear, skin.mm
-    levels = [masked_blur(skin.colours, clear, sigma * mm) for sigma in _SIGMAS]
+    # On a small face, what would be the finest blotches is all the texture that the photo has.
+    pixel = EYE_DISTANCE_MM / skin.site.eye_distance
+    finest = float(np.clip(_GRAIN * pixel, *_SIGMAS[:2]))
+    levels = [masked_blur(skin.colours, clear, sigma * mm) for sigma in (finest, *_SIGMAS[1:])]
     # The eye sees less of the same contrast on darker skin: this is the slope of CIE lightness.
     visible = np.maximum(np.exp(levels[-1][..., 0] / np.float32(-3)) * np.float32(116 / 3), 14)
     bands = [fine - coarse for fine, coarse in pairwise(levels)]

@@ -33,7 +33,7 @@ def effects(task: Task) -> Iterator[Effect]:
 
 
 def why_off(task: Task) -> str | None:
-    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.eyes else None
+    return why_no_mesh(task.site.head, "Work on eyes and teeth") if task.look.eyes else None
 
 
 def clearing(eye: Closeup) -> Density | None:

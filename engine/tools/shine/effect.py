@@ -23,4 +23,4 @@ def effects(task: Task) -> Iterator[Effect]:
         weight = as_needed(weight, change.need * (1 - childlikeness(task.face_site)))
         yield from wash(change.light, weight, coverage)
         # Colour runs ahead, since half-darkened glare is grey until it has most of its colour.
-        yield from wash(change.colour, weight * (2 - weight) if weight > 0 else weight, coverage)
+        yield from wash(change.colour, weight**0.65 if weight > 0 else weight, coverage)

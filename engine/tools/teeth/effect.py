@@ -34,7 +34,7 @@ def effects(task: Task) -> Iterator[Effect]:
 
 
 def why_off(task: Task) -> str | None:
-    return why_no_mesh(task.site.head, "Eyes and Teeth") if task.look.teeth else None
+    return why_no_mesh(task.site.head, "Work on eyes and teeth") if task.look.teeth else None
 
 
 def whitening(mouth: Closeup) -> Density | None:

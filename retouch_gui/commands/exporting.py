@@ -38,7 +38,7 @@ class ExportCommands(CommandGroup):
             self._ask_for_selected,
             keys=["Ctrl+E"],
             tip="Export the selected photos.",
-            when=lambda: editor.ready,
+            when=lambda: editor.ready or editor.many_selected,
         )
         self.export_all = self.action(
             "Export &All…", self._ask_for_all, keys=["Ctrl+Shift+E"], when=lambda: session.documents

@@ -61,10 +61,12 @@ class PhotoCommands(CommandGroup):
         )
 
     def _try_sample(self) -> None:
-        self.editor.workers.disk.submit(Job("sample", _copy_sample, self._add))
+        self.editor.workers.disk.submit(Job("sample", _copy_sample, self._open_sample))
 
-    def _add(self, path: Path) -> None:
+    def _open_sample(self, path: Path) -> None:
         self.editor.session.add([path])
+        text = "The sample is a synthetic face with planted flaws. Click Retouch."
+        self.editor.notices.post(text, lasting=True)
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -81,7 +83,7 @@ def _copy_sample(progress: Progress) -> Path:
     from engine.storage.atomic import atomic_file
     from engine.storage.folders import data_folder
 
-    copy = data_folder() / "Sample portrait.jpg"
+    copy = data_folder() / "Synthetic sample.jpg"
     if not copy.exists():
         with resource_path("samples", "sample.jpg").open("rb") as sample, atomic_file(copy) as file:
             shutil.copyfileobj(sample, file)

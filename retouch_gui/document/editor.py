@@ -65,12 +65,9 @@ class Editor(QObject):
         self._mid_drag = self._made_way = False
         session.loading_changed.connect(self._make_way)
         session.recipe_changed.connect(self._follow_recipe)
-        for signal in (
-            session.loading_changed,
-            session.documents_changed,
-            session.selection_changed,
-            self.analysis.changed,
-        ):
+        self._selected_count = 0
+        session.selection_changed.connect(self._follow_selection)
+        for signal in (session.documents_changed, self.analysis.changed):
             signal.connect(self.changed)
         for worker in self.workers.all:
             worker.failed.connect(self.notices.error)
@@ -223,6 +220,13 @@ class Editor(QObject):
         elif made_way:
             self.preview.refresh()
             self.analysis.refresh()
+        if made_way or self._made_way:  # a prepared photo opens with no wait to show
+            self.changed.emit()
+
+    def _follow_selection(self) -> None:
+        count, self._selected_count = self._selected_count, len(self.session.selected)
+        if count != self._selected_count:
+            self.changed.emit()
 
     def _follow_survey(self) -> None:
         if (document := self.session.current) and self.analysis.survey:

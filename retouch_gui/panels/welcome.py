@@ -25,6 +25,7 @@ class Welcome(QWidget):
         self.open = action_button(commands.photos.open, "Open photos…", role="primary")
         self.open_folder = action_button(commands.photos.open_folder, "Open a folder…")
         self.sample = action_button(commands.photos.sample, "Try a sample")
+        self.sample.setToolTip("A synthetic face with planted flaws. It shows no real person.")
         for each in (self.open, self.open_folder, self.sample):
             each.setMinimumSize(140, 32)
         zone = QFrame()

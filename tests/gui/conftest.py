@@ -8,11 +8,11 @@ import pytest
 from PySide6.QtCore import QSettings, Qt, QThread
 from PySide6.QtWidgets import QApplication
 
-from engine.core.resources import resource_path
 from engine.render import Renderer
 from retouch_gui import app
 from tests.gui import pictures
 from tests.gui.user import User, pump, wait_until
+from tests.synthetic import sample
 
 
 @pytest.fixture(scope="session")
@@ -109,7 +109,7 @@ def retouched(drawn):
 
 @pytest.fixture(scope="session")
 def face_pixels():
-    return pictures.read(resource_path("samples", "sample.jpg"))
+    return sample().pixels
 
 
 @pytest.fixture

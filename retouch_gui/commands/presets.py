@@ -43,14 +43,14 @@ class PresetCommands(CommandGroup):
             self._paste,
             keys=[_Standard.Paste, "Ctrl+Shift+V"],
             tip="On to the photos selected in the filmstrip.",
-            when=lambda: ready() and self._copied,
+            when=lambda: editor.session.selected and self._copied,
         )
         self.sync = self.action(
             "S&ync Settings…",
             self._ask_to_sync,
             keys=["Ctrl+Shift+S"],
             tip="From the open photo to the others that are selected.",
-            when=lambda: ready() and editor.many_selected,
+            when=lambda: editor.many_selected,
         )
         self.save = self.action("&Save as Preset…", self._ask_name, when=ready)
         self.apply_file = self.action("&Apply from File…", self._choose_file, when=ready)
@@ -96,7 +96,7 @@ class PresetCommands(CommandGroup):
 
     def _ask_to_sync(self) -> None:
         session, preferences = self.editor.session, self.editor.preferences
-        if not (source := session.current):
+        if not (source := session.wanted):
             return
         others = [each for each in session.selected if each is not source]
         ticked = preferences.read("sync", frozenset[str], presets.USUAL_GROUPS)
@@ -104,7 +104,8 @@ class PresetCommands(CommandGroup):
 
         def sync() -> None:
             preferences.write("sync", dialog.groups)
-            self._apply(others, "Sync settings", dialog.groups, source.recipe)
+            apply = partial(self._apply, others, "Sync settings", dialog.groups)
+            session.sidecars.restore([source], lambda: apply(source.recipe))
 
         dialog.accepted.connect(sync)
         dialog.open()

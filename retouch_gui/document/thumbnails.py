@@ -59,11 +59,12 @@ class Thumbnails(QObject):
             proof
         ):
             return QImage()
+        is_starting = session.loading and not session.current
         if proof in self._absent.get(document, ()):
             self.needed[document] = None
             self._render_next()
-        # The photo that the user is waiting for has the processor first.
-        elif not (session.loading or self._workers.thumbnails.has(name := str(hash(key)))):
+        # The shoot's first photo has the processor first.
+        elif not (is_starting or self._workers.thumbnails.has(name := str(hash(key)))):
             done, failed = partial(self._keep, document, key), partial(self._unreadable, document)
             self._workers.thumbnails.submit(Job(name, partial(_load, *key), done, failed))
         return None
@@ -137,8 +138,6 @@ def _load(proof: Proof, edge: int, progress: Progress) -> QImage | None:
         if not _is_plain(proof):
             return None
         image = QImage.fromData(_read_small(proof))
-    if max(image.width(), image.height()) <= edge:
-        return image
     smoothly = Qt.TransformationMode.SmoothTransformation
     return image.scaled(edge, edge, Qt.AspectRatioMode.KeepAspectRatio, smoothly)
 

@@ -1,6 +1,6 @@
 """Painting one cell of the filmstrip or the grid."""
 
-from PySide6.QtCore import QRect, QRectF, QSize, QSizeF, Qt
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -50,9 +50,9 @@ class CellPainter(QStyledItemDelegate):
             sign.moveCenter(room.center())
             self._broken.paint(painter, sign)
             return
-        size = QSizeF(image.size()).scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)
-        target = QRectF(room.topLeft(), size)
-        target.moveCenter(QRectF(room).center())
+        size = image.size().scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)
+        target = QRect(room.topLeft(), size)
+        target.moveCenter(room.center())
         painter.setOpacity(_REJECTED_OPACITY if cell.document.rejected else opacity)
-        painter.drawImage(target.toRect(), image)
+        painter.drawImage(target, image)
         painter.setOpacity(1)

@@ -1,7 +1,5 @@
 """The whole shoot at a glance: photos or faces, before, after or both."""
 
-import math
-
 from PySide6.QtCore import QEvent, QModelIndex, QPoint, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 
@@ -18,7 +16,7 @@ GRID_HINT = "Double-click or Enter opens. 1 to 5 give stars, X rejects. Hold \\ 
 
 _CAPTION = badges.SIDE + 5
 _GAP = 2  # between before and after
-_EDGE_STEP = 40  # so that a resize seldom needs other thumbnails
+_EDGE_STEP = 4  # so that a resize seldom needs other thumbnails
 _WAITING_OPACITY = 0.35
 _REGROUP_MS = 300
 _Key = Qt.Key
@@ -41,8 +39,12 @@ class _Painter(CellPainter):
 
     def _paint_picture(self, painter: QPainter, cell: Cell, area: QRect, *, after: bool) -> None:
         thumbnails, (document, face) = self.editor.thumbnails, cell
-        pixels = area.width() * painter.device().devicePixelRatioF()
-        edge = _EDGE_STEP * math.ceil(pixels / _EDGE_STEP)
+        # Pictures come in the screen's own size: scaling a screenful would make scrolling slow.
+        density = painter.device().devicePixelRatioF()
+        edge = int(min(area.width(), area.height()) * density) // _EDGE_STEP * _EDGE_STEP
+        middle, side = area.center(), round(edge / density)
+        area = QRect(0, 0, side, side)
+        area.moveCenter(middle)
         image = thumbnails.image(document, edge, face=face, after=after)
         self.paint_image(painter, cell, image, area)
         if image is None and document in thumbnails.needed:

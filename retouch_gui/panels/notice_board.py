@@ -19,6 +19,7 @@ _ICONS = {
 }
 _WIDEST = 680
 _GAP = 8
+_MOST_LINES = 5  # of details, before they scroll
 _NEWS_MS, _NEWS_WITH_BUTTON_MS = 3500, 9000
 
 
@@ -56,7 +57,8 @@ class NoticeCard(QFrame):
             details = QPlainTextEdit(readOnly=True)
             details.setPlainText("\n".join(notice.details))
             details.setAccessibleName("Details")
-            details.setFixedHeight(90)
+            lines = min(len(notice.details) + 1, _MOST_LINES)  # one more, as a line may wrap
+            details.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 12)
             grid.addWidget(details, 1, 1, 1, 3)
         if notice.lasting and notice.level != "error":
             # A long job may end while nobody looks, so its report waits for a later step.

@@ -94,6 +94,7 @@ class User:
         return widget.mapTo(self.window, point or box or widget.rect().center())
 
     def knob(self, slider, value=None):
+        reveal(slider)  # folded away, its track has no width
         track = slider.track
         x = track.x_of(slider.value if value is None else value)
         return self.on(track, QPoint(round(x), track.height() // 2))

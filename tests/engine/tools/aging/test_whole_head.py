@@ -154,7 +154,7 @@ def test_lips_thin_lids_droop_and_jowls_sink(site):
     down = flow[rows, columns, 1]
     assert down[0] - down[13] > 1 and down[14] - down[17] > 1
     assert down[159] - down[145] > 1
-    assert abs(down[13] - down[14]) < 1.5
+    assert abs(down[13] - down[14]) < 0.25 * down[13]  # teeth keep their shape
     assert down[[214, 434]].min() > 3
 
 

@@ -67,7 +67,8 @@ def make_crepe(
     random: np.random.Generator,
 ) -> Crepe:
     """`grain` is the way that lines run; `lined` and `spotted` are how much each place gets."""
-    waves, amounts = [], []
+    waves: list[Floats] = []
+    amounts: list[Floats] = []
     for spacing, turn, depth in _FAMILIES:
         size = max(spacing * site.unit, _FINEST)
         noise = clouds(site.shape, size, random)

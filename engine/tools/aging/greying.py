@@ -26,7 +26,7 @@ class HairLayer:
 
     def add_to(self, change: Density, grid: Grid) -> None:
         # The site's cache must not refer back to the site, or the photo would outlive its renderer.
-        site, inputs = self.colour.hair.site, (type(self.colour), Same(self.allowed))
+        site, inputs = self.colour.hair.site, (isinstance(self.colour, Dyeing), Same(self.allowed))
         gain, onset, turning = site.for_grid("hair", grid, inputs, partial(self._on, grid))
         reached = self.amount * (1 + turning)
         change += self.colour.change(

@@ -83,7 +83,7 @@ def complexion_of(site: Site) -> Complexion:
         1 + 0.6 * light
     )  # of a camera's tone curve: near white, a channel moves less
     # The eye sees less of a change of density on dark skin, where the sheen makes up for it.
-    shoulder = times(shoulder, 1 + _DARK_SKIN_GAIN * (1 - fair))
+    shoulder *= 1 + _DARK_SKIN_GAIN * (1 - fair[..., None])
     shadow = shoulder * (1 + fair[..., None] * _WARM_SHADOW)
     # A reflection has the lamp's colour, so it adds the same light to each channel.
     reflected = np.minimum(grey[..., None] / light, 2)

@@ -118,6 +118,6 @@ def _facing(site: Site, warp: Warp) -> Floats:
     step = 16
     x, y = np.meshgrid(*(axis.ravel()[step // 2 :: step] for axis in SKIN_FRAME.places()))
     placed = warp.place(np.column_stack([x.ravel(), y.ravel()])).reshape(*x.shape, 2)
-    down, across = np.gradient(placed * SKIN_FRAME.unit / site.unit / step, axis=(0, 1))
+    down, across = np.array(np.gradient(placed * SKIN_FRAME.unit / site.unit / step, axis=(0, 1)))
     area = across[..., 0] * down[..., 1] - across[..., 1] * down[..., 0]
     return warp.from_canonical(resize(smoothstep(area, *_EDGE_ON), SKIN_FRAME.shape)).clip(0, 1)

@@ -38,8 +38,8 @@ def younger_face(skin: OwnSkin, dulling: Density | None, progress: Progress) -> 
         progress(0.8, "Smoothing the years away")
         healing, density = np.zeros(site.shape, np.float32), site.density
         if repair:
-            strengths = {"line": lines, "fold": folds, "blemish": lines, "mole": 0}
-            healing = repair.strength_map(findings.by_kind(strengths))
+            strengths = findings.by_kind({"line": lines, "fold": folds, "blemish": lines})
+            healing = repair.strength_map(strengths)
             density = repair.smoothed(healing)
         fading = skin.open * (np.float32(0.3) * skin.folds - 1) * np.float32(gone)
         change = times(past_young_mottle(structure(site, density, _KEPT_TEXTURE)), fading)

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the launcher does
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # other tests are running on those cores
 
 settings.register_profile(
     "quick",
@@ -42,6 +44,9 @@ def user_data(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="session", autouse=True)
 def shared_cache(tmp_path_factory):
     """Let the networks look at each test picture once, and keep the developer's cache clean."""
+    folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:  # whose folders lie side by side
+        folder = folder.parent
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("RETOUCH_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("RETOUCH_CACHE_DIR", str(folder / "cache"))
         yield

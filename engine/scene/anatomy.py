@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Mask
 from engine.core.raster import blur, dilate, polygon_mask, resize, stroke_mask
-from engine.scene.mesh import EYES, NOSE_GROOVE, OVAL, Face
+from engine.scene.mesh import EYES, LID_HOLLOWS, NOSE_GROOVE, OVAL, Face
 from engine.scene.site import Site
 from engine.scene.skin import wears_glasses
 
@@ -19,9 +19,6 @@ _FOLDS = (
 )
 _NOSE_SIDES = ([189, 245, 188, 174, 198, 49], [413, 465, 412, 399, 420, 279])
 _NOSE_TIP = [49, 198, 236, 195, 456, 420, 279, 294, 2, 64]
-_LID_HOLLOWS = (
-    [46, 53, 52, 65, 55, 189, 133, 159, 33], [276, 283, 282, 295, 285, 413, 362, 386, 263],
-)
 _UPPER_LIP = [185, 92, 165, 167, 164, 393, 391, 322, 409, 0]
 # fmt: on
 _JAW = OVAL[7:30]  # from ear to ear
@@ -69,7 +66,7 @@ def relief(site: Site, face: Face) -> Relief:
         x, y = site.face_frame(face, _COARSE)
         hair = ~site.skin[::_COARSE, ::_COARSE] & (y < -0.6 + 0.6 * np.maximum(np.abs(x) - 0.6, 0))
         areas = (
-            polygon_mask(shape, *(points[ring] for ring in (*_LID_HOLLOWS, _NOSE_TIP, _UPPER_LIP)))
+            polygon_mask(shape, *(points[ring] for ring in (*LID_HOLLOWS, _NOSE_TIP, _UPPER_LIP)))
             | stroke_mask(shape, points[NOSE_GROOVE], 0.065 * unit),
             np.logical_or(*(stroke_mask(shape, points[side], 0.06 * unit) for side in _NOSE_SIDES)),
             stroke_mask(shape, points[_JAW], 0.085 * unit),

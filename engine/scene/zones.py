@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Mask, Points
 from engine.core.raster import components, dilate, erode
-from engine.scene.mesh import OVAL, Face
+from engine.scene.mesh import LID_HOLLOWS, OVAL, Face
 from engine.scene.site import Site
 
 # Outlines as mesh points; paired zones give the viewer's left, then right. Neighbours share
@@ -53,7 +53,9 @@ def propose_zones(site: Site) -> Iterator[tuple[str, Points]]:
     face = site.face
     zones = list(_mesh_zones(site, face)) if face else []
     # A turned head shows skin that the mesh has no points on, and a profile has no mesh at all.
-    rest = (site.skin & ~site.inside(*(outline for _, outline in zones)))[::_COARSE, ::_COARSE]
+    lids = [face.points[ring] for ring in LID_HOLLOWS] if face else []  # shape, and make-up
+    taken = site.inside(*lids, *(outline for _, outline in zones))
+    rest = (site.skin & ~taken)[::_COARSE, ::_COARSE]
     unit = site.unit / _COARSE
     rest = (
         dilate(erode(rest, _THINNEST * unit), _THINNEST * unit)

@@ -22,9 +22,10 @@ _EDGE_MARGIN = 0.005  # the shadow of a brow or a frame is no wrinkle
 
 _NOISE_FLOOR = 0.012  # response; keeps clear skin's grain from being normalised up to a line
 _RELIEF_DAMPING = 0.75
-_USUAL_CHANCE = 0.3
+_USUAL_CHANCE = 0.2
 _DOUBT = 0.03  # the network alone never rules a line out
-_NETWORK_WEIGHT = 0.5
+_VOUCHED = 0.3  # chance, where wrinkles are usual: a deep fold there is no outline
+_NETWORK_WEIGHT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,7 @@ class LineEvidence:
     where: Mask
     gain: Floats  # over the response's local mean, and weighed by place and direction
     grain: float  # the response of clear skin
-    crease: Floats  # the network's chance that a crease runs through the pixel
-    hair: Floats  # and that a hair does
+    crease: Floats  # the network's chance of a crease, and more where people have one
     sloping: Floats  # at half scale, 1 round the eyes, where lines run along slopes of light
 
     @cached_property
@@ -59,16 +59,17 @@ def line_evidence(site: Site) -> LineEvidence:
         np.minimum(field.response, 4 * grain), where, _NORMALISING_SIGMA * site.unit
     )
     gain = 1 / (usual + np.float32(_NOISE_FLOOR))
+    crease = flaws.enlarged(flaws.chance(planes.CREASE))
+    gain *= _belief(crease)
     sloping = np.zeros_like(gain[::2, ::2])
     if site.face:
         sloping = _round_the_eyes(site, site.face)
         weights = place_weights(site, site.face, field.angle[::2, ::2])
         weights *= 1 - _RELIEF_DAMPING * _follows_relief(site, site.face, field)
         gain *= resize(weights, site.shape)
-    crease, hair = (flaws.enlarged(flaws.chance(plane)) for plane in (planes.CREASE, planes.HAIR))
-    gain *= _belief(crease)
+        crease += resize(_VOUCHED * np.square(np.square(weights)), site.shape)
     return LineEvidence(
-        field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, crease, hair, sloping
+        field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, crease, sloping
     )
 
 

@@ -12,6 +12,7 @@ from engine.scene.site import Site
 # In eye distances, and in the face frame.
 _TEMPLES = -0.6
 _BROWS = -0.3
+_EYES = 0.1
 _LOWER_FACE = 0.45
 _UNDER_THE_NOSE = 0.6
 _OUTLINE_REACH = 0.125  # inside the mesh's oval, which often takes in some of the ear
@@ -43,6 +44,8 @@ def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
         (left, top), (right, bottom) = places.min(0).tolist(), places.max(0).tolist()
         slope = (bottom - top) / max(right - left, 1e-3)
         if nose[at].mean() > 0.5:
+            return False
+        if slope > 1 and _BROWS < top < _EYES and shape.nose[at].mean() > 0.35:  # the socket's edge
             return False
         if top < _BROWS and slope > _FALLING and shape.hairline[at].max() > 0.5:
             return False

@@ -19,7 +19,7 @@ _LONGEST_BREAK = 0.12
 _USUAL_LENGTH = 0.15
 
 _PLAIN_TO_SEE = 0.05  # response
-_USUAL_STRENGTH = 1.45  # of the faintest line that the default sensitivity shows
+_USUAL_STRENGTH = 1.35  # of the faintest line that the default sensitivity shows
 # From this depth on, a line counts however short it is.
 _DEEP = 0.07  # over the skin's grain
 _DEEP_IN_GRAINS = 2.2  # on rough skin
@@ -28,8 +28,9 @@ _FAN_SPACING = 14  # analysis pixels
 _USUAL_RADIUS = 4.8  # analysis pixels
 _FINE_RADIUS = 5.2, 4.4  # from not at all to fully
 _CONTINUATION = 0.4  # faintness
-_HAIR_SHARE = 0.55, 0.3  # of the network's evidence, from surely a hair to surely none
-_FAINTEST_HAIR = 0.05  # chance
+_UNMISSABLE = 0.08, 0.16  # response
+_DOUBTED = 0.2, 0.1  # chance
+_UNSEEN = 1.2  # faintness
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
 # A line has ended once it stays under this share of its own level for so many analysis pixels.
@@ -102,7 +103,7 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     strength = mean(response.take(pixels) * evidence.gain.take(pixels)) * mean(
         field.coherence.take(pixels)
     )
-    strength *= np.sqrt(np.minimum(length / _USUAL_LENGTH, 3))
+    strength *= np.minimum(length / _USUAL_LENGTH, 3) ** 0.7
     # A mixture finds a second class even on clear skin, so ask for real contrast too.
     strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
     strength *= np.clip(
@@ -117,9 +118,11 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     across = radius[owner] + 1, on_slope[owner]
     valley = mean(_valley_depth(evidence, rows, columns, *across, -1 if bright else 1))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
-    hair, crease = mean(evidence.hair.take(pixels)), mean(evidence.crease.take(pixels))
-    strength *= smoothstep(hair / (hair + crease + _FAINTEST_HAIR), *_HAIR_SHARE)
     faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
+    # The deeper a crease, the surer the network is of it. A deep line that it doubts is an outline.
+    chance = cv2.dilate(evidence.crease, np.ones((15, 15) if bright else (3, 3), np.uint8))
+    doubt = smoothstep(depth, *_UNMISSABLE) * smoothstep(mean(chance.take(pixels)), *_DOUBTED)
+    faintness += doubt * np.maximum(_UNSEEN - faintness, 0)
 
     ends = np.cumsum(sizes)
     places = np.column_stack([columns, rows])

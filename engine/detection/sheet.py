@@ -79,9 +79,13 @@ class MarkSheet:
         centre = self.pixel(spot.x, spot.y)
         if self._regions[centre] < 0:
             return
-        box = Box.around([spot.x, spot.y]).grown(spot.radius) & self._frame
-        y, x = np.ogrid[box.slices]
-        shape = self._free_for(spot.faintness, box, np.hypot(x - spot.x, y - spot.y) <= spot.radius)
+        row, column = centre
+        box = Box(column, row, column + 1, row + 1).grown(spot.radius) & self._frame
+        down, across = (
+            np.arange(box.top, box.bottom) - spot.y,
+            np.arange(box.left, box.right) - spot.x,
+        )
+        shape = self._free_for(spot.faintness, box, np.hypot(down[:, None], across) <= spot.radius)
         if shape.any():
             self._add(spot.kind, box, shape, (spot.x, spot.y), spot)
             self.centres[centre] = len(self.marks)

@@ -16,6 +16,7 @@ JUDGE = "kinds"
 
 _USUAL_LOGIT = -0.6  # of the faintest spot that the default sensitivity shows
 _LOGITS_IN_SENSITIVITY = 2.6
+_MOLE_WORTH = 2.0  # pimples: a mole removed is a worse mistake than a pimple left
 _OUTLINE = 1.25  # times the radius at half height
 _RAYS = np.exp(2j * np.pi * np.arange(10) / 10)
 _RINGS = np.array([0.25, 0.7, 1.1, 1.5, 2.3])  # radii; the last is the skin around
@@ -51,8 +52,8 @@ def find_spots(flaws: FlawMap) -> list[Spot]:
     bands = np.array_split(np.arange(len(found.points)), len(found.points) // _MOST_IN_COMPANY + 1)
     verdicts = [network.run(JUDGE, found.looks[band], found.points[band])[0] for band in bands]
     odds = np.exp(np.concatenate(verdicts))
-    # To be removed, a spot must be likelier a blemish than a mole and a freckle together.
-    kinds = np.where(odds[:, 0] > 0.5, 0, 1 + odds[:, 1:].argmax(1))
+    blemish, mole, freckle = odds.T
+    kinds = np.where(blemish > _MOLE_WORTH * mole + freckle, 0, 1 + odds[:, 1:].argmax(1))
     zoom = np.divide(flaws.shape, flaws.density.shape[:2])[::-1]
     points, radius = (found.points + 0.5) * zoom - 0.5, _OUTLINE * found.radius * zoom[0] + 0.5
     return [

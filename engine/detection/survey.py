@@ -24,7 +24,7 @@ from engine.recipe import Point
 from engine.scene.site import Site
 
 _PLAIN_LINE = 2.0  # times the skin's grain
-_SURE_HAIR = 0.0  # faintness
+_SURE_HAIR = 0.3  # faintness
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
 
@@ -45,9 +45,7 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
         regions[box.slices][inside] = outline.id
     marks, lined = MarkSheet(site, regions), [outline for outline in outlines if outline.lines]
     flaws = flaws_of(site)
-    hairs = site.cache.get(
-        "hairs", None, lambda: find_hairs(flaws, site.density, site.skin, site.unit)
-    )
+    hairs = site.cache.get("hairs", None, lambda: find_hairs(flaws, site))
     (field, fits), spots = both(
         lambda: _add_lines(marks, site, regions, lined, hairs, progress),
         lambda: site.cache.get("spots", None, lambda: find_spots(flaws)),

@@ -22,11 +22,11 @@ _FLUSH_SIGMA = 0.16
 _SQUARE_CM = (10 / 63) ** 2
 
 _CROWDED = 0.5, 1.5  # blemishes in a cm², from not at all to fully
-_EVENED, _PALED = 0.75, 0.6  # the shares of roughness and of flush that go
+_EVENED, _PALED = 0.5, 0.6  # the shares of roughness and of flush that go
 _ROUGHEST = 0.14  # density; what is stronger is the face's shape
 _REDNESS = (-0.85, 1.5, -0.65)  # blood's mark on density; shade and melanin barely move it
 _BLOOD = np.array([0.35, 1, 0.9], np.float32) / 0.62  # for a redness of 1
-_FURROW_RADIUS, _FURROW_DEPTH = 4.4, 0.1  # analysis pixels, and the filters' response
+_FURROW_RADIUS, _FURROW_DEPTH = 5.3, 0.1  # analysis pixels, and the filters' response
 _FURROW_REACH = 0.13  # eye distances
 _FURROWED = 0.002, 0.009  # the share of pixels on a furrow's centre line, from not at all to fully
 _BROWS = -0.25, -0.45  # in the face frame, from where no furrow is evened to where all are

@@ -99,22 +99,23 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     into_halo = np.clip(past_gap / (halo * np.float32(site.unit) + 1).take(nearest), 0, 1)
     into_halo[edges] = 1
 
-    # A blemish's repair reaches as far as its flush, and over the whole of a field.
     spot_depth, kept_depth = _spot_depths(findings, wanted)
     kept_depth[brushed] = 0
-    reach = smoothstep(np.abs(mix(spot_depth - kept_depth, (0, 1, 0))), *_FLUSH)
-    crowded = crowding(findings, wanted)
-    reach = reach if crowded is None else np.maximum(reach, np.minimum(4 * crowded, 1))
-    reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), reach) * ~edges
+    spots_gone = spot_depth - kept_depth
+    # A blemish's repair reaches as far as its flush, and over the whole of a field.
+    farther = smoothstep(np.abs(mix(spots_gone, (0, 1, 0))), *_FLUSH)
+    if (crowded := crowding(findings, wanted)) is not None:
+        farther = np.maximum(farther, np.minimum(4 * crowded, 1))
+    reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), farther * (nearest < len(wanted))) * ~edges
     is_line = np.array([each.is_line for each in reaches])
     if (furrowed := furrowing(findings, wanted)) is not None:
         between = (furrowed > 0) & (reach < 1) & ~edges
         nearest = np.where(between, spread_labels(labels * is_line.take(labels))[0], nearest)
         reach[between] = 1
-    on_lines = is_line.take(nearest) * smoothstep(into_halo, 1.0, 0.5)
-    depth = (
-        spot_depth + times(flaws_of(site).crease_depth, on_lines) if is_line.any() else spot_depth
-    )
+    depth = spot_depth
+    if is_line.any():
+        on_lines = is_line.take(nearest) * smoothstep(into_halo, 1.0, 0.5)
+        depth = depth + times(flaws_of(site).crease_depth, on_lines)
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
     room = distance_to(~(skin & erode((findings.regions >= 0) | brushwork.touched, 3)))
@@ -127,7 +128,7 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
         sources=brushwork.sources,
         kept=brushwork.beyond | edges | (dilate(stays.take(findings.labels), 1) & ~brushed),
         depth=depth,
-        spots_gone=spot_depth - kept_depth,
+        spots_gone=spots_gone,
         kept_depth=kept_depth,
         crowded=crowded,
         furrowed=furrowed,

@@ -105,22 +105,24 @@ def _loss(judge: Judge, face: Face) -> Tensor:
 
 
 def _report(judge: Judge, faces: list[Face]) -> None:
-    """Print how blemishes, moles and freckles are judged, by the network alone and in company."""
+    """Print the shares of blemishes, moles and freckles that would be removed."""
     kinds = torch.cat([face[2] for face in faces])
     for name, verdicts in (
         ("alone", torch.cat([looks[:, 2:5] for looks, _, _ in faces])),
         ("in company", torch.cat([judge(looks, places) for looks, places, _ in faces])),
     ):
-        right = [(verdicts.argmax(1)[kinds == kind] == kind).float().mean() for kind in range(3)]
-        print(name, *(f"{share:.2f}" for share in right))
+        removed = [
+            (verdicts.softmax(1)[kinds == kind, 0] > 0.5).float().mean() for kind in range(3)
+        ]
+        print(name, *(f"{share:.2f}" for share in removed))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
     parser.add_argument("work", type=Path, help="folder that holds skins/")
-    parser.add_argument("--faces", type=int, default=600)
-    parser.add_argument("--steps", type=int, default=2000)
+    parser.add_argument("--faces", type=int, default=500)
+    parser.add_argument("--steps", type=int, default=1200)
     args = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)

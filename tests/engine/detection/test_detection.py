@@ -105,7 +105,7 @@ def test_there_is_no_limit_on_the_number_of_marks():
 
 
 def test_more_sensitivity_only_adds_marks():
-    (findings,) = Renderer(syn.sample()).findings(Recipe())
+    (findings,) = Renderer(syn.sample()).findings(Recipe(reach="face"))
     low, usual, high = (findings.shown(Recipe(healing=Healing(sensitivity=s))) for s in (0, 0.5, 1))
     assert (low <= usual).all()
     assert (usual <= high).all()

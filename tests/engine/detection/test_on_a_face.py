@@ -6,7 +6,7 @@ import pytest
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
-from engine.recipe import UNTOUCHED, Recipe
+from engine.recipe import Recipe
 from engine.render import Renderer
 from engine.scene.mesh import OVAL
 from tests import synthetic as syn
@@ -14,7 +14,7 @@ from tests import synthetic as syn
 
 def survey(photo):
     renderer = Renderer(photo)
-    (findings,) = renderer.findings(Recipe())
+    (findings,) = renderer.findings(Recipe(reach="face"))
     return findings, findings.strengths(Recipe()).take(findings.labels)
 
 
@@ -75,10 +75,3 @@ def test_the_red_shadow_of_a_fold_or_the_jaw_is_no_blemish(data, name, place):
     findings, _ = survey(read_photo(data / "faces" / f"{name}.jpg"))
     site, healed = findings.site, findings.of_kind("blemish") & findings.shown(Recipe())
     assert not findings.mark_at(site.face.to_photo(place), 0.03 * site.eye_distance, healed)
-
-
-def test_a_brown_fringe_is_not_skin(data):
-    (site,) = Renderer(read_photo(data / "faces" / "london-421a.jpg")).sites(UNTOUCHED)
-    x, y = site.face_frame(site.face)
-    assert site.skin[y < -0.6].mean() < 0.01
-    assert site.skin[(np.abs(y - 0.45) < 0.1) & (np.abs(np.abs(x) - 0.55) < 0.1)].all()

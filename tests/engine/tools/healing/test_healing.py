@@ -38,7 +38,7 @@ class Case:
 def test_by_default_blemishes_go_lines_fade_and_moles_stay(tone):
     case = Case(tone)
     assert case.left(WHOLE) == pytest.approx([0.3, 0, 1], abs=0.1)
-    untouched = ~dilate(CREASE + PIMPLE > 0.1, 16)
+    untouched = ~dilate(CREASE + PIMPLE > 0.1, 24)
     assert np.array_equal(case.result[untouched], case.flawed[untouched])
 
 

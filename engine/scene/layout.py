@@ -157,7 +157,7 @@ class Layout:
     def _grouped(self, shapes: Sequence[Shape], recipe: Recipe, cast: Cast) -> list[_Group]:
         by_owner: dict[Head | None, dict[Shape, float]] = defaultdict(dict)
         for shape in shapes:
-            middle = np.mean(shape.points, axis=0, dtype=np.float32)
+            middle = np.array(shape.points, np.float32).mean(0)
             head = cast.heads[int(nearest_head(middle, cast.heads))] if cast.heads else None
             scale = head.eye_distance if head else guess_eye_distance(shape.area, self._frame)
             by_owner[head if cast.has_bodies else None][shape] = recipe.eye_distance or scale

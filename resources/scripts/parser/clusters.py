@@ -53,7 +53,7 @@ def _draw_sheets(
         cv2.putText(row, str(cluster), (4, 40), cv2.FONT_HERSHEY_SIMPLEX, 0.8, (255, 255, 255), 2)
     columns = rows.reshape(-1, _ROWS_A_SHEET * _TILE, *rows.shape[2:])
     for number in range(len(columns) // 2):
-        sheet = np.hstack(columns[2 * number : 2 * number + 2])
+        sheet = np.hstack([columns[2 * number], columns[2 * number + 1]])
         cv2.imwrite(str(work / f"clusters-{number}.jpg"), sheet[..., ::-1])
 
 

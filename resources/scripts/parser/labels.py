@@ -114,7 +114,8 @@ def _glance_labels(pixels: Pixels, glance: Glance, weights: Floats) -> LabelMap:
     prior = np.array([resize(odds[..., part].copy(), shape) for part in present])
     levels = cv2.cvtColor(resize(pixels[glance.box.slices], shape), cv2.COLOR_RGB2Lab)
     colours = levels * np.array([0.25, 1, 1], np.float32)  # shading changes lightness in a part
-    bins = np.ravel_multi_index(tuple(cv2.split(levels // np.uint8([16, 4, 4]))), _BINS)
+    cells = cv2.split(levels // np.array([16, 4, 4], np.uint8))
+    bins = np.asarray(np.ravel_multi_index(cells, _BINS))
 
     def score(part: int, expected: Floats, share: Floats) -> Floats:
         cost: Floats | float = _UNLIKE_SKIN
@@ -124,7 +125,7 @@ def _glance_labels(pixels: Pixels, glance: Glance, weights: Floats) -> LabelMap:
 
     shares = prior
     for _ in range(2):
-        scores = np.array(list(map(score, present, prior, shares)))
+        scores = np.array(list(map(score, present.tolist(), prior, shares)))
         shares = np.exp(scores - scores.max(0))
         shares /= shares.sum(0)
     best = shares.argmax(0)

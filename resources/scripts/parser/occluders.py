@@ -1,6 +1,6 @@
 """Things drawn in front of a person. Unlike those in the pictures, their labels are exact."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -40,7 +40,7 @@ class Stage:
         where = self.where(*parts)
         return np.median(self.pixels[where], axis=0) if where.any() else self.rng.random(3)
 
-    def shape(self, paths: list[Points], width: float | None) -> Floats:
+    def shape(self, paths: Sequence[Points], width: float | None) -> Floats:
         """Return the cover of strokes `width` eye distances wide, or with None of polygons."""
         canvas = np.zeros(np.multiply(self.labels.shape, _FINER), np.uint8)
         points = [np.rint(path * _FINER + 1).astype(np.int32) for path in paths]

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from engine.core.arrays import Pixels
 from engine.core.raster import resize
 from engine.scene.parser import PATCH
 from engine.scene.parts import PARTS, Part
@@ -96,10 +97,11 @@ def train(parser: Parser, views: Sequence[View], work: Path) -> None:
     parser.head.requires_grad_(False)
 
     def decoder_loss() -> Tensor:
-        images, summary, labels = [], [], []
+        images: list[Pixels] = []
+        summary, labels = [], []
         while len(images) < 12:
             index, (y, x) = (
-                rng.integers(len(views)),
+                int(rng.integers(len(views))),
                 rng.integers(SIDE // PATCH - _CROP + 1, size=2),
             )
             at = np.s_[y * PATCH : (y + _CROP) * PATCH, x * PATCH : (x + _CROP) * PATCH]

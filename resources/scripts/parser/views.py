@@ -9,11 +9,13 @@ import numpy as np
 from engine.core.arrays import Floats, Pixels
 from engine.core.raster import blur, shrink
 from engine.scene.parser import PATCH
+from engine.scene.parts import Part
 from resources.scripts.parser.labels import DOUBTFUL, LabelMap
 from resources.scripts.parser.occluders import CHANCES, Stage, wire_glasses
 from resources.scripts.parser.pictures import Picture, features_of
 
 SIDE = 16 * PATCH
+_RECOLOURED: dict[Part, float] = {"hair": 0.2, "cloth": 0.3, "other": 0.3}
 VIEWS, _WIRES_FROM = 2150, 1850  # seeds
 
 
@@ -68,7 +70,7 @@ def _staged(picture: Picture, labels: LabelMap, rng: np.random.Generator) -> Sta
 def _recolour_parts(stage: Stage) -> None:
     """Give hair, cloth and backdrops the skin's own colour, so that colour cannot decide."""
     rng, skin = stage.rng, stage.colour_of("face", "body")
-    for part, chance in ("hair", 0.2), ("cloth", 0.3), ("other", 0.3):
+    for part, chance in _RECOLOURED.items():
         where = stage.where(part)
         if where.any() and rng.random() < chance:
             goal = skin * rng.uniform(0.7, 1.2) if rng.random() < 0.7 else rng.random(3) ** 2

@@ -60,7 +60,7 @@ def is_fold(crease: Crease, site: Site) -> bool:
     """Whether the crease carries the expression, and is only to be softened."""
     face = site.face
     if face is None:
-        return False
+        return site.is_face  # on a profile it may be anything, even the wing of the nose
     if fold_area(site, face)[crease.rows, crease.columns].mean() > 0.4:
         return True
     # A broad crease is the face's shape: a lower lid's edge, a dimple, the wing of the nose.
@@ -72,6 +72,8 @@ def is_fold(crease: Crease, site: Site) -> bool:
 
 def is_highlight(ridge: Crease, site: Site) -> bool:
     """Below the brows, a bright line by itself is the light on a nose, a lid or a cheekbone."""
+    if site.face is None:
+        return site.is_face
     return _lies_below(_BROWS, ridge, site)
 
 

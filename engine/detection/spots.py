@@ -56,10 +56,12 @@ def find_spots(flaws: FlawMap) -> list[Spot]:
     kinds = np.where(blemish > _MOLE_WORTH * mole + freckle, 0, 1 + odds[:, 1:].argmax(1))
     zoom = np.divide(flaws.shape, flaws.density.shape[:2])[::-1]
     points, radius = (found.points + 0.5) * zoom - 0.5, _OUTLINE * found.radius * zoom[0] + 0.5
-    return [
-        Spot(*points[n].tolist(), float(radius[n]), float(faintness), planes.SPOT_KINDS[kinds[n]])
-        for faintness, n in sorted(zip(found.faintness, range(len(kinds)), strict=True))
+    rows = np.column_stack([points, radius, found.faintness]).tolist()
+    spots = [
+        Spot(x, y, size, faintness, planes.SPOT_KINDS[kind])
+        for (x, y, size, faintness), kind in zip(rows, kinds, strict=True)
     ]
+    return sorted(spots, key=lambda spot: spot.faintness)
 
 
 def candidates(flaws: FlawMap) -> Candidates:

@@ -46,7 +46,7 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
     marks, lined = MarkSheet(site, regions), [outline for outline in outlines if outline.lines]
     flaws = flaws_of(site)
     hairs = site.cache.get("hairs", None, lambda: find_hairs(flaws, site))
-    (field, fits), spots = both(
+    lines, spots = both(
         lambda: _add_lines(marks, site, regions, lined, hairs, progress),
         lambda: site.cache.get("spots", None, lambda: find_spots(flaws)),
     )
@@ -56,7 +56,7 @@ def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findi
     for spot in reversed(spots):
         marks.add_spot(spot)
     labels = marks.labels * ((regions >= 0) & site.skin)
-    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, field, fits)
+    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, *lines)
 
 
 def _beside(hairs: list[Hair], shape: tuple[int, int]) -> Mask:

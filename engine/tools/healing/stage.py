@@ -87,7 +87,7 @@ def _to_repair(findings: Findings, strengths: Floats) -> Mask:
     wanted = findings.faintness <= USUAL_SENSITIVITY
     if strengths[~wanted].any():
         wanted = np.isfinite(findings.faintness)
-    for numerous in map(findings.of_kind, ("freckle", "hair")):
+    for numerous in findings.of_kind("freckle"), findings.of_kind("hair"):
         if not strengths[numerous].any():
             wanted &= ~numerous
     return wanted

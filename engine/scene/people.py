@@ -82,7 +82,7 @@ def find_people(cutter: Cutter, progress: Progress) -> People:
 
 def person_in(cutter: Cutter, box: Box, wide: Glance) -> Seen:
     """Return the face that a user says is in `box`, whatever the networks think."""
-    middle = np.mean(box.corners, axis=0, dtype=np.float32)
+    middle = np.array(box.corners, np.float32).mean(0)
     eye_distance = max(np.sqrt(box.area / _FACE_AREA) * 0.85, SMALLEST_EYE_DISTANCE / 2)
     sighting = _best_sighting(cutter, middle, eye_distance)
     if sighting.is_clear and sighting.covers(middle):

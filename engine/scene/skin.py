@@ -23,7 +23,7 @@ _PAST_THE_OUTLINE = 0.07  # the mesh's error
 _THINNEST_LIMB = 0.08
 
 _SKIN_FROM = 0.6  # share; at an edge, it is better to stop short
-_LEAST_SKIN = 0.1  # of a drawn shape
+_LEAST_SKIN = 0.4  # of a drawn shape; less, and the parser has not understood it
 _LEAST_BRIDGE = 0.015  # share of what lies between the eyes
 _WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
 _COARSE = 3

@@ -13,7 +13,7 @@ from engine.scene.zones import outlines_round
 
 # In eye distances.
 _THINNEST = 0.07  # half the width of a sliver along the jaw or a strap
-_SMALLEST_AREA = 0.25
+_SMALLEST_AREA = 0.12
 _SCRAP = 0.5  # area
 _NECK_REACH = 1.4, 2.5  # aside and down from the face's middle
 _MARGIN = 0.1

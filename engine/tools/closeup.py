@@ -75,7 +75,7 @@ def closeup_of(site: Site, ring: list[int]) -> Closeup | None:
         outline = site.face.points[ring]
         box = Box.around(outline).grown(_MARGIN * site.eye_distance)
         view = feature_site(site, box, closer=min(_CLOSER, max(1 / site.zoom, 1)))
-        return view and Closeup(site, view, outline)
+        return Closeup(site, view, outline) if view else None
 
     return site.cache.get(("closeup", *ring), None, compute)
 

@@ -31,7 +31,7 @@ FROM_OPPONENT = np.linalg.inv(TO_OPPONENT).astype(np.float32)
 _MARK_MARGIN = 0.5  # mm
 _EDGE_FEATHER = 1.5
 _FRECKLE_FIELD = 7.0
-_FRECKLED = (0.012, 0.06)  # share of the skin under freckles, from a few to a field
+_FRECKLED = (0.02, 0.075)  # share of the skin under freckles, from a few to a field
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,7 +97,6 @@ def _stands_out(iris: Iris, eye: Closeup) -> bool:
     within, beside = (
         eye.colours[..., 0][is_open & at] for at in (past < 0, (past > 0.5) & (past < 4))
     )
-    return (
-        bool(within.size and beside.size)
-        and np.median(within) - np.median(beside) > _LEAST_CONTRAST
-    )
+    if not (within.size and beside.size):
+        return False
+    return bool(np.median(within) - np.median(beside) > _LEAST_CONTRAST)

@@ -1,7 +1,5 @@
 """The tab that most photos need, and no other."""
 
-from functools import partial
-
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.develop import DevelopSection
@@ -32,4 +30,5 @@ class AdjustPanel(Page):
     def _keep_fold(self, section: FoldingSection, *, open_at_first: bool) -> None:
         key = f"unfolded/{section.heading.text()}"
         section.heading.setChecked(self._preferences.read(key, bool, open_at_first))
-        section.heading.clicked[bool].connect(partial(self._preferences.write, key))
+        heading = section.heading
+        heading.clicked.connect(lambda: self._preferences.write(key, heading.isChecked()))

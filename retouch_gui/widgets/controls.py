@@ -201,7 +201,7 @@ def reveal(widget: QWidget) -> None:
         if isinstance(holder, FoldingSection) and holder is not widget.parentWidget():
             holder.heading.setChecked(True)
         holder = holder.parentWidget()
-    if holder:
+    if isinstance(holder, Page):
         for _ in range(3):  # each pass lays out one more level of the nested sections
             QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         holder.ensureWidgetVisible(widget, 0, widget.height())

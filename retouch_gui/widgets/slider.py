@@ -129,7 +129,7 @@ class _Readout(NumberBox):
             return super().valueFromText(text)
         return round(float(text.replace(",", ".")) * 10.0**self.decimals)
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if not self.decimals:
             return super().validate(text, position)
         if not re.fullmatch(r"[-+]?[0-9]{0,6}([.,][0-9]*)?", text):

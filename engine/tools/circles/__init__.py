@@ -10,7 +10,7 @@ TOOL = Tool(
             "dark_circles",
             "Dark circles",
             "Lifts the shadow under the eyes, and its colour, towards the cheek.",
-            looks=(0.35, 0.6, 0.8),
+            looks=(0.3, 0.5, 0.75),
         ),
     ),
 )

@@ -22,8 +22,8 @@ _GRAIN = 1.4  # photo pixels
 _LIGHT_TAKEN = (1.0, 0.9, 0.45)  # by band; the broadest is partly form
 _COLOUR_TAKEN = (1.0, 0.9, 0.8)
 _SPECKS_TAKEN = 0.7  # of spots too faint to count as marks; the bands take the rest
-_WEAK_LIGHT, _WEAK_COLOUR = 2.4, 2.5  # ΔE of a band at which half of it is left alone
-_EDGE_REACH, _EDGE_WEIGHT = 1.5, 2.5  # mm, and how much more an edge counts
+_WEAK_LIGHT, _WEAK_COLOUR = 2.6, 3.0  # ΔE of a band at which half of it is left alone
+_EDGE_REACH, _EDGE_WEIGHT = 1.5, 3.0  # mm, and how much more an edge counts
 _NEIGHBOURHOOD = 1.3  # of a band's sigma, over which its contrast is measured
 
 

@@ -20,7 +20,7 @@ _FEATHER = 0.03
 def reflection_of(task: Task) -> "Reflection | None":
     """Return the site's reflection, if the photo has a twin."""
     site, twin = task.site, task.attached.twin
-    return site.cache.get("reflection", twin, lambda: twin and Reflection(site, twin))
+    return site.cache.get("reflection", twin, lambda: Reflection(site, twin) if twin else None)
 
 
 class Reflection:

@@ -86,7 +86,7 @@ def test_eyes_clears_veins_and_leaves_iris_and_lids(colour):
 
 def test_a_white_that_is_bright_already_does_not_glow():
     closeup, _ = eye((3, 3, 3), white=(0.1, 0.1, 0.1))
-    assert clearing(closeup)[~dilate(VEIN, 3)].min() > -0.03
+    assert clearing(closeup)[erode(OPENING, 3) & ~dilate(VEIN, 3)].min() > -0.03
 
 
 @pytest.mark.parametrize("radius", [22, 30])

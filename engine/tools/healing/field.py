@@ -28,7 +28,7 @@ _REDNESS = (-0.85, 1.5, -0.65)  # blood's mark on density; shade and melanin bar
 _BLOOD = np.array([0.35, 1, 0.9], np.float32) / 0.62  # for a redness of 1
 _FURROW_RADIUS, _FURROW_DEPTH = 4.9, 0.12  # analysis pixels, and the filters' response
 _FURROW_REACH = 0.13  # eye distances
-_FURROWED = 0.002, 0.009  # the share of pixels on a furrow's centre line, from not at all to fully
+_FURROWED = 0.007, 0.02  # the share of pixels on centre lines; one line alone gives 0.012
 _BROWS = -0.25, -0.45  # in the face frame, from where no furrow is evened to where all are
 _STEP = 4
 

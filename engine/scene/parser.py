@@ -22,6 +22,7 @@ from engine.scene.parts import PARTS, Part
 from engine.scene.site import Canvas
 from engine.scene.snapping import STEP, Edges
 
+MODELS = "dinov2", "parser"
 PATCH = 14
 
 _MOST_PATCHES_ALONG = 48
@@ -70,7 +71,7 @@ def take_glance(cutter: Cutter, box: Box, patches: float, roll: float = 0.0) -> 
     zoom, turns = np.sqrt(patches / box.area), round(roll / (np.pi / 2))
     rows, columns = (int(np.clip(round(side * zoom), 3, _MOST_PATCHES_ALONG)) for side in box.shape)
     pixels = np.rot90(cutter.box(box, (rows * PATCH, columns * PATCH)), turns)
-    method = network.version_of("dinov2", "parser")
+    method = network.version_of(*MODELS)
     shares, face_features = remembered(method, [pixels], lambda: _parsed(pixels))
     shares = np.ascontiguousarray(np.rot90(shares, -turns, axes=(1, 2)))
     return Glance(box, shares, face_features, cutter.frame)

@@ -25,7 +25,7 @@ from engine.scene.finder import (
 )
 from engine.scene.heads import Head
 from engine.scene.mesh import EYES, LIPS, Face
-from engine.scene.parser import PATCH, Glance, take_glance
+from engine.scene.parser import MODELS, PATCH, Glance, take_glance
 from engine.scene.parts import Part
 
 # In eye distances.
@@ -61,7 +61,7 @@ class People:
 
 def find_people(cutter: Cutter, progress: Progress) -> People:
     sightings, _ = both(
-        lambda: search(cutter, part(progress, 0, 0.3)), lambda: network.load("dinov2")
+        lambda: search(cutter, part(progress, 0, 0.3)), lambda: list(map(network.load, MODELS))
     )
     clear = _numbered([Head.of(each.mesh) for each in sightings if each.is_clear])
     progress(0.3, "Finding skin")

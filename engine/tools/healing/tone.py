@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Density, Floats, Labels, Mask
 from engine.core.raster import GREY, blur, mix, spread_labels
+from engine.core.threads import both
 from engine.inpainting.poisson import membrane
 from engine.tools.healing.footprint import Footprint
 
@@ -38,12 +39,16 @@ def clear_tone(density: Density, footprint: Footprint) -> Density:
     on_line, bright = (
         kind.take(footprint.centres) for kind in (footprint.is_line, footprint.is_bright)
     )
-    for group, widths, sign in (
-        (on_line & ~bright, _LINE_WIDTHS, 1),
-        (bright, _LINE_WIDTHS, -1),
-        (~on_line, _SPOT_WIDTHS, 1),
-    ):
-        bells = _fit_bells(footprint.centres * group, footprint, sign * darkness, widths)
+
+    def fitted(group: Mask, widths: tuple[float, ...], sign: int = 1) -> list[_Bells]:
+        centres = footprint.centres * group
+        return [_fit_bells(centres, footprint, sign * darkness, widths)] if centres.any() else []
+
+    creases, others = both(
+        lambda: fitted(on_line & ~bright, _LINE_WIDTHS),
+        lambda: fitted(bright, _LINE_WIDTHS, -1) + fitted(~on_line, _SPOT_WIDTHS),
+    )
+    for bells in creases + others:
         shading = bells.shading(excess.reshape(-1, 3).take(bells.pixels, axis=0))
         excess.reshape(-1, 3)[bells.pixels] -= shading
         rest.reshape(-1, 3)[bells.pixels] -= shading

@@ -23,7 +23,7 @@ _PAST_THE_OUTLINE = 0.07  # the mesh's error
 _THINNEST_LIMB = 0.08
 
 _SKIN_FROM = 0.6  # share; at an edge, it is better to stop short
-_LEAST_SKIN = 0.4  # of a drawn shape; less, and the parser has not understood it
+_LEAST_SKIN = 0.1  # of a drawn shape
 _LEAST_BRIDGE = 0.015  # share of what lies between the eyes
 _WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
 _COARSE = 3
@@ -61,7 +61,9 @@ def face_territory(canvas: Canvas, head: Head, others: Iterable[Head], parts: Pa
 def drawn_skin(canvas: Canvas, drawn: Mask, parts: Parts) -> Mask:
     """Return the skin in a photo with no face. Close up, it may look like nothing to the parser."""
     skin = face_skin(canvas, None, parts)
-    if np.count_nonzero(skin & drawn) > _LEAST_SKIN * np.count_nonzero(drawn):
+    unknown = resize(parts.rough(canvas, "other", step=_COARSE) > 0.5, canvas.shape)
+    found, puzzling = (np.count_nonzero(each & drawn) for each in (skin, unknown))
+    if found > max(_LEAST_SKIN * np.count_nonzero(drawn), puzzling):
         return skin
     return np.ones_like(drawn)
 

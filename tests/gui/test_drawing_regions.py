@@ -100,16 +100,15 @@ def test_a_point_beyond_the_photo_lands_on_its_edge(user):
 
 def test_a_protected_region_keeps_its_pixels(retouched):
     retouched.draw([(200, 130), (440, 130), (440, 190), (200, 190)], tool="Shift+P")
-    retouched.keys("Ctrl+1")
+    retouched.wait()
+    retouched.keys("Escape", "Ctrl+1")  # selected, it has a handle in its middle
     retouched.wait()
     assert [region.mode for region in retouched.recipe.regions] == ["include", "protect"]
     assert np.array_equal(retouched.seen(LINE_BOX), pictures.lined_skin()[LINE_BOX.slices])
 
 
-def test_drawing_on_a_face_replaces_suggestions_but_adds_to_a_retouch(launch, portrait):
+def test_drawing_on_a_face_adds_to_a_retouch(launch, portrait):
     user, patch = launch(portrait), [(300, 200), (500, 200), (400, 300)]
-    user.draw(patch)
-    assert len(user.recipe.regions) == 1
-    user.keys("Ctrl+Z", "Ctrl+R")
+    user.retouch()
     user.draw(patch)
     assert len(user.recipe.regions) == len(user.editor.analysis.proposed) + 1

@@ -126,7 +126,7 @@ def _rigid(site: Site, face: Face) -> Mask:
     roots = blur(np.exp(site.density * np.float32(-0.5)), 0.008 * site.unit)
     change = cv2.morphologyEx(roots, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     edges = behind & (mix(change, (1 / 3,) * 3) > _FAINTEST_EDGE)
-    return dilate(worn | edges, 0.02 * site.unit)
+    return dilate(worn | edges, 0.03 * site.unit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ _OLDEST = 85.0
 _COUNT_GAIN = 1.5  # the portraits are retouched, and the detector passes over the finest lines
 _SNAP_REACH = 0.035  # eye distances that a line may move, to run in one of the person's own
 _TOUCHING = 0.022
+_OWN_LINES = 1.5  # how much running along them counts; to cross one at a slant is worth little
 _WHIM = 0.25  # how much chance counts, beside the skin's own lines
 
 
@@ -82,7 +83,7 @@ def _choose(
     length = np.linalg.norm(heading, axis=2).sum(1) / site.unit
     usual = max(model.lines_at(index, _OLDEST)[1], 1.3 * zone.shortest)
     on_skin = _at(site.skin.astype(np.float32), lines).mean(1)
-    score = (_at(nearby, lines) * agreement).mean(1) + on_skin
+    score = _OWN_LINES * (_at(nearby, lines) * agreement**4).mean(1) + on_skin
     score += 0.5 * np.minimum(length / usual, 1.5) + _WHIM * random.random(_CANDIDATES)
     score[(on_skin < 0.45) | (length < zone.shortest)] = -np.inf
 

@@ -83,12 +83,13 @@ def test_a_grey_photo_stays_grey():
     assert not np.ptp(result, axis=2).any()
 
 
-def test_a_new_wrinkle_runs_in_the_person_s_own_and_the_sides_differ(renderer):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_new_wrinkle_runs_in_the_person_s_own_and_the_sides_differ(renderer, seed):
     site = renderer.sites(UNTOUCHED)[0]
     face = site.face
     own = syn.line(site.shape, *site.to_analysis(face.to_photo([[-0.5, -0.72], [0.5, -0.7]])))
     field = line_field(syn.skin(site.shape)[..., 1] + 0.15 * own, site.skin)
-    wrinkles = place_wrinkles(site, Warp(site, face), field, seed=0)
+    wrinkles = place_wrinkles(site, Warp(site, face), field, seed=seed)
     first = next(w for w in wrinkles if ZONES[w.zone].name == "forehead")
     assert np.median(own[tuple(first.points.round().astype(int).T[::-1])]) > 0.7
     feet = [

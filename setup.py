@@ -73,7 +73,7 @@ setup(
         "": ["*.pyi", "py.typed"],
         "retouch_resources": ["models/*", "theme/*", "icons/*", "samples/*"],
     },
-    exclude_package_data={"": ["*.c", "*.pyx"]},
+    include_package_data=False,  # the source archive also has kernels and scripts
     ext_modules=cythonize(
         [*kernels, Extension(SHARED, ["engine/_memoryviews.c"])],
         shared_utility_qualified_name=SHARED,

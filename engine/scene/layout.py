@@ -86,6 +86,12 @@ class Layout:
         ]
         if not all(any(head.person.owns(own) for head in heads) for own in recipe.face_looks):
             notices.append("Some sliders were set for a face that is not found now.")
+        is_group = len(self._casting.cast(recipe, progress).everyone) > 1
+        if is_group and any(own.place is None for own in recipe.face_looks):
+            notices.append(
+                "These edits are from an earlier Retouch, which counted faces from the left. "
+                "Check that each person has their own sliders."
+            )
         return notices
 
     def release(self) -> None:

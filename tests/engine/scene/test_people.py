@@ -77,6 +77,7 @@ def test_a_version_1_look_stays_with_its_person_when_more_are_found(trio, tmp_pa
     assert trio.heads(recipe) == [first, second]
     assert [recipe.look_of(head.person).melanin for head in trio.heads()] == [0, 0, 1]
     assert (recipe.face_looks[0].place is not None) == with_regions
+    assert any("from the left" in each for each in trio.notices(recipe)) != with_regions
 
 
 def test_a_version_1_edit_gains_no_area(data, tmp_path):

@@ -27,6 +27,7 @@ _UNUSED = re.compile(
     r"plugins/(platformthemes/libqgtk|egldeviceintegrations|generic|tls|networkinformation)"
     r"|plugins/platforms/libq(eglfs|linuxfb|minimal|vkkhr|vnc)|/translations/|pyqtgraph/examples"
 )
+_BY_NAME = re.compile(r"/plugins/|libpython|libonnxruntime_providers_shared")
 # The system's graphics drivers, font settings and file manager need its own versions of these.
 _FROM_THE_SYSTEM = re.compile(
     r"lib(mvec|stdc\+\+|gcc_s|z|zstd|expat|fontconfig|freetype|g(lib|thread)-2\.0|dbus-1"
@@ -56,7 +57,7 @@ def pruned(entries: list[Entry]) -> list[Entry]:
     pending = [
         source
         for name, source, kind in entries
-        if kind == "EXTENSION" or (kind == "BINARY" and re.search("/plugins/|libpython", name))
+        if kind == "EXTENSION" or (kind == "BINARY" and _BY_NAME.search(name))
     ]
     needed = {Path(source).name for source in pending}
     while pending:

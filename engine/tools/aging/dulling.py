@@ -4,12 +4,8 @@ import numpy as np
 
 from engine.core.arrays import Density
 from engine.core.raster import GREY, blur, dilate, feather, masked_blur, mix, smoothstep, times
-from engine.scene.mesh import EYES, LIPS, Face
+from engine.scene.mesh import EYES, LIPS, MOUTH, Face
 from engine.scene.site import Site
-
-INNER_LIPS = [
-    78, 95, 88, 178, 87, 14, 317, 402, 318, 324, 308, 415, 310, 311, 312, 13, 82, 81, 80, 191,
-]  # fmt: skip
 
 # In forty years.
 _WHITES = np.array([0.13, 0.19, 0.27], np.float32)  # density
@@ -34,7 +30,7 @@ def yearly_dulling(site: Site, face: Face) -> Density:
                 darkness, white - 0.7, white - 0.3
             )
             change += (whites * blur(eye, 1.5) * site.share("eye"))[..., None] * _WHITES
-    mouth = site.inside(face.points[INNER_LIPS])
+    mouth = site.inside(face.points[MOUTH])
     change += (site.share("teeth") * blur(mouth, 1.5))[..., None] * _TEETH
 
     lips = feather(site.inside(face.points[LIPS]) & ~mouth, 0.01 * site.unit) * site.share("lips")

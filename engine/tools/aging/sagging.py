@@ -12,9 +12,8 @@ from engine.core.geometry import Grid
 from engine.core.progress import Progress
 from engine.core.raster import blur, dilate, distance_to, erode, mix, shrink, smoothstep, times
 from engine.scene.canonical import CONTROL_POINTS, ThinPlate, mean_shape, smooth_map
-from engine.scene.mesh import EYES, LIPS, NOSE, OVAL, Face
+from engine.scene.mesh import EYES, LIPS, MOUTH, NOSE, OVAL, Face
 from engine.scene.site import Site
-from engine.tools.aging.dulling import INNER_LIPS
 from engine.tools.aging.model import ageing_model
 from engine.tools.aging.surroundings import Surroundings
 
@@ -97,17 +96,15 @@ def _moves(face: Face) -> tuple[Points, Points]:
     moves[:, 0] *= np.cos(np.radians(face.yaw))
 
     # The mouth moves as one, so that teeth keep their shape, and each lip thins towards it.
-    moves[INNER_LIPS, 1] = (
-        moves[[13, 14], 1].mean() + 0.003 * (mean[INNER_LIPS, 0] / mean[308, 0]) ** 2
-    )
-    moves[LIPS] = moves[INNER_LIPS] + _LIPS_LOST * (own[INNER_LIPS] - own[LIPS]) * (0, 1)
+    moves[MOUTH, 1] = moves[[13, 14], 1].mean() + 0.003 * (mean[MOUTH, 0] / mean[308, 0]) ** 2
+    moves[LIPS] = moves[MOUTH] + _LIPS_LOST * (own[MOUTH] - own[LIPS]) * (0, 1)
     for eye, hood in zip(EYES, _HOODS, strict=True):
         lower, upper = eye[1:8], eye[:8:-1]
         moves[eye] = 0
         moves[upper, 1] = _LIDS_CLOSED * (own[lower, 1] - own[upper, 1])
         moves[hood] = 0, _HOOD
     chosen = sorted(
-        {*CONTROL_POINTS, *OVAL, *LIPS, *INNER_LIPS, *EYES[0], *EYES[1], *_HOODS[0], *_HOODS[1]}
+        {*CONTROL_POINTS, *OVAL, *LIPS, *MOUTH, *EYES[0], *EYES[1], *_HOODS[0], *_HOODS[1]}
     )
     return own[chosen], moves[chosen]
 

@@ -8,14 +8,12 @@ import numpy as np
 from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, masked_blur, smoothstep, times
 from engine.scene.limits import why_no_mesh
+from engine.scene.mesh import MOUTH
 from engine.tools.closeup import Closeup, feature_effects
 from engine.tools.complexion import FROM_OPPONENT, usual_colour
 from engine.tools.task import Effect, Task
 
 # fmt: off
-_INNER_LIPS = [
-    78, 95, 88, 178, 87, 14, 317, 402, 318, 324, 308, 415, 310, 311, 312, 13, 82, 81, 80, 191,
-]
 # fmt: on
 _LEAST_TEETH = 10.0  # mm²
 _LEAST_CONTRAST = 0.12  # of redness, from lips to teeth; a tongue has less
@@ -30,7 +28,7 @@ _BRIGHTEST = (0.1, 0.5)  # darkness; teeth near paper white get no lighter
 
 
 def effects(task: Task) -> Iterator[Effect]:
-    yield from feature_effects(task, _INNER_LIPS, task.scaled(task.look.teeth), whitening)
+    yield from feature_effects(task, MOUTH, task.scaled(task.look.teeth), whitening)
 
 
 def why_off(task: Task) -> str | None:

@@ -1,6 +1,5 @@
 """Joining new frames and the old sound with an installed FFmpeg, as OpenCV carries no sound."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -8,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from engine.core.errors import RetouchError
+from engine.core.frozen import system_environment
 
 _PLAYABLE = {
     ".mp4": {"aac", "mp3", "ac3", "eac3", "alac"},
@@ -51,12 +51,9 @@ def _input(path: Path) -> list[str]:
 
 
 def _run(*arguments: str) -> str:
-    environment = dict(os.environ)
-    if "_PYI_APPLICATION_HOME_DIR" in environment:  # the frozen app's libraries are not FFmpeg's
-        environment["LD_LIBRARY_PATH"] = environment.get("LD_LIBRARY_PATH_ORIG", "")
     command = [shutil.which("ffmpeg") or "ffmpeg", "-nostdin", "-hide_banner", *arguments]
     try:
-        done = subprocess.run(command, capture_output=True, env=environment, check=False)
+        done = subprocess.run(command, capture_output=True, env=system_environment(), check=False)
     except OSError as error:
         raise RetouchError(f"FFmpeg does not start ({error.strerror}).") from error
     report = done.stderr.decode(errors="replace")

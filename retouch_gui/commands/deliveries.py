@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,11 +9,12 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QUrl
+from PySide6.QtCore import QObject, QProcess, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import RetouchError
+from engine.core.frozen import is_frozen_on_linux, system_environment
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
@@ -145,14 +144,9 @@ def show_folder(folder: Path) -> Remedy:
 
 
 def _open_folder(folder: Path) -> None:
-    if sys.platform == "linux" and getattr(sys, "frozen", False):
-        # With the frozen app's paths, a file manager would load our Qt in place of its own.
-        environment = QProcessEnvironment.systemEnvironment()
-        environment.insert("LD_LIBRARY_PATH", os.environ.get("LD_LIBRARY_PATH_ORIG", ""))
-        for variable in "QT_PLUGIN_PATH", "QML2_IMPORT_PATH":
-            environment.remove(variable)
+    if is_frozen_on_linux():
         opener = QProcess()
-        opener.setProcessEnvironment(environment)
+        opener.setEnvironment([f"{name}={value}" for name, value in system_environment().items()])
         opener.setProgram("xdg-open")
         opener.setArguments([str(folder.absolute())])
         opener.startDetached()

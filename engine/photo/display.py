@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from engine.core.arrays import Floats, Pixels
@@ -28,7 +29,7 @@ class Display:
             data = read_bytes(profile, limit=_LARGEST_PROFILE)
             try:
                 self._space = read_profile(data, "rgb")
-                _converter(SRGB, self._space, 256)
+                _converter(SRGB, self._space, "uint8")
             except RetouchError as error:
                 raise RetouchError(f"Cannot use {profile} for the display: {error}") from error
 
@@ -42,19 +43,17 @@ class Display:
         if shown.size:
             if pixels.strides[2] != pixels.itemsize:
                 pixels = np.ascontiguousarray(pixels)
-            _converter(space, self._space, 256 if pixels.dtype == np.uint8 else 65536)(
-                pixels, shown
-            )
+            _converter(space, self._space, pixels.dtype.name)(pixels, shown)
         return shown
 
 
 @lru_cache(maxsize=8)
 def _converter(
-    source: ColourSpace, screen: ColourSpace, codes: int
+    source: ColourSpace, screen: ColourSpace, depth: str
 ) -> Callable[[Pixels, Pixels], None]:
-    if codes == 256 and source.looks_like(screen):
-        return lambda pixels, shown: np.copyto(shown, pixels)
-    levels = np.linspace(0, 1, codes)
+    if depth != "float32" and source.looks_like(screen):
+        return _rescale if depth == "uint16" else lambda pixels, shown: np.copyto(shown, pixels)
+    levels = np.linspace(0, 1, 256 if depth == "uint8" else 65536)
     light = np.array([np.interp(levels, CURVE_KNOTS, curve) for curve in source.curves], np.float32)
     if source.exact and screen.exact:
         matrix = np.linalg.solve(screen.to_srgb, source.to_srgb).astype(np.float32)
@@ -63,6 +62,10 @@ def _converter(
         return lambda pixels, shown: _display.through_matrix(pixels, light, matrix, encode, shown)
     places, cube = _sampled(source, screen, light)
     return lambda pixels, shown: _display.through_cube(pixels, places, cube, shown)
+
+
+def _rescale(pixels: Pixels, shown: Pixels) -> None:
+    cv2.convertScaleAbs(pixels, shown, 1 / 257)
 
 
 def _sampled(source: ColourSpace, screen: ColourSpace, light: Floats) -> tuple[Floats, Floats]:

@@ -8,8 +8,9 @@ from collections import Counter
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAccessible
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMenu, QWidget
 
+from retouch_gui.dialogs.files import choose_folder
 from tests.gui.user import PLAIN
 
 
@@ -90,3 +91,9 @@ def test_the_window_starts_without_the_heavy_libraries():
     heavy = {"cv2", "pyqtgraph", "pyvips", "scipy", "skimage"}
     code = f"import sys, retouch_gui.app; print(*{heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
+
+
+def test_browsing_from_a_name_too_long_starts_in_the_folder_above(qtbot, tmp_path):
+    qtbot.addWidget(parent := QWidget())
+    choose_folder(parent, "Folder", tmp_path / ("x" * 5000), print)
+    assert parent.findChild(QFileDialog).directory().path() == tmp_path.as_posix()

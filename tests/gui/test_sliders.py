@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
+from engine.core.errors import RetouchError
 from engine.recipe import Healing
+from engine.render import Renderer
 from tests.gui.pictures import LINE_BOX
-from tests.gui.user import occupy, wait_until
+from tests.gui.user import RIGHT, occupy, wait_until
 
 
 @pytest.fixture
@@ -46,6 +48,34 @@ def test_between_its_stops_a_held_slider_shows_at_once_what_a_draft_would(retouc
     retouched.wait()
     exact = retouched.seen(LINE_BOX)
     assert np.abs(shown[31] - exact).mean() < 0.2 * np.abs(shown[94] - exact).mean()
+
+
+def test_a_fault_at_a_stop_is_told_only_once_the_slider_gets_there(retouched, lines, monkeypatch):
+    draft = Renderer.draft
+
+    def failing(renderer, recipe, *rest):
+        if recipe.healing.lines < 0.2:
+            raise RetouchError("Too few lines.")
+        return draft(renderer, recipe, *rest)
+
+    monkeypatch.setattr(Renderer, "draft", failing)
+    retouched.press(retouched.knob(lines))
+    retouched.wait()
+    retouched.move(retouched.knob(lines, 40))
+    wait_until(lambda: retouched.editor.preview.frame.recipe == retouched.recipe)
+    assert not retouched.notices
+    told = []
+    monkeypatch.setattr(retouched.editor.notices, "post", lambda text, *_, **__: told.append(text))
+    retouched.move(retouched.knob(lines, 10))
+    retouched.release(retouched.knob(lines))
+    retouched.wait()
+    assert told == ["Too few lines."]
+
+
+def test_a_double_click_with_the_right_button_resets_nothing(retouched, lines):
+    retouched.slide(lines, 0)
+    retouched.double_click(retouched.knob(lines, 40), RIGHT)
+    assert lines.value == 0
 
 
 def test_a_slider_held_still_turns_exact_and_can_be_cancelled_after(retouched, lines, gate):

@@ -128,9 +128,9 @@ class User:
         self.move(where)
         self._mouse(QTest.mouseClick, where, button, held)
 
-    def double_click(self, where):
+    def double_click(self, where, button=LEFT):
         self.move(where)
-        self._mouse(QTest.mouseDClick, where)
+        self._mouse(QTest.mouseDClick, where, button)
 
     def drag(self, start, *stops):
         start, *stops = (self.place(where) for where in (start, *stops))

@@ -1,7 +1,7 @@
 """What the window benchmark does in the editor. It prints its figures as JSON."""
 
 import json
-import os
+import re
 import sys
 import time
 import traceback
@@ -122,12 +122,11 @@ def portrait(user, photo):
 
 
 def peak_memory(name):
-    if os.name != "posix":
+    """On Linux only. Its `ru_maxrss` will not do, as that starts from the parent process's peak."""
+    if sys.platform != "linux":
         return {}
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return {name: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6}
+    kibibytes = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    return {name: int(kibibytes) * 1024 / 1e6}
 
 
 def crowd(user, photo):

@@ -1,4 +1,4 @@
-"""Drawing arrays of pixels. The engine scales them, three times as fast as Qt would."""
+"""Drawing arrays of pixels. The engine scales them smoothly, three times as fast as Qt would."""
 
 from __future__ import annotations
 
@@ -16,9 +16,11 @@ from retouch_gui.canvas.viewport import Viewport
 if TYPE_CHECKING:
     from engine.preview.sprites import Sprite
 
+_TRANSLUCENT = QImage.Format.Format_ARGB32_Premultiplied
+
 
 def draw_sprite(painter: QPainter, viewport: Viewport, sprite: Sprite, *, opaque: bool) -> None:
-    layout = QImage.Format.Format_RGB32 if opaque else QImage.Format.Format_ARGB32_Premultiplied
+    layout = QImage.Format.Format_RGB32 if opaque else _TRANSLUCENT
     height, width = sprite.pixels.shape[:2]
     image = QImage(sprite.pixels.data, width, height, layout)
     painter.save()
@@ -40,7 +42,11 @@ def draw_tint(
     from engine.preview.sprites import tint_sprite
 
     view, zoom = viewport.visible.aligned() & box, viewport.zoom
-    if view.area:
+    if view.area and viewport.zooming:  # nothing would be kept, and unsmoothed Qt is quicker
+        words = np.ascontiguousarray(words)
+        image = QImage(words.data, words.shape[1], len(words), _TRANSLUCENT)
+        painter.drawImage(viewport.rect_of(box), image)
+    elif view.area:
         sprite = kept.get(
             (slot, "sprite"), (Same(words), view, zoom), lambda: tint_sprite(words, box, view, zoom)
         )

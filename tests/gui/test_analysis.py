@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from retouch_gui.canvas.overlays import needle_lines
+from retouch_gui.canvas.viewport import Viewport
 from tests.gui.pictures import LINE_BOX, ON_A_LINE
 from tests.gui.user import wait_until
 
@@ -25,6 +26,22 @@ def test_opacity_fades_the_mask(drawn):
     strong = np.abs(drawn.seen(LINE_BOX) - plain).sum()
     drawn.slide(drawn.workspace.analysis.overlays.opacity, 15)
     assert 0 < np.abs(drawn.seen(LINE_BOX) - plain).sum() < strong / 3
+
+
+@pytest.mark.parametrize("notches", [-1, 4, 30])
+def test_marks_stay_in_place_while_the_wheel_turns(drawn, monkeypatch, notches):
+    def tinted(zooming):
+        monkeypatch.setattr(Viewport, "zooming", zooming)
+        plain = drawn.screen().astype(int)
+        drawn.keys("O")
+        tint = np.abs(drawn.screen() - plain).sum(2)
+        drawn.keys("O")
+        return tint
+
+    drawn.wheel(ON_A_LINE, notches)
+    drawn.look_away()
+    moving, resting = tinted(True), tinted(False)
+    assert np.corrcoef(moving.ravel(), resting.ravel())[0, 1] > 0.8
 
 
 @pytest.mark.parametrize("notches", [0, 4, 10])

@@ -16,6 +16,7 @@ from engine.recipe import USUAL_SENSITIVITY
 from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, Complexion
 from engine.tools.coverage import HALF
 from engine.tools.healing.field import crowding
+from engine.tools.healing.footprint import flush_of
 
 _SIGMAS = (0.3, 0.9, 2.2, 5.5)  # mm; a band lies between each and the next
 _GRAIN = 1.4  # photo pixels
@@ -55,6 +56,7 @@ def evening(skin: Complexion) -> tuple[Density, Density]:
         * skin.shaven
         * (1 - skin.freckled)
         * _uncrowded(skin)
+        * (1 - flush_of(skin.findings))
     )
     specks = times(shrink(flaws_of(skin.site).spot_depth, HALF), clear * np.float32(_SPECKS_TAKEN))
     return times(blotches[0] + specks, -share), times(blotches[1] + blotches[2], -share)

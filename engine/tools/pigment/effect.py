@@ -18,6 +18,7 @@ from engine.scene.limits import why_not_aged
 from engine.scene.site import Site
 from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
 from engine.tools.coverage import halved
+from engine.tools.healing.footprint import flush_of
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
 from engine.tools.pigment.space import AMOUNTS, Direction, spaces
 from engine.tools.pigment.texture import Pigment, PigmentTexture
@@ -126,14 +127,13 @@ def _texture(
     pigment: Pigment,
     progress: Progress,
 ) -> PigmentTexture:
-    diffuse = reflection.diffuse if reflection else site.density
-    return site.cache.get(
-        pigment,
-        (pigments, reflection),
-        lambda: PigmentTexture(
-            shrink(diffuse, STEP), open_skin(site, progress) * _matt_share(site), pigments, pigment
-        ),
-    )
+    def compute() -> PigmentTexture:
+        diffuse = reflection.diffuse if reflection else site.density
+        unflushed = 1 - flush_of(whole_survey(site, progress))
+        weight = open_skin(site, progress) * unflushed * _matt_share(site)
+        return PigmentTexture(shrink(diffuse, STEP), weight, pigments, pigment)
+
+    return site.cache.get(pigment, (pigments, reflection), compute)
 
 
 def _within(amount: Floats | float) -> Floats | float:

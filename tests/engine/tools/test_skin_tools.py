@@ -64,6 +64,16 @@ def test_even_skin_keeps_a_cast_shadow_and_a_mole():
     assert abs((after - before)[mole > 0.5].mean()) < 0.02
 
 
+@pytest.mark.parametrize("sliders", [{"even_skin": 1}, {"redness": -1}], ids=str)
+def test_a_healed_pimple_leaves_no_pale_ring(sliders):
+    clean = syn.marked(syn.skin(SHAPE), BLOTCHES, syn.BLOOD, 1)
+    core, flush = (syn.spot(SHAPE, (144, 144), size) for size in (5, 11))
+    flawed = syn.marked(clean, core + flush, syn.BLOOD, 0.25)
+    healing = replace(WHOLE, healing=Healing(enabled=True))
+    left = edited(flawed, healing, **sliders)[1] - edited(clean, healing, **sliders)[1]
+    assert abs(left[(flush > 0.1) & (flush < 0.5), 1].mean()) < 0.01
+
+
 def test_texture_moves_pores_and_nothing_broader():
     density = syn.marked(syn.skin(SHAPE), BLOTCHES, syn.BLOOD, 1)
     pores = []

@@ -20,7 +20,7 @@ from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
 from engine.tools.coverage import halved
 from engine.tools.healing.footprint import flush_of
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
-from engine.tools.pigment.space import AMOUNTS, Direction, spaces
+from engine.tools.pigment.space import Direction, spaces
 from engine.tools.pigment.texture import Pigment, PigmentTexture
 from engine.tools.shine.highlights import Highlights
 from engine.tools.shine.twin import Reflection, reflection_of
@@ -94,19 +94,7 @@ def _moved(
 ) -> Floats:
     """Return the pigment to add. While one slider moves, the other's part is kept."""
     tables = site.cache.get((pigment, direction), texture, partial(texture.tables, direction))
-
-    def at_row(row: int) -> Floats:
-        change = partial(texture.change, float(AMOUNTS[row]), tables)
-        return site.cache.get((pigment, direction, row), texture, change)
-
-    def change() -> Floats:
-        if isinstance(amount, np.ndarray):
-            return texture.change(amount, tables)
-        # Between two rows of the tables, the change is a plain blend of theirs.
-        place = float(np.interp(amount, AMOUNTS, np.arange(len(AMOUNTS))))
-        row = min(int(place), len(AMOUNTS) - 2)
-        return cv2.addWeighted(at_row(row), row + 1 - place, at_row(row + 1), place - row, 0)
-
+    change = partial(texture.change, amount, tables)
     return site.cache.get((pigment, direction, "change"), (texture, inputs), change)
 
 

@@ -9,7 +9,7 @@ from engine.core.raster import add_weighted, by_label, components, enlarge, resi
 from engine.core.resampling import Placement, add_interpolated
 
 sides = st.integers(1, 40)
-steps = st.sampled_from([2, 2, 3, 4, 7])
+steps = st.just(2) | st.integers(2, 9)  # halving has a path of its own
 channels = st.sampled_from([(), (1,), (2,), (3,), (4,)])
 
 

@@ -8,11 +8,7 @@ from engine.core.geometry import Box
 from engine.core.raster import bounds, pixels_of, resize
 from engine.inpainting.fill import fill_holes
 from engine.photo.colour import SRGB
-from engine.recipe import (
-    METHODS,
-    UNTOUCHED,
-    Method,
-)
+from engine.recipe import METHODS, UNTOUCHED, Method
 from engine.scene.scale import guess_eye_distance
 
 

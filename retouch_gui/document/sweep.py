@@ -1,6 +1,6 @@
 """Drafts at a few stops along a held slider. Between two of them, a frame is only their blend.
 
-So the time of a frame depends neither on the tool nor on the number of faces.
+So once the stops are drafted, a frame waits for no tool.
 """
 
 from __future__ import annotations

@@ -13,6 +13,7 @@ from retouch_gui.widgets.controls import Section, icon_button
 from retouch_gui.widgets.text import note, say
 
 _OWN_TIPS = {slider.field: slider.help for slider in sliders_of() if slider.by_region}
+_COSTLY = {slider.field for slider in sliders_of() if slider.costly}
 
 
 class RegionSliders(QWidget):
@@ -54,7 +55,7 @@ class RegionSliders(QWidget):
         )
         slider.step_name = f"Region {field}"
         slider.track.setAccessibleName(slider.step_name)
-        return slider.blend_while_held(costly=field == "sensitivity")
+        return slider.blend_while_held(costly=field in _COSTLY)
 
     def _of_face(self, field: str) -> float:
         """Return the value of the face that the first selected region lies on."""

@@ -45,7 +45,7 @@ _REACH: dict[MarkKind, _Reach] = {
 }
 _BRUSH = _Reach(gap=0, halo=0.012, halo_trust=0.3)
 _FLUSH = 0.015, 0.04  # density, from unseen to seen
-_WIDEST_FLUSH = 10.0  # pixels of half the analysis scale, past the outline
+_FLUSH_REACH = 10.0, 6.0  # pixels of half the analysis scale past the outline, from none to all
 _AMPLE_ROOM = 100.0
 _SIGMAS_IN_RADIUS = {True: 2.1, False: 1.55}  # of a line, and of a spot
 
@@ -162,7 +162,7 @@ def flush_of(findings: Findings) -> Floats | float:
         return 0.0
     depth = np.abs(mix(shrink(flaws_of(findings.site).spot_depth, 2), (0, 1, 0)))
     distance = distance_to(by_label(blemishes, findings.labels[::2, ::2]))
-    return smoothstep(depth, *_FLUSH) * smoothstep(distance, _WIDEST_FLUSH, 0.6 * _WIDEST_FLUSH)
+    return smoothstep(depth, *_FLUSH) * smoothstep(distance, *_FLUSH_REACH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +206,7 @@ def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:
     labels = findings.labels[::2, ::2]
     counted = by_label(is_spot & (wanted | _seen(findings)), labels)
     nearest, distance = spread_labels(labels * counted)
-    goes = by_label(wanted, nearest) * smoothstep(distance, _WIDEST_FLUSH, 0.6 * _WIDEST_FLUSH)
+    goes = by_label(wanted, nearest) * smoothstep(distance, *_FLUSH_REACH)
     return depth, times(depth, 1 - resize(goes, site.shape))
 
 

@@ -1,0 +1,26 @@
+"""All ten views of the London Set's people, in the data folder's `london/`."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+_TEST_FACES = frozenset({"019", "042", "062", "068", "082", "087", "097", "129"})
+
+
+@dataclass(frozen=True)
+class LondonView:
+    path: Path
+    person: str
+    pose: str  # its folder, such as "neutral_left_3quarter"
+    is_black: bool  # as the person stated it
+
+
+def london_views(data: Path) -> list[LondonView]:
+    """Return every view, but none of the people whom the quality measures use."""
+    with (data / "london" / "london_faces_info.csv").open(encoding="utf-8") as table:
+        black = {row["face_id"] for row in csv.DictReader(table) if row["face_eth"] == "black"}
+    return [
+        LondonView(path, person, path.parent.name, person in black)
+        for path in sorted((data / "london").glob("*/*.jpg"))
+        if (person := path.name[:3]) not in _TEST_FACES
+    ]

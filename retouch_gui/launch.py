@@ -1,7 +1,5 @@
 """The `retouch` command: the editor, or else the command line, which needs no Qt."""
 
-import atexit
-import gc
 import multiprocessing
 import os
 import sys
@@ -11,13 +9,11 @@ from typing import TYPE_CHECKING
 
 from engine import cli
 from engine.core.errors import RetouchError
-from engine.core.memory import tune_allocator
+from engine.core.memory import collect_seldom, tune_allocator
 from retouch_gui.system_check import why_no_window
 
 if TYPE_CHECKING:
     from engine.core.arrays import Pixels
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> int:
@@ -27,10 +23,7 @@ def main() -> int:
     tune_allocator()
     arguments = sys.argv[1:]
     if _is_command_line(arguments):
-        # Most objects are those of the imports, and last. Searching them for cycles again and
-        # again, and once more at the exit, would take a tenth of a photo's time.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        collect_seldom()
         return cli.main(arguments, show_live=_show_live)
 
     if reason := why_no_window():

@@ -42,7 +42,8 @@ def build_menus(
         "&File": [
             photos.open, photos.open_folder, photos.recent, photos.sample, None,
             photos.close, None,
-            exports.export, exports.export_all, None,
+            exports.export, exports.export_all,
+            submenu("Photos at O&nce", commands.workload.limits), None,
             *exports.round_trip.entries, None,
             photos.quit,
         ],

@@ -1,10 +1,13 @@
-"""Fitting the C library's allocator to image work. This is for programs, not for a library call."""
+"""Fitting the allocator and the collector to image work. For programs, not for a library call."""
 
+import atexit
 import ctypes
+import gc
 import platform
 from functools import cache
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def tune_allocator() -> None:
@@ -17,6 +20,16 @@ def tune_allocator() -> None:
         glibc.mallopt(_ARENA_MAX, 1)
         glibc.mallopt(_MMAP_THRESHOLD, 16 * 2**20)  # whole photos still go straight back
         glibc.mallopt(_TRIM_THRESHOLD, 128 * 2**20)
+
+
+def collect_seldom() -> None:
+    """Most objects are those of the imports, and last.
+
+    Searching them for cycles again and again, and once more at the exit, would take a tenth of a
+    photo's time.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def release_memory() -> None:

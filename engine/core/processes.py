@@ -6,6 +6,7 @@ The pools of the standard library give up every task when one worker crashes.
 import multiprocessing
 import os
 import signal
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -13,7 +14,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, TypeVar
 
-from engine.core.memory import tune_allocator
+from engine.core.memory import collect_seldom, tune_allocator
+from engine.core.priority import be_killed_first, run_when_idle
 from engine.core.progress import Cancelled, Progress
 from engine.core.threads import usable_cores
 
@@ -24,7 +26,7 @@ DIED = "its worker process ended suddenly, perhaps for lack of memory."
 
 _TICK = 0.1  # seconds
 _PATIENCE = 3.0  # seconds for workers to stop by themselves
-_HUMBLEST = 19  # niceness
+_MOST_ON_WINDOWS = 60  # it waits for no more pipes at once
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM", "VIPS_CONCURRENCY")
 
 
@@ -42,7 +44,7 @@ def run_in_processes(
     exception from either callback stops the workers.
     """
     waiting = deque(enumerate(tasks))
-    workers = min(workers, len(tasks))
+    workers = min(workers, len(tasks), _MOST_ON_WINDOWS if sys.platform == "win32" else workers)
     threads = max(usable_cores() // max(workers, 1), 1)
     started: list[_Worker] = []
     busy: dict[Any, _Worker] = {}
@@ -82,7 +84,7 @@ class Assistant(Generic[Task, Result]):
 
     def run(self, task: Task, progress: Progress) -> Result | None:
         """Return None if the worker died. After that, or a cancel, the next task starts another."""
-        worker = self._worker or _Worker(self._function, usable_cores(), _HUMBLEST)
+        worker = self._worker or _Worker(self._function, usable_cores(), humble=True)
         self._worker = worker
         worker.begin(0, task)
         result: Result | None = None
@@ -109,13 +111,13 @@ class Assistant(Generic[Task, Result]):
 
 class _Worker:
     def __init__(
-        self, function: Callable[[Any, Progress], Any], threads: int, niceness: int = 0
+        self, function: Callable[[Any, Progress], Any], threads: int, *, humble: bool = False
     ) -> None:
         # A forked child would inherit the locks of OpenMP, libvips and Qt, but not their threads.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(
-            target=_serve, args=(function, far_end, threads, niceness), daemon=True
+            target=_serve, args=(function, far_end, threads, humble), daemon=True
         )
         self.process.start()
         far_end.close()
@@ -140,16 +142,18 @@ def _stop(workers: list[_Worker]) -> None:
 
 
 def _serve(
-    function: Callable[[Any, Progress], Any], pipe: Connection, threads: int, niceness: int
+    function: Callable[[Any, Progress], Any], pipe: Connection, threads: int, humble: bool
 ) -> None:
     """Run tasks until the parent closes the pipe, or dies.
 
     Messages are (share done, None) during a task, and (None, result) after it.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    if hasattr(os, "nice"):
-        os.nice(niceness)
+    if humble:
+        run_when_idle()
+    be_killed_first()
     tune_allocator()
+    collect_seldom()
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, str(threads))
 

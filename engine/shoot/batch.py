@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from engine.core.errors import NoFaceError, RetouchError
 from engine.core.processes import DIED, run_in_processes
 from engine.core.progress import Cancelled, Progress, part, parts, silent
-from engine.core.threads import usable_cores
 from engine.shoot.attachments import attachments
 from engine.shoot.exported import (
     Export,
@@ -25,9 +24,8 @@ from engine.shoot.kept import pixels_file
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.retouching import Retouched, Retoucher, retouch
 from engine.shoot.shots import shot_of
+from engine.shoot.workload import worker_count
 from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
-
-_MOST_WORKERS = 4  # each holds a photo or two in memory
 
 Runner = Callable[[Job, Progress], list[Outcome]]
 
@@ -65,26 +63,68 @@ def run_batch(
 ) -> list[Outcome]:
     """Run the jobs in worker processes, and return their outcomes in the same order.
 
-    `report` gets each outcome as it comes. If `progress` cancels, the workers stop, and finished
-    files stay.
+    There are at most `workers`, and fewer if memory is short. A job that runs out of it beside
+    others is tried again at the end, alone. `report` gets each outcome as it comes. If `progress`
+    cancels, the workers stop, and finished files stay.
     """
     finished: dict[int, list[Outcome]] = {}
+    starved: dict[int, list[Outcome]] = {}  # with what they did deliver
+    reached = 0.0  # so that the bar does not go back when a job starves
 
-    def on_result(index: int, outcomes: list[Outcome] | None) -> None:
-        finished[index] = outcomes or [failure(jobs[index].source, RetouchError(DIED))]
+    def finish(index: int, outcomes: list[Outcome] | None) -> None:
+        outcomes = outcomes or [failure(jobs[index].source, RetouchError(DIED))]
+        finished[index] = starved.get(index, []) + outcomes
         for outcome in finished[index]:
             report(outcome)
 
+    def finish_unless_starved(index: int, outcomes: list[Outcome] | None) -> None:
+        if outcomes and not any(outcome.reason == "no memory" for outcome in outcomes):
+            finish(index, outcomes)
+        else:
+            done = [outcome for outcome in outcomes or () if outcome.status == "done"]
+            starved[index] = done if outcomes else _delivered_before_dying(jobs[index])
+
     def on_tick(underway: float) -> None:
+        nonlocal reached
         done = len(finished)
-        progress((done + underway) / len(jobs), f"Photo {min(done + 1, len(jobs))} of {len(jobs)}")
+        reached = max(reached, (done + underway) / len(jobs))
+        progress(reached, f"Photo {min(done + 1, len(jobs))} of {len(jobs)}")
+
+    def retry_alone(index: int) -> None:
+        job, written = jobs[index], {outcome.target for outcome in starved[index]}
+        left = tuple(output for output in job.outputs if output.target not in written)
+        if written and not left:
+            finish(index, starved.pop(index))
+            return
+        run_in_processes(
+            run,
+            [dataclasses.replace(job, outputs=left)],
+            workers=1,
+            on_result=lambda _, outcomes: finish(index, outcomes),
+            on_tick=on_tick,
+        )
 
     if len(jobs) == 1:  # a worker would only add its start-up time
-        on_result(0, run(jobs[0], progress))
-    else:
-        workers = workers or min(usable_cores(), _MOST_WORKERS)
+        finish(0, run(jobs[0], progress))
+    elif jobs:
+        workers = worker_count([job.source for job in jobs], workers)
+        on_result = finish_unless_starved if workers > 1 else finish
         run_in_processes(run, jobs, workers=workers, on_result=on_result, on_tick=on_tick)
+        for index in sorted(starved):
+            retry_alone(index)
     return [outcome for index in range(len(jobs)) for outcome in finished[index]]
+
+
+def _delivered_before_dying(job: Job) -> list[Outcome]:
+    """Return an outcome for each output that is written and recorded already."""
+    source = str(in_real_folder(job.source))
+    return [
+        Outcome(job.source, "done", f"{job.source} is exported.", output.target)
+        for output in job.outputs
+        if file_state(output.target) not in (None, output.replaces)
+        and (export := export_at(output.target))
+        and export.source == source
+    ]
 
 
 def outcome_of(job: Job, error: Exception) -> Outcome:

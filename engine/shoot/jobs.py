@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Literal
 
 from engine.core.errors import RetouchError
+from engine.core.free_memory import is_out_of_memory
 from engine.photo.export_options import ExportOptions
 from engine.shoot.retouching import Edit
 from engine.storage.identity import FileState
 from engine.storage.reading import cause_of
 
 Status = Literal["done", "skipped", "failed"]
-Reason = Literal["there", "changed", "in the way", "no face", "no source", "no edits"]
+Reason = Literal["there", "changed", "in the way", "no face", "no source", "no edits", "no memory"]
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,9 @@ class Outcome:
 
 
 def failure(source: Path, error: Exception) -> Outcome:
-    expected = isinstance(error, RetouchError | OSError | MemoryError)
+    if is_out_of_memory(error):
+        return Outcome(source, "failed", f"{source}: {cause_of(MemoryError())}", reason="no memory")
+    expected = isinstance(error, RetouchError | OSError)
     cause = cause_of(error) if expected else f"unexpected {type(error).__name__}: {error}"
     named = cause.startswith(f"Cannot open {source}:")
     return Outcome(source, "failed", cause if named else f"{source}: {cause}")

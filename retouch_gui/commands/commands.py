@@ -11,6 +11,7 @@ from retouch_gui.commands.retouching import RetouchCommands
 from retouch_gui.commands.review import ReviewCommands
 from retouch_gui.commands.shoot import ShootCommands
 from retouch_gui.commands.viewing import ViewCommands
+from retouch_gui.commands.workload import WorkloadCommands
 from retouch_gui.document.editor import Editor
 
 
@@ -20,6 +21,7 @@ class Commands:
         self.review = ReviewCommands(editor, window)
         self.shoot = ShootCommands(editor, window)
         self.exports = ExportCommands(editor, window)
+        self.workload = WorkloadCommands(editor, window)
         self.retouching = RetouchCommands(editor, window)
         self.presets = PresetCommands(editor, window)
         self.viewing = ViewCommands(editor, window)

@@ -18,6 +18,7 @@ from engine.core.frozen import is_frozen_on_linux, system_environment
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
+from retouch_gui.commands.workload import most_workers
 from retouch_gui.dialogs.question import ask
 from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
@@ -43,6 +44,7 @@ class Snapshot:
     recipes: dict[Path, Recipe]  # of the photo in view, and those that no sidecar holds yet
     fallback: Recipe  # for unedited photos
     opened: OpenPhoto | None
+    workers: int | None  # at most
 
     def edits(self) -> dict[Path, Edit]:
         from engine.shoot.retouching import Edit
@@ -60,7 +62,7 @@ class Snapshot:
 
         if self.opened and [job.source for job in todo] == [self.opened.path]:
             work = partial(work, retoucher=partial(_retouch_open, self.opened))
-        return run_batch(todo, run=work, progress=progress)
+        return run_batch(todo, run=work, workers=self.workers, progress=progress)
 
 
 class Deliveries(QObject):
@@ -82,7 +84,8 @@ class Deliveries(QObject):
             if each.path in unsaved or (each is current and (each.edited or fallback == UNTOUCHED))
         }
         opened = session.opened if list(documents) == [current] else None
-        return Snapshot([each.path for each in documents], recipes, fallback, opened)
+        workers = most_workers(self._editor.preferences)
+        return Snapshot([each.path for each in documents], recipes, fallback, opened, workers)
 
     def start(
         self, title: str, paths: list[Path], work: Callable[[Progress], Any], report: Report

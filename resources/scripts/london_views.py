@@ -4,7 +4,10 @@ import csv
 from dataclasses import dataclass
 from pathlib import Path
 
-_TEST_FACES = frozenset({"019", "042", "062", "068", "082", "087", "097", "129"})
+# The quality measures use these people.
+_TEST_FACES = frozenset(
+    f"{person:03}" for person in (5, 9, 19, 25, 42, 43, 62, 63, 68, 82, 87, 94, 97, 122, 126, 129)
+)
 
 
 @dataclass(frozen=True)

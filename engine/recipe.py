@@ -1,9 +1,14 @@
-"""An edit as frozen data. Coordinates are pixels of the upright photo."""
+"""An edit as frozen data. Coordinates are pixels of the upright photo.
+
+Settings have levels: photo, person, face, region. The photo has a value for each; the other
+levels hold only what was set there, and inherit the rest. `Recipe.for_face` resolves them.
+"""
 
 import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Annotated, Any, Literal, get_args
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, convert
 from msgspec.structs import asdict, replace
 
 from engine.core.geometry import Box
@@ -16,6 +21,8 @@ Index = Annotated[int, Meta(ge=0)]
 Vector = tuple[float, float, float]
 
 Group = Literal["marks", "skin", "eyes", "colour", "age"]
+SWITCHES: dict[Group, str] = {group: f"{group}_on" for group in get_args(Group)}
+"""The name in `Settings` of each group's switch."""
 RegionMode = Literal["include", "protect"]
 MarkKind = Literal["line", "fold", "blemish", "mole", "freckle", "hair"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
@@ -146,27 +153,101 @@ class Look(Frozen, frozen=True):
     age_seed: Index = 0
     sagging: bool = True
     grey: Signed | None = None  # of the hair: -1 covers it, 1 is white. None follows the age
+    freckled: bool | None = None  # None: Retouch decides
 
 
-class FaceLook(Frozen, frozen=True):
-    """One person's own look. It is tied to a place, so finding another face cannot move it."""
+_HEALING_FIELDS = tuple(field for field in Healing.__struct_fields__ if field != "enabled")
+_FLAGS = (*SWITCHES.values(), "leave_untouched")
 
-    look: Look
+
+class Settings(Mapping[str, Any]):
+    """What was set at one level, by name. It is immutable and hashable.
+
+    The names are the fields of `Look` and `Healing`, the `SWITCHES`, and "leave_untouched".
+    """
+
+    __slots__ = ("_values",)
+
+    def __init__(self, **values: object) -> None:
+        if unknown := values.keys() - {*Look.__struct_fields__, *_HEALING_FIELDS, *_FLAGS}:
+            raise ValueError(f"Object contains unknown field `{min(unknown)}`")
+        self._values = dict(sorted(values.items()))
+
+    @classmethod
+    def checked(cls, stored: object) -> "Settings":
+        """Return what a file holds. Raises `ValueError` for a wrong name, type or range."""
+        given = cls(**convert(stored, dict[str, Any]))
+        values = convert(given.only(_FLAGS), dict[str, bool])
+        for kind, fields in (Look, Look.__struct_fields__), (Healing, _HEALING_FIELDS):
+            whole = convert(given.only(fields), kind, strict=False)
+            values |= {field: getattr(whole, field) for field in given.only(fields)}
+        return cls(**values)
+
+    def only(self, names: Collection[str]) -> dict[str, Any]:
+        return {name: value for name, value in self._values.items() if name in names}
+
+    def without(self, names: Collection[str]) -> "Settings":
+        return Settings(**self.only(self._values.keys() - names))
+
+    def __or__(self, changes: Mapping[str, Any]) -> "Settings":
+        return Settings(**{**self._values, **changes})
+
+    def __getitem__(self, name: str) -> Any:  # noqa: ANN401
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values.items()))
+
+    def __repr__(self) -> str:
+        return f"Settings(**{self._values})"
+
+
+class FaceSettings(Frozen, frozen=True, omit_defaults=True):
+    """What was set for one face. It is tied to a place, so finding another cannot move it."""
+
+    settings: Settings
     place: Point | None = None
     face: Index | None = None  # instead, the number that version 1 gave the face
 
 
-class Person(Frozen, frozen=True):
-    """Where a face was found: enough to tell which look is theirs."""
+class FacePlace(Frozen, frozen=True):
+    """Where a face was found: enough to tell which settings are its own."""
 
-    place: Point
+    centre: Point
     reach: float
     number: int | None = None  # from the left, among the faces that version 1 counted
 
-    def owns(self, own: FaceLook) -> bool:
+    def holds(self, point: Point) -> bool:
+        return math.dist(point, self.centre) < self.reach
+
+    def owns(self, own: FaceSettings) -> bool:
         if own.place is None:
             return own.face is not None and own.face == self.number
-        return math.dist(own.place, self.place) < self.reach
+        return self.holds(own.place)
+
+
+class FaceMark(Frozen, frozen=True):
+    """The user's word on a mark that a person has in every photo."""
+
+    corners: tuple[Index, Index, Index]  # three points of the face mesh round it
+    weights: Vector  # its barycentric coordinates among them
+    remove: bool
+
+
+class Appearance(Frozen, frozen=True):
+    """One of the shoot's people in this photo, with what was set for them."""
+
+    person: str  # their id
+    place: FacePlace
+    settings: Settings = Settings()
+    marks: tuple[FaceMark, ...] = ()
+    limits: Settings = Settings()  # the most that they inherit of the photo's sliders
 
 
 class Pigments(Frozen, frozen=True):
@@ -190,8 +271,8 @@ class Recipe(Frozen, frozen=True):
     healing: Healing = Healing()
     choices: tuple[MarkChoice, ...] = ()
     strokes: tuple[Stroke, ...] = ()
-    look: Look = Look()  # for each face without one of its own, and skin off the faces
-    face_looks: tuple[FaceLook, ...] = ()
+    look: Look = Look()
+    faces: tuple[FaceSettings, ...] = ()
     pigments: Pigments | None = None  # None: fitted to the photo
     shine: Shine | None = None
     library: str | None = None  # path of a face library; None: the built-in one
@@ -201,23 +282,97 @@ class Recipe(Frozen, frozen=True):
     develop: Develop = Develop()
     zones: tuple[Zone, ...] = ()  # counts while `regions` is None
     off: tuple[Literal["skin", "eyes", "colour", "age"], ...] = ()  # marks: `healing.enabled`
+    retouched: bool = False  # it was given a look. Light, frame and hand work do not count
+    leave_untouched: bool = False  # no tool works on it, whatever any level says
+    people: tuple[Appearance, ...] = ()  # the shoot keeps these, and no sidecar
 
-    def look_of(self, person: Person | None) -> Look:
-        theirs = (own.look for own in self.face_looks if person and person.owns(own))
-        return next(theirs, self.look)
+    def appearance_at(self, place: FacePlace | None) -> Appearance | None:
+        there = (each for each in self.people if place and place.holds(each.place.centre))
+        return next(there, None)
+
+    def settings_at(self, place: FacePlace | None) -> Settings:
+        """Return what was set for this face in this photo."""
+        return next((own.settings for own in self.faces if place and place.owns(own)), Settings())
+
+    def for_face(self, place: FacePlace | None) -> "Recipe":
+        """Return the recipe with one face's values at the photo's level, and no other levels.
+
+        None stands for skin that is nobody's.
+        """
+        return self._resolved(self.appearance_at(place), self.settings_at(place))
+
+    def look_of(self, place: FacePlace | None) -> Look:
+        return self.for_face(place).look
+
+    @property
+    def variants(self) -> list["Recipe"]:
+        """What `for_face` can return, told without the photo: first for nobody's skin."""
+        places = [each.place for each in self.people]
+        alone = [own for own in self.faces if not any(place.owns(own) for place in places)]
+        return [
+            *map(self.for_face, (None, *places)),
+            *(self._resolved(None, own.settings) for own in alone),
+        ]
+
+    @property
+    def looks(self) -> list[Look]:
+        return [each.look for each in self.variants]
+
+    def _resolved(self, person: Appearance | None, own: Settings) -> "Recipe":
+        if not (self.faces or self.people):
+            return self
+        recipe = replace(self, faces=(), people=())
+        if person:
+            inherited = {name: recipe.setting(name) for name in person.limits}
+            limited = {
+                name: math.copysign(min(abs(value), abs(person.limits[name])), value)
+                for name, value in inherited.items()
+            }
+            own = Settings(**limited) | person.settings | own
+        if own.get("leave_untouched"):  # what was painted on this very face still counts
+            own |= dict.fromkeys(SWITCHES.values(), False)
+        return recipe.with_settings(own.without(["leave_untouched"]))
+
+    def setting(self, name: str) -> Any:  # noqa: ANN401
+        """Return the photo's value for a name of `Settings`."""
+        for group, switch in SWITCHES.items():
+            if name == switch:
+                return self.is_on(group)
+        home = self.healing if name in _HEALING_FIELDS else self.look
+        return getattr(self if name == "leave_untouched" else home, name)
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Recipe":
+        """Change the photo's values. People, faces and regions keep their own."""
+        settings = Settings(**changes)
+        recipe = replace(
+            self,
+            look=replace(self.look, **settings.only(Look.__struct_fields__)),
+            healing=replace(self.healing, **settings.only(_HEALING_FIELDS)),
+            **settings.only(["leave_untouched"]),
+        )
+        for group, switch in SWITCHES.items():
+            if switch in settings:
+                recipe = recipe.switched(group, on=settings[switch])
+        return recipe
+
+    def with_face_settings(self, place: FacePlace, settings: Settings) -> "Recipe":
+        """Replace all that is set for one face."""
+        faces = [own for own in self.faces if not place.owns(own)]
+        faces += [FaceSettings(settings, place.centre)] if settings else []
+        faces.sort(key=lambda own: own.place[0] if own.place else own.face or 0)
+        return replace(self, faces=tuple(faces))
+
+    def with_faces_following(self, names: Iterable[str]) -> "Recipe":
+        """Take these settings away from every face, so that it follows its person or the photo."""
+        dropped = set(names)
+        faces = (replace(own, settings=own.settings.without(dropped)) for own in self.faces)
+        return replace(self, faces=tuple(own for own in faces if own.settings))
 
     def active_regions(self, mode: RegionMode) -> list[Region]:
         return [region for region in self.regions or () if region.enabled and region.mode == mode]
 
-    @property
-    def looks(self) -> list[Look]:
-        """Everyone's look, then those of single faces."""
-        return [self.look, *(own.look for own in self.face_looks)]
-
     def with_looks(self, **changes: object) -> "Recipe":
-        """Change everyone's look, and that of each single face."""
-        faces = tuple(replace(own, look=replace(own.look, **changes)) for own in self.face_looks)
-        return replace(self, look=replace(self.look, **changes), face_looks=faces)
+        return self.with_settings(changes)
 
     def with_regions_following(self, field: str) -> "Recipe":
         """Take a slider's own value away from every region, so that it follows the face."""

@@ -23,7 +23,7 @@ from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.site import Site
-from engine.tools import GROUPS, healing, in_effect, tools_used
+from engine.tools import GROUPS, healing, in_effect, tools_used, without_groups
 from engine.tools.attachments import Attachments
 from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
@@ -104,7 +104,7 @@ class Renderer:
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
         recipe, sites = self._prepare(recipe, progress)
-        jobs = [partial(findings_of, site, recipe) for site in sites]
+        jobs = [partial(findings_of, site, _resolved(recipe, site)) for site in sites]
         return run_in_lanes(jobs, part(progress, _FINDING_FACES, 1), lanes=free_lanes())
 
     def texture_check(
@@ -121,22 +121,21 @@ class Renderer:
         site, recipe = findings.site, self._with_regions(recipe, progress)
         grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
-        task = Task(site, recipe, Attached(), self._limit, progress)
+        task = Task(site, _resolved(recipe, site), Attached(), self._limit, progress)
         _Edit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
     def notices(self, recipe: Recipe) -> list[str]:
         """Return why sliders that the recipe sets have no effect on this photo."""
-        tools, recipe = tools_used(recipe), in_effect(recipe)
-        if not tools:
+        if not tools_used(recipe):
             return []
         recipe, sites = self._prepare(recipe, silent)
         # With a face in the photo, it goes without saying that other skin has no eyes or age.
-        tasks = [Task(site, recipe, Attached(), self._limit, silent) for site in sites]
+        tasks = [Task(s, _resolved(recipe, s), Attached(), self._limit, silent) for s in sites]
         tasks = [task for task in tasks if task.site.is_face] or tasks
         reasons = [
             *self.layout.notices(recipe, silent),
-            *(tool.why_off(task) for task in tasks for tool in tools),
+            *(tool.why_off(task) for task in tasks for tool in tools_used(task.recipe)),
         ]
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
@@ -169,15 +168,11 @@ class Renderer:
 
     def steps(self, recipe: Recipe) -> Iterator[tuple[str, Pixels]]:
         """Yield each group of tools' title, and the photo once that group too has done its work."""
-        recipe = in_effect(recipe)
         used = {tool.group for tool in tools_used(recipe)}
         groups = list(GROUPS)
         for index, group in enumerate(groups):
             if group in used:
-                so_far = recipe
-                for later in groups[index + 1 :]:
-                    so_far = so_far.switched(later, on=False)
-                yield GROUPS[group], self.pixels(so_far)
+                yield GROUPS[group], self.pixels(without_groups(recipe, groups[index + 1 :]))
 
     def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
         if recipe.regions is not None:
@@ -204,8 +199,7 @@ class Renderer:
         return edits, list(zip(grids, parts(part(progress, 0.85, 1), len(grids)), strict=True))
 
     def _edits(self, recipe: Recipe, view: Box, progress: Progress, *, lanes: int) -> list[_Edit]:
-        tools, recipe = tools_used(recipe), in_effect(recipe)
-        if not tools:
+        if not (tools := tools_used(recipe)):
             return []
         attached = self._attachments.read(recipe)
         filled, sites = self._prepare(recipe, progress)
@@ -215,12 +209,15 @@ class Renderer:
         faces = {site.head: site for site in sites if site.is_face}
         near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
         tasks = [
-            Task(site, filled, attached, self._limit, silent, faces.get(site.head)) for site in near
+            Task(site, _resolved(filled, site), attached, self._limit, silent, faces.get(site.head))
+            for site in near
         ]
+        used = {task: tools_used(task.recipe) for task in tasks}
         # Tool by tool, so that lanes start on different sites and seldom wait for each other. What
         # needs marks comes later, and last on the faces, whose marks take longest to find.
         work = sorted(
-            product(tools, tasks), key=lambda each: each[0].waits * (1 + each[1].site.is_face)
+            ((tool, task) for tool, task in product(tools, tasks) if tool in used[task]),
+            key=lambda each: each[0].waits * (1 + each[1].site.is_face),
         )
         done = run_in_lanes(
             [partial(_effects, *each) for each in work],
@@ -229,7 +226,7 @@ class Renderer:
             costs=[tool.cost for tool, _ in work],
         )
         found = dict(zip(work, done, strict=True))
-        in_order = (chain(*(found[tool, task] for tool in tools)) for task in tasks)
+        in_order = (chain(*(found[tool, task] for tool in used[task])) for task in tasks)
         edits = map(_Edit, near, (list(with_washes_summed(each)) for each in in_order))
         return [edit for edit in edits if edit.effects]
 
@@ -261,6 +258,11 @@ class Renderer:
                 return site.pixels(grid.step)[grid.slices_in(site.box)]
         pixels = self.photo.pixels[grid.box.slices]
         return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))
+
+
+def _resolved(recipe: Recipe, site: Site) -> Recipe:
+    """Return the recipe as it is for the person whose site this is."""
+    return in_effect(recipe.for_face(site.head.place if site.head else None))
 
 
 def _effects(tool: Tool, task: Task, progress: Progress) -> list[Effect]:

@@ -12,7 +12,7 @@ from engine.cli.arguments import number
 from engine.recipe import GREATEST_AGE, METHODS, Method, Point, Recipe, Region, Shine
 from engine.shoot.presets import with_settings
 from engine.tools import AMOUNT, DEVELOP, in_effect, sliders_of
-from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, with_look
+from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, look_settings, with_look
 from engine.tools.tool import Slider
 
 _FARTHEST = 1e6  # as a recipe allows
@@ -106,6 +106,10 @@ class Overrides:
         )
 
     def __call__(self, recipe: Recipe) -> Recipe:
+        """A flag is for every face of the photo. People keep their own settings."""
+        if recipe.leave_untouched:
+            return recipe
+        recipe = recipe.with_faces_following(self._names())
         if self.preset is not None:
             recipe = with_settings(recipe, self.preset)
         if self.look:
@@ -125,9 +129,17 @@ class Overrides:
             shine=Shine(str(self.crossed)) if self.crossed else recipe.shine,
         )
 
+    def _names(self) -> set[str]:
+        """Return the settings that the flags give a value."""
+        given = {"amount": self.amount, "method": self.method, "current_age": self.current_age}
+        names = {name for name, value in given.items() if value is not None} | set(self.sliders)
+        if self.look or self.amount == 0:
+            names |= look_settings("natural").keys() - {"leave_untouched"}
+        return names
+
     def _with_sliders(self, recipe: Recipe) -> Recipe:
         if self.sliders:  # a flag must work in a group that is off, and not wake its neighbours
-            recipe = in_effect(recipe)
+            recipe = _off_at_rest(recipe)
         if any(self.sliders.get(kind.field) for kind in _kinds_of_mark()):
             recipe = _ready_to_heal(recipe)
         on_polygons: dict[str, Any] = {}
@@ -145,6 +157,13 @@ class Overrides:
         protected = [region for region in recipe.regions or () if region.mode == "protect"]
         regions = (replace(region, id=index) for index, region in enumerate(drawn + protected))
         return replace(recipe, regions=tuple(regions))
+
+
+def _off_at_rest(recipe: Recipe) -> Recipe:
+    """Switch every group on, with the sliders of those that were off at rest on every level."""
+    names = [slider.field for slider in sliders_of(*recipe.off)] if recipe.off else []
+    people = tuple(replace(each, settings=each.settings.without(names)) for each in recipe.people)
+    return in_effect(replace(recipe.with_faces_following(names), people=people))
 
 
 def _without_retouch(recipe: Recipe) -> Recipe:

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Points
 from engine.core.geometry import Box
-from engine.recipe import Person
+from engine.recipe import FacePlace
 from engine.scene.mesh import Face
 
 _REACH = 1.0  # eye distances from its middle within which a place is on a face
@@ -33,9 +33,9 @@ class Head:
         return Box.around(self.outline)
 
     @cached_property
-    def person(self) -> Person:
+    def place(self) -> FacePlace:
         x, y = (round(value, 1) for value in self.centre.tolist())
-        return Person((x, y), _REACH * self.eye_distance, self.number)
+        return FacePlace((x, y), _REACH * self.eye_distance, self.number)
 
     @cached_property
     def down(self) -> Points:

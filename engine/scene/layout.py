@@ -85,10 +85,10 @@ class Layout:
             for region in recipe.active_regions("include")
             if region.face is None and not any(_has_skin_in(site, region) for site in sites)
         ]
-        if not all(any(head.person.owns(own) for head in heads) for own in recipe.face_looks):
+        if not all(any(head.place.owns(own) for head in heads) for own in recipe.faces):
             notices.append("Some sliders were set for a face that is not found now.")
         is_group = len(self._casting.cast(recipe, progress).everyone) > 1
-        if is_group and any(own.place is None for own in recipe.face_looks):
+        if is_group and any(own.place is None for own in recipe.faces):
             notices.append(
                 "These edits are from an earlier Retouch, which counted faces from the left. "
                 "Check that each person has their own sliders."

@@ -191,7 +191,7 @@ class Site(Canvas):
         return self.head.mesh if self.head and self.is_face else None
 
     def look(self, recipe: Recipe) -> Look:
-        return recipe.look_of(self.head.person if self.head else None)
+        return recipe.look_of(self.head.place if self.head else None)
 
     def share(self, *parts: Part) -> Floats:
         """Return how much of each analysis pixel is one of these parts, from 0 to 1."""

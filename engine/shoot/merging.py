@@ -1,13 +1,13 @@
 """Bringing together what two windows did to one photo."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from itertools import count
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from engine.recipe import FaceLook, Pigments, Recipe, Region
+from engine.recipe import FaceSettings, Pigments, Recipe, Region, Settings
 
 
 def merged(base: Recipe, mine: Recipe, theirs: Recipe) -> Recipe:
@@ -21,6 +21,10 @@ def _value(base: Any, mine: Any, theirs: Any) -> Any:  # noqa: ANN401
         return theirs
     if theirs in (base, None) or isinstance(mine, Pigments):
         return mine
+    if isinstance(mine, Settings):
+        return Settings(**dict(_settings(base or Settings(), mine, theirs)))
+    if isinstance(mine, FaceSettings):
+        base = base or replace(mine, settings=Settings())
     if isinstance(mine, Struct) and base is not None:
         fields = mine.__struct_fields__
         sides = (base, mine, theirs)
@@ -28,6 +32,12 @@ def _value(base: Any, mine: Any, theirs: Any) -> Any:  # noqa: ANN401
     if isinstance(theirs, tuple):
         return _items(base or (), mine or (), theirs) or (None if mine is None else ())
     return mine
+
+
+def _settings(base: Settings, mine: Settings, theirs: Settings) -> Iterator[tuple[str, object]]:
+    for name in {*mine, *theirs}:
+        side = theirs if mine.only([name]) == base.only([name]) else mine
+        yield from side.only([name]).items()
 
 
 def _items(base: tuple[Any, ...], mine: tuple[Any, ...], theirs: tuple[Any, ...]) -> Any:  # noqa: ANN401
@@ -52,7 +62,7 @@ def _key(item: Hashable) -> Hashable:
     """Return what stays the same when an item is changed."""
     if isinstance(item, Region):
         return item.id
-    if isinstance(item, FaceLook):
+    if isinstance(item, FaceSettings):
         return item.place, item.face
     return getattr(item, "name", None) or getattr(item, "point", item)
 

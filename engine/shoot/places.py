@@ -11,7 +11,7 @@ Shape = TypeVar("Shape", Region, Stroke, SkinStroke)
 
 def has_places(recipe: Recipe) -> bool:
     corrected = recipe.corrections != Corrections()
-    return corrected or any((recipe.regions, recipe.choices, recipe.strokes, recipe.face_looks))
+    return corrected or any((recipe.regions, recipe.choices, recipe.strokes, recipe.faces))
 
 
 def counted_from(recipe: Recipe, origin: Point) -> Recipe:
@@ -29,9 +29,7 @@ def counted_from(recipe: Recipe, origin: Point) -> Recipe:
         regions=recipe.regions and all_moved(recipe.regions),
         choices=tuple(replace(each, point=moved(each.point)) for each in recipe.choices),
         strokes=all_moved(recipe.strokes),
-        face_looks=tuple(
-            replace(each, place=each.place and moved(each.place)) for each in recipe.face_looks
-        ),
+        faces=tuple(replace(each, place=each.place and moved(each.place)) for each in recipe.faces),
         corrections=replace(
             corrections,
             added=tuple((moved(one), moved(other)) for one, other in corrections.added),

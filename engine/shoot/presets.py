@@ -26,32 +26,28 @@ _AGE_OPTIONS = ("age_seed", "sagging")
 
 
 def settings_of(recipe: Recipe) -> Recipe:
-    """Return the sliders alone, so that faces and marks are found afresh.
-
-    Where only single faces were adjusted, the first of them stands for all.
-    """
+    """Return the photo's sliders alone, so that faces and marks are found afresh."""
     look = recipe.look
-    is_plain = all(_part_of(look, group) == _part_of(Look(), group) for group in ("colour", "age"))
-    if recipe.face_looks and is_plain:
-        look = recipe.face_looks[0].look
     if recipe.shine:  # that setting is for a measured reflection, and belongs with the twin
         look = replace(look, shine=0.0)
     return Recipe(
         healing=recipe.healing,
-        look=replace(look, current_age=None),
+        look=replace(look, current_age=None, freckled=None),
         library=recipe.library,
         reach=recipe.reach,
         develop=recipe.develop,
         zones=_zones_of(recipe),
         off=recipe.off,
+        retouched=recipe.retouched,
     )
 
 
 def with_settings(
     recipe: Recipe, settings: Recipe, groups: Collection[str] | None = None
 ) -> Recipe:
-    """Return `recipe` with these `groups` of `settings`. Its outlines, marks and strokes stay.
+    """Return `recipe` with these `groups` of `settings`.
 
+    Its outlines, marks and strokes stay, as does all that was set for a face or a person.
     With None, named regions and raw development change only if `settings` has adjusted some.
     """
     settings = settings_of(settings)
@@ -63,19 +59,19 @@ def with_settings(
             fields = _part_of(settings.look, group)
             if recipe.shine:
                 fields.pop("shine", None)
-            recipe = recipe.with_looks(**fields)
+            recipe = recipe.with_settings(fields)
             recipe = recipe.switched(group, on=settings.is_on(group))
     if "marks" in groups:
         reach = settings.reach if recipe.regions is None else recipe.reach
         recipe = replace(recipe, healing=settings.healing, reach=reach)
+        recipe = replace(recipe, retouched=settings.retouched)
     if "age" in groups:
         recipe = replace(recipe, library=settings.library)
     if "raw" in groups:
         recipe = replace(recipe, develop=settings.develop)
     if "regions" in groups:
         recipe = _with_zones(recipe, settings.zones)
-    own_looks = tuple(own for own in recipe.face_looks if own.look != recipe.look)
-    return replace(recipe, face_looks=own_looks)
+    return recipe
 
 
 def _part_of(look: Look, group: Group) -> dict[str, Any]:
@@ -90,20 +86,27 @@ def _zones_of(recipe: Recipe) -> tuple[Zone, ...]:
     if recipe.regions is None:
         return recipe.zones
     zones: dict[str, Zone] = {}
+    faces = _faces_in_use(recipe)
     for region in recipe.regions:
         zone = Zone(**{field: getattr(region, field) for field in Zone.__struct_fields__})
-        if region.face is not None and zone != Zone(region.name):
+        if region.face in faces and zone != Zone(region.name):
             zones.setdefault(region.name, zone)
     return tuple(zones.values())
+
+
+def _faces_in_use(recipe: Recipe) -> set[int | None]:
+    """A face with all its regions switched off is left out as a person, and not zone by zone."""
+    return {region.face for region in recipe.regions or () if region.enabled} - {None}
 
 
 def _with_zones(recipe: Recipe, zones: tuple[Zone, ...]) -> Recipe:
     if recipe.regions is None:
         return replace(recipe, zones=zones)
     named = {zone.name: zone for zone in zones}
+    faces = _faces_in_use(recipe)
     regions = (
         region
-        if region.face is None
+        if region.face not in faces
         else replace(region, **asdict(named.get(region.name, Zone(region.name))))
         for region in recipe.regions
     )

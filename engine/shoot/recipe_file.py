@@ -12,15 +12,15 @@ import msgspec
 from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
-from engine.recipe import Frozen, Recipe
+from engine.recipe import Frozen, Recipe, Settings
 from engine.shoot.attachments import attachments, found_from, relative_to
-from engine.shoot.migration import from_version_1
+from engine.shoot.migration import FaceLook, as_version_2, migrated
 from engine.shoot.rating import Rating
 from engine.storage.atomic import atomic_file
 from engine.storage.identity import real_path, short_hash
 from engine.storage.text import read_text
 
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 16 * 2**20
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -50,6 +50,10 @@ class SavedBack(Frozen, frozen=True):
 
 class _AnyVersion(msgspec.Struct):
     version: Annotated[int, msgspec.Meta(ge=1)]
+
+
+class _OldLooks(msgspec.Struct):
+    face_looks: tuple[FaceLook, ...] = ()
 
 
 class Sidecar(Frozen, frozen=True, kw_only=True, omit_defaults=True):
@@ -114,7 +118,9 @@ def write_sidecar_file(path: Path, content: Sidecar) -> None:
         name = None if _SURROGATE.search(str(folder)) else str(folder)
         content = replace(content, recipe=relative_to(content.recipe, folder), folder=name)
     try:
-        text = msgspec.json.format(msgspec.json.encode(content, enc_hook=_plain_number)).decode()
+        fields = msgspec.to_builtins(content, enc_hook=to_plain)
+        fields.get("recipe", {}).pop("people", None)
+        text = msgspec.json.format(msgspec.json.encode(fields)).decode()
         text = re.sub(r"\[\n\s+([-+.\de]+),\n\s+([-+.\de]+)\n\s+\]", r"[\1, \2]", text) + "\n"
         _decode(text)
     except (msgspec.MsgspecError, RetouchError, UnicodeError) as error:
@@ -128,14 +134,22 @@ def write_sidecar_file(path: Path, content: Sidecar) -> None:
 
 def digest_of(*settings: object) -> str:
     """Return a short text that is equal for equal recipes and options."""
-    plain = msgspec.to_builtins(settings, enc_hook=_plain_number)
+    stable = [as_version_2(each) if isinstance(each, Recipe) else each for each in settings]
+    plain = msgspec.to_builtins(stable, enc_hook=to_plain)
     numbers_alike = json.loads(json.dumps(plain), parse_int=float)  # 1 is 1.0
     return short_hash(json.dumps(numbers_alike).encode())
 
 
-def _plain_number(value: SupportsFloat) -> float:
-    """Points that come from the engine may be NumPy's numbers."""
+def to_plain(value: Settings | SupportsFloat) -> dict[str, object] | float:
+    """Encode what msgspec does not know. Points from the engine may be NumPy's numbers."""
+    if isinstance(value, Settings):
+        return dict(value)
     return int(value) if isinstance(value, Integral) else float(value)
+
+
+def from_plain(kind: type, stored: object) -> Settings:
+    """Decode `Settings`, the one type in a recipe that msgspec does not know."""
+    return Settings.checked(stored)
 
 
 def _decode(text: str) -> Sidecar:
@@ -150,23 +164,27 @@ def _decode(text: str) -> Sidecar:
         raise _NewerError(
             f"it comes from a newer Retouch (format {version}; this one reads up to {VERSION})."
         )
-    content = msgspec.convert(fields, Sidecar, strict=False)  # 1.0 and "1" are 1
-    if content.recipe:
-        _check(content.recipe)
-    if version > 1:
-        return content
-    return Sidecar(
-        version=VERSION,
-        photo=content.photo and replace(content.photo, by_version_1=True),
-        recipe=content.recipe and from_version_1(content.recipe),
-    )
+    looks: tuple[FaceLook, ...] = ()
+    if version < VERSION and isinstance(stored := fields.get("recipe"), dict):
+        looks = msgspec.convert(stored, _OldLooks, strict=False).face_looks
+        stored.pop("face_looks", None)
+    content = msgspec.convert(fields, Sidecar, strict=False, dec_hook=from_plain)  # "1" is 1
+    recipe = content.recipe and replace(content.recipe, people=())
+    if recipe:
+        recipe = recipe if version == VERSION else migrated(recipe, looks, version)
+        _check(recipe)
+    if version == 1:
+        content = Sidecar(
+            version=1, photo=content.photo and replace(content.photo, by_version_1=True)
+        )
+    return replace(content, version=VERSION, recipe=recipe)
 
 
 def _check(recipe: Recipe) -> None:
     """Check what the types of a recipe's fields cannot state."""
     for what, numbers in (
         ("regions have the id", [region.id for region in recipe.regions or ()]),
-        ("looks are for face", [own.face for own in recipe.face_looks if own.face is not None]),
+        ("looks are for face", [own.face for own in recipe.faces if own.face is not None]),
     ):
         for number, count in Counter(numbers).items():
             if count > 1:

@@ -46,7 +46,7 @@ _REPLACED = (
 
 @dataclass(frozen=True)
 class SavedEdits:
-    recipe: Recipe | None = None  # None: never edited. UNTOUCHED: meant to stay as it is
+    recipe: Recipe | None = None  # None: never edited
     photo_changed: bool = False  # since the edits were saved
     problem: str | None = None  # why a sidecar could not be read
     rating: Rating | None = None
@@ -169,7 +169,7 @@ class _Shelf:
             return replace(content, saved_back=None), None
         rated = replace(_BLANK, rating=content.rating)
         if checksum == result.checksum:
-            return replace(rated, recipe=UNTOUCHED), _BAKED
+            return replace(rated, recipe=replace(UNTOUCHED, retouched=True)), _BAKED
         return rated, _REPLACED
 
     def store(self, content: Sidecar) -> Path:

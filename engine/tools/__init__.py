@@ -3,9 +3,11 @@
 A folder's `__init__.py` declares its sliders, and its `effect.py` does the work.
 """
 
+from collections.abc import Iterable
+
 from msgspec.structs import replace
 
-from engine.recipe import Group, Recipe
+from engine.recipe import SWITCHES, Group, Recipe
 from engine.tools import (
     aging,
     body,
@@ -78,7 +80,9 @@ def sliders_of(*groups: Group) -> list[Slider]:
 
 
 def in_effect(recipe: Recipe) -> Recipe:
-    """Return the recipe as the tools see it, with the groups that are switched off at rest."""
+    """Return a resolved recipe as the tools see it, with the groups that are off at rest."""
+    if recipe.leave_untouched:
+        recipe = replace(recipe.with_settings(dict.fromkeys(SWITCHES.values(), False)), strokes=())
     for slider in sliders_of(*recipe.off) if recipe.off else ():
         recipe = slider.set(recipe, slider.unset)
         if slider.by_region:
@@ -87,8 +91,16 @@ def in_effect(recipe: Recipe) -> Recipe:
 
 
 def tools_used(recipe: Recipe) -> list[Tool]:
-    recipe = in_effect(recipe)
-    return [tool for tool in TOOLS if tool.is_used(recipe)]
+    """Return the tools that have work on any face."""
+    variants = [in_effect(each) for each in recipe.variants]
+    return [tool for tool in TOOLS if any(map(tool.is_used, variants))]
+
+
+def without_groups(recipe: Recipe, groups: Iterable[Group]) -> Recipe:
+    """Switch groups off at every level."""
+    off = {SWITCHES[group]: False for group in groups}
+    people = tuple(replace(each, settings=each.settings.without(off)) for each in recipe.people)
+    return replace(recipe.with_faces_following(off).with_settings(off), people=people)
 
 
 def is_idle(recipe: Recipe) -> bool:

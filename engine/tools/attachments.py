@@ -7,6 +7,7 @@ from engine.core.errors import RetouchError
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.recipe import Recipe
+from engine.tools import in_effect
 from engine.tools.task import Attached
 
 
@@ -22,7 +23,7 @@ class Attachments:
         if recipe.shine:
             path = Path(recipe.shine.crossed)
             twin = self._cache.get("twin", (path, _last_change(path)), lambda: self._twin(path))
-        if any(look.age > 0 for look in recipe.looks):
+        if any(in_effect(each).look.age > 0 for each in recipe.variants):
             from engine.tools.aging.library import load_library
 
             library = load_library(recipe.library)

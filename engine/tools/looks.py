@@ -3,7 +3,9 @@
 from functools import lru_cache
 from typing import Literal, get_args
 
-from engine.recipe import Group, Recipe
+from msgspec.structs import replace
+
+from engine.recipe import SWITCHES, Group, Recipe, Settings
 from engine.tools import AMOUNT, sliders_of
 
 LookName = Literal["subtle", "natural", "polished"]
@@ -13,37 +15,37 @@ RETOUCH_GROUPS: tuple[Group, ...] = ("marks", "skin", "eyes")
 """What a look sets, and Amount scales. Pigment and age are a matter of intent."""
 
 _SLIDERS = [slider for slider in (AMOUNT, *sliders_of(*RETOUCH_GROUPS)) if slider.looks]
+_SWITCHED_ON = {SWITCHES[group]: True for group in RETOUCH_GROUPS}
+
+
+def look_settings(name: LookName) -> Settings:
+    """Return what a look sets, at whichever level it is chosen."""
+    values = {each.field: each.looks and each.looks[LOOKS.index(name)] for each in _SLIDERS}
+    return Settings(**values, **_SWITCHED_ON, leave_untouched=False)
 
 
 def with_look(recipe: Recipe, name: LookName) -> Recipe:
-    """Return the recipe with a look's sliders, for every face. All else in it stays."""
-    for slider in _SLIDERS:
-        recipe = slider.set(recipe, slider.looks and slider.looks[LOOKS.index(name)])
-    return _switched_on(recipe)
+    """Return the recipe with a look for the photo. All else in it stays."""
+    return replace(recipe.with_settings(look_settings(name)), retouched=True)
 
 
 @lru_cache(maxsize=1)  # the window asks for each of its buttons
 def look_name(recipe: Recipe) -> LookName | None:
-    """Return the look that the sliders stand at, whatever the Amount."""
+    """Return the look that the photo's sliders stand at, whatever the Amount."""
     usual = AMOUNT.set(recipe, AMOUNT.default)
-    return next((name for name in LOOKS if with_look(usual, name) == usual), None)
+    return next((name for name in LOOKS if usual.with_settings(look_settings(name)) == usual), None)
 
 
 def retouched(recipe: Recipe) -> Recipe:
     """Press the Retouch button: apply Natural, but leave the sliders that the user has set."""
-    at_rest = [each for each in _SLIDERS if each.home == "look" and not each.is_moved(recipe)]
-    is_tuned = recipe.healing.enabled and len(at_rest) < sum(s.home == "look" for s in _SLIDERS)
+    sliders = [each for each in _SLIDERS if each.home == "look"]
+    at_rest = [each for each in sliders if not each.value(recipe)]
+    is_tuned = recipe.retouched and len(at_rest) < len(sliders)
     for slider in () if is_tuned else at_rest:  # once tuned, 0 is a choice too
         recipe = slider.set(recipe, slider.default)
     if not recipe.healing.amount:
         recipe = AMOUNT.set(recipe, AMOUNT.default)
-    return _switched_on(recipe)
-
-
-def _switched_on(recipe: Recipe) -> Recipe:
-    for group in RETOUCH_GROUPS:
-        recipe = recipe.switched(group, on=True)
-    return recipe
+    return replace(recipe.with_settings(_SWITCHED_ON), retouched=True, leave_untouched=False)
 
 
 NATURAL = with_look(Recipe(), "natural")

@@ -51,7 +51,7 @@ class Slider:
         return self.looks[1] if self.looks else self.unset
 
     def value(self, recipe: Recipe, look: Look | None = None) -> float:
-        """Return where it stands: for one face's `look`, or else for everyone's."""
+        """Return where it stands for the photo, or in another `look`."""
         look = look or recipe.look
         own = getattr(look if self.home == "look" else getattr(recipe, self.home), self.field)
         return float(self.follows(look) if own is None and self.follows else own)
@@ -64,10 +64,8 @@ class Slider:
         return self.home == "look" and any(getattr(each, self.field) for each in holders)
 
     def set(self, recipe: Recipe, value: float | None) -> Recipe:
-        """Return the recipe with this value for everyone. Regions keep their own."""
+        """Return the recipe with this value for the photo. The other levels keep their own."""
         change: dict[str, Any] = {self.field: value}
-        if self.home == "look":
-            return recipe.with_looks(**change)
         return replace(recipe, **{self.home: replace(getattr(recipe, self.home), **change)})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.recipe import Look, Person, Recipe, Region
+from engine.recipe import FacePlace, Look, Recipe, Region
 from engine.tools.looks import retouched
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
@@ -138,13 +138,13 @@ class Editor(QObject):
         reasons = [site.why_no_pigment for site in self.analysis.sites]
         return reasons[0] if reasons and all(reasons) else None
 
-    def person(self, face: int | None) -> Person | None:
+    def place(self, face: int | None) -> FacePlace | None:
         """Return where the face with this number, from the left, was found."""
         faces = self.analysis.survey.faces if self.analysis.survey else []
-        return faces[face].person if face is not None and face < len(faces) else None
+        return faces[face].place if face is not None and face < len(faces) else None
 
     def look_of(self, face: int | None) -> Look:
-        return self.recipe.look_of(self.person(face))
+        return self.recipe.look_of(self.place(face))
 
     def commit(self, recipe: Recipe, label: str) -> None:
         if self.session.current and self.ready:
@@ -174,7 +174,7 @@ class Editor(QObject):
         return edits.with_regions_changed(self.recipe, self.analysis.proposed, set(ids), **changes)
 
     def with_look(self, **changes: object) -> Recipe:
-        return edits.with_look(self.recipe, self.person(self.target_face), **changes)
+        return edits.with_settings(self.recipe, self.place(self.target_face), changes)
 
     def select_regions(self, ids: Iterable[int]) -> None:
         if (chosen := frozenset(ids)) != self.selected_ids:

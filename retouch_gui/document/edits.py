@@ -3,16 +3,15 @@
 `proposed` is always the regions that the photo's faces bring.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import count
 
 from msgspec.structs import replace
 
 from engine.core.geometry import Box
 from engine.recipe import (
-    FaceLook,
+    FacePlace,
     MarkChoice,
-    Person,
     Point,
     Recipe,
     Region,
@@ -120,16 +119,16 @@ def with_regions_of_new_face(recipe: Recipe, proposed: Regions, face: int) -> Re
     return with_face_regions(recipe, tuple(each for each in proposed if each.face == face))
 
 
-def without_face(recipe: Recipe, face: int, person: Person) -> Recipe:
-    """Dismiss a face, with its regions and its look."""
-    old, place = recipe.corrections, Box.around(person.place)
-    added = tuple(corners for corners in old.added if not Box.around(corners).overlaps(place))
+def without_face(recipe: Recipe, face: int, place: FacePlace) -> Recipe:
+    """Dismiss a face, with its regions and its settings."""
+    old, centre = recipe.corrections, Box.around(place.centre)
+    added = tuple(corners for corners in old.added if not Box.around(corners).overlaps(centre))
     others = recipe.regions and tuple(each for each in recipe.regions if each.face != face)
     return replace(
         recipe,
-        corrections=replace(old, added=added, dismissed=(*old.dismissed, person.place)),
+        corrections=replace(old, added=added, dismissed=(*old.dismissed, place.centre)),
         regions=others and _renumbered(others, face, -1),
-        face_looks=tuple(own for own in recipe.face_looks if not person.owns(own)),
+        faces=tuple(own for own in recipe.faces if not place.owns(own)),
     )
 
 
@@ -140,21 +139,11 @@ def _renumbered(regions: Regions, first: int, by: int) -> Regions:
     )
 
 
-def with_look(recipe: Recipe, person: Person | None, **changes: object) -> Recipe:
-    """Change one person's look, or with None that of everyone."""
-    shared = recipe.look
-    if person is None:
-        shared = replace(shared, **changes)
-        looks = [replace(own, look=replace(own.look, **changes)) for own in recipe.face_looks]
-    else:
-        looks = [own for own in recipe.face_looks if not person.owns(own)]
-        looks.append(FaceLook(replace(recipe.look_of(person), **changes), person.place))
-    own = sorted((each for each in looks if each.look != shared), key=_from_the_left)
-    return replace(recipe, look=shared, face_looks=tuple(own))
-
-
-def _from_the_left(own: FaceLook) -> float:
-    return own.place[0] if own.place else own.face or 0
+def with_settings(recipe: Recipe, place: FacePlace | None, changes: Mapping[str, object]) -> Recipe:
+    """Change one face's settings, or with None the photo's."""
+    if place is None:
+        return recipe.with_settings(changes)
+    return recipe.with_face_settings(place, recipe.settings_at(place) | changes)
 
 
 def _next_id(regions: Regions) -> int:

@@ -83,7 +83,7 @@ def declared_slider(
             return slider.set(recipe, value)
         follows = slider.follows and value == _stepped(slider, slider.follows(look()))
         changes = {slider.field: None if follows else value}
-        return edits.with_look(recipe, editor.person(editor.target_face), **changes)
+        return edits.with_settings(recipe, editor.place(editor.target_face), changes)
 
     row = RecipeSlider(
         editor,

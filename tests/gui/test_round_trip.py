@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from engine.photo.export import export
 from engine.photo.reading import read_photo
@@ -95,7 +96,7 @@ def test_clearing_the_copies_leaves_the_retouch_in_the_photo_once(launch, tiff):
     answer(user, "Clear")
     user.wait()
     assert not list(kept_folder().iterdir())
-    assert (user.recipe, user.history) == (UNTOUCHED, [])
+    assert (user.recipe, user.history) == (replace(UNTOUCHED, retouched=True), [])
     assert np.array_equal(user.editor.session.opened.photo.pixels, read_photo(tiff).pixels)
 
 

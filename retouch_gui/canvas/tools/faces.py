@@ -81,8 +81,8 @@ class FaceTool(Tool):
 
     def _dismiss(self, face: int) -> None:
         editor = self.editor
-        if editor.analysis.knows_faces and (person := editor.person(face)):
+        if editor.analysis.knows_faces and (place := editor.place(face)):
             editor.select_face(None)
             editor.commit(
-                edits.without_face(editor.recipe, face, person), f"Dismiss {face_name(face)}"
+                edits.without_face(editor.recipe, face, place), f"Dismiss {face_name(face)}"
             )

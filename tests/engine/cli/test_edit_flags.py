@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from engine.cli.edit_flags import Overrides, add_edit_flags
-from engine.recipe import Develop, FaceLook, Healing, Look, Recipe, Region, Shine
+from engine.recipe import Develop, FaceSettings, Healing, Look, Recipe, Region, Settings, Shine
 from engine.tools import TOOLS, is_idle, tools_used
 from engine.tools.looks import NATURAL, with_look
 
@@ -12,7 +12,7 @@ TRIANGLE = ((0, 0), (10, 0), (-5, 9.5))
 SIDECAR = Recipe(
     regions=(Region(4, TRIANGLE, melanin=1, redness=1), Region(7, TRIANGLE, mode="protect")),
     healing=Healing(enabled=False, lines=0.2),
-    face_looks=(FaceLook(Look(age=9, redness=0.5), (5, 5)),),
+    faces=(FaceSettings(Settings(age=9, redness=0.5), (5, 5)),),
     shine=Shine("twin.tif"),
 )
 
@@ -36,7 +36,7 @@ def test_heal_sets_the_amount_and_zero_turns_it_off():
 def test_sliders_reach_every_face_and_region_and_leave_the_others():
     recipe = adjusted(SIDECAR, "--melanin", "-50", "--age", "-20", "--current-age", "60")
     assert recipe.look == Look(melanin=-0.5, age=-20, current_age=60)
-    assert recipe.face_looks[0].look == Look(melanin=-0.5, redness=0.5, age=-20, current_age=60)
+    assert recipe.looks[1] == Look(melanin=-0.5, redness=0.5, age=-20, current_age=60)
     assert (recipe.regions[0].melanin, recipe.regions[0].redness) == (None, 1)
 
 

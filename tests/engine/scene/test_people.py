@@ -75,8 +75,8 @@ def test_a_version_1_look_stays_with_its_person_when_more_are_found(trio, tmp_pa
         ]
     recipe = version_1(tmp_path, **stored)
     assert trio.heads(recipe) == [first, second]
-    assert [recipe.look_of(head.person).melanin for head in trio.heads()] == [0, 0, 1]
-    assert (recipe.face_looks[0].place is not None) == with_regions
+    assert [recipe.look_of(head.place).melanin for head in trio.heads()] == [0, 0, 1]
+    assert (recipe.faces[0].place is not None) == with_regions
     assert any("from the left" in each for each in trio.notices(recipe)) != with_regions
 
 
@@ -91,7 +91,7 @@ def test_a_version_1_edit_gains_no_area(data, tmp_path):
 
 def test_a_dismissed_face_is_left_alone(trio):
     small, first, second = trio.heads()
-    recipe = Recipe(look=Look(melanin=1), corrections=Corrections(dismissed=(first.person.place,)))
+    recipe = Recipe(look=Look(melanin=1), corrections=Corrections(dismissed=(first.place.centre,)))
     assert trio.heads(recipe) == [small, second]
     changed = (trio.pixels(recipe) != trio.photo.pixels).any(2)
     assert not changed[first.box.slices].any() and changed[second.box.slices].any()
@@ -101,7 +101,7 @@ def test_a_face_added_by_its_box_gets_a_mesh_if_one_fits(trio):
     first = trio.heads()[1]
     corners = first.box.corners[::2]
     corrections = Corrections(
-        added=(corners, ((20, 200), (120, 330))), dismissed=(first.person.place,)
+        added=(corners, ((20, 200), (120, 330))), dismissed=(first.place.centre,)
     )
     heads = trio.heads(replace(UNTOUCHED, corrections=corrections))
     (again,) = (head for head in heads if head.covers(first.centre))

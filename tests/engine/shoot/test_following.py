@@ -162,7 +162,7 @@ def test_version_2_of_a_sidecar_opens_whole():
     saved = load_sidecar(Path("a.jpg"))
     assert (saved.problem, saved.rating) == (None, Rating(4))
     assert saved.recipe.corrections.dismissed == ((3, 4),)
-    assert saved.recipe.face_looks[0].place == (30, 20)
+    assert saved.recipe.faces[0].place == (30, 20)
     assert saved.recipe.develop.exposure == 0.5
 
 

@@ -4,7 +4,17 @@ import pytest
 from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
-from engine.recipe import UNTOUCHED, Develop, FaceLook, Healing, Look, Recipe, Region, Zone
+from engine.recipe import (
+    UNTOUCHED,
+    Develop,
+    FaceSettings,
+    Healing,
+    Look,
+    Recipe,
+    Region,
+    Settings,
+    Zone,
+)
 from engine.shoot import presets
 from engine.shoot.recipe_file import read_recipe_file
 from engine.tools import sliders_of
@@ -16,20 +26,24 @@ EDITED = read_recipe_file(FIXTURES / "sidecar-1.json").recipe
 
 def test_settings_hold_nothing_of_one_photo():
     expected = Recipe(
-        healing=EDITED.healing, look=Look(redness=-0.25), library=EDITED.library, reach="face"
+        healing=EDITED.healing,
+        look=Look(redness=-0.25),
+        library=EDITED.library,
+        reach="face",
+        retouched=True,
     )
     assert presets.settings_of(EDITED) == expected
 
 
-def test_the_look_of_a_single_adjusted_face_is_copied_without_its_age():
-    recipe = Recipe(face_looks=(FaceLook(Look(melanin=-1, current_age=30), (5, 5)),))
-    assert presets.settings_of(recipe) == Recipe(look=Look(melanin=-1))
+def test_what_was_set_for_one_face_is_not_carried_to_everyone():
+    recipe = Recipe(faces=(FaceSettings(Settings(melanin=-1, current_age=30), (5, 5)),))
+    assert presets.settings_of(recipe) == Recipe()
 
 
 def test_pasting_keeps_the_photos_own_work():
     pasted = presets.with_settings(EDITED, Recipe(healing=Healing(amount=1), look=Look(age=5)))
     assert pasted.healing == Healing(amount=1)
-    assert pasted.looks == [Look(age=5, shine=-0.5), Look(age=5, shine=-0.5, current_age=44)]
+    assert pasted.looks == [Look(age=5, shine=-0.5), EDITED.looks[1]]
     for field in ("regions", "choices", "strokes", "pigments", "shine"):
         assert getattr(pasted, field) == getattr(EDITED, field)
 
@@ -72,7 +86,11 @@ def test_version_2_opens_whole():
     assert len(sidecar.corrections.skin) == len(sidecar.corrections.added) == 1
     zones = (Zone("Nose", enabled=False), Zone("Under eye, left", strength=0.5))
     assert read_recipe_file(FIXTURES / "preset-2.json").recipe == Recipe(
-        healing=Healing(amount=0.6, hairs=0.5), look=look, zones=zones, off=("eyes",)
+        healing=Healing(amount=0.6, hairs=0.5),
+        look=look,
+        zones=zones,
+        off=("eyes",),
+        retouched=True,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.core.errors import RetouchError
-from engine.recipe import Healing, Look, MarkChoice, Person, Recipe
+from engine.recipe import FacePlace, Healing, Look, MarkChoice, Recipe
 from engine.shoot.recipe_file import MAX_BYTES, read_recipe_file, write_recipe_file
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -17,12 +17,15 @@ def test_version_1_reads_and_writes(tmp_path):
     assert [(r.id, r.mode) for r in recipe.regions] == [(0, "include"), (3, "protect")]
     assert (recipe.regions[0].name, recipe.regions[0].points[1]) == ("Front ridé", (40.5, 6))
     own = Look(shine=-0.5, age=10, current_age=44, age_seed=2, grey=0.0)
-    assert recipe.look_of(Person((0, 0), 1, number=1)) == own
+    assert recipe.look_of(FacePlace((0, 0), 1, number=1)) == own
     assert Path(recipe.library) == FIXTURES / "studio.facelib"
     write_recipe_file(tmp_path / "a.json", recipe, content.photo)
     assert read_recipe_file(tmp_path / "a.json") == content
     assert read_recipe_file(FIXTURES / "preset-1.json").recipe == Recipe(
-        healing=Healing(amount=0.4, lines=0.5), look=Look(melanin=-0.3), reach="face"
+        healing=Healing(amount=0.4, lines=0.5),
+        look=Look(melanin=-0.3),
+        reach="face",
+        retouched=True,
     )
 
 
@@ -38,7 +41,7 @@ def test_any_unicode_encoding_reads_the_same(tmp_path, encoding, mark, newline):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 3', "newer Retouch"),
+        ('"version": 1', '"version": 4', "newer Retouch"),
         ('"version": 1,', "", 'no "version"'),
         ('"id": 3', '"id": 0', "2 regions have the id 0"),
         ('"amount": 0.5', '"amount": 50', r"<= 1.0 - at `\$.recipe.healing.amount`"),

@@ -124,7 +124,7 @@ def test_without_its_copy_a_photo_is_not_retouched_twice(original, how, monkeypa
         assert not list(kept_folder().iterdir())
     else:
         monkeypatch.setenv("RETOUCH_DATA_DIR", "elsewhere")
-    assert load_sidecar(PHOTO).recipe == UNTOUCHED
+    assert load_sidecar(PHOTO).recipe == replace(UNTOUCHED, retouched=True)
     assert apply(PHOTO, "--in-place", *HEAL) == apply(PHOTO, "-o", "out.tif") == 0
     assert main(["revert", str(PHOTO)]) == 1
     assert PHOTO.read_bytes() == saved

@@ -14,7 +14,7 @@ from engine.core.raster import shrink
 from engine.photo.colour import SRGB
 from engine.photo.export import export
 from engine.photo.samples import at_depth
-from engine.recipe import UNTOUCHED, FaceLook, Healing, Look, Recipe, Region, Zone
+from engine.recipe import UNTOUCHED, FaceSettings, Healing, Look, Recipe, Region, Settings, Zone
 from engine.render import Renderer
 from engine.tools import AMOUNT, GROUPS, is_idle, sliders_of
 from engine.tools.looks import LOOKS, NATURAL, look_name, retouched, with_look
@@ -44,8 +44,8 @@ def test_each_slider_is_declared_once_and_a_recipe_without_it_is_idle():
     assert is_idle(UNTOUCHED)
     for slider in (each for each in sliders if each.home == "look"):
         assert not is_idle(slider.set(UNTOUCHED, 0.5))
-        own = FaceLook(Look(**{slider.field: 0.5}), (0, 0))
-        assert not is_idle(replace(UNTOUCHED, face_looks=(own,)))
+        own = FaceSettings(Settings(**{slider.field: 0.5}), (0, 0))
+        assert not is_idle(replace(UNTOUCHED, faces=(own,)))
 
 
 def test_a_look_is_known_by_its_sliders_and_keeps_all_else():

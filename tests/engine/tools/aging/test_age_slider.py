@@ -8,7 +8,7 @@ from engine.core.raster import blur, polygon_mask, shrink
 from engine.detection.gabor import line_field
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
-from engine.recipe import UNTOUCHED, FaceLook, Look
+from engine.recipe import UNTOUCHED, FaceSettings, Settings
 from engine.render import Renderer
 from engine.scene.canonical import Warp
 from engine.scene.mesh import EYES, LIPS
@@ -70,7 +70,7 @@ def test_vary_draws_another_pattern_and_the_seed_brings_it_back(renderer):
 def test_each_face_has_its_own_age():
     pair = np.hstack([SMALL] * 2)
     result = Renderer(Photo(pair)).pixels(
-        replace(UNTOUCHED, face_looks=(FaceLook(Look(age=20), face=1),))
+        replace(UNTOUCHED, faces=(FaceSettings(Settings(age=20), face=1),))
     )
     left, right = np.hsplit(result != pair, 2)
     assert (left[:, :-8].any(), right.any()) == (False, True)

@@ -15,6 +15,7 @@ from engine.cli.reports import report, report_listing, summary
 from engine.cli.terminal import progress_line, say
 from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
+from engine.photo.ordering import ORDERS
 from engine.shoot.batch import run_batch
 from engine.shoot.export_presets import folder_for, known_name, load_export_preset
 from engine.shoot.jobs import Destination, Job, Outcome
@@ -53,6 +54,11 @@ def add_parser(subparsers: Subparsers) -> None:
         default="fail",
         help="whether a photo with no face fails (the default), is kept as it is, or is skipped",
     )
+    add(
+        "--order",
+        choices=ORDERS,
+        help="number the photos by name or by the time taken (default: as given, folders by name)",
+    )
     add("--update", action="store_true", help="export anew what has changed since its export")
     add(
         "--export-preset",
@@ -77,6 +83,8 @@ def run(args: argparse.Namespace) -> int:
     if destinations:
         listing.leave_out_below(Path(args.output))
     report_listing(listing)
+    for path in listing.sort(args.order) if args.order else ():
+        say(f"{path} does not say when it was taken, so it comes after those that do.")
     if args.in_place:
         outcomes = _save_back(listing, edit, args)
     else:

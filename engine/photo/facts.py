@@ -1,6 +1,7 @@
 """What a file says of itself, read without decoding its pixels. An unreadable one says nothing."""
 
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from engine.core.errors import RetouchError
@@ -10,6 +11,7 @@ from engine.photo.metadata.exif import RATING
 from engine.storage.reading import open_file
 
 _REJECTED, _MOST_STARS = -1, 5
+_TIMES_TAKEN = ("exif:DateTimeOriginal", "photoshop:DateCreated", "xmp:CreateDate")
 
 
 def read_metadata(path: Path) -> Metadata:
@@ -31,6 +33,23 @@ def read_rating(path: Path) -> int:
         with suppress(ValueError, OverflowError):
             return min(max(round(float(text)), _REJECTED), _MOST_STARS)
     return 0
+
+
+def read_time(path: Path) -> datetime | None:
+    """Return when the photo was taken. A catalogue corrects a wrong clock in the XMP beside it."""
+    corrected = (_time_in(packet, _TIMES_TAKEN[:2]) for packet in beside.packets_of(path))
+    if time := next(filter(None, corrected), None):
+        return time
+    metadata = read_metadata(path)
+    return (metadata.exif and metadata.exif.time) or _time_in(metadata.xmp, _TIMES_TAKEN)
+
+
+def _time_in(packet: bytes, names: tuple[str, ...]) -> datetime | None:
+    for text in (text for name in names for text in packets.texts_of(packet, name)):
+        with suppress(ValueError):
+            if "T" in text:  # a day alone would hide the camera's time
+                return datetime.fromisoformat(text)
+    return None
 
 
 def read_mark(path: Path) -> str | None:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from engine.core.errors import RetouchError
 from engine.photo.export_options import FORMATS, NAME_TOKEN, ExportOptions, Format
-from engine.photo.formats import codec, identify
+from engine.photo.facts import read_metadata, read_time
+from engine.photo.formats import identify
 from engine.storage.folders import name_key
 from engine.storage.reading import open_file
 
@@ -72,12 +73,12 @@ def _stem(source: Path, number: str, options: ExportOptions) -> str:
 
 def _day(source: Path) -> str:
     """Return the day on which the photo was taken, or else its file was written."""
+    if taken := read_time(source):
+        return taken.date().isoformat()
+    exif = read_metadata(source).exif
     try:
-        with open_file(source) as file:
-            kind = identify(file, source)
-            exif = codec(kind).read_metadata(file).exif
         return (exif and exif.date) or date.fromtimestamp(source.stat().st_mtime).isoformat()
-    except (OSError, RetouchError):
+    except OSError:
         return "undated"  # exporting it will say what is wrong
 
 

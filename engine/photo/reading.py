@@ -59,6 +59,7 @@ def _read(path: Path, size: int | None, develop: Develop) -> Photo:
                 _space(stored)[0],
                 grey=stored.model == "grey",
                 metadata=stored.metadata,
+                notices=stored.notices,
                 negative=negative,
                 develop=develop,
             )

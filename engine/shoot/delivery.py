@@ -39,6 +39,10 @@ def plan_delivery(delivery: Delivery, progress: Progress = silent) -> Plan:
     """Decide what to write where. Nothing is written yet."""
     for destination in delivery.destinations:
         destination.options.check()
+        if text := destination.options.watermark_text:  # once, and not after each photo's retouch
+            from engine.photo.watermark import check_letters
+
+            check_letters(text)
     sources, saved = [], {}
     for index, path in enumerate(delivery.photos):
         progress(index / len(delivery.photos), "Looking for earlier exports")

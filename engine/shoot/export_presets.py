@@ -1,7 +1,8 @@
 """Export options under a name, such as a client's gallery or a lab's print size."""
 
+import json
 from pathlib import Path
-from typing import Literal
+from typing import Annotated
 
 import msgspec
 from msgspec.structs import replace
@@ -29,10 +30,15 @@ BUILT_IN = {
 
 _SAVED = NamedFiles("export-presets", "export preset")
 _LARGEST = 2**20
+_VERSION = 1
+
+
+class _AnyVersion(msgspec.Struct):
+    version: Annotated[int, msgspec.Meta(ge=1)]
 
 
 class _File(Frozen, frozen=True):
-    version: Literal[1]
+    version: int
     options: ExportOptions
 
 
@@ -59,19 +65,30 @@ def load_export_preset(name: str) -> ExportOptions:
         return BUILT_IN[name]
     path = _SAVED.path(name)
     try:
-        options = msgspec.json.decode(read_text(path, limit=_LARGEST), type=_File).options
-    except msgspec.DecodeError as error:
-        raise RetouchError(
-            f"The export preset {name} is damaged, or comes from a newer Retouch. See {path}."
-        ) from error
+        options = _decoded(read_text(path, limit=_LARGEST))
+    except (ValueError, msgspec.ValidationError, RecursionError) as error:
+        cause = str(error).replace("$.options.", "").replace("$.", "").rstrip(".")
+        raise RetouchError(f"Cannot read the export preset {name}: {cause}. See {path}.") from error
     logo = options.watermark_picture and str(path.parent / options.watermark_picture)
     return replace(options, overwrite=False, watermark_picture=logo)
+
+
+def _decoded(text: str) -> ExportOptions:
+    """80.0 and "80" are 80, as other programs and people write it."""
+    # Unlike msgspec's, this parser gives the line of a mistake.
+    fields = json.loads(text, parse_float=lambda s: int(n) if (n := float(s)).is_integer() else n)
+    version = msgspec.convert(fields, _AnyVersion, strict=False).version
+    if version > _VERSION:
+        raise ValueError(
+            f"it comes from a newer Retouch (format {version}; this one reads up to {_VERSION})"
+        )
+    return msgspec.convert(fields, _File, strict=False).options
 
 
 def save_export_preset(name: str, options: ExportOptions) -> None:
     options.check()
     logo = options.watermark_picture and str(Path(options.watermark_picture).absolute())
-    content = _File(1, replace(options, overwrite=False, watermark_picture=logo))
+    content = _File(_VERSION, replace(options, overwrite=False, watermark_picture=logo))
     name = next((each for each in _SAVED.names() if each.casefold() == name.casefold()), name)
     try:
         text = msgspec.json.format(msgspec.json.encode(content))

@@ -5,7 +5,9 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from engine.photo.facts import read_time
 from engine.photo.formats import identify, is_other_picture, is_photo
+from engine.photo.ordering import Order, by_time, name_order
 from engine.shoot.sidecar_places import is_lost
 from engine.storage.folders import names_in
 from engine.storage.identity import real_path
@@ -30,6 +32,15 @@ class Listing:
             + self.strays
             + [f"The subfolder {f} was passed over." for f in self.subfolders]
         )
+
+    def sort(self, order: Order) -> list[Path]:
+        """Put the photos in order, across folders. Return those that have no time to go by."""
+        if order == "name":
+            self.photos.sort(key=name_order)
+            return []
+        times = {path: read_time(path) for path in self.photos}
+        self.photos = by_time(self.photos, times)
+        return [path for path in self.photos if times[path] is None]
 
     def leave_out_below(self, exports: Path) -> None:
         """Take no photos from the export folder, if it is only a subfolder of one that is given."""
@@ -76,7 +87,7 @@ def _enter(
 ) -> None:
     entered.add(file_identity(folder))  # links can lead in a circle
     try:
-        paths = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
+        paths = sorted(folder.iterdir(), key=name_order)
     except OSError as error:
         listing.problems.append(f"Cannot list {folder}: {cause_of(error)}")
         return

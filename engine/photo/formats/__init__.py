@@ -15,6 +15,7 @@ from engine.photo.formats.sensor_data import (
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import SUB_DIRECTORIES, TIFF_HEADERS, read_directories
 from engine.photo.metadata.exif import MAKE
+from engine.photo.ordering import name_order
 from engine.photo.stored import Stored
 from engine.storage.reading import cause_of, open_file
 
@@ -100,7 +101,7 @@ def photos_in(folder: Path) -> list[Path]:
     except OSError as error:
         raise RetouchError(f"Cannot list {folder}: {cause_of(error)}") from error
     photos = [p for p in paths if is_photo(p)]
-    return sorted(photos, key=lambda path: (path.name.casefold(), path.name))
+    return sorted(photos, key=name_order)
 
 
 def is_other_picture(path: Path) -> bool:

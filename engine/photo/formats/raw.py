@@ -8,28 +8,34 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+import numpy as np
 import rawpy
 from threadpoolctl import threadpool_limits
 
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box
 from engine.photo.formats.dng import decodable
-from engine.photo.formats.sensor_data import sensor_checksum
+from engine.photo.formats.opcodes import Mosaic, apply_opcodes
+from engine.photo.formats.sensor_data import main_image, sensor_checksum
+from engine.photo.formats.white_point import balance_of, states_white_as_xy, without_white
 from engine.photo.icc import profile_of
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import (
     EXIF_DIRECTORY,
     GPS_DIRECTORY,
+    SHORT,
     Directory,
     read_directory,
 )
-from engine.photo.metadata.exif import PREFIX, Exif
+from engine.photo.metadata.exif import ISO, PREFIX, Exif
 from engine.photo.metadata.tiff_tags import metadata_in
 from engine.photo.spaces import PROPHOTO
 from engine.photo.stored import DAMAGED, Sensor, Stored, check_size, thumbnail_step
 
 _HEADROOM = 0.7  # stops by which cameras underexpose, to spare the highlights
-_BASELINE_EXPOSURE, _COLORIMETRIC_REFERENCE = 50730, 50879
+_BASELINE_EXPOSURES, _COLORIMETRIC_REFERENCE = (50730, 51109), 50879  # the camera's, the profile's
+_GAIN_TABLES = {52525, 52544}
+_PANASONIC, _PANASONIC_ISOS = b"IIU\0", (55, 23)
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
 _XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
 _SEARCHED = 2**20  # bytes at the start of a file that may hold its camera data
@@ -45,16 +51,23 @@ def is_raw(path: Path) -> bool:
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     """Return linear 16-bit ProPhoto RGB, with the camera's white balance."""
+    first = read_directory(file) or Directory("<")
+    image = main_image(file) or first
+    source, balance = decodable(file), None
+    if states_white_as_xy(first):
+        source, balance = without_white(source, first), balance_of(first)
     try:
         with rawpy.RawPy() as raw:
-            raw.open_buffer(decodable(file))
+            raw.open_buffer(source)
             sizes = raw.sizes
             check_size(sizes.raw_width, sizes.raw_height)
+            undone = apply_opcodes(image, lambda: _mosaic(raw))
             # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
             with threadpool_limits(1, "openmp") if _is_x_trans(raw) else nullcontext():
                 samples = raw.postprocess(
                     # Where the camera states none, LibRaw would guess one from the scene.
-                    use_camera_wb=min(raw.camera_whitebalance[:3]) > 0,
+                    use_camera_wb=not balance and min(raw.camera_whitebalance[:3]) > 0,
+                    user_wb=balance,
                     output_color=rawpy.ColorSpace.ProPhoto,
                     gamma=(1, 1),
                     output_bps=16,
@@ -72,20 +85,30 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     orientation = _ORIENTATIONS[sizes.flip & 7]
     checksum = 0 if size else sensor_checksum(file, orientation)
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] == 1 else "rgb"
+    if states_white_as_xy(first) and not balance:
+        undone.append("a white balance that makes no sense")
+    if _GAIN_TABLES & (first.listed | image.listed):
+        undone.append("the local brightening (shading) of its gain table map")
     return Stored(
         samples,
         model,
         profile_of(PROPHOTO, model),
         read_metadata(file),
         orientation,
-        sensor=Sensor(_baseline(read_directory(file)), checksum, _crop(sizes, Box.of(samples))),
+        sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples))),
+        notices=tuple(f"The raw file asks for {each}, which is not applied." for each in undone),
     )
 
 
-def _baseline(first: Directory | None) -> float:
-    if first is None:
-        return _HEADROOM
-    stated = min(max(sum(first.fractions(_BASELINE_EXPOSURE)[:1]), -4), 6)
+def _mosaic(raw: rawpy.RawPy) -> Mosaic:
+    values = raw.raw_image_visible
+    colours = raw.raw_colors_visible if values.ndim == 2 else None
+    black = np.array(raw.black_level_per_channel, np.float32)
+    return Mosaic(np.atleast_3d(values), colours, black, raw.white_level)
+
+
+def _baseline(first: Directory) -> float:
+    stated = min(max(sum(sum(first.fractions(tag)[:1]) for tag in _BASELINE_EXPOSURES), -4), 6)
     is_finished_picture = first.number(_COLORIMETRIC_REFERENCE) != 0
     return stated if is_finished_picture else stated + _HEADROOM
 
@@ -111,17 +134,29 @@ def _is_x_trans(raw: rawpy.RawPy) -> bool:
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
-    metadata = metadata_in(read_directory(file))
-    if metadata.exif and (metadata.exif.root.children or metadata.exif.date):
-        return metadata
+    first = read_directory(file)
+    metadata = metadata_in(first)
     file.seek(0)
     head = file.read(_SEARCHED)
-    # Fujifilm and others keep it in an embedded JPEG.
-    exif = _canon_boxes(head) or Exif.parse(head.partition(PREFIX)[2])
-    packet = _XMP_PACKET.search(head)  # with the rating given in the camera
-    return replace(
-        metadata, exif=exif or metadata.exif, xmp=metadata.xmp or (packet[0] if packet else b"")
-    )
+    # Fujifilm and others keep all of it in an embedded JPEG, and Panasonic much of it.
+    embedded = _canon_boxes(head) or Exif.parse(head.partition(PREFIX)[2])
+    exif = metadata.exif
+    if not (exif and (exif.root.children or exif.date)):
+        packet = _XMP_PACKET.search(head)  # with the rating given in the camera
+        metadata = replace(metadata, xmp=metadata.xmp or (packet[0] if packet else b""))
+        exif = embedded or exif
+    elif embedded and (details := embedded.root.children.get(EXIF_DIRECTORY)):
+        exif = exif.with_details(details)
+    if exif and first and head.startswith(_PANASONIC):
+        exif = exif.with_details(_panasonic_details(first))
+    return replace(metadata, exif=exif)
+
+
+def _panasonic_details(first: Directory) -> Directory:
+    details = Directory(first.order)
+    if iso := next(filter(None, map(first.number, _PANASONIC_ISOS)), None):
+        details.set(ISO, SHORT, min(iso, 65535))
+    return details
 
 
 def _canon_boxes(head: bytes) -> Exif | None:

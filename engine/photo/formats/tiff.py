@@ -109,7 +109,7 @@ def _check_readable(page: tifffile.TiffPage, length: int) -> None:
     channels = 1 if model is None or page.photometric == PHOTOMETRIC.PALETTE else CHANNELS[model]
     if model is None or page.imagedepth > 1 or not channels <= page.samplesperpixel <= channels + 8:
         raise RetouchError("the TIFF is not a grey, RGB, CMYK or Lab picture.")
-    if page.dtype is None or page.dtype.kind not in ("u" if model in ("cmyk", "lab") else "buif"):
+    if page.dtype is None or page.dtype.kind not in {"cmyk": "ui", "lab": "uif"}.get(model, "buif"):
         raise RetouchError("the TIFF's samples are of a type that photos do not use.")
 
 
@@ -128,14 +128,27 @@ def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
         return np.dstack(
             [palette[samples[..., 0].astype(np.uint16)], samples[..., 1:].astype(np.uint8)]
         )
+    if _MODELS[page.photometric] == "lab":
+        return _lab(samples, page)
     samples = _standard_depth(samples, page.bitspersample)
     if luma_and_chroma:
         samples[..., :3] = by_bands(_ycbcr_to_rgb, samples[..., :3])
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         samples[..., 0] = white(samples.dtype) - samples[..., 0]
-    if page.photometric == PHOTOMETRIC.CIELAB:
-        _flip_chroma_sign(samples)
     return samples
+
+
+def _lab(samples: Pixels, page: tifffile.TiffPage) -> Pixels:
+    """L is unsigned and CIELAB's a and b are signed, whichever of the two the file calls them."""
+    if samples.dtype.kind == "f":  # in CIELAB's own units
+        coded = np.nan_to_num(samples)
+        coded[..., :3] = (coded[..., :3] + [0, 128, 128]) / [100, 65535 / 256, 65535 / 256]
+        return at_depth(coded, np.uint16)
+    samples = samples.view(f"u{samples.itemsize}")
+    if page.photometric == PHOTOMETRIC.CIELAB:
+        samples[..., 1:3] ^= 1 << (page.bitspersample - 1)
+    samples = _standard_depth(samples, page.bitspersample)
+    return at_depth(samples, np.uint16) if samples.dtype.kind == "f" else samples
 
 
 def _standard_depth(samples: Pixels, bits: int) -> Pixels:

@@ -2,10 +2,13 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from engine.core.errors import RetouchError
+from engine.photo.formats import RAW_SUFFIXES
 from engine.photo.metadata import Metadata, iptc, packets, xmp
 from engine.photo.metadata.exif import ARTIST, COPYRIGHT, DESCRIPTION, RATING, RATING_PERCENT
 from engine.photo.metadata.extras import Extra
@@ -35,27 +38,53 @@ def descriptions_of(photo: Path, stars: int | None = None) -> tuple[bytes, list[
     """
     packet = b"" if stars is None else packets.packet_of({"xmp:Rating": [str(stars)]})
     notices = []
+    for path, name in _files_beside(photo):
+        try:
+            packet = packets.merged(packet, _descriptions_in(_packet_in(path, name)))
+        except RetouchError as error:
+            notices.append(f"{error} Its fields are left out.")
+    return packet, notices
+
+
+def packets_of(photo: Path) -> Iterator[bytes]:
+    """Yield the readable packets that speak of this very file's picture, the one that wins first.
+
+    Beside a raw file, NAME.xmp is the raw's: a JPEG of that name may be turned and cropped already.
+    """
+    for path, name in _files_beside(photo):
+        if path.stem == name.name or not _has_raw_namesake(name):
+            with suppress(RetouchError):
+                yield _packet_in(path, name)
+
+
+def _has_raw_namesake(photo: Path) -> bool:
+    spellings = (spelt for suffix in RAW_SUFFIXES for spelt in (suffix, suffix.upper()))
+    is_raw = photo.suffix.lower() in RAW_SUFFIXES
+    return not is_raw and any(os.path.lexists(photo.with_suffix(each)) for each in spellings)
+
+
+def _files_beside(photo: Path) -> Iterator[tuple[Path, Path]]:
+    """Yield each XMP file, and the name of the photo that it lies beside."""
     names = (photo, real_path(photo)) if os.path.islink(photo) else (photo,)  # noqa: PTH114
     stems = {name.parent / stem: name for name in names for stem in (name.name, name.stem)}
     for stem, name in stems.items():
         spellings = (Path(f"{stem}{suffix}") for suffix in (".xmp", ".XMP"))
         if path := next(filter(os.path.isfile, spellings), None):
-            try:
-                packet = packets.merged(packet, _descriptions_in(path, name))
-            except RetouchError as error:
-                notices.append(f"{error} Its fields are left out.")
-    return packet, notices
+            yield path, name
 
 
-def _descriptions_in(path: Path, photo: Path) -> bytes:
+def _packet_in(path: Path, photo: Path) -> bytes:
     content = read_bytes(path, limit=_LARGEST)
-    packet = packets.only(content, lambda p: bool(_DESCRIPTIVE.fullmatch(p.name) and p.texts))
-    if not packet:
+    if packets.parse(content) is None:
         raise RetouchError(f"Cannot read {path}: it is not XMP.")
     # Adobe's programs say which of the files of one name they mean.
     meant = packets.texts_of(content, "photoshop:SidecarForExtension")
     is_anothers = meant and not photo.name.lower().endswith(f".{meant[0].lower()}")
-    return b"" if is_anothers and path.stem != photo.name else packet
+    return b"" if is_anothers and path.stem != photo.name else content
+
+
+def _descriptions_in(packet: bytes) -> bytes:
+    return packets.only(packet, lambda p: bool(_DESCRIPTIVE.fullmatch(p.name) and p.texts))
 
 
 def described(metadata: Metadata, descriptions: bytes) -> Metadata:

@@ -76,6 +76,13 @@ class Directory:
         )
         return [above / below if below else 0.0 for above, below in pairs]
 
+    def entry_in(self, order: ByteOrder, tag: int) -> Entry:
+        """Return a tag's entry for a directory of this or the other byte order."""
+        entry = self.entries[tag]
+        size = 4 if entry.kind in (RATIONAL, _SIGNED_RATIONAL) else _SIZES[entry.kind]
+        numbers = (entry.data[at : at + size] for at in range(0, len(entry.data), size))
+        return Entry(entry.kind, b"".join(n if order == self.order else n[::-1] for n in numbers))
+
     def set(self, tag: int, kind: int, *numbers: int) -> None:
         data = struct.pack(f"{self.order}{len(numbers)}{_CODES[kind]}", *numbers)
         self.entries[tag] = Entry(kind, data)

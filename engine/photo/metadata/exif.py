@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from engine.photo.metadata.directories import (
     EXIF_DIRECTORY,
@@ -26,7 +28,8 @@ DESCRIPTION, MAKE, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, UNIT = 270, 271, 274
 ARTIST, CHROMA_POSITION, RATING, RATING_PERCENT, COPYRIGHT = 315, 531, 18246, 18249, 33432
 _SUBJECT_AREA, _SUBJECT_LOCATION = 37396, 41492
 _MODEL, _MODIFIED, _TAKEN, _MAKER_NOTE = 272, 306, 36867, 37500
-_SUBSECOND, _SERIAL = 37521, 42033
+_SUBSECOND, _SERIAL, ISO = 37521, 42033, 34855
+_TIMES = ((_TAKEN, _SUBSECOND, 36881), (36868, 37522, 36882))  # taken, digitised; with their zones
 _COLOUR_SPACE, _WIDTH, _HEIGHT = 40961, 40962, 40963
 _INTEROP_INDEX = 1
 _SRGB, _UNCALIBRATED = 1, 65535
@@ -36,13 +39,14 @@ _DESCRIPTIVE = {
     *(_MODIFIED, ARTIST, CHROMA_POSITION, RATING, RATING_PERCENT, COPYRIGHT),
     *(269, 285, 305, 316),  # the names of the document, the page, the program and the computer
     *(50341, 50735, 50736),  # print settings, serial number and lens
-    *(33434, 33437, 34850, 34855, _TAKEN, 37383, 37385, 37386),  # exposure, as TIFF/EP puts it
+    *(33434, 33437, 34850, ISO, _TAKEN, 37383, 37385, 37386),  # exposure, as TIFF/EP puts it
     *range(40091, 40096),  # the title, author and keywords of Windows
 }
 """Tags of the first directory that speak of the photo. The rest lay out one file's pixels."""
 
 _EMBEDDED_JPEG = re.compile(rb"\xd8\xff[\xc0\xc4\xdb\xe0-\xef].*\xff\xd9", re.DOTALL)
 _DATE = re.compile(rb"([12]\d{3})[:-](\d\d)[:-](\d\d)")
+_TIME = re.compile(_DATE.pattern + rb"[ T](\d\d:\d\d(?::\d\d)?)")
 _FARTHEST_PIN = 2**20
 
 
@@ -110,6 +114,20 @@ class Exif:
         return None
 
     @property
+    def time(self) -> datetime | None:
+        """When the photo was taken, with the fraction of a second that orders a burst."""
+        details = self._details
+        for tag, subsecond, zone in _TIMES:
+            if found := _TIME.match(details.data(tag) or self.root.data(tag)):
+                text = b"%b-%b-%bT%b" % found.groups()
+                fraction = re.match(rb"\d+", details.data(subsecond).strip())
+                offset = re.match(rb"[-+][01]\d:[0-5]\d", details.data(zone))
+                text += (b"." + fraction[0] if fraction else b"") + (offset[0] if offset else b"")
+                with suppress(ValueError):
+                    return datetime.fromisoformat(text.decode())
+        return None
+
+    @property
     def shot(self) -> bytes | None:
         """The time taken and the camera, which tell one press of a shutter from another."""
         details = self.root.children.get(EXIF_DIRECTORY, self.root)
@@ -122,6 +140,15 @@ class Exif:
     def with_text(self, tag: int, text: str) -> Exif:
         root = self.root.copy()
         root.entries[tag] = Entry(TEXT, text.encode() + b"\0")
+        return Exif(root)
+
+    def with_details(self, other: Directory) -> Exif:
+        """Add those of the camera's settings in `other` that are missing here."""
+        root = self.root.copy()
+        details = root.children.setdefault(EXIF_DIRECTORY, Directory(root.order))
+        for tag in other.entries.keys() - details.entries.keys() - root.entries.keys():
+            if tag != _MAKER_NOTE:  # its offsets count from another header
+                details.entries[tag] = other.entry_in(root.order, tag)
         return Exif(root)
 
     def without(self, *tags: int) -> Exif:

@@ -122,16 +122,13 @@ def camera_jpeg(path):
     return path
 
 
-def dng(path, samples, tags=(), **options):
+def dng(path, samples, tags=(), *, colour=True, **options):
     """Write a mosaic, or linear RGB, from a camera whose primaries are those of sRGB."""
     to_camera = (32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570)
-    tags = [
-        *tags,
-        (271, "s", 0, "Maker"),
-        (50706, "B", 4, (1, 4, 0, 0)),
-        (50721, "2i", 9, [number for above in to_camera for number in (above, 10000)]),
-        (50728, "2I", 3, (1,) * 6),
-    ]
+    tags = [*tags, (271, "s", 0, "Maker"), (50706, "B", 4, (1, 4, 0, 0))]
+    if colour:
+        matrix = [number for above in to_camera for number in (above, 10000)]
+        tags += [(50721, "2i", 9, matrix), (50728, "2I", 3, (1,) * 6)]
     if options.setdefault("photometric", 34892 if samples.ndim == 3 else 32803) == 32803:
         tags += [(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2))]
     tifffile.imwrite(path, samples, extratags=tags, metadata=None, **options)

@@ -67,3 +67,17 @@ def test_only_typed_flags_replace_a_presets_values(tmp_path):
     assert options == ExportOptions(sharpen="print", metadata="none", watermark_text="Studio")
     with pytest.raises(RetouchError, match="no watermark picture"):
         preset.check()
+
+
+@pytest.mark.parametrize("letter", ["\u0379", "\U000d0001", "\u0984"])  # in no font: unassigned
+def test_letters_that_no_font_has_are_refused_by_name(tmp_path, letter):
+    source = saved(tmp_path / "a.png", GREY)
+    with pytest.raises(RetouchError, match=rf"watermark: {letter} \(U\+{ord(letter):04X}\)\. "):
+        converted(source, tmp_path / "b.png", watermark_text=f"© A{letter} b{letter}")
+    assert not (tmp_path / "b.png").exists()
+
+
+def test_letters_that_look_like_boxes_are_drawn(tmp_path):
+    text = "□ ■ I l | _ [O] é\u0301\u200d\n© <b>"
+    marked = converted(saved(tmp_path / "a.png", GREY), tmp_path / "b.png", watermark_text=text)
+    assert shown(read_photo(marked)).max() > 120

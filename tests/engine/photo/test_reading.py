@@ -21,6 +21,7 @@ from engine.core.errors import RetouchError
 from engine.photo.display import Display
 from engine.photo.formats import photos_in
 from engine.photo.reading import read_photo, read_thumbnail
+from engine.photo.spaces import light_to_lab
 from installer.proof_photos import write_dng
 from tests.engine.photo.pictures import camera_jpeg, converted, noise, shown, smooth, with_segment
 
@@ -306,3 +307,17 @@ def test_another_threads_error_does_not_decide_on_a_jpeg(tmp_path, monkeypatch, 
     with contextlib.nullcontext() if whole else pytest.raises(RetouchError, match="damaged"):
         assert read_photo(path).pixels.shape == (128, 128, 3)
     assert next(count) >= 2
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.uint8, np.int16, np.uint16, np.float32])
+def test_lab_opens_whatever_type_its_samples_are_said_to_have(tmp_path, dtype):
+    lab = np.broadcast_to(np.array([70.0, 20, -30]), (4, 4, 3))
+    size = np.dtype(dtype).itemsize
+    if dtype is np.float32:
+        samples = lab.astype(dtype)
+    else:
+        codes = lab * [(256**size - 1) / 100, 256 ** (size - 1), 256 ** (size - 1)]
+        samples = np.rint(codes).astype(int).astype(f"u{size}").view(dtype)
+    tifffile.imwrite(tmp_path / "a.tif", samples, photometric="cielab")
+    photo = read_photo(tmp_path / "a.tif")
+    assert light_to_lab(photo.space.light(photo.pixels)) == pytest.approx(lab, abs=0.3)

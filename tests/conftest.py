@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from tests.needs import lacking
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the launcher does
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # other tests are running on those cores
@@ -28,8 +30,7 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 def data():
     """The folder of real faces and files, which is not part of the repository."""
     if not DATA.is_dir():
-        reason = "needs the real photos in ../shared/data"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        lacking("the real photos in ../shared/data")
     return DATA
 
 

@@ -10,6 +10,7 @@ from engine.photo.facts import read_metadata
 from engine.photo.metadata.packets import texts_of
 from engine.photo.reading import read_photo
 from tests.engine.shoot.shoots import FIXTURES
+from tests.needs import program
 
 
 def darktable(*files):
@@ -17,7 +18,7 @@ def darktable(*files):
     settings = ["plugins/imageio/format/tiff/bpp=16", "write_sidecar_files=never"]
     subprocess.run(
         [
-            *("darktable-cli", *files, "--icc-type", "ADOBERGB"),
+            *(program("darktable-cli"), *files, "--icc-type", "ADOBERGB"),
             *("--core", "--configdir", home, "--cachedir", home, "--disable-opencl"),
             *(word for setting in settings for word in ("--conf", setting)),
         ],

@@ -12,6 +12,7 @@ from engine.core.errors import RetouchError
 from engine.video import ffmpeg
 from engine.video.files import recorded
 from engine.video.source import Source
+from tests.needs import program
 
 PICTURE = "-f lavfi -i testsrc=s=64x48:r=30:d=1"
 TONE = "-f lavfi -i sine=d=3"
@@ -21,12 +22,13 @@ SKIN = (200, 140, 110)
 
 
 def made(path, arguments):
-    subprocess.run(["ffmpeg", "-v", "error", *arguments.split(), path], check=True)
+    subprocess.run([program("ffmpeg"), "-v", "error", *arguments.split(), path], check=True)
     return path
 
 
 def probed(path):
-    command = ["ffprobe", "-v", "error", "-show_streams", "-show_frames", "-of", "json", path]
+    options = ["-v", "error", "-show_streams", "-show_frames", "-of", "json"]
+    command = [program("ffprobe"), *options, path]
     found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     frames = [frame for frame in found["frames"] if frame["media_type"] == "video"]
     return found["streams"], np.array([float(f["best_effort_timestamp_time"]) for f in frames])

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import imagecodecs
 import numpy as np
@@ -12,16 +12,17 @@ from engine.core.errors import RetouchError
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.formats import libjxl
 from engine.photo.formats.boxes import box, boxes_in, children
+from engine.photo.formats.jxl_header import read_header
 from engine.photo.icc import read_profile
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.copying import all_in_xmp
 from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
-from engine.photo.samples import at_depth
 from engine.photo.spaces import STANDARD_SPACES
-from engine.photo.stored import DAMAGED, Stored, thumbnail_step
+from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 
 _BARE = b"\xff\x0a"  # how a file without boxes starts
+_CODESTREAM = (b"jxlc", b"jxlp")  # the boxes of all of it, and of a numbered piece
 _EXTRAS = {b"jhgm": Extra.GAIN_MAP, b"jumb": Extra.CREDENTIALS}
 _LARGEST_BOX = 32 * 2**20
 
@@ -29,7 +30,7 @@ _LARGEST_BOX = 32 * 2**20
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     metadata = read_metadata(file)
     file.seek(0)
-    stored = (_decode if libjxl.is_reachable() else _decode_as_srgb)(file.read(), metadata)
+    stored = (_decode if libjxl.is_reachable() else _decode_by_header)(file.read(), metadata)
     step = thumbnail_step(stored.samples.shape[1], len(stored.samples), size)
     model = "grey" if stored.samples.shape[2] < 3 else stored.model
     return replace(stored, samples=stored.samples[::step, ::step], model=model)
@@ -57,16 +58,35 @@ def _standard_space(icc: bytes) -> ColourSpace | None:
     return None
 
 
-def _decode_as_srgb(data: bytes, metadata: Metadata) -> Stored:
+def _decode_by_header(data: bytes, metadata: Metadata) -> Stored:
+    """Refuse what could only be shown in wrong colours."""
+    boxes = [(b"jxlc", data)] if data.startswith(_BARE) else children(data)
+    pieces = (part[4 * (name == b"jxlp") :] for name, part in boxes if name in _CODESTREAM)
+    header = read_header(b"".join(pieces))
+    check_size(header.width, header.height)
+    if header.space is None or not header.is_plain:
+        what = "colour profile" if header.space is None else "extra channels"
+        raise RetouchError(
+            f"on this system Retouch cannot read this JPEG XL file's {what}. Save it as TIFF."
+        )
     try:
-        samples = np.atleast_3d(imagecodecs.jpegxl_decode(data))
-    except (RuntimeError, ValueError) as error:
+        samples = np.atleast_3d(imagecodecs.jpegxl_decode(data, 0, keeporientation=True))
+    except (RuntimeError, ValueError, IndexError) as error:
         raise RetouchError(f"{DAMAGED} ({error}).") from error
-    samples = samples[0] if samples.ndim > 3 else samples
     if samples.dtype.kind == "f":
-        samples = at_depth(samples, np.float32)
-    notice = "The colour profile of JPEG XL cannot be read on this system, so sRGB is assumed."
-    return Stored(samples, "rgb", None, metadata, notices=(notice,))
+        samples = samples.astype(np.float32)
+    elif header.bits < 8 * samples.itemsize:  # they come unscaled
+        scale = np.iinfo(samples.dtype).max / (2**header.bits - 1)
+        samples = np.rint(samples * np.float32(scale)).astype(samples.dtype)
+    extras = metadata.extras | ({Extra.MORE_PICTURES} if header.animated else set())
+    return Stored(
+        samples,
+        "rgb",
+        metadata=replace(metadata, extras=extras),
+        orientation=header.orientation,
+        lossless=not header.lossy and b"jbrd" not in dict(boxes),
+        space=header.space,
+    )
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
@@ -91,19 +111,25 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     """Quality 100 is lossless."""
     if libjxl.is_reachable():
         coded = libjxl.encode(stored.samples, stored.icc, quality)
-    elif stored.icc and (
-        stored.model == "grey" or not read_profile(stored.icc, "rgb").looks_like(SRGB)
-    ):
-        raise RetouchError("on this system JPEG XL can only be written in sRGB. Choose that.")
     else:
-        samples = np.ascontiguousarray(stored.samples)
-        coded = bytes(
-            imagecodecs.jpegxl_encode(samples, quality, lossless=quality == 100, usecontainer=True)
-        )
+        coded = _encode_as_srgb(stored, quality)
     exif, packet = stored.metadata.exif, all_in_xmp(stored.metadata)
     about = [(b"Exif", exif and bytes(4) + exif.block()), (b"xml ", packet)]
     parts = children(coded)
-    pixels_at = next(at for at, (name, _) in enumerate(parts) if name in (b"jxlc", b"jxlp"))
+    pixels_at = next(at for at, (name, _) in enumerate(parts) if name in _CODESTREAM)
     for name, content in (*parts[:pixels_at], *about, *parts[pixels_at:]):
         if content:
             file.write(box(name, content))
+
+
+def _encode_as_srgb(stored: Stored, quality: int) -> bytes:
+    """imagecodecs takes no profile: it tags 8 bits as sRGB, and more as linear light."""
+    model: Literal["grey", "rgb"] = "grey" if stored.model == "grey" else "rgb"
+    is_srgb = not stored.icc or read_profile(stored.icc, model).looks_like(SRGB)
+    if stored.samples.dtype != np.uint8 or not is_srgb:
+        raise RetouchError(
+            "on this system JPEG XL can only be written in sRGB with 8 bits. "
+            "Export it like that, or as TIFF."
+        )
+    samples, lossless = np.ascontiguousarray(stored.samples), quality == 100
+    return bytes(imagecodecs.jpegxl_encode(samples, quality, lossless=lossless, usecontainer=True))

@@ -11,7 +11,7 @@ from engine.core.errors import RetouchError
 from engine.photo.colour import CURVE_KNOTS, SRGB
 from engine.photo.export import write_back
 from engine.photo.facts import read_rating
-from engine.photo.formats import is_photo, libjxl
+from engine.photo.formats import is_photo
 from engine.photo.icc import profile_of
 from engine.photo.reading import read_photo
 from engine.photo.spaces import ADOBE_RGB, DISPLAY_P3, P3, colorants, make_space
@@ -25,6 +25,7 @@ from tests.engine.photo.pictures import (
     shown,
     smooth,
 )
+from tests.needs import with_libjxl
 
 ADOBE = profile_of(ADOBE_RGB, "rgb")
 ODD_CURVE = profile_of(make_space("Odd", (CURVE_KNOTS + CURVE_KNOTS**4) / 2, colorants(P3)), "rgb")
@@ -84,7 +85,7 @@ def test_another_reader_finds_everything_in_our_avif(tmp_path):
         assert b"All &lt;rights&gt;" in result.info["xmp"]
 
 
-@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("dtype", [np.uint8, pytest.param(np.uint16, marks=with_libjxl)])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_lossless_jpeg_xl_keeps_every_bit(tmp_path, dtype, channels):
     samples = noise(dtype, channels).squeeze()
@@ -94,6 +95,7 @@ def test_lossless_jpeg_xl_keeps_every_bit(tmp_path, dtype, channels):
     assert np.array_equal(imagecodecs.jpegxl_decode(again.read_bytes()), samples)
 
 
+@with_libjxl
 @pytest.mark.parametrize("quality", [95, 100])
 @pytest.mark.parametrize("icc", [ADOBE, ODD_CURVE], ids=["standard", "odd"])
 def test_jpeg_xl_keeps_colours_and_metadata(tmp_path, quality, icc):
@@ -112,16 +114,6 @@ def test_a_jpeg_packed_as_jpeg_xl_has_its_turn_and_compressed_metadata(tmp_path)
     photo = read_photo(tmp_path / "a.jxl")
     assert np.abs(shown(photo) - shown(read_photo(source))).mean() < 1
     assert (photo.lossless, photo.metadata.exif.date) == (False, "2024-05-17")
-
-
-def test_without_libjxls_own_functions_only_srgb_is_promised(tmp_path, monkeypatch):
-    monkeypatch.setattr(libjxl, "is_reachable", lambda: False)
-    source = saved(tmp_path / "a.png", icc_profile=ADOBE)
-    with pytest.raises(RetouchError, match="only be written in sRGB"):
-        converted(source, tmp_path / "a.jxl")
-    photo = read_photo(converted(source, tmp_path / "a.jxl", colour_space="srgb"))
-    assert np.abs(shown(photo) - shown(read_photo(source))).mean() < 1.5
-    assert "sRGB is assumed" in photo.notices[0]
 
 
 def test_a_bitmaps_own_profile_counts(tmp_path):

@@ -1,28 +1,38 @@
-"""The untouched copies that Save Back keeps. A photo that was saved back opens from its copy."""
+"""The untouched copies that Save Back keeps. A photo that was saved back opens from its copy.
+
+Beside each copy lies a receipt for every save from it. The database only finds those quickly.
+"""
 
 from __future__ import annotations
 
 import dataclasses
+import json
 import os
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
 from engine.recipe import Develop
-from engine.storage.folders import data_folder
-from engine.storage.identity import FileStamp, file_state, fingerprint_if_any, real_path
-from engine.storage.records import Records
+from engine.storage.atomic import atomic_file, sync_folder
+from engine.storage.folders import data_folder, names_in
+from engine.storage.identity import FileStamp, file_state, fingerprint_if_any, real_path, short_hash
+from engine.storage.reading import read_bytes
+from engine.storage.records import Entry, Records
 
 if TYPE_CHECKING:
     from engine.photo.photo import Photo
 
 _AS_SHOT = Develop()
+_RECEIPT_SUFFIX = ".receipt"
+_LARGEST_RECEIPT = 2**20
 
 
 class Kept(Struct, frozen=True):
@@ -45,7 +55,43 @@ class Kept(Struct, frozen=True):
         return self.copy.with_name(f"{self.edits}.retouch.json")
 
 
-_KEPT = Records(Kept, "kept")
+class _Receipt(Struct, frozen=True):
+    version: Literal[1]
+    noted: int  # in nanoseconds; it orders the saves
+    save: Kept
+
+
+def _entry(kept: Kept) -> Entry[Kept]:
+    keys = (kept.result.fingerprint, f"named {Path(kept.photo).name}", f"showing {kept.checksum}")
+    return f"{kept.result.digest} {kept.photo}", kept, [*keys, f"of {kept.copy.parent.name}"]
+
+
+def _write_receipt(receipt: _Receipt) -> None:
+    name = short_hash(os.fsencode(_entry(receipt.save)[0])) + _RECEIPT_SUFFIX
+    with atomic_file(receipt.save.copy.with_name(name), overwrite=True) as file:
+        file.write(json.dumps(msgspec.to_builtins(receipt)).encode())
+    sync_folder(receipt.save.copy.parent)
+
+
+def _from_receipts(indexed: list[Kept]) -> list[Entry[Kept]]:
+    """Return every save that is known. One from before there were receipts gets its own now."""
+    receipts = {}
+    for folder in (kept_folder() / name for name in names_in(kept_folder())):
+        for name in (name for name in names_in(folder) if name.endswith(_RECEIPT_SUFFIX)):
+            with suppress(RetouchError, ValueError, msgspec.ValidationError):
+                content = json.loads(read_bytes(folder / name, limit=_LARGEST_RECEIPT))
+                receipt = msgspec.convert(content, _Receipt)
+                receipts[_entry(receipt.save)[0]] = receipt
+    for kept in indexed:
+        if (key := _entry(kept)[0]) not in receipts:
+            receipts[key] = _Receipt(1, kept.result.written, kept)
+            with suppress(OSError, RetouchError):
+                if kept.copy.is_file():
+                    _write_receipt(receipts[key])
+    return [_entry(each.save) for each in sorted(receipts.values(), key=lambda each: each.noted)]
+
+
+_KEPT = Records(Kept, "kept", _from_receipts)
 
 
 def kept_folder() -> Path:
@@ -56,9 +102,14 @@ def copy_path(original: FileStamp, name: str) -> Path:
     return kept_folder() / original.digest[:16] / name
 
 
+def copies_named(name: str) -> list[Path]:
+    paths = (kept_folder() / folder / name for folder in names_in(kept_folder()))
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
+
+
 def note_kept(kept: Kept) -> None:
-    keys = (kept.result.fingerprint, f"named {Path(kept.photo).name}", f"showing {kept.checksum}")
-    _KEPT.put(f"{kept.result.digest} {kept.photo}", kept, [*keys, f"of {kept.copy.parent.name}"])
+    _write_receipt(_Receipt(1, time.time_ns(), kept))
+    _KEPT.put(*_entry(kept))
 
 
 def saves_from(folder: Path) -> list[Kept]:

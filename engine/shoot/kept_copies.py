@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from engine.core.errors import RetouchError
@@ -9,6 +10,7 @@ from engine.shoot.kept import kept_folder, kept_of, saves_from
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.sidecar import load_sidecar
 from engine.storage.folders import names_in
+from engine.storage.held import FileHeldError, patiently
 from engine.storage.identity import file_state
 from engine.storage.reading import cause_of
 from engine.storage.records import taking_turns
@@ -39,8 +41,8 @@ def clear_kept_copies() -> list[KeptCopy]:
         copies = kept_copies()
         for copy in (copy for copy in copies if not copy.is_needed):
             try:
-                shutil.rmtree(copy.folder)
-            except OSError as error:
+                patiently(partial(shutil.rmtree, copy.folder))
+            except (OSError, FileHeldError) as error:
                 raise RetouchError(f"Cannot delete {copy.folder}: {cause_of(error)}") from error
     return [copy for copy in copies if copy.is_needed]
 

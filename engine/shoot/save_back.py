@@ -18,6 +18,7 @@ from engine.shoot.jobs import Job, Outcome
 from engine.shoot.kept import (
     Kept,
     checksum_of,
+    copies_named,
     copy_path,
     kept_of,
     note_kept,
@@ -29,6 +30,7 @@ from engine.shoot.retouching import Retouched, Retoucher, retouch
 from engine.shoot.sidecar import keeping_sidecar, load_sidecar, note_saved_back, stamp_of
 from engine.shoot.sidecar_places import SUFFIX
 from engine.storage.atomic import atomic_file, atomic_path, sync_folder
+from engine.storage.attributes import take_attributes
 from engine.storage.identity import FileStamp, FileState, file_state, real_path
 from engine.storage.reading import UNREADABLE, open_file
 from engine.storage.records import taking_turns
@@ -157,28 +159,22 @@ def _replacing(path: Path, state: FileState | None) -> Iterator[Path]:
     real = real_path(path)
     if not os.access(real, os.W_OK):
         raise RetouchError(f"Cannot write {path}: it is locked or read-only.")
-    with atomic_path(real, overwrite=True) as temporary:
-        yield temporary
-        _take_attributes(temporary, real)
+
+    def refuse_if_changed() -> None:
         if file_state(real) != state:
             raise RetouchError(f"Another program has just written {path}, so it stays as it is.")
 
-
-def _take_attributes(new: Path, old: Path) -> None:
-    """Keep permissions, owner and tags. The date must be new, or no catalogue looks again."""
-    written, status = new.stat(), old.stat()
-    with suppress(OSError):
-        shutil.copystat(old, new)
-    os.utime(new, ns=(written.st_atime_ns, written.st_mtime_ns))
-    if hasattr(os, "chown"):
-        with suppress(OSError):
-            os.chown(new, status.st_uid, status.st_gid)
+    with atomic_path(real, overwrite=True, last_check=refuse_if_changed) as temporary:
+        yield temporary
+        take_attributes(temporary, real)
 
 
 def _why_not_reverted(path: Path) -> str:
     latest = next(iter(saves_to(path)), None)
     if not path.is_file():
         return "there is no such file."
+    if latest is None and (namesakes := copies_named(real_path(path).name)):
+        return f"no record says that it was saved back. A copy of that name is {namesakes[0]}."
     if latest is None:
         return "it was not saved back on this computer."
     if latest.original.fits(path):

@@ -2,12 +2,14 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from engine.core.errors import RetouchError
+from engine.storage.held import FileHeldError, patiently
 from engine.storage.reading import cause_of
 
 _OPEN_FILES = Path("/proc/self/fd")
@@ -30,22 +32,32 @@ def check_target(target: Path, *, overwrite: bool) -> None:
 
 
 @contextmanager
-def atomic_path(target: Path, *, overwrite: bool = False) -> Iterator[Path]:
-    """Yield a hidden path with the target's suffix; what is written there becomes the target."""
+def atomic_path(
+    target: Path, *, overwrite: bool = False, last_check: Callable[[], None] = lambda: None
+) -> Iterator[Path]:
+    """Yield a hidden path with the target's suffix; what is written there becomes the target.
+
+    `last_check` is called just before each try at that, and may raise.
+    """
+
+    def publish() -> None:
+        last_check()
+        _publish(temporary, target, overwrite)
+
     check_target(target, overwrite=overwrite)
     temporary = target.parent / f".retouch-{secrets.token_hex(6)}{target.suffix[:16]}"
     try:
         if not os.path.lexists(target.parent):
             target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
-        with temporary.open("r+b") as file:
-            os.fsync(file.fileno())
-        _publish(temporary, target, overwrite)
-    except OSError as error:
+        with patiently(lambda: temporary.open("r+b")) as file:
+            _sync(file.fileno())
+        patiently(publish)
+    except (OSError, FileHeldError) as error:
         raise RetouchError(f"Cannot write {target}: {cause_of(error)}") from error
     finally:
-        with suppress(OSError):
-            temporary.unlink()
+        with suppress(OSError, FileHeldError):
+            patiently(temporary.unlink)
 
 
 @contextmanager
@@ -57,7 +69,7 @@ def atomic_file(target: Path, *, overwrite: bool = False) -> Iterator[BinaryIO]:
             yield file
             if nameless:
                 file.flush()
-                os.fsync(file.fileno())
+                _sync(file.fileno())
                 _give_name(file, temporary)
 
 
@@ -66,9 +78,19 @@ def sync_folder(folder: Path) -> None:
     with suppress(OSError):  # Windows opens no folder, and not every file system syncs one
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _sync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def _sync(descriptor: int) -> None:
+    if sys.platform == "darwin":  # where fsync leaves the data in the drive's own cache
+        import fcntl
+
+        with suppress(OSError):  # a network share may refuse
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
 
 
 def _nameless_file(folder: Path) -> BinaryIO | None:
@@ -87,6 +109,12 @@ def _give_name(file: BinaryIO, path: Path) -> None:
 
 
 def _publish(temporary: Path, target: Path, overwrite: bool) -> None:
+    if not overwrite and sys.platform == "win32":
+        try:
+            temporary.rename(target)  # which there replaces nothing
+        except FileExistsError:
+            raise OutputExistsError(target) from None
+        return None
     if not overwrite:
         try:
             # Unlike a rename, a link fails if another program has made the target meanwhile.

@@ -13,6 +13,10 @@ def data_folder() -> Path:
     return Path(chosen) if chosen else platformdirs.user_data_path("retouch", appauthor=False)
 
 
+def log_path() -> Path:
+    return data_folder() / "retouch.log"
+
+
 def names_in(folder: Path) -> list[str]:
     """Return the names in a folder, sorted; none if it cannot be listed."""
     try:

@@ -154,9 +154,7 @@ def test_regions_that_flags_replace_are_kept(capsys):
     assert load_sidecar(Path("b.tif")).recipe == own
 
 
-@pytest.mark.parametrize(
-    "step", ["atomic_file", "note_kept", "note_saved_back", "_take_attributes"]
-)
+@pytest.mark.parametrize("step", ["atomic_file", "note_kept", "note_saved_back", "take_attributes"])
 def test_a_failure_at_any_step_leaves_the_photo_as_it_was(step, monkeypatch):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "")
@@ -207,7 +205,7 @@ def test_a_kill_just_after_the_swap_loses_nothing():
 
 def test_a_file_that_the_host_rewrites_meanwhile_stays(monkeypatch):
     hand_over(skin())
-    monkeypatch.setattr(save_back, "_take_attributes", lambda *_: hand_over(skin(1)))
+    monkeypatch.setattr(save_back, "take_attributes", lambda *_: hand_over(skin(1)))
     assert apply(PHOTO, "--in-place", *HEAL) == 1
     assert np.array_equal(pixels(), skin(1))
 

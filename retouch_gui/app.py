@@ -1,49 +1,38 @@
 """Starting the editor."""
 
 import gc
-import logging
 import signal
 import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
-from types import TracebackType
 
-from PySide6.QtCore import QEvent, QObject, QTimer, Signal
-from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QColorSpace
 from PySide6.QtWidgets import QApplication
 
 from engine.core.memo import remember_on_disk
 from engine.core.progress import Progress
 from engine.core.resources import resource_path
 from retouch_gui.garbage import collect_on_this_thread
+from retouch_gui.hand_over import HandOver
+from retouch_gui.mishaps import log_mishaps
+from retouch_gui.monitor import declare_colour_space
 from retouch_gui.theme import apply_theme
 from retouch_gui.turns import take_short_turns
 from retouch_gui.window import MainWindow
 from retouch_gui.workers import Job, Worker
-
-_log = logging.getLogger(__name__)
 
 _FIRST_PAINT_MS = 200
 _ENGINE = ("render", "preview.overlays", "preview.sprites", "shoot.status")
 _FORMATS = ("photo.formats.jpeg", "photo.formats.raw", "photo.formats.tiff")
 
 
-class _FileOpener(QObject):
-    """macOS sends files dropped on the Dock icon as events, not as arguments."""
-
-    asked = Signal(list)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self.asked.emit([event.file()])
-        return False
-
-
 def start(paths: list[str]) -> MainWindow:
     """Show the editor, with these photos and folders, in the running application."""
     window = MainWindow()
     window.show()
+    window.commands.display.watch_monitor()
     submit = window.editor.workers.render.submit
     session = window.editor.session
     if paths:
@@ -81,6 +70,7 @@ def prepare_application() -> QApplication:
         app = QApplication(sys.argv[:1])
     app.setApplicationName("Retouch")
     app.setDesktopFileName("retouch")
+    declare_colour_space(QColorSpace.NamedColorSpace.DisplayP3)  # as wide as Apple's monitors
     apply_theme(app)
     take_short_turns()
     return app
@@ -93,17 +83,12 @@ def main(paths: list[str]) -> int:
     gc.freeze()  # a full collection over everything imported would stall the window
     collect_on_this_thread(window)  # its timer also lets Python see signals while Qt idles
     if sys.platform == "darwin":
-        opener = _FileOpener(window)
-        opener.asked.connect(partial(window.editor.session.add, handed_over=True))
-        app.installEventFilter(opener)
+        app.installEventFilter(HandOver(window.editor.session))
 
-    def report(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        _log.error("Unexpected error", exc_info=(kind, error, trace))
+    def tell(error: BaseException) -> None:
         window.editor.notices.error(f"Something went wrong, but your edits are kept: {error!r}")
 
-    sys.excepthook = report
+    log_mishaps(tell)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_anyway))
     status = app.exec()

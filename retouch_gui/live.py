@@ -4,10 +4,11 @@ import threading
 from collections.abc import Iterator
 
 from PySide6.QtCore import QEventLoop, QRect, Qt, QThread, Signal
-from PySide6.QtGui import QImage, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColorSpace, QImage, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.core.arrays import Pixels
+from retouch_gui.monitor import declare_colour_space
 from retouch_gui.workers import STACK_BYTES
 
 
@@ -59,6 +60,7 @@ class LiveView(QWidget):
 def show_live(frames: Iterator[Pixels], stop: threading.Event) -> None:
     """Show the frames until the window is closed. Setting `stop` must make them end."""
     app = QApplication.instance() or QApplication([])
+    declare_colour_space(QColorSpace.NamedColorSpace.SRgb)
     feed = _Feed(frames)
     view = LiveView(feed)
     view.show()

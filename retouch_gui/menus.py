@@ -73,7 +73,7 @@ def build_menus(
             view.fit, view.actual_size, view.zoom_to_face, view.zoom_in, view.zoom_out, None,
             *view.comparisons.values(), view.original, None,
             submenu("O&verlays", view.overlays.values()),
-            submenu("&Display Profile", [view.standard_display, view.own_display]),
+            submenu("&Display Profile", commands.display.choices),
         ],
         "&Window": panels,
         "&Help": about,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from engine.cli.arguments import UsageError
 from engine.cli.terminal import say
+from engine.cli.wildcards import expand_photos
 from engine.core.errors import RetouchError
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def main(argv: Sequence[str], *, show_live: ShowLive = _no_window) -> int:
     except SystemExit as stop:  # help, the version, or a wrong call
         return int(stop.code or 0)
     args.show_live = show_live
+    expand_photos(args)
     try:
         with _termination_as_interrupt():
             status: int = args.run(args)

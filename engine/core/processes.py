@@ -12,8 +12,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from engine.core.log import keep_log, log_file
 from engine.core.memory import collect_seldom, tune_allocator
 from engine.core.priority import be_killed_first, run_when_idle
 from engine.core.progress import Cancelled, Progress
@@ -117,7 +119,7 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(
-            target=_serve, args=(function, far_end, threads, humble), daemon=True
+            target=_serve, args=(function, far_end, threads, humble, log_file()), daemon=True
         )
         self.process.start()
         far_end.close()
@@ -142,7 +144,11 @@ def _stop(workers: list[_Worker]) -> None:
 
 
 def _serve(
-    function: Callable[[Any, Progress], Any], pipe: Connection, threads: int, humble: bool
+    function: Callable[[Any, Progress], Any],
+    pipe: Connection,
+    threads: int,
+    humble: bool,
+    log: Path | None,
 ) -> None:
     """Run tasks until the parent closes the pipe, or dies.
 
@@ -152,6 +158,7 @@ def _serve(
     if humble:
         run_when_idle()
     be_killed_first()
+    keep_log(log)
     tune_allocator()
     collect_seldom()
     for name in _THREAD_LIMITS:

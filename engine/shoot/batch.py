@@ -1,6 +1,7 @@
 """Retouching and exporting many photos, each by itself, so that a bad one stops no other."""
 
 import dataclasses
+import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -27,6 +28,8 @@ from engine.shoot.shots import shot_of
 from engine.shoot.workload import worker_count
 from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
 
+_log = logging.getLogger(__name__)
+
 Runner = Callable[[Job, Progress], list[Outcome]]
 
 
@@ -48,7 +51,7 @@ def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouc
         return [outcome_of(job, error)]
     shares = parts(part(progress, 0.8, 1), len(job.outputs))
     return [
-        _deliver(job.source, stamp, result, output, share)
+        _deliver(job, stamp, result, output, share)
         for output, share in zip(job.outputs, shares, strict=True)
     ]
 
@@ -72,7 +75,9 @@ def run_batch(
     reached = 0.0  # so that the bar does not go back when a job starves
 
     def finish(index: int, outcomes: list[Outcome] | None) -> None:
-        outcomes = outcomes or [failure(jobs[index].source, RetouchError(DIED))]
+        if not outcomes:
+            outcomes = [failure(jobs[index].source, RetouchError(DIED))]
+            _log.error("%s", outcomes[0].message)
         finished[index] = starved.get(index, []) + outcomes
         for outcome in finished[index]:
             report(outcome)
@@ -131,12 +136,15 @@ def outcome_of(job: Job, error: Exception) -> Outcome:
     if isinstance(error, NoFaceError) and job.edit.no_face == "skip":
         message = f"{job.source} was left out: it shows no face."
         return Outcome(job.source, "skipped", message, reason="no face")
+    if not isinstance(error, RetouchError | OSError | MemoryError):
+        _log.error("%s failed", job.source, exc_info=error)
     return failure(job.source, error)
 
 
 def _deliver(
-    source: Path, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
+    job: Job, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
 ) -> Outcome:
+    source = job.source
     try:
         notices = (
             *result.notices,
@@ -146,7 +154,7 @@ def _deliver(
     except Cancelled:
         raise
     except Exception as error:
-        return failure(source, error)
+        return outcome_of(job, error)
     fate = "shows no face, and is delivered unchanged" if result.faceless else "is exported"
     return Outcome(
         source,

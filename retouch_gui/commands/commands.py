@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from retouch_gui.commands.display import DisplayCommands
 from retouch_gui.commands.exporting import ExportCommands
 from retouch_gui.commands.faces import FaceCommands
 from retouch_gui.commands.photos import PhotoCommands
@@ -25,5 +26,6 @@ class Commands:
         self.retouching = RetouchCommands(editor, window)
         self.presets = PresetCommands(editor, window)
         self.viewing = ViewCommands(editor, window)
+        self.display = DisplayCommands(editor, window)
         self.faces = FaceCommands(editor, window)
         self.pigments = PigmentCommands(editor, window)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.help import ShortcutSheet, show_about
+from retouch_gui.dialogs.log import LogDialog
 from retouch_gui.document.editor import Editor
 from retouch_gui.widgets.controls import reveal
 from retouch_gui.widgets.slider import Slider
@@ -52,6 +53,7 @@ class PanelCommands(CommandGroup):
                 lambda: ShortcutSheet(window, window.menuBar()).open(),
                 keys=["F1", "Ctrl+/"],
             ),
+            self.action("Show &Log", lambda: LogDialog(window).open()),
             self.action("&About Retouch", lambda: show_about(window)),
         ]
 

@@ -1,18 +1,14 @@
 """Tools, zoom, comparing and overlays."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from engine.core.progress import Progress
 from retouch_gui.commands.group import CommandGroup, Condition
-from retouch_gui.dialogs import files
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.view import LARGEST_BRUSH, SMALLEST_BRUSH, Compare, Overlay, ToolName
-from retouch_gui.workers import Job
 
 _Entry = tuple[str, str, str, str]  # name in the menu, key, icon, tooltip
 
@@ -96,14 +92,6 @@ class ViewCommands(CommandGroup):
         self.larger_brush = self.action(
             "Larger Brush", lambda: self._scale_brush(_BRUSH_STEP), keys=["]"], repeats=True
         )
-        self.standard_display = self.action(
-            "&sRGB",
-            lambda: self._use_profile(None),
-            checked=lambda: not editor.session.display_profile,
-        )
-        self.own_display = self.action(
-            "&ICC Profile…", self._choose_profile, checked=lambda: editor.session.display_profile
-        )
 
     def _has_photo(self) -> bool:
         return self.editor.session.opened is not None
@@ -160,21 +148,3 @@ class ViewCommands(CommandGroup):
     def _scale_brush(self, factor: float) -> None:
         size = round(self.editor.view.options.brush * factor)
         self.editor.view.set(brush=min(max(size, SMALLEST_BRUSH), LARGEST_BRUSH))
-
-    def _choose_profile(self) -> None:
-        kinds = "Colour profiles (*.icc *.icm *.ICC *.ICM)"
-        start = Path(self.editor.session.display_profile or Path.home())
-        files.choose_file(self.window, "Display Profile", start, kinds, self._check_profile)
-
-    def _check_profile(self, path: Path) -> None:
-        def check(progress: Progress) -> str:
-            from engine.photo.display import Display
-
-            Display(path)
-            return str(path)
-
-        self.editor.workers.disk.submit(Job("profile", check, self._use_profile))
-
-    def _use_profile(self, profile: str | None) -> None:
-        self.editor.session.use_display_profile(profile)
-        self.refresh()

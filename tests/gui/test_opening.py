@@ -115,13 +115,13 @@ def test_only_the_open_photo_and_its_neighbours_stay_in_memory(launch, photos):
 def test_the_preview_goes_through_the_chosen_display_profile(user, photos, tmp_path, launch):
     profile = tmp_path / "wide.icc"
     profile.write_bytes(b"no profile")
-    user.window.commands.viewing.own_display.trigger()
+    user.window.commands.display.own.trigger()
     user.pick_file(profile)
     assert "wide.icc" in user.notices
     assert user.editor.session.display_profile is None
 
     profile.write_bytes(profile_of(ADOBE_RGB, "rgb"))
-    user.window.commands.viewing.own_display.trigger()
+    user.window.commands.display.own.trigger()
     user.pick_file(profile)
     user, photo = launch(photos[0]), read_photo(photos[0])
     user.keys("Ctrl+1")

@@ -36,6 +36,9 @@ USUAL_SENSITIVITY = 0.5
 
 YOUNGEST_SHIFT, OLDEST_SHIFT = -30, 40  # years
 GREATEST_AGE = 120
+MOST_STOPS = 4  # of exposure, either way
+_NARROWEST_CROP = 1e-9  # so that rounding never closes one
+STEEPEST = 45  # degrees of straightening, either way
 
 
 class Frozen(Struct, frozen=True, forbid_unknown_fields=True):
@@ -131,9 +134,48 @@ class Corrections(Frozen, frozen=True):
 class Develop(Frozen, frozen=True):
     """How a raw file is developed. Other photos ignore it."""
 
-    exposure: Annotated[float, Meta(ge=-4, le=4)] = 0.0  # stops
+    exposure: Annotated[float, Meta(ge=-MOST_STOPS, le=MOST_STOPS)] = 0.0  # stops
     warmth: Signed = 0.0  # from the camera's white balance: bluer to yellower
     tint: Signed = 0.0  # greener to more magenta
+
+
+class Light(Frozen, frozen=True, omit_defaults=True):
+    """The tone and colour of the whole photo, after the retouch. The defaults change nothing."""
+
+    exposure: Annotated[float, Meta(ge=-MOST_STOPS, le=MOST_STOPS)] = 0.0  # stops
+    warmth: Signed = 0.0  # bluer to yellower
+    tint: Signed = 0.0  # greener to more magenta
+    contrast: Signed = 0.0
+    highlights: Signed = 0.0
+    shadows: Signed = 0.0
+
+
+Edge = Annotated[float, Meta(ge=-1000, le=1000)]  # a straightened photo's corners stand out
+
+
+class Crop(Frozen, frozen=True):
+    """Edges as shares of the turned photo's width and height."""
+
+    left: Edge = 0.0
+    top: Edge = 0.0
+    right: Edge = 1.0
+    bottom: Edge = 1.0
+
+    def __post_init__(self) -> None:
+        if not min(self.right - self.left, self.bottom - self.top) > _NARROWEST_CROP:
+            raise ValueError("A crop's right and bottom must lie beyond its left and top")
+
+
+class Frame(Frozen, frozen=True, omit_defaults=True):
+    """What is delivered of a photo, in the order of the fields. No place moves with it."""
+
+    turns: Annotated[int, Meta(ge=0, le=3)] = 0  # quarters, clockwise
+    mirrored: bool = False  # left to right
+    angle: Annotated[float, Meta(ge=-STEEPEST, le=STEEPEST)] = 0.0  # degrees, clockwise
+    crop: Crop | None = None  # None: as much as fits, in the photo's shape
+
+
+NO_LIGHT, WHOLE = Light(), Frame()
 
 
 class Look(Frozen, frozen=True):
@@ -285,6 +327,13 @@ class Recipe(Frozen, frozen=True):
     retouched: bool = False  # it was given a look. Light, frame and hand work do not count
     leave_untouched: bool = False  # no tool works on it, whatever any level says
     people: tuple[Appearance, ...] = ()  # the shoot keeps these, and no sidecar
+    light: Light = NO_LIGHT
+    frame: Frame | None = None  # None: as the file, or the XMP beside it, asks
+
+    @property
+    def retouch_alone(self) -> "Recipe":
+        """The recipe without what comes after the renderer."""
+        return replace(self, light=NO_LIGHT, frame=None)
 
     def appearance_at(self, place: FacePlace | None) -> Appearance | None:
         there = (each for each in self.people if place and place.holds(each.place.centre))

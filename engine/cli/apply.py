@@ -14,7 +14,7 @@ from engine.cli.export_flags import add_export_flags, export_options
 from engine.cli.reports import report, report_listing, summary
 from engine.cli.terminal import progress_line, say
 from engine.core.errors import RetouchError
-from engine.photo.export_options import ExportOptions
+from engine.photo.export_options import FRAMING_FIELDS, ExportOptions
 from engine.photo.ordering import ORDERS
 from engine.shoot.batch import run_batch
 from engine.shoot.export_presets import folder_for, known_name, load_export_preset
@@ -47,6 +47,11 @@ def add_parser(subparsers: Subparsers) -> None:
         help="write into each photo's own file, having kept an untouched copy",
     )
     add("--flatten", action="store_true", help="let --in-place flatten a photo's layers")
+    add(
+        "--reframe",
+        action="store_true",
+        help="let --in-place crop and turn a photo as its edits say; --crop and --head do too",
+    )
     add("-r", "--recursive", action="store_true", help="take the photos in subfolders too")
     add(
         "--no-face",
@@ -114,12 +119,15 @@ def _edit(args: argparse.Namespace) -> Edit:
 
 def _destinations(args: argparse.Namespace) -> list[Destination]:
     if args.in_place:
-        shaping = (getattr(args, name) for name in ExportOptions.__struct_fields__)
+        fields = (name for name in ExportOptions.__struct_fields__ if name not in FRAMING_FIELDS)
+        shaping = (getattr(args, name) for name in fields)
         if args.export_preset or args.update or any(value is not None for value in shaping):
             raise UsageError("--in-place keeps each photo's format, and takes no export flags.")
         return []
     if args.flatten:
         raise UsageError("--flatten is for --in-place. An export is always flat.")
+    if args.reframe:
+        raise UsageError("--reframe is for --in-place. An export always has its frame.")
     output = Path(args.output)
     with as_usage_error():
         presets = {known_name(name): load_export_preset(name) for name in args.export_preset}
@@ -172,5 +180,7 @@ def _save_back(listing: Listing, edit: Edit, args: argparse.Namespace) -> list[O
     once_each = {real_path(path): path for path in listing.photos}.values()
     jobs = [Job(path, edit=edit) for path in once_each]
     with progress_line() as progress:
-        save = partial(save_back, flatten=args.flatten)
+        options = export_options(args)
+        reframe = options if args.reframe or options.crops else None
+        save = partial(save_back, flatten=args.flatten, reframe=reframe)
         return run_batch(jobs, run=save, workers=args.jobs, progress=progress, report=report)

@@ -11,12 +11,13 @@ from msgspec.structs import replace
 from engine.cli.arguments import number
 from engine.recipe import GREATEST_AGE, METHODS, Method, Point, Recipe, Region, Shine
 from engine.shoot.presets import with_settings
-from engine.tools import AMOUNT, DEVELOP, in_effect, sliders_of
+from engine.tools import AMOUNT, DEVELOP, LIGHT, in_effect, sliders_of
 from engine.tools.looks import LOOKS, RETOUCH_GROUPS, LookName, look_settings, with_look
 from engine.tools.tool import Slider
 
 _FARTHEST = 1e6  # as a recipe allows
 _SLIDERS = {slider.field: slider for slider in (*sliders_of(), *DEVELOP)}
+_LIGHT = {f"light_{slider.field}": slider for slider in LIGHT}
 
 
 def add_edit_flags(parser: argparse.ArgumentParser) -> None:
@@ -47,16 +48,29 @@ def add_edit_flags(parser: argparse.ArgumentParser) -> None:
     add("--crossed", type=Path, metavar="FILE", help="a cross-polarised twin for --shine")
     add("--recipe", type=Path, metavar="FILE", help="a preset or sidecar to apply")
 
-    add = parser.add_argument_group("sliders").add_argument
-    for slider in _SLIDERS.values():
+    _add_sliders(parser.add_argument_group("sliders"), _SLIDERS)
+    _add_sliders(parser.add_argument_group("light", "For any photo, after its retouch."), _LIGHT)
+
+
+def _add_sliders(group: argparse._ArgumentGroup, sliders: dict[str, Slider]) -> None:
+    for name, slider in sliders.items():
         low, high = (end / 10**slider.decimals if slider.decimals else end for end in slider.span)
-        add(
+        group.add_argument(
             slider.flag,
-            dest=slider.field,
+            dest=name,
             type=number(low, high),
             metavar="N",
             help=f"{slider.help} From {low:g} to {high:g}.".replace("%", "%%"),
         )
+
+
+def _typed(args: argparse.Namespace, sliders: dict[str, Slider]) -> dict[str, float]:
+    """Return the values that were given, by field and in a recipe's units."""
+    return {
+        slider.field: shown * 10**slider.decimals / slider.steps
+        for name, slider in sliders.items()
+        if (shown := getattr(args, name)) is not None
+    }
 
 
 def _polygon(text: str) -> tuple[Point, ...]:
@@ -80,6 +94,7 @@ class Overrides:
     look: LookName | None
     amount: float | None
     sliders: dict[str, float]  # by field
+    light: dict[str, float]
     polygons: tuple[tuple[Point, ...], ...]
     method: Method | None
     current_age: float | None
@@ -88,16 +103,12 @@ class Overrides:
 
     @classmethod
     def of(cls, args: argparse.Namespace, preset: Recipe | None) -> "Overrides":
-        sliders = {
-            field: shown * 10**slider.decimals / slider.steps
-            for field, slider in _SLIDERS.items()
-            if (shown := getattr(args, field)) is not None
-        }
         return cls(
             preset,
             args.look,
             None if args.heal is None else args.heal / 100,
-            sliders,
+            _typed(args, _SLIDERS),
+            _typed(args, _LIGHT),
             tuple(args.region),
             args.method,
             args.current_age,
@@ -107,6 +118,10 @@ class Overrides:
 
     def __call__(self, recipe: Recipe) -> Recipe:
         """A flag is for every face of the photo. People keep their own settings."""
+        recipe = self._with_retouch(recipe)
+        return replace(recipe, light=replace(recipe.light, **self.light))
+
+    def _with_retouch(self, recipe: Recipe) -> Recipe:
         if recipe.leave_untouched:
             return recipe
         recipe = recipe.with_faces_following(self._names())

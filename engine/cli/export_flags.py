@@ -48,6 +48,19 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
         choices=COLOUR_SPACES,
         help="convert to this space",
     )
+    add("--crop", metavar="W:H", help="crop to this ratio, such as 4:5, keeping the heads in")
+    add(
+        "--head",
+        type=whole_number(1, 100),
+        metavar="1-100",
+        help="crop so that the head, from chin to crown, takes this percentage of the height",
+    )
+    add(
+        "--eye-line",
+        type=whole_number(1, 100),
+        metavar="1-100",
+        help="the eyes' distance from the top, in percent (default: 38 with --head 50)",
+    )
     add("--long-edge", type=whole_number(1, 10**6), metavar="PIXELS", help="shrink to this size")
     add("--sharpen", choices=SHARPENING, help="at the exported size, for this use")
     add("--watermark-text", metavar="TEXT", help="write this on each photo")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -12,6 +13,7 @@ from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress, silent
 from engine.photo.comparison import before_after_sheet, retouch_mask
+from engine.photo.cropping import framed
 from engine.photo.export_options import (
     DEFAULT_QUALITY,
     FORMATS,
@@ -22,7 +24,10 @@ from engine.photo.export_options import (
 from engine.photo.formats import codec
 from engine.photo.formats.jpeg import LARGEST_EXIF
 from engine.photo.formats.layered_psd import write_layers
-from engine.photo.metadata import Metadata, beside, xmp
+from engine.photo.frame import Framing, followed_by, undoing
+from engine.photo.instructions import stated_frame
+from engine.photo.light import light_for, lit
+from engine.photo.metadata import Metadata, beside, panorama, xmp
 from engine.photo.metadata.copying import marked
 from engine.photo.metadata.extras import Extra
 from engine.photo.photo import Photo
@@ -30,6 +35,7 @@ from engine.photo.rendition import rendition
 from engine.photo.resizing import shrunk_to
 from engine.photo.samples import DTYPES, at_depth, white
 from engine.photo.stored import Stored
+from engine.recipe import NO_LIGHT, WHOLE, Frame, Light
 from engine.storage.atomic import atomic_file, check_target
 from engine.storage.originals import Originals
 
@@ -49,12 +55,15 @@ def export(
     mark: str | None = None,
     stars: int | None = None,
     steps: Iterable[tuple[str, Pixels]] = (),
+    light: Light = NO_LIGHT,
+    frame: Frame | None = None,
 ) -> tuple[str, ...]:
     """Write `edited`, which is `photo.pixels` after retouching, whole or not at all.
 
     Return notices of what the file lacks. `facts.read_mark` finds `mark` in it again. A PSD
     gets a layer for each of `steps`, the named stages on the way to `edited`. `stars` replace
-    the photo's own rating.
+    the photo's own rating. `light` and then `frame` act on every layer; without a frame, the photo
+    has the one that its file asks for.
     """
     _check_edited(photo, edited)
     options.check()
@@ -71,7 +80,8 @@ def export(
     if photo.path and options.keeps_metadata:
         descriptions, notices = beside.descriptions_of(photo.path, stars)
         photo = replace(photo, metadata=beside.described(photo.metadata, descriptions))
-    stored = _content(photo, edited, output, options)
+    frame = frame or stated_frame(photo)
+    stored = _content(photo, edited, output, options, light, frame)
     if mark is not None:
         stored = replace(stored, metadata=marked(stored.metadata, mark))
     if max(stored.samples.shape[:2]) > output.longest_side:
@@ -82,12 +92,14 @@ def export(
     progress(0.3, "Writing")
     with _writing(target, progress, overwrite=options.overwrite) as file:
         if kind == "psd":
-            original = rendition(photo, photo.pixels, output, options)
-            stages = ((name, rendition(photo, step, output, options)) for name, step in steps)
-            write_layers(file, original, stages, stored)
+            layer = partial(
+                rendition, photo, output=output, options=options, light=light, frame=frame
+            )
+            stages = ((name, layer(step)) for name, step in steps)
+            write_layers(file, layer(photo.pixels), stages, stored)
         else:
             codec(kind).write(file, stored, quality)
-    return (*notices, *_left_out(photo, stored, kind)) if options.content == "photo" else ()
+    return (*notices, *_left_out(photo, stored, kind, frame)) if options.content == "photo" else ()
 
 
 def why_not_written_back(photo: Photo) -> str | None:
@@ -106,20 +118,34 @@ def why_not_written_back(photo: Photo) -> str | None:
 
 
 def write_back(
-    photo: Photo, edited: Pixels, target: Path, progress: Progress = silent
+    photo: Photo,
+    edited: Pixels,
+    target: Path,
+    progress: Progress = silent,
+    *,
+    light: Light = NO_LIGHT,
+    frame: Frame | None = None,
 ) -> tuple[str, ...]:
-    """Replace `target`, be it an original, by a flat file like the photo's own. Return notices."""
+    """Replace `target`, be it an original, by a flat file like the photo's own. Return notices.
+
+    Without a `frame` it keeps its size.
+    """
     _check_edited(photo, edited)
     if reason := why_not_written_back(photo):
         raise RetouchError(f"Cannot write {target}. {reason}")
     kind = cast(Format, photo.format)
     progress(0.0, "Converting")
-    # A catalogue may remember the file's orientation, and would turn an upright copy once more.
-    stored = rendition(photo, edited, FORMATS[kind], _DEFAULTS, upright=kind not in _TURNED_BY_EXIF)
+    # A catalogue remembers the file's orientation, or has one in its XMP, and would turn an
+    # upright copy once more.
+    orientation = photo.orientation if kind in _TURNED_BY_EXIF else 1
+    frame = followed_by(frame, undoing(stated_frame(photo))) if frame else WHOLE
+    stored = rendition(
+        photo, edited, FORMATS[kind], _DEFAULTS, light, frame, orientation=orientation
+    )
     progress(0.3, "Writing")
     with _writing(target, progress, overwrite=True) as file:
         codec(kind).write(file, stored, 100 if photo.lossless else _MASTER_QUALITY)
-    return _left_out(photo, stored, kind)
+    return _left_out(photo, stored, kind, frame)
 
 
 def _check_edited(photo: Photo, edited: Pixels) -> None:
@@ -137,7 +163,7 @@ def _writing(target: Path, progress: Progress, *, overwrite: bool) -> Iterator[B
         progress(1.0, "Writing")  # the last chance to cancel
 
 
-def _left_out(photo: Photo, stored: Stored, kind: Format) -> tuple[str, ...]:
+def _left_out(photo: Photo, stored: Stored, kind: Format, frame: Frame) -> tuple[str, ...]:
     old, new = photo.metadata, stored.metadata
     keeps_paths = FORMATS[kind].paths and new.resources
     lost = {
@@ -146,19 +172,33 @@ def _left_out(photo: Photo, stored: Stored, kind: Format) -> tuple[str, ...]:
         and photo.alpha.min() < white(photo.alpha.dtype),
         Extra.CHANNELS: photo.native and photo.native.selections and not stored.selections,
         Extra.PATHS: any(resource.is_path for resource in old.resources) and not keeps_paths,
+        Extra.PANORAMA: panorama.NAMESPACE.encode() in old.xmp and panorama.is_broken_by(frame),
         Extra.LARGE_EXIF: kind == "jpeg" and new.exif and len(new.exif.block()) > LARGEST_EXIF,
     }
     held = old.extras | xmp.extras_in(old.xmp)
     return tuple(extra.notice for extra in Extra if extra in held or lost.get(extra))
 
 
-def _content(photo: Photo, edited: Pixels, output: OutputFormat, options: ExportOptions) -> Stored:
+def _content(
+    photo: Photo,
+    edited: Pixels,
+    output: OutputFormat,
+    options: ExportOptions,
+    light: Light,
+    frame: Frame,
+) -> Stored:
     if options.content == "photo":
-        return rendition(photo, edited, output, options)
+        return rendition(photo, edited, output, options, light, frame)
+    framing = Framing(frame, photo.size)
+    before, after = framed(photo.pixels, framing), framed(edited, framing)
     if options.content == "sheet":
-        pixels = before_after_sheet(photo, edited, options.long_edge)
+        after = lit(after, photo.space, light_for(photo, light))
+        alpha = None if photo.alpha is None else framed(photo.alpha[..., None], framing)[..., 0]
+        pixels = before_after_sheet(
+            replace(photo, pixels=before, alpha=alpha), after, options.long_edge
+        )
         sheet = replace(photo, pixels=pixels, alpha=None, native=None, metadata=Metadata())
-        return rendition(sheet, pixels, output, options)
-    mask = retouch_mask(photo.pixels, edited)[..., None]
+        return rendition(sheet, pixels, output, options, NO_LIGHT, WHOLE)
+    mask = retouch_mask(before, after)[..., None]
     mask = at_depth(shrunk_to(mask, options.long_edge), DTYPES[options.depth or 8])
     return Stored(mask, "grey") if "grey" in output.models else Stored(np.repeat(mask, 3, 2), "rgb")

@@ -54,6 +54,9 @@ COLOUR_SPACES = {
 SHARPENING = {"none": "None", "screen": "For the screen", "print": "For print"}
 WATERMARK_PLACES = {place: place.replace("-", " ").capitalize() for place in get_args(Place)}
 DEFAULT_QUALITY = 95
+RATIOS = ("1:1", "4:5", "5:7", "3:4", "2:3", "7:9", "9:16", "5:4", "7:5", "4:3", "3:2", "16:9")
+FRAMING_FIELDS = ("crop", "head", "eye_line")
+_LONGEST_RATIO = 20
 
 NAME_TOKEN = re.compile(r"\{(name|number|date)\}")
 _NOT_IN_NAMES = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
@@ -75,6 +78,17 @@ class ExportOptions(Frozen, frozen=True, kw_only=True):
     watermark_place: Place = "bottom-right"
     watermark_size: Percent = 20  # its longer side, against the export's
     watermark_opacity: Percent = 60
+    crop: str | None = None  # width to height, as in "4:5"
+    head: Percent | None = None  # from chin to crown, against the height
+    eye_line: Percent | None = None  # from the top; None goes by `head`
+
+    @property
+    def crops(self) -> bool:
+        return bool(self.crop or self.head)
+
+    @property
+    def ratio(self) -> float | None:
+        return None if self.crop is None else ratio_of(self.crop)
 
     @property
     def has_watermark(self) -> bool:
@@ -103,6 +117,10 @@ class ExportOptions(Frozen, frozen=True, kw_only=True):
             raise RetouchError("The watermark's text is not valid Unicode.")
         if self.watermark_picture and not os.path.isfile(self.watermark_picture):  # noqa: PTH113
             raise RetouchError(f"There is no watermark picture {self.watermark_picture}.")
+        if self.crop is not None:
+            ratio_of(self.crop)
+        if self.eye_line and not self.head:
+            raise RetouchError("An eye line needs the head's share of the height too.")
         if self.format is not None:
             self._check_format(self.format)
 
@@ -126,6 +144,18 @@ class ExportOptions(Frozen, frozen=True, kw_only=True):
             raise RetouchError(f"{output.label} cannot hold {self.depth} bits. Choose TIFF.")
         if chosen == "psd" and self.content != "photo":
             raise RetouchError(f"A {self.content} has no layers. Choose another format than PSD.")
+
+
+def ratio_of(text: str) -> float:
+    """Return the width over the height of a text such as "4:5", "3.5x4.5" or "8 × 10"."""
+    found = re.fullmatch(r"\s*(\d{1,6}(?:\.\d+)?)\s*[:x×/]\s*(\d{1,6}(?:\.\d+)?)\s*", text.lower())
+    width, height = map(float, found.groups()) if found else (0, 0)
+    if not (height and 1 / _LONGEST_RATIO <= width / height <= _LONGEST_RATIO):
+        raise RetouchError(
+            f"The crop {text!r} is not a ratio of width to height such as 4:5, "
+            f"from 1:{_LONGEST_RATIO} to {_LONGEST_RATIO}:1."
+        )
+    return width / height
 
 
 def format_of_suffix(path: Path) -> Format | None:

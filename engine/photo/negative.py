@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats, Pixels
+from engine.photo.light import TINT, WARMTH
 from engine.photo.spaces import PROPHOTO_GAMMA
 from engine.photo.vips import to_image, to_samples
-from engine.recipe import Develop
+from engine.recipe import Crop, Develop
 
-# Stops of red, green and blue at each slider's end. Both leave a grey as bright as it was.
-_WARMTH = np.array([0.3, -0.12, -1.0])
-_TINT = np.array([0.2, -0.08, 0.3])
 _SHOULDER = 0.5  # the light above which highlights are compressed
 _MARGIN_SLACK = 0.01  # versions of LibRaw disagree by a few pixels on a sensor's usable area
 
@@ -25,11 +23,12 @@ class Negative:
     checksum: int  # of what the camera stored, so that it outlives a new LibRaw
     origin: tuple[int, int]  # (x, y) of the camera's crop in the upright, uncropped picture
     uncropped: tuple[int, int]  # that picture's width and height
+    user_crop: Crop | None = None  # the photographer's, in shares of the picture as it is stored
 
     def develop(self, settings: Develop) -> Pixels:
         """Return 16-bit ProPhoto RGB."""
         stops = self.baseline + settings.exposure
-        balance = settings.warmth * _WARMTH + settings.tint * _TINT
+        balance = settings.warmth * WARMTH + settings.tint * TINT
         gains = 2 ** (stops + (balance if self.light.shape[2] == 3 else np.zeros(3)))
         curves = np.stack([_tone_curve(gain) for gain in gains], axis=-1)
         table = np.rint(curves ** (1 / PROPHOTO_GAMMA) * 65535).astype(np.uint16)

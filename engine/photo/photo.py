@@ -45,6 +45,10 @@ class Photo:
             return self.negative.checksum
         return imagecodecs.deflate_crc32(self.pixels.ravel().view(np.uint8))  # type: ignore[arg-type]
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.pixels.shape[1], self.pixels.shape[0]
+
     def developed(self, develop: Develop) -> "Photo":
         """Return a raw photo with other settings, without decoding it again. Others ignore them."""
         if self.negative is None or develop == self.develop:

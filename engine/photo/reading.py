@@ -13,8 +13,9 @@ from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.display import Display
 from engine.photo.formats import codec, identify
 from engine.photo.formats.code_points import hdr_space_of
+from engine.photo.frame import ORIENTATIONS, Framing, mapped
 from engine.photo.icc import profile_fits, read_profile
-from engine.photo.metadata.placement import Placement
+from engine.photo.instructions import unapplied_settings
 from engine.photo.native import as_rgb, straight_colour
 from engine.photo.negative import Negative
 from engine.photo.orientation import upright
@@ -29,7 +30,8 @@ from engine.storage.reading import cause_of, open_file
 
 def read_photo(path: Path, develop: Develop = AS_SHOT) -> Photo:
     """Return the photo upright, in its own depth and colour space. `develop` is for raw files."""
-    return _read(Path(path), None, develop)
+    photo = _read(Path(path), None, develop)
+    return replace(photo, notices=photo.notices + unapplied_settings(photo))
 
 
 def read_thumbnail(path: Path, size: int, display: Display, develop: Develop = AS_SHOT) -> Pixels:
@@ -71,12 +73,13 @@ def _read(path: Path, size: int | None, develop: Develop) -> Photo:
 
 
 def _negative(samples: Pixels, sensor: Sensor, turn: int) -> Negative:
-    width, height = map(int, Placement((1, 1), (1, 1), turn).sides(*samples.shape[1::-1]))
-    placement, crop = Placement((width, height), (width, height), turn), sensor.crop
-    corners = placement.pixel(crop.left, crop.top), placement.pixel(crop.right, crop.bottom)
+    turning, crop = Framing(ORIENTATIONS[turn], samples.shape[1::-1]), sensor.crop
+    corners = mapped(turning.matrix, [(crop.left, crop.top), (crop.right, crop.bottom)])
     left, top = np.rint(np.min(corners, axis=0)).astype(int).tolist()
     light = upright(np.ascontiguousarray(samples[crop.slices]), turn)
-    return Negative(light, sensor.baseline, sensor.checksum, (left, top), (width, height))
+    return Negative(
+        light, sensor.baseline, sensor.checksum, (left, top), turning.size, sensor.user_crop
+    )
 
 
 def _photo(stored: Stored) -> Photo:

@@ -8,9 +8,12 @@ import numpy as np
 from engine.core.arrays import Pixels
 from engine.photo.colour import CURVE_KNOTS, SRGB, ColourSpace
 from engine.photo.conversion import convert
+from engine.photo.cropping import framed
 from engine.photo.export_options import FORMATS, ExportOptions, OutputFormat
 from engine.photo.finishing import finished
+from engine.photo.frame import Framing
 from engine.photo.icc import profile_of
+from engine.photo.light import light_for, lit
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.copying import for_copy
 from engine.photo.metadata.placement import Placement
@@ -21,6 +24,7 @@ from engine.photo.resizing import shrunk_to
 from engine.photo.samples import DTYPES, at_depth, over_white
 from engine.photo.spaces import STANDARD_SPACES
 from engine.photo.stored import Stored
+from engine.recipe import Frame, Light
 
 
 def rendition(
@@ -28,16 +32,18 @@ def rendition(
     pixels: Pixels,
     output: OutputFormat,
     options: ExportOptions,
+    light: Light,
+    frame: Frame,
     *,
-    upright: bool = True,
+    orientation: int = 1,
 ) -> Stored:
     """Return what to store for `pixels`, which are the photo's before or after retouching.
 
-    Unless `upright`, they lie as they did in the photo's file, and so do its tags.
+    They get the light, then the frame. They are stored in `orientation`, and the tags follow.
     """
     own_depth = 8 * (photo.native.samples if photo.native else pixels).itemsize
     depth = options.depth or min(own_depth, max(output.depths))
-    native = photo.native
+    native, light = photo.native, light_for(photo, light)
     if (
         native
         and options.colour_space == "source"
@@ -45,20 +51,23 @@ def rendition(
         and not photo.space.hdr
         and _holds(output, native)
     ):
+        pixels = lit(pixels, photo.space, light)
         stored = replace(native, samples=with_edits(native, photo.space, photo.pixels, pixels))
         space = None
     else:
         space = _space(photo, depth == 8 or output is FORMATS["avif"], options)
+        is_last = depth == 8 and space.looks_like(photo.space)  # so as to round to 8 bits only once
+        deep = np.promote_types(pixels.dtype, np.uint8 if is_last else np.uint16)
+        pixels = lit(pixels, photo.space, light, deep)
         stored = _plain(photo, pixels, space, depth, output, options)
     straight_alpha = stored.alpha is not None and not stored.premultiplied
-    samples = shrunk_to(stored.samples, options.long_edge, has_alpha=straight_alpha)
+    framing = Framing(frame, photo.size)
+    samples = framed(stored.samples, framing, has_alpha=straight_alpha)
+    samples = shrunk_to(samples, options.long_edge, has_alpha=straight_alpha)
     stored = finished(replace(stored, samples=samples), space or photo.space, options)
     same_colour = space is photo.space and photo.format != "raw" and not native
-    placement = Placement(samples.shape[1::-1], pixels.shape[1::-1], photo.orientation)
-    if not upright:
-        stored = replace(stored, samples=as_stored(stored.samples, photo.orientation))
-        size = stored.samples.shape[1::-1]
-        placement = Placement(size, size, orientation=photo.orientation)
+    placement = Placement(framing, samples.shape[1::-1], photo.orientation, orientation)
+    stored = replace(stored, samples=as_stored(stored.samples, orientation))
     if options.metadata == "none":
         return replace(stored, metadata=Metadata(dpi=photo.metadata.dpi))
     metadata = for_copy(

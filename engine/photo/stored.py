@@ -8,6 +8,7 @@ from engine.core.errors import RetouchError
 from engine.core.geometry import Box
 from engine.photo.colour import ColourSpace
 from engine.photo.metadata import Metadata
+from engine.recipe import Crop
 
 Model = Literal["grey", "rgb", "cmyk", "lab"]
 CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4, "lab": 3}
@@ -23,6 +24,7 @@ class Sensor:
     baseline: float  # stops from the sensor's limit at white to a normal exposure
     checksum: int
     crop: Box  # the camera's, in the samples
+    user_crop: Crop | None = None  # the photographer's, in shares of that
 
 
 @dataclass(frozen=True, eq=False)

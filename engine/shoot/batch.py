@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from engine.core.errors import NoFaceError, RetouchError
 from engine.core.processes import DIED, run_in_processes
 from engine.core.progress import Cancelled, Progress, part, parts, silent
+from engine.recipe import NO_LIGHT, WHOLE
 from engine.shoot.attachments import attachments
 from engine.shoot.exported import (
     Export,
@@ -43,8 +44,9 @@ def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouc
         if file_state(job.source) != state:
             raise RetouchError("Another program wrote to it meanwhile. Export it again.")
         stamp = stamping.result()
+        outputs = [_framed(output, result) for output in job.outputs]
         if all(output.options.format_for(output.target) != "psd" for output in job.outputs):
-            result = dataclasses.replace(result, steps=tuple)  # frees the renderer's caches
+            result = dataclasses.replace(result, steps=tuple, heads=tuple)  # frees the renderer
     except Cancelled:
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
@@ -52,7 +54,7 @@ def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouc
     shares = parts(part(progress, 0.8, 1), len(job.outputs))
     return [
         _deliver(job, stamp, result, output, share)
-        for output, share in zip(job.outputs, shares, strict=True)
+        for output, share in zip(outputs, shares, strict=True)
     ]
 
 
@@ -141,6 +143,11 @@ def outcome_of(job: Job, error: Exception) -> Outcome:
     return failure(job.source, error)
 
 
+def _framed(output: Output, result: Retouched) -> Output:
+    frame, notices = result.frame_for(output.options)
+    return dataclasses.replace(output, frame=frame, notices=output.notices + notices)
+
+
 def _deliver(
     job: Job, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
 ) -> Outcome:
@@ -155,7 +162,9 @@ def _deliver(
         raise
     except Exception as error:
         return outcome_of(job, error)
-    fate = "shows no face, and is delivered unchanged" if result.faceless else "is exported"
+    is_alike = result.recipe.light == NO_LIGHT and output.frame == WHOLE
+    state = "unchanged" if is_alike else "without a retouch"
+    fate = f"shows no face, and is delivered {state}" if result.faceless else "is exported"
     return Outcome(
         source,
         "done",
@@ -202,6 +211,8 @@ def _write(
         mark=mark,
         stars=stars,
         steps=result.steps(),
+        light=result.recipe.light,
+        frame=output.frame,
     )
     try:
         places = str(real_path(target)), FileStamp.of(target), str(in_real_folder(source))

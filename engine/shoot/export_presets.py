@@ -30,7 +30,7 @@ BUILT_IN = {
 
 _SAVED = NamedFiles("export-presets", "export preset")
 _LARGEST = 2**20
-_VERSION = 1
+_VERSION = 2  # adds the crop, the head and the eye line; a preset of version 1 has none
 
 
 class _AnyVersion(msgspec.Struct):

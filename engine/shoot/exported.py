@@ -12,10 +12,10 @@ from typing import Literal
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from engine.core.errors import RetouchError
-from engine.photo.export_options import ExportOptions
+from engine.photo.export_options import FRAMING_FIELDS, ExportOptions
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.sidecar import load_sidecar
 from engine.storage.identity import (
@@ -145,9 +145,13 @@ def given_stars(source: Path) -> int | None:
 
 def settings_digest(source: Path, options: ExportOptions) -> str:
     """Sum up what shapes an export besides the photo's file and its recipe."""
+    from engine.photo.instructions import orientation_beside
     from engine.photo.metadata.beside import descriptions_of
 
     logo = options.watermark_picture and fingerprint_if_any(Path(options.watermark_picture))
     shaping = replace(options, format=None, name="", overwrite=False, watermark_picture=logo)
     stars = given_stars(source) if options.keeps_metadata else None
-    return digest_of(shaping, descriptions_of(source, stars)[0])
+    # Records hold this digest, so what was added since counts only where it is used.
+    fields = {k: v for k, v in asdict(shaping).items() if v is not None or k not in FRAMING_FIELDS}
+    turn = [orientation] if (orientation := orientation_beside(source)) else []
+    return digest_of(fields, descriptions_of(source, stars)[0], *turn)

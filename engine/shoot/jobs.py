@@ -9,6 +9,7 @@ from typing import Literal
 from engine.core.errors import RetouchError
 from engine.core.free_memory import is_out_of_memory
 from engine.photo.export_options import ExportOptions
+from engine.recipe import Frame
 from engine.shoot.retouching import Edit
 from engine.storage.identity import FileState
 from engine.storage.reading import cause_of
@@ -31,6 +32,7 @@ class Output:
     number: int | None = None  # in its name
     replaces: FileState | None = None  # the file at `target` that may go
     notices: tuple[str, ...] = ()
+    frame: Frame | None = None  # known once the photo is open
 
 
 @dataclass(frozen=True)

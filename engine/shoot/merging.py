@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from engine.recipe import FaceSettings, Pigments, Recipe, Region, Settings
+from engine.recipe import FaceSettings, Frame, Pigments, Recipe, Region, Settings
 
 
 def merged(base: Recipe, mine: Recipe, theirs: Recipe) -> Recipe:
@@ -19,7 +19,7 @@ def merged(base: Recipe, mine: Recipe, theirs: Recipe) -> Recipe:
 def _value(base: Any, mine: Any, theirs: Any) -> Any:  # noqa: ANN401
     if mine in (base, theirs):
         return theirs
-    if theirs in (base, None) or isinstance(mine, Pigments):
+    if theirs in (base, None) or isinstance(mine, Pigments | Frame):
         return mine
     if isinstance(mine, Settings):
         return Settings(**dict(_settings(base or Settings(), mine, theirs)))

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import asdict, replace
 
 from engine import tools
-from engine.recipe import Develop, Group, Look, Recipe, Zone
+from engine.recipe import NO_LIGHT, Develop, Group, Look, Recipe, Zone
 from engine.shoot.recipe_file import read_recipe_file, write_recipe_file
 from engine.storage.named import NamedFiles
 
@@ -16,11 +16,12 @@ _PRESETS = NamedFiles("presets", "preset")
 GROUPS: dict[str, str] = {
     **{str(group): title for group, title in tools.GROUPS.items()},
     "regions": "Named Regions",
-    "raw": "Raw Development",
+    "light": "Light",
+    "frame": "Frame",
 }
 """What can be carried from one photo to another, with titles. Amount goes with the marks."""
 
-USUAL_GROUPS = frozenset(GROUPS) - {"raw"}  # exposure suits one light, not any photo
+USUAL_GROUPS = frozenset(GROUPS) - {"light", "frame"}  # these suit one sitting, not any photo
 
 _AGE_OPTIONS = ("age_seed", "sagging")
 
@@ -36,6 +37,8 @@ def settings_of(recipe: Recipe) -> Recipe:
         library=recipe.library,
         reach=recipe.reach,
         develop=recipe.develop,
+        light=recipe.light,
+        frame=recipe.frame,
         zones=_zones_of(recipe),
         off=recipe.off,
         retouched=recipe.retouched,
@@ -48,11 +51,15 @@ def with_settings(
     """Return `recipe` with these `groups` of `settings`.
 
     Its outlines, marks and strokes stay, as does all that was set for a face or a person.
-    With None, named regions and raw development change only if `settings` has adjusted some.
+    With None, named regions, light and frame change only if `settings` has adjusted them.
     """
     settings = settings_of(settings)
     if groups is None:
-        at_rest = {"regions": not settings.zones, "raw": settings.develop == Develop()}
+        at_rest = {
+            "regions": not settings.zones,
+            "light": (settings.develop, settings.light) == (Develop(), NO_LIGHT),
+            "frame": settings.frame is None,
+        }
         groups = [group for group in GROUPS if not at_rest.get(group)]
     for group in tools.GROUPS:
         if group in groups:
@@ -67,8 +74,10 @@ def with_settings(
         recipe = replace(recipe, retouched=settings.retouched)
     if "age" in groups:
         recipe = replace(recipe, library=settings.library)
-    if "raw" in groups:
-        recipe = replace(recipe, develop=settings.develop)
+    if "light" in groups:
+        recipe = replace(recipe, develop=settings.develop, light=settings.light)
+    if "frame" in groups:
+        recipe = replace(recipe, frame=settings.frame)
     if "regions" in groups:
         recipe = _with_zones(recipe, settings.zones)
     return recipe
@@ -114,7 +123,7 @@ def _with_zones(recipe: Recipe, zones: tuple[Zone, ...]) -> Recipe:
 
 
 def write_preset(path: Path, recipe: Recipe) -> None:
-    write_recipe_file(path, replace(settings_of(recipe), develop=Develop()))
+    write_recipe_file(path, replace(settings_of(recipe).retouch_alone, develop=Develop()))
 
 
 def preset_names() -> list[str]:

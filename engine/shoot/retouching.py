@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +12,10 @@ from typing import TYPE_CHECKING, Literal, get_args
 from engine.core.arrays import Pixels
 from engine.core.errors import NoFaceError, RetouchError
 from engine.core.progress import Progress, part
-from engine.recipe import Recipe
+from engine.photo.export_options import ExportOptions
+from engine.photo.frame import Framing
+from engine.recipe import Frame, Recipe
+from engine.shoot.head_size import frame_for
 from engine.shoot.kept import open_photo
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import PhotoStamp
@@ -23,6 +26,7 @@ from engine.tools.looks import NATURAL
 if TYPE_CHECKING:
     from engine.photo.photo import Photo
     from engine.render import Renderer
+    from engine.scene.heads import Head
 
 NoFace = Literal["fail", "keep", "skip"]
 NO_FACE_CHOICES: tuple[NoFace, ...] = get_args(NoFace)
@@ -61,6 +65,15 @@ class Retouched:
     notices: tuple[str, ...]
     faceless: bool = False  # and so unchanged
     steps: Callable[[], Iterable[tuple[str, Pixels]]] = tuple  # renders a PSD's layers
+    heads: Callable[[], Sequence[Head]] = tuple  # finds them, for a crop that goes by them
+
+    def frame_for(self, options: ExportOptions) -> tuple[Frame, tuple[str, ...]]:
+        """Return the frame to deliver, and notices of how it falls short of the options."""
+        from engine.photo.instructions import stated_frame
+
+        framing = Framing(self.recipe.frame or stated_frame(self.photo), self.photo.size)
+        frame, lack = frame_for(options, framing, self.heads() if options.crops else ())
+        return frame, (lack,) if lack else ()
 
 
 Retoucher = Callable[[Path, Edit, Progress], Retouched]
@@ -95,8 +108,8 @@ def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progres
             raise
         return Retouched(photo, photo.pixels, recipe, saved.recipe, tuple(notices), faceless=True)
     notices += renderer.notices(recipe)
-    steps = partial(renderer.steps, recipe)
-    return Retouched(photo, pixels, recipe, saved.recipe, tuple(notices), steps=steps)
+    steps, heads = partial(renderer.steps, recipe), partial(renderer.heads, recipe)
+    return Retouched(photo, pixels, recipe, saved.recipe, tuple(notices), steps=steps, heads=heads)
 
 
 def _checked(edit: Edit, saved: SavedEdits, recipe: Recipe, photo: Photo) -> list[str]:

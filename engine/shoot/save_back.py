@@ -12,7 +12,8 @@ from pathlib import Path
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Cancelled, Progress, part, silent
-from engine.photo.export_options import FORMATS
+from engine.photo.export_options import FORMATS, ExportOptions
+from engine.recipe import NO_LIGHT, Frame
 from engine.shoot.batch import outcome_of
 from engine.shoot.jobs import Job, Outcome
 from engine.shoot.kept import (
@@ -37,6 +38,7 @@ from engine.storage.records import taking_turns
 from engine.tools import is_idle
 
 FLATTENING = "It has layers or further pages, which saving back would flatten."
+_UNFRAMED = "It keeps its size: its crop and turn count only for exports."
 
 
 def why_not_saved_back(path: Path) -> str | None:
@@ -59,11 +61,19 @@ def would_flatten(path: Path) -> bool:
 
 
 def save_back(
-    job: Job, progress: Progress = silent, retoucher: Retoucher = retouch, *, flatten: bool = False
+    job: Job,
+    progress: Progress = silent,
+    retoucher: Retoucher = retouch,
+    *,
+    flatten: bool = False,
+    reframe: ExportOptions | None = None,
 ) -> list[Outcome]:
-    """Retouch the job's photo from its untouched pixels, and write that over its file."""
+    """Retouch the job's photo from its untouched pixels, and write that over its file.
+
+    The file keeps its size. With `reframe` it gets the photo's frame, or those options' crop.
+    """
     try:
-        return [_save_back(job, progress, retoucher, flatten)]
+        return [_save_back(job, progress, retoucher, flatten, reframe)]
     except Cancelled:
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
@@ -81,7 +91,9 @@ def revert(path: Path) -> None:
             raise RetouchError(f"Cannot revert {path}: its copy {kept.copy} is damaged.")
 
 
-def _save_back(job: Job, progress: Progress, retoucher: Retoucher, flatten: bool) -> Outcome:
+def _save_back(
+    job: Job, progress: Progress, retoucher: Retoucher, flatten: bool, reframe: ExportOptions | None
+) -> Outcome:
     from engine.photo.export import why_not_written_back
 
     path = job.source
@@ -92,28 +104,43 @@ def _save_back(job: Job, progress: Progress, retoucher: Retoucher, flatten: bool
         raise RetouchError(reason)
     if not flatten and would_flatten(path):
         raise RetouchError(f"{FLATTENING} Allow that with --flatten.")
-    result = replace(retoucher(path, job.edit, part(progress, 0, 0.7)), steps=tuple)
+    result = retoucher(path, job.edit, part(progress, 0, 0.7))
+    frame, remarks = result.frame_for(reframe) if reframe else (None, ())
+    remarks += (_UNFRAMED,) if result.recipe.frame and not reframe else ()
+    result = replace(result, steps=tuple, heads=tuple, notices=result.notices + remarks)
     if reason := why_not_written_back(result.photo):
         raise RetouchError(reason)
     earlier = kept_of(path)
-    if earlier is None and (result.faceless or is_idle(result.recipe)):
+    is_reframed = reframe and (reframe.crops or result.recipe.frame)
+    is_alike = result.recipe.light == NO_LIGHT and not is_reframed
+    if earlier is None and is_alike and (result.faceless or is_idle(result.recipe)):
         why = "it shows no face" if result.faceless else "no edit changes it"
         return Outcome(path, "skipped", f"{path} stays as it is: {why}.", reason="no edits")
     if job.edit.adjust is None:  # no flags: the editor saves its own edits, and may be ahead
         result = replace(result, own_recipe=result.recipe)
-    notices = (*result.notices, *_write(path, state, result, earlier, part(progress, 0.7, 1)))
+    notices = (
+        *result.notices,
+        *_write(path, state, result, frame, earlier, part(progress, 0.7, 1)),
+    )
     named = tuple(f"{path}: {notice}" for notice in notices)
     return Outcome(path, "done", f"{path} is saved back.", path, notices=named)
 
 
 def _write(
-    path: Path, state: FileState | None, result: Retouched, earlier: Kept | None, progress: Progress
+    path: Path,
+    state: FileState | None,
+    result: Retouched,
+    frame: Frame | None,
+    earlier: Kept | None,
+    progress: Progress,
 ) -> tuple[str, ...]:
     from engine.photo.export import write_back
 
     real = real_path(path)
     with keeping_sidecar(path), _replacing(path, state) as temporary:
-        notices = write_back(result.photo, result.pixels, temporary, progress)
+        notices = write_back(
+            result.photo, result.pixels, temporary, progress, light=result.recipe.light, frame=frame
+        )
         checksum = checksum_of(temporary)
         if checksum is None:
             raise RetouchError("The new file did not read back, so the photo stays as it is.")

@@ -72,6 +72,16 @@ DEVELOP = (
     ),
 )
 
+_BOTH_WAYS = (-100, 100)
+LIGHT = (
+    Slider("exposure", "Exposure", "In stops.", (-400, 400), decimals=2, home="light"),
+    Slider("warmth", "Warmth", "From bluer to yellower.", _BOTH_WAYS, home="light"),
+    Slider("tint", "Tint", "From greener to more magenta.", _BOTH_WAYS, home="light"),
+    Slider("contrast", "Contrast", "About middle grey.", _BOTH_WAYS, home="light"),
+    Slider("highlights", "Highlights", "The bright tones; white stays.", _BOTH_WAYS, home="light"),
+    Slider("shadows", "Shadows", "The dark tones; black stays.", _BOTH_WAYS, home="light"),
+)
+
 
 def sliders_of(*groups: Group) -> list[Slider]:
     """Return the sliders of these groups, or of all."""

@@ -29,7 +29,7 @@ class Slider:
     span: tuple[int, int] = (0, 100)  # in steps
     steps: int = 100  # in one unit of the recipe
     decimals: int = 0  # with 2, the user reads 150 steps as 1.50
-    home: Literal["look", "healing", "develop"] = "look"  # the part of the recipe that holds it
+    home: Literal["look", "healing", "develop", "light"] = "look"  # its part of the recipe
     looks: tuple[float, float, float] | None = None  # its value in Subtle, Natural and Polished
     ends: tuple[str, str] | None = None  # what the two ends mean
     by_region: bool = False  # a region has the same field, and may set its own
@@ -38,7 +38,8 @@ class Slider:
 
     @property
     def flag(self) -> str:
-        return "--" + self.label.lower().replace(" ", "-")
+        prefix = "--light-" if self.home == "light" else "--"  # a raw's have the plain names
+        return prefix + self.label.lower().replace(" ", "-")
 
     @property
     def unset(self) -> float | None:

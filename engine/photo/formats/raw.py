@@ -31,10 +31,12 @@ from engine.photo.metadata.exif import ISO, PREFIX, Exif
 from engine.photo.metadata.tiff_tags import metadata_in
 from engine.photo.spaces import PROPHOTO
 from engine.photo.stored import DAMAGED, Sensor, Stored, check_size, thumbnail_step
+from engine.recipe import Crop
 
 _HEADROOM = 0.7  # stops by which cameras underexpose, to spare the highlights
 _BASELINE_EXPOSURES, _COLORIMETRIC_REFERENCE = (50730, 51109), 50879  # the camera's, the profile's
 _GAIN_TABLES = {52525, 52544}
+_CROP_ORIGIN, _CROP_SIZE, _USER_CROP = 50719, 50720, 51125
 _PANASONIC, _PANASONIC_ISOS = b"IIU\0", (55, 23)
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
 _XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
@@ -87,6 +89,11 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     model: Literal["grey", "rgb"] = "grey" if samples.shape[2] == 1 else "rgb"
     if states_white_as_xy(first) and not balance:
         undone.append("a white balance that makes no sense")
+    try:
+        user_crop = _user_crop(Directory(first.order, first.entries | image.entries), sizes)
+    except ValueError:
+        user_crop = None
+        undone.append("a crop that makes no sense")
     if _GAIN_TABLES & (first.listed | image.listed):
         undone.append("the local brightening (shading) of its gain table map")
     return Stored(
@@ -95,7 +102,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         profile_of(PROPHOTO, model),
         read_metadata(file),
         orientation,
-        sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples))),
+        sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples)), user_crop),
         notices=tuple(f"The raw file asks for {each}, which is not applied." for each in undone),
     )
 
@@ -124,6 +131,17 @@ def _crop(sizes: rawpy.ImageSizes, whole: Box) -> Box:
     # Fujifilm's diagonal sensors come out turned by 45°, in another shape.
     same_shape = math.isclose(across / down, sizes.pixel_aspect, rel_tol=0.02)
     return scaled if scaled.area and same_shape else whole
+
+
+def _user_crop(tags: Directory, sizes: rawpy.ImageSizes) -> Crop | None:
+    """Return the rest of a DNG's crop. LibRaw drops a camera's crop that touches an edge."""
+    top, left, bottom, right = tags.fractions(_USER_CROP) or (0, 0, 1, 1)
+    corners = np.array([(left, top), (right, bottom)], np.float64)
+    if not sizes.crop_width and (size := tags.fractions(_CROP_SIZE)):
+        corners = corners * size + (tags.fractions(_CROP_ORIGIN) or 0)
+        corners /= sizes.width, sizes.height
+    crop = Crop(*corners.clip(0, 1).ravel().tolist())
+    return None if crop == Crop() else crop
 
 
 def _is_x_trans(raw: rawpy.RawPy) -> bool:

@@ -31,6 +31,7 @@ _MODEL, _MODIFIED, _TAKEN, _MAKER_NOTE = 272, 306, 36867, 37500
 _SUBSECOND, _SERIAL, ISO = 37521, 42033, 34855
 _TIMES = ((_TAKEN, _SUBSECOND, 36881), (36868, 37522, 36882))  # taken, digitised; with their zones
 _COLOUR_SPACE, _WIDTH, _HEIGHT = 40961, 40962, 40963
+_FOCAL_PLANE = (41486, 41487)
 _INTEROP_INDEX = 1
 _SRGB, _UNCALIBRATED = 1, 65535
 
@@ -171,7 +172,14 @@ class Exif:
             details.set(_HEIGHT, LONG, placement.size[1])
             for tag in (_SUBJECT_AREA, _SUBJECT_LOCATION):
                 if placement.moves and len(numbers := details.numbers(tag)) >= 2:
-                    details.set(tag, SHORT, *placement.subject_area(numbers))
+                    if moved := placement.subject_area(numbers):
+                        details.set(tag, SHORT, *moved)
+                    else:
+                        del details.entries[tag]
+            pitches = [value for tag in _FOCAL_PLANE for value in details.fractions(tag)]
+            if placement.moves and len(pitches) == 2:  # pixels to an inch of the sensor
+                for tag, pitch in zip(_FOCAL_PLANE, placement.sides(*pitches), strict=True):
+                    details.set(tag, RATIONAL, round(pitch * placement.scale * 100) % 2**32, 100)
             if srgb is not None:
                 details.set(_COLOUR_SPACE, SHORT, _SRGB if srgb else _UNCALIBRATED)
                 details.children.pop(INTEROP_DIRECTORY, None)

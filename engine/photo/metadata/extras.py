@@ -16,6 +16,7 @@ class Extra(Enum):
     CHANNELS = "the saved selections and other spare channels"
     TRANSPARENCY = "the transparency, and lays the picture on white"
     PATHS = "Photoshop's paths"
+    PANORAMA = "the panorama tags, which a turned or straightened picture does not fit"
     DAMAGED_XMP = "the XMP metadata, which is damaged"
     LARGE_EXIF = "the largest EXIF values, since a JPEG holds only 64 KB of them"
 

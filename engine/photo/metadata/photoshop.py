@@ -16,7 +16,7 @@ _KEPT = {COPYRIGHTED, _URL, _CLIPPING_PATH_NAME, *_PATHS, *_OF_CHANNELS}
 _SIGNATURE = b"8BIM"
 _RECORD = struct.Struct(">H6i")  # a selector, then three points as (y, x)
 _KNOTS = (1, 2, 4, 5)
-_WHOLE_SIDE = 2**24
+_WHOLE_SIDE, _FARTHEST = 2**24, 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -63,14 +63,14 @@ def updated(
     resources: tuple[Resource, ...], placement: Placement, *, selections: bool
 ) -> tuple[Resource, ...]:
     return tuple(
-        _turned(resource, placement) if resource.is_path and placement.turn != 1 else resource
+        _moved(resource, placement) if resource.is_path and placement.moves else resource
         for resource in resources
         if selections or resource.key not in _OF_CHANNELS
     )
 
 
-def _turned(path: Resource, placement: Placement) -> Resource:
-    """Knots are shares of the picture's sides, so only a turn moves them."""
+def _moved(path: Resource, placement: Placement) -> Resource:
+    """Knots are shares of the picture's sides, and may lie outside it."""
     data = bytearray(path.data)
     for at in range(0, len(data) - _RECORD.size + 1, _RECORD.size):
         selector, *numbers = _RECORD.unpack_from(data, at)
@@ -78,5 +78,7 @@ def _turned(path: Resource, placement: Placement) -> Resource:
             shares = [number / _WHOLE_SIDE for number in numbers]
             points = map(placement.share, shares[1::2], shares[::2])
             moved = [round(share * _WHOLE_SIDE) for x, y in points for share in (y, x)]
-            _RECORD.pack_into(data, at, selector, *(min(number, 2**31 - 1) for number in moved))
+            _RECORD.pack_into(
+                data, at, selector, *(min(max(n, -_FARTHEST), _FARTHEST) for n in moved)
+            )
     return replace(path, data=bytes(data))

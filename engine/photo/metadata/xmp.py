@@ -2,7 +2,7 @@
 
 import re
 
-from engine.photo.metadata import packets, regions
+from engine.photo.metadata import packets, panorama, regions
 from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.packets import Property, full_name
 from engine.photo.metadata.placement import Placement
@@ -32,6 +32,8 @@ _STALE = re.compile(
 """Previews of the unretouched photo, and what describes the source's file."""
 _COLOUR = re.compile(r".*/(photoshop/1\.0/(ICCProfile|ColorMode)|exif/1\.0/ColorSpace)")
 _DEVELOPMENT = re.compile(r"http://ns\.adobe\.com/camera-raw-settings/.*|http://darktable\..*")
+_CONVERTERS_CROP = re.compile(r"http://ns\.adobe\.com/camera-raw-settings/1\.0/(HasCrop|Crop.*)")
+_PANORAMA = re.compile(rf"{re.escape(panorama.NAMESPACE)}.*")
 
 
 def updated(
@@ -44,6 +46,8 @@ def updated(
     dropped = [_STALE, *_POINTERS.values()]
     dropped += [] if same_colour else [_COLOUR]
     dropped += [_DEVELOPMENT] if raw else []  # a converter would apply them to the developed copy
+    dropped += [] if placement.framing.is_whole else [_CONVERTERS_CROP]
+    dropped += [_PANORAMA] if panorama.is_broken_by(placement.framing.frame) else []
     width, height = placement.size
     values = {
         full_name("tiff:Orientation"): placement.orientation,
@@ -53,9 +57,14 @@ def updated(
         full_name("exif:PixelYDimension"): height,
     }
     is_dropped = re.compile("|".join(pattern.pattern for pattern in dropped)).fullmatch
-    pending = packets.top_level(document)
+    panorama.follow(packets.top_level(document), placement)
+    # Each with the item of a list that it is a field of: a face's box goes with its name.
+    pending: list[tuple[Property, Property | None]] = [
+        (p, None) for p in packets.top_level(document)
+    ]
+    cropped_away = []
     while pending:
-        found = pending.pop()
+        found, item = pending.pop()
         if (
             is_dropped(found.name)
             or holds_a_picture(found.text)
@@ -65,10 +74,12 @@ def updated(
             continue
         if found.name in values:
             found.set(str(values[found.name]))
-        elif placement.moves:
-            regions.follow(found, placement)
+        elif placement.moves and not regions.follow(found, placement):
+            cropped_away.append(item or found)
         if not _DEVELOPMENT.fullmatch(found.name):  # most of a converter's packet, and only numbers
-            pending += found.parts
+            pending += [(part, found if found.local_name == "li" else item) for part in found.parts]
+    for found in dict.fromkeys(cropped_away):
+        found.remove()
     return packets.serialise(document)
 
 

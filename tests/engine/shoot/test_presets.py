@@ -98,7 +98,7 @@ def test_only_the_chosen_groups_are_carried():
     source = replace(NATURAL.with_looks(melanin=-1.0, age=5.0), develop=Develop(1), off=("eyes",))
     assert presets.with_settings(UNTOUCHED, source, []) == UNTOUCHED
     assert presets.with_settings(UNTOUCHED, source, presets.GROUPS) == source
-    carried = presets.with_settings(UNTOUCHED, source, ["colour", "raw"])
+    carried = presets.with_settings(UNTOUCHED, source, ["colour", "light"])
     assert carried == replace(UNTOUCHED, look=Look(melanin=-1), develop=Develop(1))
 
 

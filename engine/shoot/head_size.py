@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,9 +35,10 @@ def usual_eye_line(head: float) -> float:
 def frame_for(
     options: ExportOptions, framing: Framing, heads: Sequence[Head]
 ) -> tuple[Frame, str | None]:
-    """Return the frame that the options ask for, and how the photo falls short of that.
+    """Return the frame that the options ask for, and a notice if the photo differs from its set.
 
-    The turn and the angle of `framing` stay. A ratio alone cuts within its crop. Nothing is padded.
+    The turn and the angle of `framing` stay. A ratio alone cuts within its crop. Nothing is padded,
+    and a group that the ratio cannot hold gets another ratio.
     """
     if not options.crops:
         return framing.frame, None
@@ -44,29 +46,54 @@ def frame_for(
     if not heads:
         lack = "It shows no face, so it is cropped about its middle." if options.head else None
         return framing.with_ratio(ratio), lack
-    eyes, heights = _subjects(heads, framing, within_crop=not options.head)
-    half = np.outer(heights, (_HEAD_WIDTH / _HEAD_HEIGHT, 1)) / 2
-    start, end = (eyes - half).min(axis=0), (eyes + half).max(axis=0)
+    people = _subjects(heads, framing, within_crop=not options.head)
     shortfalls: list[str] = []
     if options.head:
-        frame, shortfalls = _by_heads(options, framing, ratio, eyes, heights, start, end)
+        frame, shortfalls = _by_heads(framing, people, ratio, options.head, options.eye_line)
     else:
         height = Framing(framing.with_ratio(ratio), framing.source).size[1]
-        top = start[1] - _HEADROOM * max(height - (end - start)[1], 0)
-        frame = framing.with_ratio(ratio, ((start[0] + end[0]) / 2, top + height / 2))
+        top = people.start[1] - _HEADROOM * max(height - people.size[1], 0)
+        frame = framing.with_ratio(ratio, (people.middle, top + height / 2))
     corner, size = Framing(frame, framing.source).rectangle
     # What the photo's own edge cuts off is not the crop's doing.
-    start, end, slack = np.maximum(start, 0), np.minimum(end, framing.sides), _TOLERANCE * size[1]
-    if np.any(start < corner - slack) or np.any(end > corner + size + slack):
-        shortfalls.append("the frame cuts into a head")
-    lack = f"It has too little room for this crop: {', and '.join(shortfalls)}. It is not padded."
-    return frame, lack if shortfalls else None
+    start, end = np.maximum(people.start, 0), np.minimum(people.end, framing.sides)
+    is_cut = max(*(corner - start), *(end - corner - size)) > _TOLERANCE * size[1]
+    if is_cut and people.count > 1:
+        margin = _GROUP_MARGIN * people.head
+        start = np.minimum(corner, np.maximum(start - margin, 0))
+        end = np.maximum(corner + size, np.minimum(end + margin, framing.sides))
+        frame = framing.cropped((start + end) / 2, end - start)
+        shortfalls = [f"it has another ratio, to keep all {people.count} people in"]
+    elif is_cut:
+        shortfalls.append("the frame cuts into the head")
+    if shortfalls:
+        return frame, f"It has too little room, and is not padded: {'; '.join(shortfalls)}."
+    share = 100 * people.head / size[1]
+    if options.head and people.count > 1 and options.head - share > 100 * _TOLERANCE:
+        return frame, f"It is framed as a group of {people.count}, with heads of {share:.0f}%."
+    return frame, None
 
 
-def _subjects(
-    heads: Sequence[Head], framing: Framing, *, within_crop: bool
-) -> tuple[Vectors, Vectors]:
-    """Return the place between the eyes, in the straightened plane, and the height of each."""
+@dataclass(frozen=True)
+class _Subjects:
+    """The heads that a frame is for, in the straightened plane."""
+
+    count: int
+    head: float  # the median height of one
+    eye_line: float  # of the top row
+    start: Vectors  # the corners of the box round them all
+    end: Vectors
+
+    @property
+    def size(self) -> Vectors:
+        return self.end - self.start
+
+    @property
+    def middle(self) -> float:
+        return float(self.start[0] + self.end[0]) / 2
+
+
+def _subjects(heads: Sequence[Head], framing: Framing, *, within_crop: bool) -> _Subjects:
     eyes = mapped(framing.straightening, np.add([_between_eyes(head) for head in heads], 0.5))
     heights = np.array([_height(head) for head in heads])
     corner, size = framing.rectangle
@@ -74,7 +101,10 @@ def _subjects(
     if within_crop and inside.any():
         eyes, heights = eyes[inside], heights[inside]
     near = heights >= _BYSTANDER * heights.max()
-    return eyes[near], heights[near]
+    eyes, heights = eyes[near], heights[near]
+    half = np.outer(heights, (_HEAD_WIDTH / _HEAD_HEIGHT, 1)) / 2
+    start, end = (eyes - half).min(axis=0), (eyes + half).max(axis=0)
+    return _Subjects(len(eyes), float(np.median(heights)), float(eyes[:, 1].min()), start, end)
 
 
 def _between_eyes(head: Head) -> Vectors:
@@ -95,36 +125,26 @@ def _height(head: Head) -> float:
 
 
 def _by_heads(
-    options: ExportOptions,
-    framing: Framing,
-    ratio: float,
-    eyes: Vectors,
-    heights: Vectors,
-    start: Vectors,
-    end: Vectors,
+    framing: Framing, people: _Subjects, ratio: float, head: int, eye_line: int | None
 ) -> tuple[Frame, list[str]]:
-    """A group's heads are no larger than leaves them all in, and its top row has the line."""
-    assert options.head
-    is_group, head = len(eyes) > 1, float(np.median(heights))
-    height, line = head * 100 / options.head, eyes[:, 1].min()
+    """A group's heads are no larger than leaves them all in, and its top row has the eye line."""
+    is_group, margin = people.count > 1, _GROUP_MARGIN * people.head
+    height = people.head * 100 / head
     if is_group:
-        needed = end - start + 2 * _GROUP_MARGIN * head
-        height = max(height, needed[0] / ratio, needed[1])
-    wanted = np.array([height * ratio, height])
-    size = framing.fitted(framing.sides / 2, wanted)[1]
-    share = 100 * head / size[1]
-    top = line - (options.eye_line or usual_eye_line(options.head)) / 100 * size[1]
+        height = max(height, *((people.size + 2 * margin) / (ratio, 1)))
+    size = framing.fitted(framing.sides / 2, (height * ratio, height))[1]
+    top = people.eye_line - (eye_line or usual_eye_line(head)) / 100 * size[1]
     if is_group:  # the front row's chins count for more than the line
-        top = min(max(top, end[1] + _GROUP_MARGIN * head - size[1]), start[1])
-    asked = np.array([(start[0] + end[0]) / 2, top + size[1] / 2])
+        top = min(max(top, people.end[1] + margin - size[1]), people.start[1])
+    asked = np.array([people.middle, top + size[1] / 2])
     centre, size = framing.fitted(asked, size)
 
-    off, shortfalls = (centre - asked) / size[1], []
-    if not is_group and share - options.head > 100 * _TOLERANCE:
-        shortfalls.append(f"the head takes {share:.0f}% of the height, not {options.head}%")
+    share, off, shortfalls = 100 * people.head / size[1], (centre - asked) / size[1], []
+    if share - head > 100 * _TOLERANCE:
+        shortfalls.append(f"the head takes {share:.0f}% of the height, not {head}%")
     if abs(off[1]) > _TOLERANCE:
-        eyes_at, meant = (100 * ((line - at[1]) / size[1] + 0.5) for at in (centre, asked))
-        shortfalls.append(f"the eyes are {eyes_at:.0f}% from the top, not {meant:.0f}%")
+        eyes, meant = (100 * ((people.eye_line - at[1]) / size[1] + 0.5) for at in (centre, asked))
+        shortfalls.append(f"the eyes are {eyes:.0f}% from the top, not {meant:.0f}%")
     if abs(off[0]) > _TOLERANCE:
         shortfalls.append(f"the {'group' if is_group else 'head'} is off the middle")
     return framing.cropped(centre, size), shortfalls

@@ -84,10 +84,16 @@ def test_a_group_is_framed_as_a_whole_without_its_bystanders():
     eyes = [(1500, 1200), (2000, 1150), (2500, 1500)]
     framing, lack = placed([*(head(*at, 100) for at in eyes), head(100, 100, 25)])
     inside = mapped(framing.matrix, eyes)
-    assert lack is None
+    assert "group of 3" in lack
     assert inside[0, 0] == pytest.approx(framing.size[0] - inside[2, 0], abs=1)
     assert np.all((inside > 250) & (inside < np.subtract(framing.size, 250)))
-    assert "cuts into a head" in placed([head(500, 1200, 100), head(3500, 1200, 100)])[1]
+
+
+@pytest.mark.parametrize("options", [SCHOOL, ExportOptions(crop="4:5")], ids=["head", "ratio"])
+def test_a_group_that_is_too_wide_loses_the_ratio_and_nobody(options):
+    framing, lack = placed([head(500, 1200, 100), head(3500, 1200, 100)], options)
+    assert 3300 < framing.size[0] < 4000
+    assert "another ratio, to keep all 2 people in" in lack
 
 
 def test_a_ratio_alone_takes_the_most_and_keeps_the_head_in():

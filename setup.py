@@ -61,22 +61,16 @@ class BuildKernels(build_ext):
         return True
 
 
-SHARED = "engine._memoryviews"  # Cython's helpers, compiled once and not into every kernel
-kernels = [
-    Extension(".".join(source.with_suffix("").parts), [source.as_posix()])
-    for source in sorted(Path("engine").rglob("*.pyx"))
-]
-setup(
-    packages=[*find_packages(include=["engine*", "retouch_gui*"]), "retouch_resources"],
-    package_dir={"retouch_resources": "resources"},
-    package_data={
-        "": ["*.pyi", "py.typed"],
-        "retouch_resources": ["models/*", "theme/*", "icons/*", "samples/*"],
-    },
-    include_package_data=False,  # the source archive also has kernels and scripts
-    ext_modules=cythonize(
-        [*kernels, Extension(SHARED, ["engine/_memoryviews.c"])],
-        shared_utility_qualified_name=SHARED,
+def kernels() -> list[Extension]:
+    """Translate them to C. The build for Windows compiles these same files."""
+    shared = "engine._memoryviews"  # Cython's helpers, compiled once and not into every kernel
+    extensions = [
+        Extension(".".join(source.with_suffix("").parts), [source.as_posix()])
+        for source in sorted(Path("engine").rglob("*.pyx"))
+    ]
+    return cythonize(
+        [*extensions, Extension(shared, ["engine/_memoryviews.c"])],
+        shared_utility_qualified_name=shared,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
@@ -85,7 +79,21 @@ setup(
             "cdivision": True,
             "initializedcheck": False,
         },
-    ),
-    cmdclass={"build_ext": BuildKernels, "build_py": BuildWithModels},
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+    )
+
+
+PACKAGE_DATA = {
+    "": ["*.pyi", "py.typed"],
+    "retouch_resources": ["models/*", "theme/*", "icons/*", "samples/*"],
+}
+
+if __name__ == "__main__":
+    setup(
+        packages=[*find_packages(include=["engine*", "retouch_gui*"]), "retouch_resources"],
+        package_dir={"retouch_resources": "resources"},
+        package_data=PACKAGE_DATA,
+        include_package_data=False,  # the source archive also has kernels and scripts
+        ext_modules=kernels(),
+        cmdclass={"build_ext": BuildKernels, "build_py": BuildWithModels},
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

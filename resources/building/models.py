@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import ssl
 import subprocess
 import sys
 import tempfile
+import urllib.error
 import urllib.request
 import zipfile
 from collections.abc import Callable
@@ -25,6 +27,8 @@ _MEDIAPIPE_MODELS = {
     "face_landmark.tflite": "face_mesh",
 }
 _DINOV2 = "facebook/dinov2-small"
+_DINOV2_REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
+_MACOS_CERTIFICATES = Path("/etc/ssl/cert.pem")
 
 
 class ModelError(Exception):
@@ -60,9 +64,26 @@ def _convert_mediapipe(wheel: Path) -> dict[str, bytes]:
 
 def _download_dinov2(target: Path) -> None:
     hub = os.environ.get("HF_ENDPOINT", "https://huggingface.co").rstrip("/")
-    address = f"{hub}/{_DINOV2}/resolve/main/{target.name}"
-    with urllib.request.urlopen(address, timeout=_TIMEOUT) as response:
-        target.write_bytes(response.read())
+    try:
+        content = _read(f"{hub}/{_DINOV2}/resolve/{_DINOV2_REVISION}/{target.name}")
+    except urllib.error.HTTPError as error:
+        if error.code != 404:
+            raise
+        # A mirror may hold only the latest revision. The hash tells whether that is the same file.
+        content = _read(f"{hub}/{_DINOV2}/resolve/main/{target.name}")
+    target.write_bytes(content)
+
+
+def _read(address: str) -> bytes:
+    with urllib.request.urlopen(address, timeout=_TIMEOUT, context=_trust()) as response:
+        return bytes(response.read())
+
+
+def _trust() -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if sys.platform == "darwin" and _MACOS_CERTIFICATES.exists():  # python.org's Python has none
+        context.load_verify_locations(_MACOS_CERTIFICATES)
+    return context
 
 
 SOURCES = (

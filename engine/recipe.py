@@ -130,6 +130,11 @@ class Corrections(Frozen, frozen=True):
     dismissed: tuple[Point, ...] = ()  # a place on each false one
     skin: tuple[SkinStroke, ...] = ()
 
+    @property
+    def of_faces(self) -> "Corrections":
+        """Those that bear on which faces the photo has."""
+        return Corrections(self.added, self.dismissed) if self.skin else self
+
 
 class Develop(Frozen, frozen=True):
     """How a raw file is developed. Other photos ignore it."""
@@ -410,6 +415,9 @@ class Recipe(Frozen, frozen=True):
         faces += [FaceSettings(settings, place.centre)] if settings else []
         faces.sort(key=lambda own: own.place[0] if own.place else own.face or 0)
         return replace(self, faces=tuple(faces))
+
+    def with_people(self, people: tuple[Appearance, ...]) -> "Recipe":
+        return self if people == self.people else replace(self, people=people)
 
     def with_faces_following(self, names: Iterable[str]) -> "Recipe":
         """Take these settings away from every face, so that it follows its person or the photo."""

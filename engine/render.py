@@ -18,6 +18,7 @@ from engine.core.lanes import copied, free_lanes, run_in_lanes
 from engine.core.progress import Progress, part, parts, silent
 from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
+from engine.people.marks import with_marks
 from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.scene.heads import Head
@@ -139,6 +140,15 @@ class Renderer:
         ]
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
+    def faces_retouched(self, recipe: Recipe) -> int:
+        """Return on how many faces any tool works."""
+        if not tools_used(recipe):
+            return 0
+        recipe, sites = self._prepare(recipe, silent)
+        faces = (site for site in sites if site.is_face and site.regions(recipe, "include"))
+        used = (tools_used(replace(_resolved(recipe, site), strokes=())) for site in faces)
+        return sum(map(bool, used))
+
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas at full resolution. They do not overlap.
 
@@ -209,7 +219,9 @@ class Renderer:
         faces = {site.head: site for site in sites if site.is_face}
         near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
         tasks = [
-            Task(site, _resolved(filled, site), attached, self._limit, silent, faces.get(site.head))
+            Task(
+                site, _with_marks(filled, site), attached, self._limit, silent, faces.get(site.head)
+            )
             for site in near
         ]
         used = {task: tools_used(task.recipe) for task in tasks}
@@ -263,6 +275,15 @@ class Renderer:
 def _resolved(recipe: Recipe, site: Site) -> Recipe:
     """Return the recipe as it is for the person whose site this is."""
     return in_effect(recipe.for_face(site.head.place if site.head else None))
+
+
+def _with_marks(recipe: Recipe, site: Site) -> Recipe:
+    """Return that, with the choices that were made on the person's marks in other photos."""
+    own = _resolved(recipe, site)
+    person = recipe.appearance_at(site.head.place) if site.head else None
+    if not (person and person.marks and site.face and own.healing.enabled):
+        return own
+    return with_marks(own, findings_of(site, own, silent), person.marks)
 
 
 def _effects(tool: Tool, task: Task, progress: Progress) -> list[Effect]:

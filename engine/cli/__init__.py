@@ -17,7 +17,16 @@ from engine.core.errors import RetouchError
 if TYPE_CHECKING:
     from engine.core.arrays import Pixels
 
-COMMANDS = ("apply", "export-preset", "revert", "originals", "video", "prototype", "library")
+COMMANDS = (
+    "apply",
+    "people",
+    "export-preset",
+    "revert",
+    "originals",
+    "video",
+    "prototype",
+    "library",
+)
 
 _INTERRUPTED = 130
 

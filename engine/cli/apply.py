@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -155,12 +157,20 @@ def _looks_like_file(output: str) -> bool:
     return output.lower().endswith(PHOTO_SUFFIXES) and not os.path.isdir(output)  # noqa: PTH112
 
 
+def _with_people(edit: Edit, photos: Iterable[Path]) -> dict[Path, Edit]:
+    from engine.shoot.people import appearances_in
+
+    with progress_line() as progress:
+        found = appearances_in(photos, progress)
+    return {path: replace(edit, people=people) for path, people in found.items()}
+
+
 def _export(
     listing: Listing, edit: Edit, destinations: list[Destination], args: argparse.Namespace
 ) -> list[Outcome]:
     from engine.shoot.delivery import Delivery, plan_delivery
 
-    photos = dict.fromkeys(listing.photos, edit)
+    photos = _with_people(edit, listing.photos)
     delivery = Delivery(photos, destinations, args.update, listing.below, listing.folders)
     with progress_line() as progress:
         plan = plan_delivery(delivery, progress)
@@ -178,7 +188,7 @@ def _save_back(listing: Listing, edit: Edit, args: argparse.Namespace) -> list[O
     from engine.storage.identity import real_path
 
     once_each = {real_path(path): path for path in listing.photos}.values()
-    jobs = [Job(path, edit=edit) for path in once_each]
+    jobs = [Job(path, edit=own) for path, own in _with_people(edit, once_each).items()]
     with progress_line() as progress:
         options = export_options(args)
         reframe = options if args.reframe or options.crops else None

@@ -16,6 +16,8 @@ def report(outcome: Outcome) -> None:
         say(notice)
     if outcome.status != "done" or outcome.reason:
         say(outcome.message)
+    elif outcome.faces is not None:  # a portrait on a wall counts, and so gets noticed
+        say(f"{outcome.source}: {outcome.faces} face{'s' * (outcome.faces != 1)} retouched.")
 
 
 def report_listing(listing: Listing) -> None:

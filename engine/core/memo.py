@@ -27,12 +27,20 @@ _TRIM_EVERY = 16  # writes, on average
 
 def remember_on_disk() -> None:
     """Switch the cache on, for this process and the workers that it starts."""
-    os.environ.setdefault(_FOLDER, str(platformdirs.user_cache_path("retouch", appauthor=False)))
+    os.environ.setdefault(_FOLDER, _usual_folder())
 
 
-def cache_folder(name: str) -> Path | None:
-    """Return where one kind of result is kept, or None while the cache is off."""
-    return Path(folder, name) if (folder := os.environ.get(_FOLDER)) else None
+def cache_folder(name: str, *, only_reading: bool = False) -> Path | None:
+    """Return where one kind of result is kept, or None while the cache is off.
+
+    Reading leaves no trace, so a batch may use what the window has kept.
+    """
+    folder = os.environ.get(_FOLDER, _usual_folder() if only_reading else None)
+    return Path(folder, name) if folder else None
+
+
+def _usual_folder() -> str:
+    return str(platformdirs.user_cache_path("retouch", appauthor=False))
 
 
 def remembered(

@@ -172,6 +172,7 @@ def _deliver(
         output.target,
         "no face" if result.faceless else None,
         tuple(f"{source}: {notice}" for notice in notices),
+        result.faces,
     )
 
 
@@ -216,7 +217,8 @@ def _write(
     )
     try:
         places = str(real_path(target)), FileStamp.of(target), str(in_real_folder(source))
-        note_export(Export(making, *places, stamp.written, digest_of(result.own_recipe)), replaced)
+        own = digest_of(result.own_recipe, *result.recipe.people)
+        note_export(Export(making, *places, stamp.written, own), replaced)
     except (OSError, RetouchError) as error:
         return (*notices, f"The export is written, but not recorded. {error}")
     return notices

@@ -50,6 +50,7 @@ class Outcome:
     target: Path | None = None
     reason: Reason | None = None
     notices: tuple[str, ...] = ()
+    faces: int | None = None  # that were retouched
 
 
 def failure(source: Path, error: Exception) -> Outcome:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.core.errors import RetouchError
 from engine.shoot.kept import kept_folder, kept_of, saves_from
+from engine.shoot.people_file import stored_appearances
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.sidecar import load_sidecar
 from engine.storage.folders import names_in
@@ -62,4 +63,5 @@ def _waits_for(folder: Path, photo: Path) -> bool:
     kept = kept_of(photo)
     if kept is None or kept.copy.parent != folder:
         return False
-    return digest_of(load_sidecar(photo).recipe) != kept.edits
+    recipe = load_sidecar(photo).recipe
+    return digest_of(recipe and recipe.with_people(stored_appearances(photo))) != kept.edits

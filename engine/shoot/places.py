@@ -14,6 +14,13 @@ def has_places(recipe: Recipe) -> bool:
     return corrected or any((recipe.regions, recipe.choices, recipe.strokes, recipe.faces))
 
 
+def without_places(recipe: Recipe) -> Recipe:
+    """Keep the photo's sliders, so that faces and marks are found afresh."""
+    return replace(
+        recipe, regions=None, choices=(), strokes=(), faces=(), corrections=Corrections()
+    )
+
+
 def counted_from(recipe: Recipe, origin: Point) -> Recipe:
     """Return the recipe for a crop of its picture that starts at `origin`."""
 

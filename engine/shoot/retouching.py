@@ -14,14 +14,15 @@ from engine.core.errors import NoFaceError, RetouchError
 from engine.core.progress import Progress, part
 from engine.photo.export_options import ExportOptions
 from engine.photo.frame import Framing
-from engine.recipe import Frame, Recipe
+from engine.recipe import Appearance, Frame, Recipe
+from engine.shoot import finished
 from engine.shoot.head_size import frame_for
 from engine.shoot.kept import open_photo
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import PhotoStamp
 from engine.shoot.sidecar import SavedEdits, load_sidecar, on_todays_raw, shows, stamp_of
 from engine.tools import is_idle
-from engine.tools.looks import NATURAL
+from engine.tools.looks import NATURAL, awaits_retouch, retouched
 
 if TYPE_CHECKING:
     from engine.photo.photo import Photo
@@ -50,9 +51,14 @@ class Edit:
     fallback: Recipe = NATURAL
     adjust: Callable[[Recipe], Recipe] | None = None  # changes whichever is used; must pickle
     no_face: NoFace = "fail"
+    people: tuple[Appearance, ...] = ()  # the shoot's, in this photo
+    completes: bool = False  # edits without a retouch, such as a crop alone, get Natural too
 
     def applied_to(self, saved: SavedEdits) -> Recipe:
         recipe = self.recipe or saved.recipe or self.fallback
+        if self.completes and awaits_retouch(recipe):
+            recipe = retouched(recipe)
+        recipe = recipe if saved.is_baked else recipe.with_people(self.people)
         return self.adjust(recipe) if self.adjust else recipe
 
 
@@ -65,6 +71,7 @@ class Retouched:
     notices: tuple[str, ...]
     faceless: bool = False  # and so unchanged
     steps: Callable[[], Iterable[tuple[str, Pixels]]] = tuple  # renders a PSD's layers
+    faces: int = 0  # that were retouched
     heads: Callable[[], Sequence[Head]] = tuple  # finds them, for a crop that goes by them
 
     def frame_for(self, options: ExportOptions) -> tuple[Frame, tuple[str, ...]]:
@@ -101,15 +108,20 @@ def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progres
     saved = load_sidecar(source, photo)
     recipe = edit.applied_to(saved)
     notices = _checked(edit, saved, recipe, photo)
+    steps, heads = partial(renderer.steps, recipe), partial(renderer.heads, recipe)
+    result = partial(
+        Retouched, photo, recipe=recipe, own_recipe=saved.recipe, steps=steps, heads=heads
+    )
+    if kept := finished.recall(photo, recipe):
+        return result(kept.pixels(photo), notices=(*notices, *kept.notices), faces=kept.faces)
     try:
         pixels = renderer.pixels(recipe, progress)
     except NoFaceError:
         if edit.no_face != "keep":
             raise
         return Retouched(photo, photo.pixels, recipe, saved.recipe, tuple(notices), faceless=True)
-    notices += renderer.notices(recipe)
-    steps, heads = partial(renderer.steps, recipe), partial(renderer.heads, recipe)
-    return Retouched(photo, pixels, recipe, saved.recipe, tuple(notices), steps=steps, heads=heads)
+    said, faces = (*notices, *renderer.notices(recipe)), renderer.faces_retouched(recipe)
+    return result(pixels, notices=said, faces=faces)
 
 
 def _checked(edit: Edit, saved: SavedEdits, recipe: Recipe, photo: Photo) -> list[str]:

@@ -117,13 +117,13 @@ def _save_back(
         why = "it shows no face" if result.faceless else "no edit changes it"
         return Outcome(path, "skipped", f"{path} stays as it is: {why}.", reason="no edits")
     if job.edit.adjust is None:  # no flags: the editor saves its own edits, and may be ahead
-        result = replace(result, own_recipe=result.recipe)
+        result = replace(result, own_recipe=result.recipe.with_people(()))
     notices = (
         *result.notices,
         *_write(path, state, result, frame, earlier, part(progress, 0.7, 1)),
     )
     named = tuple(f"{path}: {notice}" for notice in notices)
-    return Outcome(path, "done", f"{path} is saved back.", path, notices=named)
+    return Outcome(path, "done", f"{path} is saved back.", path, notices=named, faces=result.faces)
 
 
 def _write(
@@ -162,7 +162,7 @@ def _write(
 def _set_aside(result: Retouched, kept: Kept) -> tuple[str, ...]:
     """Flags can replace the regions and strokes that the sidecar had. Those must not be lost."""
     own = result.own_recipe
-    if own is None or not has_places(own) or own == result.recipe:
+    if own is None or not has_places(own) or own == result.recipe.with_people(()):
         return ()
     former = kept.copy.with_name(f"{digest_of(own)}{SUFFIX}")
     if not former.exists():

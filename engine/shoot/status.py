@@ -8,6 +8,7 @@ from engine.photo.facts import read_rating
 from engine.recipe import Recipe
 from engine.shoot.exported import exports_before_move, exports_from
 from engine.shoot.kept import kept_of
+from engine.shoot.people_file import stored_appearances
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.sidecar import SavedEdits, load_sidecar
@@ -33,7 +34,8 @@ def photo_status(path: Path) -> Status:
 
 def export_state(path: Path, recipe: Recipe | None) -> ExportState:
     """Say whether the photo's latest export, or its Save Back, still shows `recipe`."""
-    kept, edits = kept_of(path), digest_of(recipe)
+    people = stored_appearances(path)
+    kept, edits = kept_of(path), digest_of(recipe and recipe.with_people(people))
     if kept and kept.edits == edits:
         return "current"
     pixels = kept.copy if kept else path
@@ -42,5 +44,5 @@ def export_state(path: Path, recipe: Recipe | None) -> ExportState:
     if not exports:
         return "changed" if kept else "never"
     latest = exports[0]
-    same_edits = edits in (latest.own_recipe, latest.making.recipe)
+    same_edits = edits == latest.making.recipe or digest_of(recipe, *people) == latest.own_recipe
     return "current" if same_edits and latest.source_stamp.fits(pixels) else "changed"

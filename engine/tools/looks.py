@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from msgspec.structs import replace
 
 from engine.recipe import SWITCHES, Group, Recipe, Settings
-from engine.tools import AMOUNT, sliders_of
+from engine.tools import AMOUNT, is_idle, sliders_of
 
 LookName = Literal["subtle", "natural", "polished"]
 LOOKS: tuple[LookName, ...] = get_args(LookName)
@@ -47,6 +47,17 @@ def retouched(recipe: Recipe) -> Recipe:
         recipe = AMOUNT.set(recipe, AMOUNT.default)
     return replace(recipe.with_settings(_SWITCHED_ON), retouched=True, leave_untouched=False)
 
+
+def awaits_retouch(recipe: Recipe) -> bool:
+    """Whether nothing was decided on its skin: it has at most light, a frame and brush strokes."""
+    is_decided = recipe.retouched or recipe.leave_untouched
+    return not is_decided and is_idle(replace(recipe, strokes=(), people=()))
+
+
+CHILD_LIMITS = Settings(
+    **look_settings("subtle").only([e.field for e in _SLIDERS if e is not AMOUNT])
+)
+"""The most that a child inherits of the photo's sliders."""
 
 NATURAL = with_look(Recipe(), "natural")
 """What a photo gets that has no edits of its own."""

@@ -1,0 +1,1 @@
+"""Fitting the description of faces by which a shoot is grouped into people."""

@@ -48,7 +48,7 @@ def build_menus(
             photos.quit,
         ],
         "&Edit": [
-            edit.undo, edit.redo, edit.cancel, None,
+            edit.undo, edit.redo, shoot.undo_on_all, edit.cancel, None,
             presets.copy, presets.paste, presets.sync, presets.menu, None,
             shoot.select_all, shoot.select_one, None,
             edit.reset_marks, edit.reset,
@@ -57,9 +57,11 @@ def build_menus(
             photos.previous, photos.next, review.lock_zoom, None,
             submenu("&Stars", review.stars), review.reject, review.unreject, None,
             review.grid, review.swap_subject, review.next_showing, review.smaller, review.larger,
+            None, commands.people.view, commands.people.automatic, commands.people.forget, None,
+            submenu("Ra&w and JPEG", shoot.pairs),
         ],
         "&Retouch": [
-            edit.retouch, shoot.retouch_all, None,
+            edit.retouch, shoot.retouch_all, shoot.retouch_all_with, edit.leave_untouched, None,
             *edit.looks.values(), None,
             submenu("&Go to Slider", sliders), None,
             edit.add_face_regions, edit.protect_regions, edit.delete_regions, None,

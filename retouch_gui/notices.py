@@ -25,6 +25,7 @@ class Notice:
     remedy: Remedy | None = None
     details: tuple[str, ...] = ()
     lasting: bool = False  # it is about the shoot, and stays when another photo is opened
+    other_remedy: Remedy | None = None
 
 
 class Notices(QObject):
@@ -41,9 +42,10 @@ class Notices(QObject):
         remedy: Remedy | None = None,
         details: tuple[str, ...] = (),
         lasting: bool = False,
+        other_remedy: Remedy | None = None,
     ) -> None:
         topic = topic or ("news" if level == "news" else text)
-        self.posted.emit(Notice(text, level, topic, remedy, details, lasting))
+        self.posted.emit(Notice(text, level, topic, remedy, details, lasting, other_remedy))
 
     def error(self, text: str) -> None:
         self.post(text, "error")

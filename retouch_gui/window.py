@@ -29,7 +29,9 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.notice_board = NoticeBoard(
-            editor.notices, self._pages, [self.workspace.canvas, self.workspace.grid, self.welcome]
+            editor.notices,
+            self._pages,
+            [self.workspace.canvas, self.workspace.grid, self.workspace.people.faces, self.welcome],
         )
         self.status = StatusBar(editor)
         self.setStatusBar(self.status)

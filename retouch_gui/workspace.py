@@ -12,6 +12,7 @@ from retouch_gui.panels.adjust import AdjustPanel
 from retouch_gui.panels.analysis import AnalysisPanel
 from retouch_gui.panels.filmstrip import Filmstrip
 from retouch_gui.panels.grid import GRID_HINT, PhotoGrid
+from retouch_gui.panels.people import PEOPLE_HINT, PeopleView
 from retouch_gui.panels.pigment import PigmentPanel
 from retouch_gui.panels.shoot_bar import GridBar, ShootBar
 from retouch_gui.panels.sidebar import Sidebar
@@ -61,6 +62,8 @@ class Workspace(QWidget):
         self.analysis = AnalysisPanel(editor, commands)
         self.filmstrip = Filmstrip(editor)
         self.grid = PhotoGrid(editor)
+        self.people = PeopleView(editor)
+        self.people.hide()
         self.shoot_bar = ShootBar(editor, commands)
         for photos in (self.filmstrip, self.grid):
             photos.addActions(
@@ -70,6 +73,7 @@ class Workspace(QWidget):
                     commands.presets.copy,
                     commands.presets.paste,
                     commands.presets.sync,
+                    commands.retouching.leave_untouched,
                     commands.review.reject,
                     commands.exports.export,
                     commands.faces.prototype,
@@ -108,6 +112,7 @@ class Workspace(QWidget):
         for part, stretch in (
             (self._one, 1),
             (self._all, 1),
+            (self.people, 1),
             (self.shoot_bar, 0),
             (self._strip, 0),
         ):
@@ -135,17 +140,24 @@ class Workspace(QWidget):
         self._preferences.write("layout", layout)
 
     def _follow_review(self) -> None:
-        grid = self._editor.review.options.grid
-        if grid == self._all.isHidden():
+        options = self._editor.review.options
+        page = self.people if options.people else self._all if options.grid else self._one
+        if page.isHidden():
             self._editor.select_regions([])  # Delete must not remove one unseen
-            for part in sorted((self._one, self._strip, self._all), key=QWidget.isHidden):
-                part.setHidden(not part.isHidden())  # those that go first, to make room
-            (self.grid if grid else self.canvas).setFocus()
+            for part in {self._one, self._all, self.people} - {page}:  # first, to make room
+                part.hide()
+            self._strip.setHidden(options.grid)
+            page.show()
+            (
+                self.people if options.people else self.grid if options.grid else self.canvas
+            ).setFocus()
             self._hint(self._tool_hint)
 
     def _hint(self, tool_hint: str) -> None:
-        self._tool_hint = tool_hint
-        self.hint_changed.emit(GRID_HINT if self._editor.review.options.grid else tool_hint)
+        self._tool_hint, options = tool_hint, self._editor.review.options
+        self.hint_changed.emit(
+            PEOPLE_HINT if options.people else GRID_HINT if options.grid else tool_hint
+        )
 
     def _restore(self) -> None:
         layout = self._layout

@@ -80,6 +80,8 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             self._paint_backdrop(painter)
+            if self._paint_coming(painter):
+                return
             for left in self.pane_lefts:
                 painter.save()
                 # On a whole screen pixel, or the second pane would be resampled at 100%.
@@ -213,6 +215,23 @@ class Canvas(QWidget):
         painter.setClipRegion(bare)
         painter.fillRect(self.rect(), QColor(theme.BACKDROP))
         painter.setClipping(False)
+
+    def _paint_coming(self, painter: QPainter) -> bool:
+        """Show the small result of a photo that is still being read, and return whether it did."""
+        editor, session = self._editor, self._editor.session
+        is_plain = self._viewport.fitted and editor.view.options.compare == "after"
+        if not (is_plain and session.current and session.loading not in (None, session.current)):
+            return False
+        if not (image := session.loading and editor.thumbnails.result_at_hand(session.loading)):
+            return False
+        size = QSizeF(image.size()).scaled(self._viewport.pane, Qt.AspectRatioMode.KeepAspectRatio)
+        target = QRectF(QPointF(), size)
+        target.moveCenter(QRectF(self.rect()).center())
+        painter.fillRect(self.rect(), QColor(theme.BACKDROP))
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(target, image)
+        self._paint_status(painter)
+        return True
 
     def _paint_status(self, painter: QPainter) -> None:
         """Say so over the result's pane, whenever that does not show this photo's result."""

@@ -17,7 +17,6 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.document.frames import Frame
 from retouch_gui.document.pigment import MAP_NAMES
 from retouch_gui.document.view import SKIN_BRUSHES
-from retouch_gui.widgets.text import face_name
 
 
 class Scene:
@@ -119,22 +118,24 @@ class Scene:
                 self._viewport,
                 site,
                 shown,
-                recipe=editor.recipe,
+                recipe=editor.recipe_for(site) if "marks" in shown else editor.recipe,
                 opacity=options.opacity / 100,
                 hovered=hovered[1].part_of if hovered and hovered[0] is site else None,
             )
 
     def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
         editor, recipe = self._editor, self._editor.recipe
-        # Once there is a result to judge, outlines show only with the pointer on the photo.
-        wanted = tool.pointer is not None or editor.preview.frame.is_empty
+        # Once there is a result to judge, the tool shows the one region under the pointer.
+        wanted = editor.preview.frame.is_empty or (editor.selected_ids and tool.pointer is not None)
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
             inputs = Same(editor.regions), editor.selected_ids
             outlines = self._kept.get("outlines", inputs, partial(outlines_of, plain))
             draw_outlines(painter, self._viewport, outlines, dashed=edits.only_suggested(recipe))
             self._name_faces(painter, range(editor.face_count))
-        elif editor.view.options.tool == "faces":
+        elif editor.view.options.tool == "faces" or (
+            tool.shows_regions and tool.pointer is not None
+        ):
             self._name_faces(painter, range(editor.face_count))
         elif editor.face is not None:
             self._name_faces(painter, [editor.face])
@@ -149,7 +150,7 @@ class Scene:
             for index in indices:
                 area = self._viewport.rect_of(survey.faces[index].box)
                 if pane.contains(area.bottomLeft()):
-                    draw_caption(painter, face_name(index), area.bottomLeft(), pane)
+                    draw_caption(painter, self._editor.face_name(index), area.bottomLeft(), pane)
 
     def _paint_divider(self, painter: QPainter, pane: QRectF) -> None:
         middle = QPointF(self.divider, pane.center().y())

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from retouch_gui.commands.display import DisplayCommands
 from retouch_gui.commands.exporting import ExportCommands
 from retouch_gui.commands.faces import FaceCommands
+from retouch_gui.commands.people import PeopleCommands
 from retouch_gui.commands.photos import PhotoCommands
 from retouch_gui.commands.pigments import PigmentCommands
 from retouch_gui.commands.presets import PresetCommands
@@ -20,11 +21,12 @@ class Commands:
     def __init__(self, editor: Editor, window: QWidget) -> None:
         self.photos = PhotoCommands(editor, window)
         self.review = ReviewCommands(editor, window)
-        self.shoot = ShootCommands(editor, window)
+        self.people = PeopleCommands(editor, window)
         self.exports = ExportCommands(editor, window)
         self.workload = WorkloadCommands(editor, window)
         self.retouching = RetouchCommands(editor, window)
         self.presets = PresetCommands(editor, window)
+        self.shoot = ShootCommands(editor, window, self.presets)
         self.viewing = ViewCommands(editor, window)
         self.display = DisplayCommands(editor, window)
         self.faces = FaceCommands(editor, window)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
+from itertools import count, filterfalse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QWidget
 from engine.core.errors import RetouchError
 from engine.core.frozen import is_frozen_on_linux, system_environment
 from engine.core.progress import Progress
+from engine.people.roster import Roster
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
 from retouch_gui.commands.workload import most_workers
@@ -45,13 +46,17 @@ class Snapshot:
     fallback: Recipe  # for unedited photos
     opened: OpenPhoto | None
     workers: int | None  # at most
+    roster: Roster | None  # None: it is still on the disk
 
-    def edits(self) -> dict[Path, Edit]:
+    def edits(self, progress: Progress) -> dict[Path, Edit]:
+        from engine.shoot.people import appearances_in
         from engine.shoot.retouching import Edit
 
+        edit = Edit(fallback=self.fallback, no_face="keep", completes=self.fallback.retouched)
+        found = appearances_in(self.paths, lambda _, step: progress(0, step), self.roster)
         return {
-            path: Edit(self.recipes.get(path), fallback=self.fallback, no_face="keep")
-            for path in self.paths
+            path: replace(edit, recipe=self.recipes.get(path), people=people)
+            for path, people in found.items()
         }
 
     def run(
@@ -85,7 +90,9 @@ class Deliveries(QObject):
         }
         opened = session.opened if list(documents) == [current] else None
         workers = most_workers(self._editor.preferences)
-        return Snapshot([each.path for each in documents], recipes, fallback, opened, workers)
+        paths, people = [each.path for each in documents], self._editor.people
+        roster = people.roster if people.is_loaded else None
+        return Snapshot(paths, recipes, fallback, opened, workers, roster)
 
     def start(
         self, title: str, paths: list[Path], work: Callable[[Progress], Any], report: Report
@@ -160,8 +167,35 @@ def _open_folder(folder: Path) -> None:
 def details_of(outcomes: Sequence[jobs.Outcome]) -> list[str]:
     """Name each photo that was not simply done, the failures first."""
     lines = [each.message for each in outcomes if each.status == "failed"]
-    lines += [notice for each in outcomes for notice in each.notices]
-    return lines + [e.message for e in outcomes if e.status != "failed" and e.reason is not None]
+    for notice, photos in notices_of(outcomes).items():
+        names = ", ".join(photo.name for photo in photos)
+        lines.append(
+            f"{names}: {notice}"
+            if len(photos) == 1
+            else f"{len(photos)} photos: {notice} ({names})"
+        )
+    lines += [e.message for e in outcomes if e.status != "failed" and e.reason is not None]
+    return list(dict.fromkeys(lines))
+
+
+def notices_of(outcomes: Sequence[jobs.Outcome]) -> dict[str, dict[Path, None]]:
+    """Return each notice once, with its photos. That a face is turned away is not worth one."""
+    from engine.scene.limits import is_about_pose
+
+    photos: dict[str, dict[Path, None]] = {}
+    for each in outcomes:
+        for notice in filterfalse(is_about_pose, each.notices):
+            photos.setdefault(notice.removeprefix(f"{each.source}: "), {})[each.source] = None
+    return photos
+
+
+def on_turned_faces(outcomes: Sequence[jobs.Outcome]) -> str:
+    """Return one sentence for all that `notices_of` leaves out, or none."""
+    from engine.scene.limits import is_about_pose
+
+    photos = len({each.source for each in outcomes if any(map(is_about_pose, each.notices))})
+    where = f"In {photos} photos a" if photos > 1 else "A"
+    return f"{where} face is too turned or hidden for work on eyes, teeth or age." * bool(photos)
 
 
 def _retouch_open(opened: OpenPhoto, source: Path, edit: Edit, progress: Progress) -> Retouched:

@@ -14,7 +14,14 @@ from PySide6.QtWidgets import QWidget
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED
 from engine.tools.looks import NATURAL
-from retouch_gui.commands.deliveries import Deliveries, Snapshot, details_of, show_folder
+from retouch_gui.commands.deliveries import (
+    Deliveries,
+    Snapshot,
+    details_of,
+    notices_of,
+    on_turned_faces,
+    show_folder,
+)
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.commands.round_trip import RoundTripCommands
 from retouch_gui.dialogs.export import ExportDialog, ExportPlan
@@ -49,6 +56,9 @@ class ExportCommands(CommandGroup):
         self._ask("Export", {f"The {len(selected)} selected": selected}, len(selected) > 1)
 
     def _ask_for_all(self) -> None:
+        self.editor.folders.look(self._offer_all)
+
+    def _offer_all(self) -> None:
         session = self.editor.session
         everything, shown, selected = session.documents, session.shown, session.selected
         scopes = {f"All {len(everything)} of the shoot": list(everything)}
@@ -88,11 +98,12 @@ class ExportCommands(CommandGroup):
     def _report_one(self, plan: ExportPlan, outcomes: Sequence[Outcome]) -> bool:
         (outcome,) = outcomes
         level: Level = "error" if outcome.status == "failed" else "warning"
-        lines, remedy = [outcome.message, *outcome.notices], None
+        lines, remedy = [outcome.message, *notices_of(outcomes)], None
         if outcome.status == "done" and outcome.target:
             lines[0], remedy = f"Exported {outcome.target.name}.", show_folder(plan.folder)
             lines += ["It shows no face, and is unchanged."] * (outcome.reason == "no face")
             level = "news" if len(lines) == 1 else "warning"
+            lines += filter(None, [on_turned_faces(outcomes)])
         elif outcome.target:
             outputs = [(folder, replace(each, overwrite=True)) for folder, each in plan.outputs]
             again = dataclasses.replace(plan, outputs=outputs)
@@ -104,7 +115,8 @@ class ExportCommands(CommandGroup):
     def _report(self, plan: ExportPlan, outcomes: Sequence[Outcome]) -> bool:
         from engine.shoot.jobs import tally
 
-        counts = tally(outcomes)
+        once_each = {(each.source, each.status, each.reason): each for each in outcomes}
+        counts = tally(once_each.values())  # of photos, however many files each has
         stale = counts["skipped", "changed"]
         sentences = {
             "{} with no face delivered unchanged.": counts["done", "no face"],
@@ -115,8 +127,10 @@ class ExportCommands(CommandGroup):
             "Left out {}.": plan.count_left_out(),
             "{} failed.": counts["failed"],
         }
-        total = counted(counts["done"], "photo" if len(plan.outputs) == 1 else "file")
+        total = counted(counts["done"], "photo")
+        total += f" with {len(plan.outputs)} presets" * (len(plan.outputs) > 1)
         text = " ".join([f"Exported {total}.", *(s.format(n) for s, n in sentences.items() if n)])
+        text = f"{text} {on_turned_faces(outcomes)}".strip()
         details = details_of(outcomes)
         details += [f"{doc.path} was left out as {why}." for doc, why in plan.left_out.items()]
         is_whole = not (counts["failed"] or stale or counts["skipped", "in the way"])
@@ -125,7 +139,11 @@ class ExportCommands(CommandGroup):
         )
         self.editor.notices.post(
             text,
-            "error" if counts["failed"] else "warning" if details else "news",
+            "error"
+            if counts["failed"]
+            else "news"
+            if is_whole and not notices_of(outcomes)
+            else "warning",
             topic="batch",
             remedy=update if stale else show_folder(plan.folder),
             details=tuple(details),
@@ -142,6 +160,6 @@ def _export(
     from engine.shoot.jobs import Destination
 
     destinations = [Destination(folder, options) for folder, options in plan.outputs]
-    delivery = Delivery(snapshot.edits(), destinations, plan.update, protected=originals)
+    delivery = Delivery(snapshot.edits(progress), destinations, plan.update, protected=originals)
     planned = plan_delivery(delivery, lambda _, step: progress(0, step))
     return planned.settled + snapshot.run(run_job, planned.jobs, progress)

@@ -31,7 +31,7 @@ class PresetCommands(CommandGroup):
     def __init__(self, editor: Editor, window: QWidget) -> None:
         super().__init__(editor, window)
         self._copied: Recipe | None = None
-        self._names: list[str] = []
+        self.names: list[str] = []
 
         def ready() -> bool:
             return editor.ready
@@ -66,7 +66,7 @@ class PresetCommands(CommandGroup):
         self.editor.workers.disk.submit(job)
 
     def _show_names(self, names: list[str]) -> None:
-        self._names = names
+        self.names = names
         self.menu.clear()
         self._deletions.clear()
         for name in names:
@@ -112,7 +112,10 @@ class PresetCommands(CommandGroup):
         dialog.open()
 
     def _apply_named(self, name: str) -> None:
-        self._on_disk(partial(presets.load_preset, name), self._applier("Apply preset"))
+        self.load(name, self._applier("Apply preset"))
+
+    def load(self, name: str, then: Callable[[Recipe], None]) -> None:
+        self._on_disk(partial(presets.load_preset, name), then)
 
     def _ask_name(self) -> None:
         recipe = self.editor.recipe
@@ -126,7 +129,7 @@ class PresetCommands(CommandGroup):
         dialog.open()
 
     def _save_new(self, name: str, recipe: Recipe) -> None:
-        if name.casefold() in map(str.casefold, self._names):
+        if name.casefold() in map(str.casefold, self.names):
             remedy = Remedy("Replace it", partial(self._store, name, recipe))
             self.editor.notices.post(
                 f"There is already a preset “{name}”.", "warning", remedy=remedy

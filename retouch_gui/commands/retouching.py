@@ -7,12 +7,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.recipe import UNTOUCHED
-from engine.tools.looks import LOOKS, LookName, look_name, retouched, with_look
+from engine.tools.looks import LOOKS, LookName, look_name, look_settings, retouched, with_look
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 from retouch_gui.notices import Remedy
-from retouch_gui.widgets.text import counted
+from retouch_gui.widgets.text import counted, for_menu
 
 _Standard = QKeySequence.StandardKey
 _LOOK_TIPS: dict[LookName, str] = {
@@ -25,24 +25,24 @@ _LOOK_TIPS: dict[LookName, str] = {
 class RetouchCommands(CommandGroup):
     def __init__(self, editor: Editor, window: QWidget) -> None:
         super().__init__(editor, window)
-        histories = editor.session.histories
+        history = editor.session.history
         self.undo = self.action(
             "&Undo",
-            histories.undo,
+            history.undo,
             keys=[_Standard.Undo],
             repeats=True,
             icon="undo",
-            when=histories.canUndo,
+            when=lambda: history.to_undo,
         )
         self.redo = self.action(
             "&Redo",
-            histories.redo,
+            history.redo,
             keys=["Ctrl+Shift+Z", "Ctrl+Y"],
             repeats=True,
             icon="redo",
-            when=histories.canRedo,
+            when=lambda: history.to_redo,
         )
-        histories.indexChanged.connect(self._name_steps)
+        history.changed.connect(self._name_steps)
         self.retouch = self.action(
             "&Retouch",
             self._ask_to_retouch,
@@ -60,6 +60,14 @@ class RetouchCommands(CommandGroup):
             )
             for name in LOOKS
         }
+        self.leave_untouched = self.action(
+            "Leave &Untouched",
+            self._leave_untouched,
+            keys=["Ctrl+U"],
+            tip="No retouching on the selected photos. Their edits are kept.",
+            when=lambda: editor.ready or editor.many_selected,
+            checked=lambda: editor.recipe.leave_untouched,
+        )
         self.cancel = self.action("Cancel or &Deselect", self._cancel, keys=["Esc"])
         self.reset = self.action(
             "Reset &All",
@@ -99,23 +107,32 @@ class RetouchCommands(CommandGroup):
         editor.session.recipe_changed.connect(lambda: editor.notices.withdraw("no face"))
 
     def _name_steps(self) -> None:
-        histories = self.editor.session.histories
-        self.undo.setText(f"&Undo {histories.undoText()}".strip())
-        self.redo.setText(f"&Redo {histories.redoText()}".strip())
+        history = self.editor.session.history
+        back, forth = history.to_undo, history.to_redo
+        self.undo.setText(f"&Undo {for_menu(back.undoText()) if back else ''}".strip())
+        self.redo.setText(f"&Redo {for_menu(forth.redoText()) if forth else ''}".strip())
         self.refresh()
 
     def _can_reset(self) -> bool:
-        """On a photo without edits, it says that Retouch All and Export All are to leave it so."""
-        editor, document = self.editor, self.editor.session.current
-        is_fresh = document is not None and not document.edited
-        return editor.ready and (editor.many_selected or editor.recipe != UNTOUCHED or is_fresh)
+        editor = self.editor
+        return editor.ready and (editor.many_selected or editor.recipe.with_people(()) != UNTOUCHED)
+
+    def _leave_untouched(self) -> None:
+        leave = not all(each.left_untouched for each in self.editor.session.selected)
+        label = "Leave untouched" if leave else "Allow retouching"
+        self.editor.change_selected(partial(replace, leave_untouched=leave), label)
 
     def _has_look(self, name: LookName) -> bool:
-        return look_name(self.editor.recipe) == name
+        return look_name(self.editor.shown) == name
 
     def _choose_look(self, name: LookName) -> None:
         editor, label = self.editor, name.capitalize()
-        if editor.many_selected:
+        if editor.face is not None:
+            recipe = editor.level.changed(
+                replace(editor.recipe, leave_untouched=False), look_settings(name)
+            )
+            editor.commit(editor.with_skin(recipe), editor.step_name(label))
+        elif editor.many_selected:
             editor.change_selected(partial(with_look, name=name), label)
         else:
             recipe = with_look(editor.recipe, name)

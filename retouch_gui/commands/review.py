@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from retouch_gui.commands.group import CommandGroup
+from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.review import CELL_SIZES, Showing
 from retouch_gui.widgets.text import counted
@@ -35,12 +36,12 @@ class ReviewCommands(CommandGroup):
         )
         self.grid = self.action(
             "&Grid",
-            lambda: review.set(grid=not review.options.grid),
+            lambda: review.set(grid=review.options.people or not review.options.grid),
             keys=["G"],
             icon="view-grid-outline",
             tip="The whole shoot, as photos or faces.",
             when=self._has_photo,
-            checked=lambda: review.options.grid,
+            checked=lambda: review.options.grid and not review.options.people,
         )
         self.subjects = [self._subject("&Photos", faces=False), self._subject("&Faces", faces=True)]
         self.showings = {showing: self._showing(showing) for showing in _SHOWINGS}
@@ -84,12 +85,19 @@ class ReviewCommands(CommandGroup):
         )
 
     def _reject(self) -> None:
-        self._rate(rejected=not all(each.rejected for each in self.editor.session.selected))
+        self._rate(rejected=not all(each.rejected for each in self._in_view()))
+
+    def _in_view(self) -> list[Document]:
+        """Return what a verdict is for: in the grid the selection, or else the one photo seen."""
+        session, options = self.editor.session, self.editor.review.options
+        if options.people or not session.wanted:
+            return []
+        return session.selected if options.grid else [session.wanted]
 
     def _rate(self, stars: int | None = None, rejected: bool | None = None) -> None:
         """If that takes the photo out of view, go on to the next, as in culling."""
         session = self.editor.session
-        self.editor.catalogue.rate(session.selected, stars, rejected)
+        self.editor.catalogue.rate(self._in_view(), stars, rejected)
         if session.wanted and not session.filter.passes(session.wanted):
             session.step(1 if session.neighbour(1) else -1)
 

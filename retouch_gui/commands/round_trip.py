@@ -226,7 +226,7 @@ def _save_back(
         )
         if doubts.layered or doubts.unasked_for:
             return doubts
-    jobs = [Job(path, edit=edit) for path, edit in snapshot.edits().items()]
+    jobs = [Job(path, edit=edit) for path, edit in snapshot.edits(progress).items()]
     return snapshot.run(partial(save_back, flatten=expected is None), jobs, progress)
 
 

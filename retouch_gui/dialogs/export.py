@@ -14,6 +14,7 @@ from engine.core.errors import RetouchError
 from engine.photo.export_options import ExportOptions
 from engine.shoot.export_presets import folder_for, load_export_preset
 from engine.storage.folders import data_folder
+from engine.tools.looks import awaits_retouch
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.export_options import OptionsDialog
 from retouch_gui.dialogs.export_presets import PresetTicks
@@ -24,7 +25,7 @@ from retouch_gui.widgets.controls import Choice
 from retouch_gui.widgets.text import counted, say
 
 Unedited = Literal["retouch", "convert", "skip"]
-Reason = Literal["unedited", "rejected"]
+Reason = Literal["unretouched", "rejected"]
 
 _UNEDITED = {
     "retouch": "Retouch automatically",
@@ -43,7 +44,7 @@ class ExportPlan:
     update: bool
 
     def count_left_out(self) -> str:
-        """Return such as "2 rejected photos and 1 unedited photo"."""
+        """Return such as "2 rejected photos and 1 unretouched photo"."""
         counts = sorted(Counter(self.left_out.values()).items())
         return " and ".join(counted(number, f"{reason} photo") for reason, number in counts)
 
@@ -71,7 +72,7 @@ class ExportDialog(OptionsDialog):
             lambda over, start, then: files.choose_folder(over, "Export To", start, then),
         )
         self.photos = Choice("Photos", {label: label for label in scopes})
-        self.unedited = Choice("Unedited photos", _UNEDITED)
+        self.unedited = Choice("Unretouched photos", _UNEDITED)
         self.no_rejects = QCheckBox()
         self.no_rejects.setChecked(True)
         self.presets = PresetTicks(self.options)
@@ -91,7 +92,7 @@ class ExportDialog(OptionsDialog):
     def _lay_out(self) -> None:
         self.add_row("&Folder", self.folder)
         self.add_row("&Photos", self.photos)
-        self.add_row("&Unedited ones", self.unedited)
+        self.add_row("&Unretouched", self.unedited)
         self.form.addRow("", self.no_rejects)
         self.add_row("Presets", self.presets)
         self._several = self.add_note("Each preset's files go into a subfolder of its name.")
@@ -114,7 +115,7 @@ class ExportDialog(OptionsDialog):
         rejected = sum(document.rejected for document in documents)
         self.no_rejects.setText(f"Leave out the {counted(rejected, 'rejected photo')}")
         self.form.setRowVisible(self.no_rejects, rejected > 0)
-        self.form.setRowVisible(self.unedited, not all(each.edited for each in documents))
+        self.form.setRowVisible(self.unedited, any(awaits_retouch(d.settled) for d in documents))
 
     def _follow_presets(self) -> None:
         ticked = self.presets.ticked
@@ -132,7 +133,7 @@ class ExportDialog(OptionsDialog):
         unedited: Unedited = self.unedited.value if self._is_batch else "convert"
         left_out: dict[Document, Reason] = {}
         if unedited == "skip":
-            left_out |= {document: "unedited" for document in documents if not document.edited}
+            left_out |= {each: "unretouched" for each in documents if awaits_retouch(each.settled)}
         if self._is_batch and self.no_rejects.isChecked():
             left_out |= {document: "rejected" for document in documents if document.rejected}
         ticked, outputs = self.presets.ticked, [(folder, self.options())]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QPushButton,
+    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -24,6 +26,40 @@ Chooser = Callable[[QWidget, Path, Callable[[Path], None]], None]
 """Shows a file dialog over a widget, starting at a path, and passes on the choice."""
 
 _WIDTH = 460
+_ROUND_THE_FIELDS = 170  # pixels for the title bar, the margins, a problem and the buttons
+
+
+class _Fields(QScrollArea):
+    """As high as its form, and scrolling once the dialog would not fit on the screen."""
+
+    def __init__(self, form: QFormLayout) -> None:
+        super().__init__(widgetResizable=True)
+        self._holder = QWidget()
+        self._holder.setLayout(form)
+        form.setContentsMargins(0, 0, 0, 0)
+        self.setWidget(self._holder)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def sizeHint(self) -> QSize:
+        wanted = self._holder.sizeHint()
+        width = max(wanted.width(), _WIDTH)
+        height = (
+            self._holder.heightForWidth(width)
+            if self._holder.hasHeightForWidth()
+            else wanted.height()
+        )
+        room = self.screen().availableGeometry().height() - _ROUND_THE_FIELDS
+        bar = self.verticalScrollBar().sizeHint().width() * (height > room)
+        return QSize(width + bar, min(height, room))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:  # a row was shown or hidden
+            self.updateGeometry()
+        return super().event(event)
 
 
 class FormDialog(QDialog):
@@ -50,10 +86,17 @@ class FormDialog(QDialog):
         column.setSpacing(12)
         column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         column.addStrut(_WIDTH)
-        column.addLayout(self.form)
+        column.addWidget(_Fields(self.form))
         column.addWidget(self.problem)
         column.addWidget(buttons)
         go.setDefault(True)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """It grows downwards, which would take its buttons off the screen."""
+        super().resizeEvent(event)
+        beyond = self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
+        if self.isVisible() and beyond > 0:
+            self.move(self.x(), self.y() - beyond)
 
     def add_row(self, name: str, field: QWidget) -> None:
         (field.focusProxy() or field).setAccessibleName(name.replace("&", ""))

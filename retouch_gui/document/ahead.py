@@ -46,7 +46,14 @@ class Ahead(QObject):
     def _go_on(self) -> None:
         session, neighbours = self._session, self._neighbours()
         for document in session.prepared.keys() - neighbours:
-            del session.prepared[document]
+            opened, recipe = session.prepared.pop(document), document.settled
+            if (
+                opened.result
+                and opened.result.patches
+                and opened.proved != recipe == opened.result.recipe
+            ):
+                # The user has jumped away from it. Keep its result while that costs little.
+                self._worker.submit(Job("left", partial(prove, opened, recipe), failed=_ignore))
         if self._working_on not in neighbours:
             self._worker.cancel("ahead")
         if session.loading or self._worker.has("ahead"):
@@ -64,7 +71,7 @@ class Ahead(QObject):
             return Job(
                 "ahead", self._session.opener(document), partial(self._keep, document), failed
             )
-        if not (opened.heads is not None and opened.result and opened.result.recipe == recipe):
+        if not (opened.proved == recipe and opened.result and opened.result.recipe == recipe):
             work = partial(_prepare, opened, recipe)
             return Job("ahead", work, partial(self._prepared, document), failed)
         return None
@@ -85,6 +92,10 @@ class Ahead(QObject):
     def _fail(self, document: Document, error: RetouchError) -> None:
         self._failed.add(document)
         self._go_on()
+
+
+def _ignore(error: RetouchError) -> None:
+    """The photo is then rendered again when it is needed."""
 
 
 def _prepare(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> int:

@@ -113,9 +113,12 @@ class Analysis(QObject):
             return
         regions = edits.regions_of(recipe, self.proposed)
         outlines = [(each.id, each.points, each.mode) for each in regions if each.enabled]
-        if (outlines, recipe.eye_distance, self.survey) == self._asked_for:
+        freckled = [
+            recipe.look_of(at).freckled for at in (None, *(f.place for f in self.survey.faces))
+        ]
+        if (outlines, recipe.eye_distance, freckled, self.survey) == self._asked_for:
             return
-        self._asked_for = outlines, recipe.eye_distance, self.survey
+        self._asked_for = outlines, recipe.eye_distance, freckled, self.survey
         if not (regions or self.survey.faces):
             self._worker.cancel("findings")
             self._found(())

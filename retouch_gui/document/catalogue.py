@@ -15,15 +15,19 @@ from engine.core.progress import Progress
 from engine.shoot.rating import Rating
 from engine.storage.identity import FileState, file_state
 from retouch_gui.document.document import Document
+from retouch_gui.document.history import ShootStep
 from retouch_gui.document.proofing import known_faces
 from retouch_gui.document.session import Session
 from retouch_gui.notices import Notices
+from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Worker
 
 if TYPE_CHECKING:
     from engine.shoot.status import Status
 
     _Facts = tuple[FileState | None, Status, int | None]
+
+_Verdict = tuple[int | None, bool | None]  # stars, and whether rejected; None keeps that part
 
 _SLICE = 25  # photos in a job, so that a save never waits for the whole shoot
 _DELIVERY = {"never": None, "current": "exported", "changed": "changed"}
@@ -56,8 +60,25 @@ class Catalogue(QObject):
     def rate(
         self, documents: Iterable[Document], stars: int | None = None, rejected: bool | None = None
     ) -> None:
-        """Set the stars or the flag, and keep the other."""
-        for document in documents:
+        """Set the stars or the flag, and keep the other, as one step to undo."""
+        asked = dict.fromkeys(documents, (stars, rejected))
+        former = {
+            each: (
+                None if stars is None else each.rating,
+                None if rejected is None else each.rejected,
+            )
+            for each in asked
+        }
+        if all(former[each] == asked[each] and each.state for each in asked):
+            return
+        label = "Reject" if rejected else "Unreject" if stars is None else counted(stars, "star")
+        label += f" on {counted(len(asked), 'photo')}" * (len(asked) > 1)
+        do, undo = partial(self._rate, asked, former), partial(self._rate, former, {})
+        self._session.history.shoot.push(ShootStep(label, do, undo))
+
+    def _rate(self, ratings: dict[Document, _Verdict], former: dict[Document, _Verdict]) -> None:
+        """`former` learns what the disk held, which the window may not have known yet."""
+        for document, (stars, rejected) in ratings.items():
             self._rated.add(document)
             self._session.note(
                 document,
@@ -65,10 +86,11 @@ class Catalogue(QObject):
                 rejected=document.rejected if rejected is None else rejected,
             )
             work = partial(_save_rating, document.path, stars, rejected)
-            done = partial(self._saved, document)
+            done = partial(self._saved, document, former)
             self._worker.submit(Job(None, work, done, self._not_saved, essential=True))
 
-    def _saved(self, document: Document, _: None) -> None:
+    def _saved(self, document: Document, former: dict[Document, _Verdict], was: _Verdict) -> None:
+        former[document] = was
         if document.state is None:  # the part that was kept is not known here yet
             self.refresh([document])
 
@@ -110,14 +132,19 @@ def _look_up(paths: list[Path], progress: Progress) -> list[_Facts]:
     return [(state, photo_status(path), known_faces(path, state)) for path, state in states.items()]
 
 
-def _save_rating(path: Path, stars: int | None, rejected: bool | None, progress: Progress) -> None:
+def _save_rating(
+    path: Path, stars: int | None, rejected: bool | None, progress: Progress
+) -> _Verdict:
+    """Return the parts that it replaced."""
     from engine.shoot.sidecar import save_rating
     from engine.shoot.status import photo_status
 
     was = photo_status(path).rating
+    replaced = None if stars is None else was.stars, None if rejected is None else was.rejected
     stars, rejected = (
         was.stars if stars is None else stars,
         was.rejected if rejected is None else rejected,
     )
     if (rating := Rating(stars, rejected)) != was:
         save_rating(path, rating)
+    return replaced

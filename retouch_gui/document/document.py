@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Literal, Protocol
 
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from engine.recipe import UNTOUCHED, Recipe
+from engine.recipe import UNTOUCHED, Appearance, Recipe
 from engine.storage.identity import FileState
+
+_serials = count(1)
 
 
 class Owner(Protocol):
@@ -22,16 +25,25 @@ class Owner(Protocol):
     def recipe_committed(self, document: Document) -> None:
         """Called after an edit, an undo or a redo: time to save."""
 
+    def people_committed(
+        self, document: Document, changed: list[Appearance], label: str, gesture: object
+    ) -> None:
+        """Called in its place for a change to a person's settings, which is the shoot's."""
+
 
 class Document:
     """A photo in the filmstrip. It holds no pixels and no Qt object, so thousands cost nothing."""
 
     def __init__(self, path: Path, owner: Owner) -> None:
         self.path, self._owner = path, owner
-        self.recipe = UNTOUCHED
+        self.recipe = UNTOUCHED  # as it is shown: with a drag, and with its people
+        self.people: tuple[Appearance, ...] = ()  # for whom something is set
+        self.person_ids: frozenset[str] = frozenset()  # of everyone who is known to be in it
+        self.twin: Path | None = None  # the other file of a raw and its JPEG, which is not shown
         self.restored = False  # whether its saved edits have been looked for
         self.handed_over = False  # by its own name, as a catalogue program does
         self.closed = False
+        self.newly_retouched = False  # since it was opened
         self.state: FileState | None = None  # of the file, when it was last looked at
         self.problem: str | None = None  # why it could not be opened
         self.faces: int | None = None  # None: not looked for yet
@@ -55,17 +67,32 @@ class Document:
 
     @property
     def edited(self) -> bool:
-        """Whether the user has decided on it, if only to leave it as it is."""
         return self.edits is not None
+
+    @property
+    def left_untouched(self) -> bool:
+        return self.edits is not None and self.edits.leave_untouched
+
+    @property
+    def retouched(self) -> bool:
+        return self.edits is not None and self.edits.retouched and not self.edits.leave_untouched
 
     @property
     def settled(self) -> Recipe:
         """The recipe before the drag."""
-        return self.edits or UNTOUCHED
+        return (self.edits or UNTOUCHED).with_people(self.people)
+
+    def use_people(self, people: tuple[Appearance, ...]) -> None:
+        if people != self.people:
+            self.people = people
+            if not self.dragging:
+                self.recipe = self.settled
+                self._owner.recipe_moved(self)
 
     def restore(self, recipe: Recipe | None) -> None:
         """Start the history from saved edits."""
-        self.recipe, self.edits = recipe or UNTOUCHED, recipe
+        self.edits = recipe
+        self.recipe = self.settled
         self.restored = True
         self._owner.recipe_moved(self)
 
@@ -84,60 +111,67 @@ class Document:
         if self._drag_label is None:
             return
         label, self._drag_label = self._drag_label, None
-        if self.recipe == self.settled:
+        dragged, self.recipe = self.recipe, self.settled
+        if not self._push(dragged, label, gesture):
             self._owner.recipe_moved(self)
-        else:
-            self.history.push(_Step(self, self.recipe, label, gesture=gesture))
 
     def commit(self, recipe: Recipe, label: str) -> None:
         self.finish_drag()
-        if recipe != self.settled:
-            self.history.push(_Step(self, recipe, label))
+        self._push(recipe, label)
+
+    def _push(self, recipe: Recipe, label: str, gesture: object = None) -> bool:
+        """Return whether the recipe was a change, of the photo's edits or of its people."""
+        before, own = self.settled, recipe.with_people(())
+        changed = [each for each in recipe.people if each not in self.people]
+        if own != (self.edits or UNTOUCHED):
+            self.history.push(_Edit(self, own, label, gesture=gesture))
+        if changed:
+            self._owner.people_committed(self, changed, label, gesture)
+        return self.settled != before
 
     def decide(self, recipe: Recipe, label: str) -> None:
         """Commit, and count as edited even if the recipe changes nothing."""
         self.finish_drag()
-        if recipe != self.edits:
-            self.history.push(_Step(self, recipe, label))
+        if (own := recipe.with_people(())) != self.edits:
+            self.history.push(_Edit(self, own, label))
 
     def step_back_to(self, recipe: Recipe) -> bool:
         """Undo this photo's own steps until the recipe is this one, or return False and stay."""
         self.finish_drag()
         for index in reversed(range(self.history.index())):
             step = self.history.command(index)
-            if not isinstance(step, _Step) or step.shared:
+            if not isinstance(step, _Edit) or step.shared:
                 break
-            if (step.before or UNTOUCHED) == recipe:
+            if (step.before or UNTOUCHED) == recipe.with_people(()):
                 self.history.setIndex(index)
                 return True
         return False
 
     def _settle(self, recipe: Recipe | None) -> None:
         changed = recipe != self.edits
-        self.recipe, self.edits = recipe or UNTOUCHED, recipe
-        self._drag_label = None
+        self.newly_retouched |= bool(recipe and recipe.retouched and not self.settled.retouched)
+        self.edits, self._drag_label = recipe, None
+        self.recipe = self.settled
         self._owner.recipe_moved(self)
         if changed:
             self._owner.recipe_committed(self)
 
 
 class SharedEdit:
-    """One edit of many photos. Undo or Redo on any of them asks `on_move` to see to the others."""
+    """One edit of many photos. Each can take it back alone, and then calls `on_move`."""
 
-    def __init__(self, label: str, on_move: Callable[[SharedEdit, bool, Document], None]) -> None:
+    def __init__(self, label: str, on_move: Callable[[SharedEdit, Document], None]) -> None:
         self.label, self._on_move = label, on_move
-        self.undone = False
-        self.members: dict[Document, bool] = {}  # with whether the edit changed it
+        self.undone = False  # as a whole
+        self.members: dict[Document, bool] = {}  # that it changed, with whether it is in force
         self._own_doing = False
 
-    def add(self, document: Document, recipe: Recipe | None = None) -> None:
-        """With no recipe the step changes nothing, but lets Undo be found on that photo."""
+    def add(self, document: Document, recipe: Recipe) -> None:
         document.finish_drag()
-        recipe = recipe or document.edits
-        self.members[document] = recipe != document.edits
-        self._own_doing = True
-        document.history.push(_Step(document, recipe, self.label, shared=self))
-        self._own_doing = False
+        if (own := recipe.with_people(())) != document.edits:
+            self._own_doing = True
+            document.history.push(_Edit(document, own, self.label, shared=self))
+            self._own_doing = False
 
     def follow(self, document: Document) -> bool:
         """Undo or redo it on one photo, or return False if that was edited or closed since."""
@@ -145,7 +179,7 @@ class SharedEdit:
             return False
         history = document.history
         step = history.command(history.index() - self.undone)
-        if not (isinstance(step, _Step) and step.shared is self):
+        if not (isinstance(step, _Edit) and step.shared is self):
             return False
         self._own_doing = True
         history.setIndex(history.index() + (-1 if self.undone else 1))
@@ -153,11 +187,23 @@ class SharedEdit:
         return True
 
     def moved_on(self, document: Document, *, undo: bool) -> None:
-        if not self._own_doing:
-            self._on_move(self, undo, document)
+        self.members[document] = not undo
+        if undo and not self._own_doing:
+            self._on_move(self, document)
 
 
-class _Step(QUndoCommand):
+class Step(QUndoCommand):
+    """Knows its place among the steps of all histories."""
+
+    def __init__(self, label: str, gesture: object) -> None:
+        super().__init__(label)
+        self.gesture, self.serial = gesture, next(_serials)
+
+    def id(self) -> int:
+        return -1 if self.gesture is None else 1
+
+
+class _Edit(Step):
     def __init__(
         self,
         document: Document,
@@ -167,17 +213,14 @@ class _Step(QUndoCommand):
         gesture: object = None,
         shared: SharedEdit | None = None,
     ) -> None:
-        super().__init__(label)
+        super().__init__(label, gesture)
         self.document, self.before, self.after = document, document.edits, after
-        self.gesture, self.shared = gesture, shared
-
-    def id(self) -> int:
-        return -1 if self.gesture is None else 1
+        self.shared = shared
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Step) or other.gesture is not self.gesture:
+        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
             return False
-        self.after = other.after
+        self.after, self.serial = other.after, other.serial
         self.setText(other.text())
         if self.after == (self.before or UNTOUCHED):  # the gesture came back to its start
             self.document._settle(self.before)

@@ -1,17 +1,26 @@
 """Everything that the canvas, the panels and the commands share."""
 
+import math
 from collections.abc import Callable, Iterable
 
+from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
-from engine.recipe import FacePlace, Look, Recipe, Region
+from engine.core.cache import Same, StageCache
+from engine.people.roster import Person
+from engine.recipe import SWITCHES, FacePlace, Group, Look, Recipe, Region
 from engine.tools.looks import retouched
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
 from retouch_gui.document.ahead import Ahead
 from retouch_gui.document.analysis import Analysis, SiteAnalysis
 from retouch_gui.document.catalogue import Catalogue
+from retouch_gui.document.document import Document
+from retouch_gui.document.face_search import FaceSearch
+from retouch_gui.document.folder_watch import FolderWatch
+from retouch_gui.document.levels import Level
 from retouch_gui.document.many import ManyEdits
+from retouch_gui.document.people import People
 from retouch_gui.document.pigment import PigmentStudy
 from retouch_gui.document.preview import Preview
 from retouch_gui.document.retouch_all import RetouchAll
@@ -44,6 +53,8 @@ class Editor(QObject):
         self.before_closing: list[Callable[[Callable[[], None]], bool]] = []
         self.selected_ids: frozenset[int] = frozenset()
         self.face: int | None = None  # whose sliders are shown; None: everyone's
+        self.in_all_photos = False  # they are those of that face's person
+        self._kept = StageCache()
         self.session = session = Session(self.workers, self.notices, self.preferences, self)
         session.photo_changed.connect(self._start_over)
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
@@ -58,6 +69,9 @@ class Editor(QObject):
         background = self.workers.background
         self.retouch_all = RetouchAll(session, self.many, self.thumbnails, background, self.notices)
         self.watch = Watch(session, self.workers.disk, self.notices)
+        self.folders = FolderWatch(session, self.workers, self.notices)
+        search = FaceSearch(session, self.retouch_all, background, self.preferences)
+        self.people = People(session, search, self.workers, self.notices)
         self.ahead = Ahead(session, self.review, background)
         self.analysis.changed.connect(self._follow_survey)
         self.retouch_all.changed.connect(self._follow_survey)
@@ -67,8 +81,9 @@ class Editor(QObject):
         session.loading_changed.connect(self._make_way)
         session.recipe_changed.connect(self._follow_recipe)
         self._selected_count = 0
+        self._to_adjust: tuple[Document, FacePlace] | None = None
         session.selection_changed.connect(self._follow_selection)
-        for signal in (session.documents_changed, self.analysis.changed):
+        for signal in (session.documents_changed, self.analysis.changed, self.people.changed):
             signal.connect(self.changed)
         for worker in self.workers.all:
             worker.failed.connect(self.notices.error)
@@ -95,14 +110,20 @@ class Editor(QObject):
         return len(self.analysis.survey.faces) if self.analysis.survey else 0
 
     @property
-    def look(self) -> Look:
-        return self.look_of(self.target_face)
+    def level(self) -> Level:
+        """What the panel shows and changes."""
+        person = self.person(self.face) if self.in_all_photos else None
+        return Level(self.place(self.face), person)
 
     @property
-    def target_face(self) -> int | None:
-        """The face that the sliders change. A lone face with a look of its own is meant too."""
-        alone = self.face_count == 1 and self.look_of(0) != self.recipe.look
-        return 0 if alone else self.face
+    def shown(self) -> Recipe:
+        """The recipe with that level's values."""
+        recipe, level = self.recipe, self.level
+        return self._kept.get("shown", (Same(recipe), level), lambda: level.shown(recipe))
+
+    @property
+    def look(self) -> Look:
+        return self.shown.look
 
     @property
     def regions(self) -> tuple[Region, ...]:
@@ -143,6 +164,31 @@ class Editor(QObject):
         faces = self.analysis.survey.faces if self.analysis.survey else []
         return faces[face].place if face is not None and face < len(faces) else None
 
+    def person(self, face: int | None) -> Person | None:
+        """Return whose face it is, if they are in other photos too or were given anything."""
+        person = self.people.at(self.session.current, self.place(face))
+        is_known = person and (person.is_kept or self.people.count_photos(person.id) > 1)
+        return person if is_known else None
+
+    def face_name(self, face: int) -> str:
+        """Faces count from the left. Added ones come last, so that nobody is renumbered."""
+        if (person := self.person(face)) and person.name:
+            return person.name
+        faces = self.analysis.survey.faces if self.analysis.survey else []
+        added = [
+            min(range(len(faces)), key=lambda n: math.dist(faces[n].place.centre, middle))
+            for (left, top), (right, bottom) in (self.recipe.corrections.added if faces else ())
+            for middle in [((left + right) / 2, (top + bottom) / 2)]
+        ]
+        order = [*(each for each in range(max(len(faces), face + 1)) if each not in added), *added]
+        return f"Face {order.index(face) + 1}"
+
+    def recipe_for(self, site: SiteAnalysis) -> Recipe:
+        """Return the recipe as it is for the person whose marks these are."""
+        from engine.people.marks import for_findings
+
+        return for_findings(self.recipe, site.findings)
+
     def look_of(self, face: int | None) -> Look:
         return self.recipe.look_of(self.place(face))
 
@@ -174,25 +220,59 @@ class Editor(QObject):
         return edits.with_regions_changed(self.recipe, self.analysis.proposed, set(ids), **changes)
 
     def with_look(self, **changes: object) -> Recipe:
-        return edits.with_settings(self.recipe, self.place(self.target_face), changes)
+        return self.level.changed(self.recipe, changes)
+
+    def step_name(self, label: str) -> str:
+        """Return a step's name in the history, with whom it was for."""
+        if person := self.level.person:
+            return f"{self.people.name_of(person.id)}: {label}"
+        return label if self.face is None else f"{self.face_name(self.face)}: {label}"
+
+    def woken(self, recipe: Recipe, group: Group) -> Recipe:
+        """Switch on whatever would keep a slider of this group from showing."""
+        recipe, level = replace(recipe, leave_untouched=False), self.level
+        if level.is_left_untouched(recipe):
+            recipe = level.changed(recipe, {"leave_untouched": False})
+        if level.shown(recipe).is_on(group):
+            return recipe
+        return self.with_skin(level.changed(recipe, {SWITCHES[group]: True}), group)
+
+    def with_skin(self, recipe: Recipe, group: Group = "marks") -> Recipe:
+        """Give healing the faces' regions. What is set for a person is no edit of this photo."""
+        if group != "marks" or self.level.person:
+            return recipe
+        return edits.with_skin(recipe, self.analysis.proposed)
 
     def select_regions(self, ids: Iterable[int]) -> None:
         if (chosen := frozenset(ids)) != self.selected_ids:
             self.selected_ids = chosen
             faces = {region.face for region in self.selected_regions} - {None}
             if len(faces) == 1 and faces <= set(range(self.face_count)) and self.face_count > 1:
-                (self.face,) = faces
+                (self.face,), self.in_all_photos = faces, False
             self.changed.emit()
 
-    def select_face(self, face: int | None) -> None:
-        if face != self.face:
-            self.face = face
+    def select_face(self, face: int | None, in_all_photos: bool | None = None) -> None:
+        """Unless told otherwise, someone with a name is adjusted in all their photos."""
+        if in_all_photos is None:
+            in_all_photos = bool((person := self.person(face)) and person.name)
+        if (face, in_all_photos) != (self.face, self.in_all_photos):
+            self.face, self.in_all_photos = face, in_all_photos
             self.changed.emit()
+
+    def adjust_person(self, document: Document, place: FacePlace) -> None:
+        """Open a photo, with the panel set to the person at a place of it."""
+        self._to_adjust = document, place
+        self.session.select([document])
+        self.session.show(document)
+        self.review.set(grid=False)
+        self._follow_survey()
 
     def look_for_changes(self) -> None:
         """Another program, or another window, may have been at the files."""
         session = self.session
         self.watch.look()
+        self.folders.look()
+        self.people.reload()
         session.sidecars.refresh([session.current] if session.current else [])
         self.catalogue.refresh(session.documents)
 
@@ -205,6 +285,7 @@ class Editor(QObject):
         """Save what is unsaved, finish an export, stop the rest, and end the threads."""
         self.many.slices.finish()
         self.session.close()
+        self.people.search.close()
         self.view.remember()
         self.preferences.flush()
         self.workers.shut_down()
@@ -233,7 +314,17 @@ class Editor(QObject):
         if (document := self.session.current) and self.analysis.survey:
             self.session.note(document, faces=self.face_count)
             self.retouch_all.hurry(document)
-            if self.analysis.sites and self.face_count and not document.edited:
+            if self._to_adjust and self._to_adjust[0] is document:
+                faces, (_, place), self._to_adjust = (
+                    self.analysis.survey.faces,
+                    self._to_adjust,
+                    None,
+                )
+                there = (n for n, face in enumerate(faces) if face.place.holds(place.centre))
+                self.select_face(next(there, None), in_all_photos=True)
+            if self.analysis.sites and self.preview.frame.is_recalled:
+                self.preview.foresee(self.recipe)  # so that the first slider finds its stages ready
+            elif self.analysis.sites and self.face_count and not document.edited:
                 self.preview.foresee(
                     edits.retouched(retouched(self.recipe), self.analysis.proposed)
                 )

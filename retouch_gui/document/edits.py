@@ -3,7 +3,7 @@
 `proposed` is always the regions that the photo's faces bring.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from itertools import count
 
 from msgspec.structs import replace
@@ -38,13 +38,12 @@ def includes_skin(regions: Regions) -> bool:
 
 def retouched(recipe: Recipe, proposed: Regions) -> Recipe:
     """Switch healing on, in the faces' regions if none was drawn."""
-    if not includes_skin(recipe.regions or ()):
-        recipe = with_face_regions(recipe, proposed)
-    return with_healing(recipe, enabled=True)
+    return with_skin(recipe, proposed).switched("marks", on=True)
 
 
-def with_healing(recipe: Recipe, **changes: object) -> Recipe:
-    return replace(recipe, healing=replace(recipe.healing, **changes))
+def with_skin(recipe: Recipe, proposed: Regions) -> Recipe:
+    """Add the faces' regions if none was drawn."""
+    return recipe if includes_skin(recipe.regions or ()) else with_face_regions(recipe, proposed)
 
 
 def with_face_regions(recipe: Recipe, proposed: Regions) -> Recipe:
@@ -137,13 +136,6 @@ def _renumbered(regions: Regions, first: int, by: int) -> Regions:
         each if each.face is None or each.face < first else replace(each, face=each.face + by)
         for each in regions
     )
-
-
-def with_settings(recipe: Recipe, place: FacePlace | None, changes: Mapping[str, object]) -> Recipe:
-    """Change one face's settings, or with None the photo's."""
-    if place is None:
-        return recipe.with_settings(changes)
-    return recipe.with_face_settings(place, recipe.settings_at(place) | changes)
 
 
 def _next_id(regions: Regions) -> int:

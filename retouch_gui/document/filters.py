@@ -1,7 +1,7 @@
 """Choosing which photos of the shoot are shown."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from retouch_gui.document.document import Document
 
@@ -9,6 +9,9 @@ KINDS: dict[str, Callable[[Document], object]] = {
     "All photos": lambda photo: True,
     "Not rejected": lambda photo: not photo.rejected,
     "Rejected": lambda photo: photo.rejected,
+    "Retouched": lambda photo: photo.retouched,
+    "Not retouched": lambda photo: not (photo.retouched or photo.left_untouched),
+    "Left untouched": lambda photo: photo.left_untouched,
     "Edited": lambda photo: photo.edited,
     "Not edited": lambda photo: not photo.edited,
     "Exported": lambda photo: photo.delivery,
@@ -25,6 +28,12 @@ class Filter:
     kind: str = "All photos"
     least_stars: int = 0
     most_stars: int = 5
+    person: str | None = None  # their id
+
+    def of(self, person: str | None) -> "Filter":
+        return replace(self, person=person)
 
     def passes(self, photo: Document) -> bool:
+        if self.person is not None and self.person not in photo.person_ids:
+            return False
         return self.least_stars <= photo.rating <= self.most_stars and bool(KINDS[self.kind](photo))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.core.errors import NoFaceError
 from engine.core.geometry import Box
 from engine.core.progress import Progress
-from engine.recipe import UNTOUCHED, Recipe
+from engine.recipe import UNTOUCHED, Appearance, Recipe
 from retouch_gui.document.opened import OpenPhoto
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Frame:
     changes: tuple[Pyramid, ...] | None = ()  # None: not asked for
     corrections: tuple[Pyramid, ...] = ()  # a draft's, to add to either
     no_face: bool = False  # the recipe wanted one
+    is_recalled: bool = False  # from the cache, so the renderer has yet to see the recipe
 
     @property
     def is_empty(self) -> bool:
@@ -42,6 +44,48 @@ def rendered(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Pr
         return Frame(recipe, no_face=True)
     progress(1.0, "Rendering")
     return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
+
+
+def recalled(opened: OpenPhoto, recipe: Recipe) -> Frame | None:
+    from engine.shoot.finished import recall
+
+    if not (finished := recall(opened.photo, recipe)):
+        return None
+    return replace(
+        _frame(opened, recipe, _on_screen(opened, finished.patches), False), is_recalled=True
+    )
+
+
+def rendered_and_kept(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> Frame:
+    """Render it for an export or a later visit too, unless the cache has it."""
+    from engine.shoot import finished
+
+    known = opened.result if opened.result and opened.result.recipe == recipe else None
+    if finished.is_kept(opened.photo, recipe) and (known := known or recalled(opened, recipe)):
+        return known
+    try:
+        with opened.renderer() as renderer:
+            result = finished.Finished.of(renderer, recipe, progress)
+    except NoFaceError:
+        return Frame(recipe, no_face=True)
+    progress(1.0, "Rendering")
+    finished.keep(opened.photo, recipe, result)
+    return known or _frame(opened, recipe, _on_screen(opened, result.patches), False)
+
+
+def open_with_result(
+    path: Path,
+    profile: str | None,
+    recipe: Recipe | None,
+    people: tuple[Appearance, ...],
+    progress: Progress,
+) -> OpenPhoto:
+    """Open a photo together with its retouch, if that is in the cache."""
+    opened = OpenPhoto(path, profile, recipe, progress)
+    opened.result = recalled(
+        opened, (recipe or opened.saved.recipe or UNTOUCHED).with_people(people)
+    )
+    return opened
 
 
 def draft_of(opened: OpenPhoto, recipe: Recipe, view: Box, progress: Progress) -> Draft:

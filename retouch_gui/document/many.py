@@ -17,6 +17,7 @@ class ManyEdits:
     def __init__(self, session: Session, notices: Notices) -> None:
         self._session, self._notices = session, notices
         self.slices = Slices(session)  # thousands of photos at once would stall the window
+        self.latest: SharedEdit | None = None
 
     def change(self, documents: Sequence[Document], change: Change, label: str) -> None:
         """Change each photo's recipe, once their saved edits are known. Each counts as edited."""
@@ -24,11 +25,21 @@ class ManyEdits:
         self._session.sidecars.restore(documents, partial(self.slices.run, steps))
 
     def begin(self, label: str) -> SharedEdit:
-        return SharedEdit(label, self._move)
+        self.latest = SharedEdit(label, self._offer_the_rest)
+        return self.latest
+
+    @property
+    def can_undo_latest(self) -> bool:
+        members = self.latest.members.items() if self.latest else ()
+        return any(in_force and not document.closed for document, in_force in members)
+
+    def undo_latest(self) -> None:
+        if self.latest:
+            self._move(self.latest, undo=True)
 
     def way_back(self, edit: SharedEdit) -> Remedy:
         undo = not edit.undone
-        return Remedy("Undo" if undo else "Redo", partial(self._move, edit, undo, None))
+        return Remedy("Undo All" if undo else "Redo All", partial(self._move, edit, undo=undo))
 
     def _committing(self, chosen: Sequence[Document], change: Change, label: str) -> Iterator[None]:
         wanted, documents = self._session.wanted, [each for each in chosen if not each.closed]
@@ -36,25 +47,28 @@ class ManyEdits:
             wanted.decide(change(wanted.recipe), label)
         elif documents:
             edit = self.begin(f"{label} on {counted(len(documents), 'photo')}")
-            if wanted and wanted.restored:  # first, as that is where Undo will be looked for
-                edit.add(wanted, change(wanted.recipe) if wanted in documents else None)
-            for document in documents:
-                if not (document.closed or document in edit.members):
+            for document in sorted(documents, key=lambda each: each is not wanted):
+                if not document.closed:
                     edit.add(document, change(document.recipe))
                 yield
             self._notices.post(f"{edit.label}.", remedy=self.way_back(edit))
 
-    def _move(self, edit: SharedEdit, undo: bool, begun_on: Document | None) -> None:
-        self.slices.run(self._moving(edit, undo, begun_on))
+    def _offer_the_rest(self, edit: SharedEdit, document: Document) -> None:
+        if others := sum(edit.members.values()):
+            rest = Remedy(
+                f"Undo on {counted(others, 'Other')}", partial(self._move, edit, undo=True)
+            )
+            self._notices.post(f"Undone on {document.path.name} only.", remedy=rest)
 
-    def _moving(self, edit: SharedEdit, undo: bool, begun_on: Document | None) -> Iterator[None]:
+    def _move(self, edit: SharedEdit, *, undo: bool) -> None:
+        self.slices.run(self._moving(edit, undo))
+
+    def _moving(self, edit: SharedEdit, undo: bool) -> Iterator[None]:
         edit.undone = undo
         along = left = 0
-        for document, changed in list(edit.members.items()):
-            if document is begun_on or edit.follow(document):
-                along += changed
-            else:
-                left += changed
+        for document in [each for each, in_force in edit.members.items() if in_force == undo]:
+            followed = edit.follow(document)
+            along, left = along + followed, left + (not followed)
             yield
         text = f"{'Undone' if undo else 'Redone'} on {counted(along, 'photo')}."
         if left:

@@ -58,6 +58,7 @@ class OpenPhoto:
         self.heads: list[Head] | None = None  # if they were found before it was shown
         self.analysed: tuple[Survey, tuple[SiteAnalysis, ...]] | None = None  # the newest
         self.result: Frame | None = None  # the newest exact picture
+        self.proved: Recipe | None = None  # whose pictures are in the cache
         self.drafts = StageCache()
         self._renderer: Renderer | None = None
         self._in_use = threading.Lock()

@@ -15,7 +15,7 @@ from engine.core.processes import DIED, Assistant
 from engine.core.progress import Cancelled, Progress, part
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import FileState
-from retouch_gui.document.frames import rendered
+from retouch_gui.document.frames import rendered_and_kept
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.workers import explained
 
@@ -62,9 +62,7 @@ def prove(opened: OpenPhoto, recipe: Recipe, progress: Progress, keep: Keep | No
     keep = keep or store().put
     with opened.renderer() as renderer:
         heads = opened.heads = renderer.heads(recipe, part(progress, 0, 0.3))
-    frame = opened.result
-    if not (frame and frame.recipe == recipe):
-        frame = opened.result = rendered(opened, recipe, False, part(progress, 0.3, 0.95))
+    frame = opened.result = rendered_and_kept(opened, recipe, part(progress, 0.3, 0.95))
     boxes: dict[int | None, Box] = {None: opened.frame}
     boxes |= {face: square_round(head.box, opened.frame) for face, head in enumerate(heads)}
     for shown, patches in {before(recipe): (), recipe: frame.patches}.items():
@@ -73,6 +71,7 @@ def prove(opened: OpenPhoto, recipe: Recipe, progress: Progress, keep: Keep | No
             proof = Proof(opened.path, opened.state, opened.profile, shown, face)
             keep(proof, proof_of(opened.original, patches, box))
     keep((opened.path, opened.state), b"%d" % len(heads))
+    opened.proved = recipe
     return len(heads)
 
 

@@ -1,7 +1,7 @@
 """Retouching many photos in the background, while the user goes on."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
 from engine.recipe import Recipe
-from engine.tools.looks import NATURAL, retouched
+from engine.tools.looks import retouched
 from retouch_gui.document.document import Document, SharedEdit
-from retouch_gui.document.many import ManyEdits
+from retouch_gui.document.many import Change, ManyEdits
 from retouch_gui.document.proofing import Found, Prover, open_and_prove
 from retouch_gui.document.session import Session
 from retouch_gui.document.thumbnails import Thumbnails
@@ -20,6 +20,7 @@ from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Worker
 
 _KEY = "retouch all"
+_EDITED_MEANWHILE = "edited meanwhile"
 WORTH_A_PROCESS = 10  # photos; starting one takes about as long as one of them
 
 
@@ -39,11 +40,12 @@ class RetouchAll(QObject):
         super().__init__(session)
         self._session, self._many, self._thumbnails = session, many, thumbnails
         self._worker, self._notices = worker, notices
-        self._queue: dict[Document, Recipe | None] = {}  # with its edits when it was asked for
+        self._queue: dict[Document, tuple[Recipe | None, Change]] = {}  # with its edits back then
         self._edit: SharedEdit | None = None
         self._working_on: Document | None = None
         self._counts: Counter[str] = Counter()
         self._problems: list[str] = []
+        self._passed_over: dict[Document, str] = {}  # with why
         self._prover = Prover()
         thumbnails.promised = self._queue
         session.documents_changed.connect(self._stop_with_the_shoot)
@@ -52,12 +54,21 @@ class RetouchAll(QObject):
     def running(self) -> bool:
         return self._edit is not None
 
-    def start(self, documents: Sequence[Document]) -> None:
-        """Begin, or add to the work under way. Their saved edits must be known."""
-        self._queue |= {document: document.edits for document in documents}
+    def start(
+        self,
+        documents: Sequence[Document],
+        change: Change = retouched,
+        passed_over: Mapping[Document, str] | None = None,
+    ) -> None:
+        """Begin, or add to the work under way. Their saved edits must be known.
+
+        `passed_over` is for the report: why each of the others was not chosen.
+        """
+        self._queue |= {document: (document.edits, change) for document in documents}
         if not self.running:
             self._edit = self._many.begin("Retouch of many photos")
             self._counts, self._problems = Counter(), []
+            self._passed_over = dict(passed_over or {})
             self._notices.withdraw(_KEY)
             self._go_on()
         self.changed.emit()
@@ -66,6 +77,8 @@ class RetouchAll(QObject):
         """Give the open photo its edit now that its faces are known. The preview renders it."""
         if document in self._queue:
             self._give_edit(document)
+            if document.retouched:
+                self._thumbnails.make(document)  # which keeps its result for the export
 
     def cancel(self) -> None:
         if self.running:
@@ -88,6 +101,8 @@ class RetouchAll(QObject):
     def _go_on(self) -> None:
         for document in [each for each in self._queue if not self._still_wanted(each)]:
             del self._queue[document]
+            if not document.closed:
+                self._passed_over[document] = _EDITED_MEANWHILE
             self._thumbnails.changed.emit({document})
         if not self._queue:
             self.cancel()
@@ -97,17 +112,21 @@ class RetouchAll(QObject):
         document = next(
             (d for d in others if d is not self._session.wanted), next(iter(self._queue))
         )
-        self._working_on, recipe = document, _recipe_for(document)
-        profile, done = self._session.display_profile, self._counts.total()
+        self._working_on, recipe = document, self._recipe_for(document)
+        profile, done = self._session.display_profile, self._counts["done"] + self._counts["failed"]
         total = done + len(self._queue)
         prove = self._prover.open_and_prove if total >= WORTH_A_PROCESS else open_and_prove
         work = partial(_retouch, partial(prove, document.path, profile, recipe), done, total)
         finished, failed = partial(self._finish, document), partial(self._fail, document)
         self._worker.submit(Job(_KEY, work, finished, failed, title="Retouching", rank=5))
 
+    def _recipe_for(self, document: Document) -> Recipe:
+        return self._queue[document][1](document.settled)
+
     def _still_wanted(self, document: Document) -> bool:
         return (
-            not (document.closed or document.dragging) and document.edits == self._queue[document]
+            not (document.closed or document.dragging)
+            and document.edits == self._queue[document][0]
         )
 
     def _finish(self, document: Document, found: Found) -> None:
@@ -118,13 +137,16 @@ class RetouchAll(QObject):
         if not self._edit or self._edit.undone:
             self._stop()
             return
-        recipe, is_wanted = _recipe_for(document), self._still_wanted(document)
+        recipe, is_wanted = self._recipe_for(document), self._still_wanted(document)
         del self._queue[document]
         if not (document.faces or recipe.regions):
-            self._counts["no face"] += 1
+            self._passed_over[document] = "with no face"
         elif is_wanted:
             self._counts["retouched"] += 1
             self._edit.add(document, recipe)
+        else:
+            self._passed_over[document] = _EDITED_MEANWHILE
+        self._counts["done"] += 1
         if document is self._working_on:
             self._go_on()
 
@@ -139,20 +161,17 @@ class RetouchAll(QObject):
     def _report(self) -> None:
         counts, edit = self._counts, self._edit
         text = f"Retouched {counted(counts['retouched'], 'photo')}."
-        if counts["no face"]:
-            text += f" Left {counts['no face']} with no face unchanged."
+        if reasons := Counter(self._passed_over.values()):
+            text += f" Passed over {', '.join(f'{n} {why}' for why, n in reasons.items())}."
         if counts["failed"]:
             text += f" {counts['failed']} failed."
         if self._queue:
             text += f" Stopped with {len(self._queue)} to go."
         undo = self._many.way_back(edit) if edit and counts["retouched"] else None
         level: Level = "error" if self._problems else "news"
-        details = tuple(self._problems)
+        named = (f"{each.path.name}: {why}" for each, why in self._passed_over.items())
+        details = (*self._problems, *named)
         self._notices.post(text, level, topic=_KEY, remedy=undo, details=details, lasting=True)
-
-
-def _recipe_for(document: Document) -> Recipe:
-    return retouched(document.edits) if document.edits else NATURAL
 
 
 def _retouch(

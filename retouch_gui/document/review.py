@@ -15,6 +15,7 @@ CELL_SIZES = (120, 160, 210, 280, 380, 520)
 
 class ReviewOptions(Struct, frozen=True):
     grid: bool = False
+    people: bool = False  # in the grid's place
     faces: bool = False  # a cell for each face, in place of each photo
     showing: Showing = "after"
     size: Annotated[int, Meta(ge=0, lt=len(CELL_SIZES))] = 2
@@ -30,7 +31,8 @@ class Review(QObject):
         self.options = preferences.read("review", ReviewOptions, ReviewOptions())
 
     def set(self, **changes: object) -> None:
+        changes = {"people": False, **changes} if "grid" in changes else changes
         if (options := replace(self.options, **changes)) != self.options:
             self.options = options
-            self._preferences.write("review", replace(options, grid=False))
+            self._preferences.write("review", replace(options, grid=False, people=False))
             self.changed.emit()

@@ -11,16 +11,19 @@ from PySide6.QtGui import QUndoGroup, QUndoStack
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
-from engine.recipe import UNTOUCHED, Recipe
+from engine.recipe import UNTOUCHED, Appearance, Recipe
 from engine.storage.identity import file_state
 from retouch_gui.document.document import Document
 from retouch_gui.document.filters import Filter
+from retouch_gui.document.frames import open_with_result
+from retouch_gui.document.history import History
 from retouch_gui.document.opened import OpenPhoto
 from retouch_gui.document.roll import Roll
-from retouch_gui.document.shoots import Listing, RecentShoots, Shoot, listed
+from retouch_gui.document.shoots import Listing, Pairs, RecentShoots, Shoot, listed
 from retouch_gui.document.sidecars import Sidecars
 from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
+from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Workers
 
 
@@ -28,6 +31,8 @@ class Session(Roll):
     """The open photo stays until the next has loaded, so a bad file takes nothing away."""
 
     document_committed = Signal(object)  # by the user, and about to be saved
+    people_edited = Signal(object, object, str, object)  # as `Owner.people_committed` is told
+    shoot_started = Signal()
     loading_changed = Signal()
     photo_changed = Signal()
     recipe_changed = Signal()
@@ -39,6 +44,8 @@ class Session(Roll):
         self._worker, self._notices, self._preferences = workers.render, notices, preferences
         self.sidecars = Sidecars(workers.disk, notices)
         self.histories = QUndoGroup(self)
+        self.history = History(self.histories, self)
+        self.pairs: Pairs = preferences.read("pairs", Pairs, "edited")  # type: ignore[arg-type]
         self.display_profile = preferences.read("display_profile", str, "") or None
         self.recent = RecentShoots(preferences)
         self.shoot = Shoot()
@@ -58,6 +65,7 @@ class Session(Roll):
     def originals(self) -> list[Path]:
         """The files that nothing may replace: the photos, and their twins."""
         twins = [Path(each.recipe.shine.crossed) for each in self.documents if each.recipe.shine]
+        twins += [each.twin for each in self.documents if each.twin]
         return [document.path for document in self.documents] + twins
 
     # The shoot
@@ -82,11 +90,45 @@ class Session(Roll):
         self._drop(leaving)
         self.shoot.closed |= {document.path for document in leaving}
         if not self.documents:
-            self.shoot, self.filter = Shoot(), Filter()
+            self._start_afresh()
         self.recent.remember(self.shoot)
         self._refilter(always=True)
         if staying and not self.wanted:
             self._load(next(filter(self.filter.passes, staying), staying[0]), onwards=1)
+
+    def follow_folders(
+        self, listing: Listing, arrived: list[Path], leaving: dict[Document, Path | None]
+    ) -> None:
+        """Take in new photos. Each that is `leaving` gives its place to the path, if it has one."""
+        new = {path: Document(path, self) for path in arrived}
+        known = {document.path: document for document in self.documents} | new
+        for path, document in known.items():
+            self.note(document, twin=listing.twins.get(path))
+        if not (new or leaving):
+            return
+        wanted, heirs = (
+            self.wanted,
+            {each: new.pop(to) for each, to in leaving.items() if to in new},
+        )
+        documents = [heirs.get(each, each) for each in self.documents]
+        earlier = dict(zip(listing.photos[1:], listing.photos, strict=False))
+        for path, document in new.items():  # after the photo that it follows in the folder
+            after = known.get(earlier.get(path, path))
+            documents.insert(documents.index(after) + 1 if after in documents else 0, document)
+        self._drop(set(leaving))
+        self.documents = [each for each in documents if each not in leaving]
+        self._refilter(always=True)
+        if wanted and (path_now := leaving.get(wanted)) and path_now in known:
+            self.show(known[path_now])
+
+    def use_pairs(self, pairs: Pairs) -> None:
+        self.pairs = pairs
+        self._preferences.write("pairs", pairs)
+
+    def _start_afresh(self) -> None:
+        self.shoot, self.filter = Shoot(), Filter()
+        self.history.shoot.clear()
+        self.shoot_started.emit()
 
     def use_export_folder(self, folder: Path | None) -> None:
         self.shoot.export_folder = folder
@@ -103,20 +145,26 @@ class Session(Roll):
         then: Callable[[Listing], None],
         handed_over: bool = False,
     ) -> None:
-        work = partial(listed, [Path(path) for path in paths], handed_over)
+        work = partial(listed, [Path(path) for path in paths], handed_over, self.pairs)
         self._worker.submit(Job(None, work, then, title="Opening", rank=-2))
 
     def _start_listed(self, shoot: Shoot | None, listing: Listing) -> None:
         if listing.photos:
             self.close()
             self._drop(set(self.documents))
-            self.shoot, self.filter = Shoot(), Filter()
+            self._start_afresh()
         self._add_listed(listing, shoot)
 
     def _add_listed(self, listing: Listing, resumed: Shoot | None = None) -> None:
         if listing.photos:
             self._notices.move_on()
             self._take_in(listing, resumed)
+        if listing.twins and not resumed:
+            text = (
+                f"{counted(len(listing.twins), 'photo')} with both a raw file and a JPEG: one of "
+                "each is shown and delivered. Shoot > Raw and JPEG chooses which."
+            )
+            self._notices.post(text, lasting=True)
         if listing.remarks and not resumed:
             text, details = _summed_up(listing.remarks, "were passed over")
             self._notices.post(text, "warning", topic="listing", details=details)
@@ -139,6 +187,8 @@ class Session(Roll):
         known = {document.path: document for document in self.documents}
         known |= {path: Document(path, self) for path in paths if path not in known}
         self.documents = list(known.values())
+        for path in listing.twins.keys() & known.keys():
+            known[path].twin = listing.twins[path]
         for path in listing.handed_over:
             known[path].handed_over = True
         start = self.shoot.current = start if start in known else paths[0]
@@ -209,7 +259,9 @@ class Session(Roll):
 
     def opener(self, document: Document) -> Callable[[Progress], OpenPhoto]:
         recipe = document.recipe if document.restored else None
-        return partial(OpenPhoto, document.path, self.display_profile, recipe)
+        return partial(
+            open_with_result, document.path, self.display_profile, recipe, document.people
+        )
 
     def use_pixels(self, opened: OpenPhoto) -> None:
         """Take the open raw as it was developed anew."""
@@ -296,6 +348,11 @@ class Session(Roll):
         opened = self.opened if document is self.current else None
         self.sidecars.save(document, opened.photo if opened else None)
         self.document_committed.emit(document)
+
+    def people_committed(
+        self, document: Document, changed: list[Appearance], label: str, gesture: object
+    ) -> None:
+        self.people_edited.emit(document, changed, label, gesture)
 
     def _activate_history(self) -> None:
         history = self.current.history if self.current and not self.loading else None

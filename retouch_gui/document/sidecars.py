@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
 from engine.recipe import Recipe
+from engine.shoot.places import without_places
 from retouch_gui.document.document import Document
 from retouch_gui.notices import Notices, Remedy
 from retouch_gui.workers import Job, Worker
@@ -36,7 +37,7 @@ class Sidecars:
         if self._adopting:
             return
         path, topic = document.path, f"save {document.path}"
-        self.unsaved[path] = recipe = document.settled if document.edited else None
+        self.unsaved[path] = recipe = document.edits
 
         def saved(merged: Recipe | None) -> None:
             self._notices.withdraw(topic)
@@ -134,18 +135,23 @@ class Sidecars:
             document.restore(recipe)
 
     def _warn(self, document: Document, photo: Photo, saved: SavedEdits) -> None:
-        name, remedy = document.path.name, None
+        name, remedy, other = document.path.name, None, None
         lines = [saved.problem, saved.spent and f"{name}: {saved.spent}"]
         if saved.is_misplaced:
             remedy = Remedy("They fit", partial(self.save, document, photo))
+            other = Remedy("Drop them", partial(_drop_places, document))
             lines.append(
                 f"{name} has changed since it was edited. Check that its regions and brush "
                 "strokes still fit. Until you confirm or change them, it exports only while open."
             )
         if text := "\n".join(filter(None, lines)):
-            self._notices.post(text, "warning", topic=_TOPIC, remedy=remedy)
+            self._notices.post(text, "warning", topic=_TOPIC, remedy=remedy, other_remedy=other)
         else:
             self._notices.withdraw(_TOPIC)
+
+
+def _drop_places(document: Document) -> None:
+    document.commit(without_places(document.settled), "Drop regions and strokes")
 
 
 def _load(paths: list[Path], progress: Progress) -> list[SavedEdits]:

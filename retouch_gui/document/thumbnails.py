@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
+from engine.core.cache import StageCache
 from engine.core.errors import RetouchError
-from engine.core.progress import Progress
+from engine.core.progress import Progress, silent
 from engine.recipe import Recipe
 from engine.storage.identity import FileState, file_state
 from retouch_gui.canvas.pictures import rgb_image
@@ -37,6 +38,7 @@ class Thumbnails(QObject):
         self._session, self._workers = session, workers
         self._images: OrderedDict[_Key, QImage] = OrderedDict()
         self.bytes_held = 0
+        self._at_hand = StageCache()
         self._absent: dict[Document, set[Proof]] = {}  # looked for on disk in vain
         self._asked: dict[str, Document] = {}  # by the name of the job that reads the picture
         self._failed: dict[Document, tuple[FileState | None, Recipe]] = {}
@@ -68,8 +70,7 @@ class Thumbnails(QObject):
             return QImage()
         is_starting = session.loading and not session.current
         if proof in self._absent.get(document, ()):
-            self.needed[document] = None
-            self._render_next()
+            self.make(document)
         # The shoot's first photo has the processor first.
         elif not (is_starting or self._workers.thumbnails.has(name := str(hash(key)))):
             done, failed = partial(self._keep, document, key), partial(self._unreadable, document)
@@ -77,6 +78,20 @@ class Thumbnails(QObject):
             work = partial(_load, *key, self._in_memory(document, proof))
             self._workers.thumbnails.submit(Job(name, work, done, failed))
         return None
+
+    def result_at_hand(self, document: Document) -> QImage | None:
+        """Return the photo's small result if the cache has it, at once, and without making it."""
+        from engine.preview.proofs import EDGE
+
+        profile, recipe = self._session.display_profile, document.settled
+        proof = Proof(document.path, document.state, profile, recipe, None)
+        if _is_plain(proof):
+            return None
+        return self._at_hand.get("result", proof, lambda: _load(proof, EDGE, None, silent))
+
+    def make(self, document: Document) -> None:
+        self.needed[document] = None
+        self._render_next()
 
     def keep_only(self, in_view: Container[Document] = ()) -> None:
         """Forget what was asked for of all other photos."""

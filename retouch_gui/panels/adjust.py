@@ -5,7 +5,8 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.develop import DevelopSection
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.healing import HealingSection, RetouchSection
-from retouch_gui.panels.look import AgeSection, ColourSection, EyesSection, FaceSection
+from retouch_gui.panels.level import LevelSection
+from retouch_gui.panels.look import AgeSection, ColourSection, EyesSection
 from retouch_gui.widgets.controls import FoldingSection, Page
 
 
@@ -16,13 +17,13 @@ class AdjustPanel(Page):
         self.retouch = RetouchSection(editor, commands)
         self.develop = DevelopSection(editor)
         self.healing = HealingSection(editor)
-        self.faces = FaceSection(editor)
+        self.faces = LevelSection(editor)
         self.skin = GroupSection(editor, "skin")
         self.eyes = EyesSection(editor)
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
         groups = self.healing, self.healing.more, self.skin, self.eyes, self.colour, self.age
-        self.stack(self.retouch, self.develop, *groups[:2], self.faces, *groups[2:])
+        self.stack(self.faces, self.retouch, self.develop, *groups)
         rarer = self.healing.more, self.colour, self.age
         for section in (self.develop, *groups):
             self._keep_fold(section, open_at_first=section not in rarer)

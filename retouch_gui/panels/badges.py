@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
+from engine.recipe import UNTOUCHED
 from retouch_gui import theme
 from retouch_gui.document.document import Document
 from retouch_gui.widgets.text import counted
@@ -23,11 +24,17 @@ class Badge(NamedTuple):
     applies: Callable[[Document], object]
 
 
+def _is_only_edited(photo: Document) -> bool:
+    return photo.edits not in (None, UNTOUCHED) and not (photo.retouched or photo.left_untouched)
+
+
 BADGES = (
     Badge("rejected", "close", theme.DANGER, lambda photo: photo.rejected),
     Badge("cannot be opened", "exclamation", theme.DANGER, lambda photo: photo.problem),
     Badge("no face", "account-off", "#b8b8b8", lambda photo: photo.faces == 0),
-    Badge("edited", "auto-fix", theme.ACCENT, lambda photo: photo.edited),
+    Badge("retouched", "auto-fix", theme.ACCENT, lambda photo: photo.retouched),
+    Badge("edited, not retouched", "pencil", "#b8b8b8", _is_only_edited),
+    Badge("left untouched", "lock", "#b8b8b8", lambda photo: photo.left_untouched),
     Badge("exported", "check-bold", "#7fd08f", lambda photo: photo.delivery == "exported"),
     Badge("changed since export", "sync", "#7cc4ff", lambda photo: photo.delivery == "changed"),
 )

@@ -2,13 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.recipe import Group, Recipe
+from engine.recipe import SWITCHES, Group, Recipe
 from engine.tools import GROUPS, sliders_of
 from engine.tools.tool import Slider
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
+from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider, show_level
 from retouch_gui.widgets.controls import FoldingSection, check_box
-from retouch_gui.widgets.text import face_name, note, say
+from retouch_gui.widgets.slider import Dot
+from retouch_gui.widgets.text import note, say
 
 
 class GroupSection(FoldingSection):
@@ -16,7 +17,8 @@ class GroupSection(FoldingSection):
         title = GROUPS[group]
         self.switch = check_box("On", tip="Switch these off and on. The sliders stay as they are.")
         self.switch.setAccessibleName(title)
-        super().__init__(title, self.switch)
+        self.dot = Dot(title)
+        super().__init__(title, self.switch, self.dot)
         self.editor, self._group = editor, group
         self.sliders = {slider.field: self.row_for(slider) for slider in sliders_of(group)}
         self.reason = note()
@@ -24,6 +26,7 @@ class GroupSection(FoldingSection):
         self.add(self.reason)
         self.add_controls(*self.sliders.values())
         self.switch.clicked.connect(self._switch)
+        self.dot.clicked.connect(self._follow)
         editor.changed.connect(self._show_state)
 
     def add_controls(self, *widgets: QWidget) -> None:
@@ -36,7 +39,7 @@ class GroupSection(FoldingSection):
         return declared_slider(self.editor, slider, self.switched_on)
 
     def switched_on(self, recipe: Recipe) -> Recipe:
-        return recipe.switched(self._group, on=True)
+        return self.editor.woken(recipe, self._group)
 
     def has_work(self) -> bool:
         return self.editor.has_skin
@@ -51,17 +54,27 @@ class GroupSection(FoldingSection):
         if editor.face is not None or editor.face_count < 2:
             return [self.why_off((editor.face or 0) if editor.face_count else None)]
         reasons = map(self.why_off, range(editor.face_count))
-        return [reason and f"{face_name(face)}: {reason}" for face, reason in enumerate(reasons)]
+        return [
+            reason and f"{editor.face_name(face)}: {reason}" for face, reason in enumerate(reasons)
+        ]
 
     def _switch(self, on: bool) -> None:
-        recipe, group = self.editor.recipe, self._group
-        recipe = self.switched_on(recipe) if on else recipe.switched(group, on=False)
-        self.editor.commit(recipe, f"{GROUPS[group]} {'on' if on else 'off'}")
+        editor, group = self.editor, self._group
+        recipe = (
+            self.switched_on(editor.recipe) if on else editor.with_look(**{SWITCHES[group]: False})
+        )
+        editor.commit(recipe, editor.step_name(f"{GROUPS[group]} {'on' if on else 'off'}"))
+
+    def _follow(self) -> None:
+        editor, group = self.editor, self._group
+        recipe = editor.level.following(editor.recipe, [SWITCHES[group]])
+        editor.commit(recipe, editor.step_name(f"{GROUPS[group]} follows"))
 
     def _show_state(self) -> None:
         reasons = self.reasons() if self.editor.surveyed else [None]
         say(self.reason, "\n".join(filter(None, reasons)))
-        self.switch.setChecked(self.editor.recipe.is_on(self._group))
+        self.switch.setChecked(self.editor.shown.is_on(self._group))
+        show_level(self.editor, self.dot, SWITCHES[self._group])
         self.switch.setEnabled(self.has_work())
         for widget in self._controls:
             widget.setEnabled(self.has_work() and not all(reasons))

@@ -1,19 +1,17 @@
 """The Retouch button, the looks, and how far each kind of mark is removed."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from msgspec.structs import replace
+from PySide6.QtCore import Qt
 
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NO_FACE
 from engine.recipe import MARK_KINDS, Method, Recipe
 from engine.tools import AMOUNT, sliders_of, tools_used
-from engine.tools.looks import RETOUCH_GROUPS, retouched
+from engine.tools.looks import RETOUCH_GROUPS, look_settings, retouched
 from engine.tools.tool import Slider
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document import edits
-from retouch_gui.document.analysis import SiteAnalysis
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
@@ -25,7 +23,7 @@ from retouch_gui.widgets.controls import (
     row,
     toggle_button,
 )
-from retouch_gui.widgets.text import counted, eliding_note
+from retouch_gui.widgets.text import counted, note
 
 _METHODS: dict[Method, str] = {
     "auto": "Automatic",
@@ -44,7 +42,9 @@ class RetouchSection(Section):
         self._editor, self._kept = editor, StageCache()
         self.button = action_button(commands.retouching.retouch, "Retouch", role="primary")
         self.button.setMinimumHeight(34)
-        self.summary = eliding_note()
+        self.summary = note()
+        self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.summary.setMinimumHeight(2 * self.fontMetrics().lineSpacing())  # so that nothing jumps
         self.looks = {
             name: toggle_button(action) for name, action in commands.retouching.looks.items()
         }
@@ -58,9 +58,13 @@ class RetouchSection(Section):
 
     def _with_work_to_scale(self, recipe: Recipe) -> Recipe:
         """Press the button first if nothing is on: a slider that did nothing would seem broken."""
-        if any(tool.group in RETOUCH_GROUPS for tool in tools_used(recipe)):
+        editor = self._editor
+        if any(tool.group in RETOUCH_GROUPS for tool in tools_used(editor.level.shown(recipe))):
             return recipe
-        return edits.retouched(retouched(recipe), self._editor.analysis.proposed)
+        if editor.face is None:
+            return edits.retouched(retouched(recipe), editor.analysis.proposed)
+        recipe = replace(recipe, leave_untouched=False)
+        return editor.with_skin(editor.level.changed(recipe, look_settings("natural")))
 
     def _refresh(self) -> None:
         editor = self._editor
@@ -80,14 +84,19 @@ class RetouchSection(Section):
         if not editor.analysis.sites:
             return "Looking for marks…" if editor.analysis.pending else ""
         sites, recipe = editor.analysis.sites, editor.recipe
-        inputs = sites, recipe.healing.sensitivity, Same(recipe.regions), Same(recipe.choices)
-        return self._kept.get("counts", inputs, lambda: _counts(sites, recipe))
+        levels = recipe.variants if recipe.faces or recipe.people else [recipe]
+        sensitivities = [each.healing.sensitivity for each in levels]
+        inputs = sites, tuple(sensitivities), Same(recipe.regions), Same(recipe.choices)
+        return self._kept.get("counts", inputs, lambda: _counts(editor))
 
 
-def _counts(sites: Iterable[SiteAnalysis], recipe: Recipe) -> str:
-    kinds = np.concatenate([site.findings.kinds[site.findings.listed(recipe)] for site in sites])
+def _counts(editor: Editor) -> str:
+    sites = editor.analysis.sites
+    kinds = np.concatenate(
+        [s.findings.kinds[s.findings.listed(editor.recipe_for(s))] for s in sites]
+    )
     found = [
-        counted(number, *_NOUNS.get(kind, (kind,)))
+        counted(number, *_NOUNS.get(kind, (kind,))).replace(" ", "\N{NO-BREAK SPACE}")
         for kind, number in zip(MARK_KINDS, np.bincount(kinds).tolist(), strict=False)
         if number
     ]
@@ -115,23 +124,44 @@ class HealingSection(GroupSection):
             "Rebuild: energy minimisation (Kawai et al.).\n"
             "Automatic picks one for each mark."
         )
+        self.freckled = Choice("Freckled", {})
+        self.freckled.setToolTip("A freckled face keeps its small brown spots, and loses pimples.")
+        self.freckled.chosen.connect(self._call_freckled)
+        self.add_controls(row(self.freckled, name="Freckled"))
         self.more = FoldingSection("Moles, Freckles and More")
         self.more.add(*(self.sliders[each.field] for each in sliders_of("marks") if not each.looks))
         self.more.add(self.scale, row(self.method, name="Method"))
         self.method.chosen.connect(
-            lambda method: editor.commit(edits.with_healing(editor.recipe, method=method), "Method")
+            lambda method: editor.commit(
+                editor.with_look(method=method), editor.step_name("Method")
+            )
         )
         editor.changed.connect(self._refresh)
-
-    def switched_on(self, recipe: Recipe) -> Recipe:
-        if recipe.healing.enabled:
-            return recipe
-        return edits.retouched(recipe, self.editor.analysis.proposed)
 
     def row_for(self, slider: Slider) -> RecipeSlider:
         # Sensitivity also tunes which marks are shown, with healing off.
         finds_only = slider.field == "sensitivity"
         return declared_slider(self.editor, slider, None if finds_only else self.switched_on)
+
+    def _call_freckled(self, freckled: bool | None) -> None:
+        editor, level = self.editor, self.editor.level
+        recipe = editor.with_look(freckled=freckled)
+        inherited = level.following(recipe, ["freckled"])
+        if freckled is None and level.shown(inherited).look.freckled is None:
+            recipe = inherited
+        editor.commit(recipe, editor.step_name("Freckled"))
+
+    def _verdict(self) -> str:
+        """Return what Retouch makes of the faces that the sliders are for."""
+        editor = self.editor
+        found = (each.findings for each in editor.analysis.sites)
+        faces = [f for f in found if f.site.is_face and editor.face in (None, f.site.face_index)]
+        freckled = sum(bool(getattr(each, "is_freckled", False)) for each in faces)
+        if not faces or editor.look.freckled is not None:
+            return "Automatic"
+        if len(faces) > 1:
+            return f"Automatic: {freckled} of {len(faces)}"
+        return f"Automatic: {'yes' if freckled else 'no'}"
 
     def has_work(self) -> bool:
         return super().has_work() or (self.editor.surveyed and bool(self.editor.recipe.strokes))
@@ -144,9 +174,11 @@ class HealingSection(GroupSection):
         return self.editor.recipe.eye_distance or next(iter(self._faceless_scales()), _USUAL_SCALE)
 
     def _refresh(self) -> None:
-        editor, healing = self.editor, self.editor.recipe.healing
+        editor, healing = self.editor, self.editor.shown.healing
         self.more.setEnabled(self.has_work())
         self.method.show_value(healing.method)
+        self.freckled.offer({None: self._verdict(), True: "Yes", False: "No"})
+        self.freckled.show_value(editor.look.freckled)
         no_face = editor.surveyed and not editor.face_count
         self.scale.setVisible(
             bool(no_face or editor.recipe.eye_distance or self._faceless_scales())

@@ -1,4 +1,4 @@
-"""The sections whose sliders are for all faces, or for one."""
+"""The sections for eyes, skin colour and age."""
 
 from pathlib import Path
 
@@ -12,28 +12,9 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.menus import fill
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
-from retouch_gui.widgets.controls import Choice, Section, button, check_box, row
+from retouch_gui.widgets.controls import button, check_box, row
 from retouch_gui.widgets.slider import NumberBox
-from retouch_gui.widgets.text import face_name, for_menu
-
-
-class FaceSection(Section):
-    """Whom the sliders below are for. It shows only for a group."""
-
-    def __init__(self, editor: Editor) -> None:
-        super().__init__("")
-        self._editor = editor
-        self.choice = Choice("Face", {None: "All faces"})
-        self.choice.setToolTip("Faces count from the left.")
-        self.choice.chosen.connect(editor.select_face)
-        self.add(row(self.choice, name="Adjust"))
-        editor.changed.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        faces = range(self._editor.face_count)
-        self.setVisible(len(faces) > 1)
-        self.choice.offer({None: "All faces", **{index: face_name(index) for index in faces}})
-        self.choice.show_value(self._editor.face)
+from retouch_gui.widgets.text import for_menu
 
 
 class EyesSection(GroupSection):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPlainTextEdit, QVBoxLayout, QWidget
 
 from retouch_gui import theme
 from retouch_gui.notices import Notice, Notices
@@ -48,11 +48,13 @@ class NoticeCard(QFrame):
         grid.addWidget(self._text, 0, 1)
         grid.addWidget(icon_button(dismiss), 0, 4)
         grid.addWidget(self.more, 0, 3)
-        if remedy := notice.remedy:
+        remedies = QVBoxLayout()
+        grid.addLayout(remedies, 0, 2)
+        for remedy in filter(None, (notice.remedy, notice.other_remedy)):
             go = button(remedy.text)
             go.clicked.connect(dismiss.trigger)
-            go.clicked.connect(lambda: remedy.run())
-            grid.addWidget(go, 0, 2)
+            go.clicked.connect(lambda _=False, run=remedy.run: run())
+            remedies.addWidget(go)
         if notice.details:
             details = QPlainTextEdit(readOnly=True)
             details.setPlainText("\n".join(notice.details))

@@ -5,10 +5,9 @@ from functools import partial
 
 from engine.recipe import Look, Recipe
 from engine.tools import tool
-from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.sweep import Sweep
-from retouch_gui.widgets.slider import Slider
+from retouch_gui.widgets.slider import Dot, Slider
 
 
 class RecipeSlider(Slider):
@@ -36,6 +35,20 @@ class RecipeSlider(Slider):
         self.changed.connect(self._drag)
         self.finished.connect(editor.finish_drag)
         editor.changed.connect(self.refresh)
+        editor.session.photo_changed.connect(self._leave_digits_to_the_stars)
+        self.named: Callable[[str], str] = str  # adds for whom a step was
+
+    def _leave_digits_to_the_stars(self) -> None:
+        self.track.takes_digits = False
+
+    def follow_by(self, following: Callable[[], Recipe]) -> None:
+        """Let its dot, or a double-click, take its own value away."""
+
+        def follow(gesture: object) -> None:
+            self._editor.drag(following(), self.named(f"{self.step_name} follows"))
+            self._editor.finish_drag(gesture)
+
+        self.follow_asked.connect(follow)
 
     def show_marks_while_held(self) -> "RecipeSlider":
         view = self._editor.view
@@ -56,7 +69,7 @@ class RecipeSlider(Slider):
 
     def _drag(self, value: int) -> None:
         label = f"{self.step_name} {self.number.textFromValue(value)}"
-        self._editor.drag(self._recipe_at(value), label)
+        self._editor.drag(self._recipe_at(value), self.named(label))
 
     def refresh(self) -> None:
         self.show_value(round(self._read() * self._steps))
@@ -74,22 +87,24 @@ def declared_slider(
     where that is more than the editor's.
     """
 
+    has_levels = slider.home in ("look", "healing")
+
     def look() -> Look:
         return shown() if shown else editor.look
 
     def write(value: float) -> Recipe:
         recipe = prepare(editor.recipe) if prepare else editor.recipe
-        if slider.home != "look":
+        if not has_levels:
             return slider.set(recipe, value)
         follows = slider.follows and value == _stepped(slider, slider.follows(look()))
         changes = {slider.field: None if follows else value}
-        return edits.with_settings(recipe, editor.place(editor.target_face), changes)
+        return editor.level.changed(recipe, changes)
 
     row = RecipeSlider(
         editor,
         slider.label,
         slider.span,
-        lambda: slider.value(editor.recipe, look()),
+        lambda: slider.value(editor.shown, look()),
         write,
         default=slider.default or 0,
         steps=slider.steps,
@@ -99,6 +114,10 @@ def declared_slider(
     )
     if slider.home != "develop":  # its drafts come from the raw, and not from the renderer
         row.blend_while_held(costly=slider.costly)
+    if has_levels:
+        row.named = editor.step_name
+        row.follow_by(lambda: editor.level.following(editor.recipe, [slider.field]))
+        editor.changed.connect(partial(show_level, editor, row.dot, slider.field))
     if follow := slider.follows:  # a double-click goes back to following
 
         def track() -> None:
@@ -108,6 +127,18 @@ def declared_slider(
         editor.changed.connect(track)
         editor.dragged.connect(track)
     return row
+
+
+def show_level(editor: Editor, dot: Dot, name: str) -> None:
+    """Show whether a setting is the chosen level's own, or else who does not follow it."""
+    recipe, level, exceptions = editor.recipe, editor.level, []
+    for face in range(editor.face_count) if recipe.faces or recipe.people else ():
+        place = editor.place(face)
+        person = recipe.appearance_at(place) if level.place is None else None
+        is_below = level.place is None or (level.person and face == editor.face)
+        if is_below and (name in recipe.settings_at(place) or (person and name in person.settings)):
+            exceptions.append(editor.face_name(face) + " in this photo" * bool(level.person))
+    dot.show_state(is_own=name in level.own(recipe), exceptions=exceptions)
 
 
 def _stepped(slider: tool.Slider, value: float) -> float:

@@ -8,7 +8,7 @@ from superqt.utils import signals_blocked
 from engine.recipe import Region, RegionMode
 from retouch_gui import theme
 from retouch_gui.document.editor import Editor
-from retouch_gui.widgets.text import face_name
+from retouch_gui.document.levels import Level
 
 _ID = Qt.ItemDataRole.UserRole
 _Tick = Qt.CheckState
@@ -16,7 +16,9 @@ _LONGEST_NAME = 80
 
 
 class RegionList(QTreeWidget):
-    """A tick switches a region on. Selecting a face selects all its regions."""
+    """A tick switches a region on, or lets a face be retouched.
+
+    Selecting a face selects all its regions."""
 
     def __init__(self, editor: Editor) -> None:
         super().__init__()
@@ -48,6 +50,7 @@ class RegionList(QTreeWidget):
         with signals_blocked(self):
             if regions is not self._shown:
                 self._show_regions(regions)
+            self._show_faces(regions)
             if self._editor.selected_ids != self._selection:
                 self._show_selection(self._editor.selected_ids)
 
@@ -68,7 +71,7 @@ class RegionList(QTreeWidget):
         self._items, self._groups = {}, {}
         self.clear()
         for face in sorted({region.face for region in regions if region.face is not None}):
-            self._groups[face] = QTreeWidgetItem(self, [face_name(face)])
+            self._groups[face] = QTreeWidgetItem(self, [""])
         for region in regions:
             group = self.invisibleRootItem() if region.face is None else self._groups[region.face]
             item = self._items[region.id] = QTreeWidgetItem(group)
@@ -85,8 +88,14 @@ class RegionList(QTreeWidget):
             item.setText(0, region.name)
             item.setIcon(0, self._shield if region.mode == "protect" else QIcon())
             item.setCheckState(0, _Tick.Checked if region.enabled else _Tick.Unchecked)
+
+    def _show_faces(self, regions: tuple[Region, ...]) -> None:
+        editor = self._editor
         for face, group in self._groups.items():
-            on = [region.enabled for region in regions if region.face == face]
+            place = editor.place(face)
+            is_left = place is not None and Level(place).is_left_untouched(editor.recipe)
+            on = [region.enabled and not is_left for region in regions if region.face == face]
+            group.setText(0, editor.face_name(face))
             some = _Tick.PartiallyChecked if any(on) else _Tick.Unchecked
             group.setCheckState(0, _Tick.Checked if all(on) else some)
 
@@ -113,7 +122,13 @@ class RegionList(QTreeWidget):
         editor, ids = self._editor, self._ids_under(item)
         region = next(region for region in editor.regions if region.id == ids[0])
         self._shown = None  # whatever comes of it, the item is written anew from the recipe
-        if item.childCount() or item.text(0) == region.name:
+        if item.childCount() and region.face is not None and (place := editor.place(region.face)):
+            on, recipe = item.checkState(0) == _Tick.Checked, editor.recipe
+            if on and not (Level(place).is_left_untouched(recipe) and region.enabled):
+                recipe = editor.with_regions_changed(ids, enabled=True)
+            label = f"{item.text(0)}: {'Allow retouching' if on else 'Leave untouched'}"
+            editor.commit(Level(place).changed(recipe, {"leave_untouched": not on}), label)
+        elif item.childCount() or item.text(0) == region.name:
             on = item.checkState(0) == _Tick.Checked
             label = "Show region" if on else "Hide region"
             editor.commit(editor.with_regions_changed(ids, enabled=on), label)

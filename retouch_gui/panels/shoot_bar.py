@@ -22,6 +22,7 @@ _STARS = {
     (5, 5): "★" * 5,
 }
 _LONGEST_NAME = 32  # letters
+_PERSON_LETTERS = 8
 
 
 class ShootBar(QFrame):
@@ -37,17 +38,36 @@ class ShootBar(QFrame):
         self.kind = Choice("Show", {kind: kind for kind in KINDS})
         self.least = Choice("Stars", _STARS)
         self.kind.setMaxVisibleItems(len(KINDS))
-        for choice in (self.kind, self.least):
+        self._people = editor.people
+        self.person = Choice("Person", {None: "Anyone"})
+        self.person.setSizeAdjustPolicy(
+            Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.person.setMinimumContentsLength(_PERSON_LETTERS)
+        for choice in (self.person, self.kind, self.least):
             choice.chosen.connect(self._filter)
         self.retouch_all = action_button(shoot.retouch_all)
+        looks = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        looks.setIcon(theme.icon("menu-down"))
+        looks.setAccessibleName("Retouch All with")
+        looks.setToolTip("Retouch All with another look, or a preset")
+        looks.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        looks.setMenu(shoot.retouch_all_with)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 3, 12, 3)
         row.setSpacing(0)
         groups: tuple[Sequence[QWidget], ...] = (
-            [icon_button(review.grid), icon_button(review.lock_zoom)],
+            [
+                icon_button(review.grid),
+                icon_button(commands.people.view),
+                icon_button(review.lock_zoom),
+            ],
             [*self.stars, icon_button(review.reject)],
-            *([each] for each in (self.place, self.name, self.state, self.kind, self.least)),
-            [self.retouch_all],
+            *(
+                [each]
+                for each in (self.place, self.name, self.state, self.person, self.kind, self.least)
+            ),
+            [self.retouch_all, looks],
             [action_button(commands.exports.export_all)],
         )
         for group in groups:
@@ -72,7 +92,7 @@ class ShootBar(QFrame):
         return star
 
     def _filter(self) -> None:
-        self._session.use_filter(Filter(self.kind.value, *self.least.value))
+        self._session.use_filter(Filter(self.kind.value, *self.least.value).of(self.person.value))
 
     def _refresh(self) -> None:
         session, metrics = self._session, self.name.fontMetrics()
@@ -86,11 +106,22 @@ class ShootBar(QFrame):
         )
         self.name.setText(metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room))
         words = [badge.words for badge in badges_of(document)] if document else []
+        if document and document.twin:
+            words.insert(0, f"with {document.twin.suffix}")
         if len(session.selected) > 1:
             words.insert(0, f"{len(session.selected)} selected")
         self.state.setText("  ·  ".join(words))
         for place, star in enumerate(self.stars):
             star.setIcon(self._star_icons[bool(document and place < document.rating)])
+        people = self._people
+        recurring = (id_ for id_, faces in people.faces.items() if len(faces) > 1)
+        named = (
+            id_ for id_ in people.faces if people.roster.people[id_].name or id_ == chosen.person
+        )
+        offered = {id_: people.name_of(id_) for id_ in (*named, *recurring)}
+        self.person.offer({None: "Anyone", **offered})
+        self.person.show_value(chosen.person)
+        self.person.setVisible(bool(offered))
         self.kind.show_value(chosen.kind)
         self.least.show_value((chosen.least_stars, chosen.most_stars))
 

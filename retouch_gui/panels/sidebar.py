@@ -54,6 +54,7 @@ class RegionSliders(QWidget):
             editor, field.capitalize(), (low, 100), read, write, default=default, tip=tip
         )
         slider.step_name = f"Region {field}"
+        slider.follow_by(lambda: editor.with_regions_changed(editor.selected_ids, **{field: None}))
         slider.track.setAccessibleName(slider.step_name)
         return slider.blend_while_held(costly=field in _COSTLY)
 
@@ -70,6 +71,8 @@ class RegionSliders(QWidget):
         self.setEnabled(any(region.mode == "include" for region in editor.selected_regions))
         for field, slider in self.pigments.items():
             slider.default = round(100 * self._of_face(field))
+            values = (getattr(region, field) for region in editor.selected_regions)
+            slider.dot.show_state(is_own=any(value is not None for value in values))
             slider.setEnabled(not editor.why_no_pigment)
 
 

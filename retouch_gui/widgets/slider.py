@@ -1,6 +1,7 @@
 """A named slider with a number to type in, as photo editors have."""
 
 import re
+from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
@@ -14,26 +15,55 @@ from PySide6.QtGui import (
     QValidator,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QAbstractSpinBox, QGridLayout, QSlider, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QGridLayout,
+    QSlider,
+    QSpinBox,
+    QWidget,
+)
 from superqt.utils import signals_blocked
 
 from retouch_gui import theme
-from retouch_gui.widgets.text import label
+from retouch_gui.widgets.text import for_tooltip, label
 
 _KNOB = 6.0  # radius
 _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 NAME_WIDTH_IN_LETTERS = 11
+_REGAINED = Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason
+_OWN_TIP = "Set here. Click, or double-click the slider, to follow again."
+
+
+def _begins_a_number(event: QKeyEvent) -> bool:
+    chord = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+    return bool(re.fullmatch("[-+0-9]", event.text())) and not event.modifiers() & chord
 
 
 class Track(QSlider):
     """Jumps to a click, fills from zero, and leaves the wheel to the panel's scrolling."""
 
     double_clicked = Signal()
+    typed = Signal(str)  # the first letter of a number
 
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._grip = 0.0  # from the pointer to the knob's centre
         self.setPageStep(10)
+        self.takes_digits = False  # since the keyboard led here. Otherwise they give stars
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if event.reason() not in _REGAINED:
+            self.takes_digits = event.reason() != Qt.FocusReason.MouseFocusReason
+        super().focusInEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and self.takes_digits and _begins_a_number(event):
+            if event.type() == QEvent.Type.KeyPress:
+                self.typed.emit(event.text())
+            event.accept()
+            return True
+        return super().event(event)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(48, 22)
@@ -96,6 +126,35 @@ class Track(QSlider):
             painter.drawEllipse(QPointF(knob, middle), _KNOB, _KNOB)
 
 
+class Dot(QAbstractButton):
+    """Filled where a value is set at this level, and hollow where a lower level has its own."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.is_own = False
+        self.setAccessibleName(f"{name}: follow again")
+        self.setFixedSize(10, 18)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(policy)
+        self.hide()
+
+    def show_state(self, *, is_own: bool, exceptions: Sequence[str] = ()) -> None:
+        tip = _OWN_TIP if is_own else f"Not for {', '.join(exceptions)}, whose own value counts."
+        self.is_own = is_own
+        self.setToolTip(for_tooltip(tip))
+        self.setVisible(is_own or bool(exceptions))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(theme.ACCENT), 1))
+            painter.setBrush(QColor(theme.ACCENT) if self.is_own else Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(QRectF(self.rect()).center(), 3, 3)
+
+
 class NumberBox(QSpinBox):
     """A number that counts once it is typed in full, and then hands the keyboard back."""
 
@@ -155,6 +214,7 @@ class Slider(QWidget):
 
     changed = Signal(int)
     finished = Signal(object)
+    follow_asked = Signal(object)  # in place of its own value; with the same token
 
     def __init__(
         self,
@@ -182,6 +242,7 @@ class Slider(QWidget):
         self.number.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         widest = "+" + self.number.textFromValue(max(high, 100)).lstrip("+")
         self.number.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 10)
+        self.dot = Dot(name)
         caption = label(name)
         caption.setFixedWidth(self.fontMetrics().horizontalAdvance("x" * NAME_WIDTH_IN_LETTERS))
         self.setToolTip(tip)
@@ -190,7 +251,7 @@ class Slider(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.setHorizontalSpacing(2)
         row.setVerticalSpacing(0)
-        for column, widget in enumerate((caption, self.track, self.number)):
+        for column, widget in enumerate((caption, self.track, self.number, self.dot)):
             row.addWidget(widget, 0, column)
         row.setColumnStretch(1, 1)
         for word, side in zip(ends or (), (_LEFT, _RIGHT), strict=False):
@@ -203,7 +264,9 @@ class Slider(QWidget):
         self.track.sliderReleased.connect(self._release)
         self.track.valueChanged.connect(self._move)
         self.track.double_clicked.connect(self._reset)
+        self.track.typed.connect(self._begin_typing)
         self.number.valueChanged.connect(self._type)
+        self.dot.clicked.connect(self._follow)
 
     @property
     def value(self) -> int:
@@ -240,11 +303,21 @@ class Slider(QWidget):
         else:
             self._jump(value, self._keys)
 
+    def _follow(self) -> None:
+        if self.dot.is_own:
+            self.follow_asked.emit(None)
+
+    def _begin_typing(self, first: str) -> None:
+        self.number.setFocus()
+        self.number.lineEdit().insert(first)
+
     def _type(self, value: int) -> None:
         self._jump(value, None)
 
     def _reset(self) -> None:
-        if self.value != self.default:
+        if self.dot.is_own:
+            self.follow_asked.emit(self._gesture)
+        elif self.value != self.default:
             self._jump(self.default, self._gesture)
 
     def _jump(self, value: int, gesture: object) -> None:

@@ -47,9 +47,5 @@ def for_title(text: str) -> str:
     return text.replace("[*]", "[*][*]")
 
 
-def face_name(index: int) -> str:
-    return f"Face {index + 1}"
-
-
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"

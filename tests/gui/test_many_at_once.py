@@ -29,13 +29,13 @@ def pasted(launch, photos):
     return user
 
 
-def test_one_undo_takes_a_paste_back_on_every_photo(pasted, photos):
+def test_one_command_takes_a_paste_back_on_every_photo(pasted, photos):
     assert amounts(photos) == [1, 1, 1]
-    pasted.keys("Ctrl+Z")
+    pasted.keys("Ctrl+Alt+Z")
     pasted.wait()
     assert amounts(photos) == [1, None, None]
     assert [document.edited for document in pasted.session.documents] == [True, False, False]
-    pasted.keys("Ctrl+Shift+Z")
+    pasted.push_named("Redo All")
     pasted.wait()
     assert amounts(photos) == [1, 1, 1]
 
@@ -43,18 +43,18 @@ def test_one_undo_takes_a_paste_back_on_every_photo(pasted, photos):
 def test_an_undo_in_the_middle_of_a_long_paste_misses_no_photo(pasted, photos, monkeypatch):
     monkeypatch.setattr("retouch_gui.slices._SLICE_S", -1)  # one photo in each slice
     commands = pasted.window.commands
-    pasted.keys("Ctrl+Z")
+    pasted.keys("Ctrl+Alt+Z")
     commands.presets.paste.trigger()
     assert not pasted.session.documents[2].edited
-    commands.retouching.undo.trigger()
+    pasted.editor.many.undo_latest()
     pasted.wait()
     assert amounts(photos) == [1, None, None]
-    commands.retouching.redo.trigger()
+    pasted.push_named("Redo All")
     pasted.window.close()
     assert amounts(photos) == [1, 1, 1]
 
 
-def test_that_undo_works_from_any_of_them_and_spares_later_edits(pasted, photos):
+def test_undo_on_the_others_spares_later_edits(pasted, photos):
     pasted.keys("Right")
     pasted.wait()
     assert "No face" in pasted.editor.preview.status
@@ -63,6 +63,9 @@ def test_that_undo_works_from_any_of_them_and_spares_later_edits(pasted, photos)
     pasted.keys("Right")
     pasted.wait()
     pasted.keys("Ctrl+Z")
+    pasted.wait()
+    assert amounts(photos) == [1, 1, None]
+    pasted.push_named("Undo on 1 Other")
     pasted.wait()
     assert amounts(photos) == [1, 1, None]
     assert "Not on 1" in pasted.notices
@@ -98,12 +101,12 @@ def test_retouch_all_retouches_faces_and_names_the_rest(
     user = launch(folder)
     user.push(user.workspace.shoot_bar.retouch_all)
     user.wait()
-    assert "Retouched 1 photo. Left 2 with no face unchanged. 1 failed." in user.notices
+    assert "Retouched 1 photo. Passed over 2 with no face. 1 failed." in user.notices
     assert [load_sidecar(path).recipe for path in (*photos, portrait)] == [*[None] * 3, NATURAL]
     assert "no face" in user.workspace.filmstrip.photos.index(2).data()
     assert known_faces(portrait, user.session.documents[3].state) == 1
     assert not multiprocessing.active_children()
-    user.push_named("Undo")
+    user.push_named("Undo All")
     user.wait()
     assert load_sidecar(portrait).recipe is None
 

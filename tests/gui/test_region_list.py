@@ -67,7 +67,10 @@ def test_regions_are_grouped_by_face(launch, couple):
     tree = user.sidebar.regions
     assert [tree.topLevelItem(n).text(0) for n in range(2)] == ["Face 1", "Face 2"]
     user.click(row_of(user, tree.topLevelItem(1), x=10))
-    assert all(region.enabled == (region.face == 0) for region in user.recipe.regions)
+    assert [dict(user.recipe.settings_at(user.editor.place(n))) for n in (0, 1)] == [
+        {},
+        {"leave_untouched": True},
+    ]
     user.click(row_of(user, tree.topLevelItem(0)))
     user.keys("Del")
     assert {region.face for region in user.recipe.regions} == {1}

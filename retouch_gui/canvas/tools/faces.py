@@ -11,7 +11,6 @@ from retouch_gui.canvas.hit_testing import clamped
 from retouch_gui.canvas.tools.tool import Keys, Tool
 from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
-from retouch_gui.widgets.text import face_name
 
 _SMALLEST_BOX = 16  # pixels of the photo
 _BADGE_REACH = 11  # on screen
@@ -84,5 +83,5 @@ class FaceTool(Tool):
         if editor.analysis.knows_faces and (place := editor.place(face)):
             editor.select_face(None)
             editor.commit(
-                edits.without_face(editor.recipe, face, place), f"Dismiss {face_name(face)}"
+                edits.without_face(editor.recipe, face, place), f"Dismiss {editor.face_name(face)}"
             )

@@ -8,10 +8,11 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
-from engine.recipe import MarkChoice, Point
+from engine.recipe import MarkChoice, Point, Recipe
 from retouch_gui.canvas.tools.tool import Tool
 from retouch_gui.document import edits
 from retouch_gui.document.analysis import SiteAnalysis
+from retouch_gui.document.levels import Level
 
 if TYPE_CHECKING:
     from engine.detection.marks import Mark
@@ -38,9 +39,19 @@ class MarkTool(Tool):
         if not (hit := self._mark_at(at)):
             return False
         site, mark = hit
-        remove = not self._goes(site, mark)
-        recipe = edits.with_choice(self.editor.recipe, MarkChoice(mark.point, remove))
-        self.editor.commit(recipe, f"{'Remove' if remove else 'Keep'} {mark.kind}")
+        editor, remove = self.editor, not self._goes(site, mark)
+        label = f"{'Remove' if remove else 'Keep'} {mark.kind}"
+        level = self._lasting(site, mark)
+        if level and level.person and (face := site.findings.site.face):
+            from engine.people.marks import on_face
+
+            recipe = self._without_choices(site, mark)
+            person = level.appearance(recipe)
+            marks = (*(person.marks if person else ()), on_face(face, mark, remove=remove))
+            name = editor.people.name_of(level.person.id)
+            editor.commit(level.with_marks(recipe, marks), f"{name}: {label}")
+        else:
+            editor.commit(edits.with_choice(editor.recipe, MarkChoice(mark.point, remove)), label)
         return True
 
     def double_click(self, at: Point) -> bool:
@@ -48,27 +59,51 @@ class MarkTool(Tool):
 
     def right_click(self, at: Point) -> None:
         if hit := self._mark_at(at):
-            (site, mark), recipe = hit, self.editor.recipe
-            others = tuple(
-                choice
-                for choice in recipe.choices
-                if mark.label not in site.findings.chosen(replace(recipe, choices=(choice,)))
-            )
-            self.editor.commit(replace(recipe, choices=others), f"Reset {mark.kind}")
+            self.editor.commit(self._without_choices(*hit), f"Reset {hit[1].kind}")
 
     def paint(self, painter: QPainter) -> None:
         if self.pointer and (hit := self.hovered):
             verb = "keep" if self._goes(*hit) else "remove"
-            self.caption(painter, f"{hit[1].kind.capitalize()} · click to {verb}", self.pointer)
+            where = " in all their photos" if self._lasting(*hit) else ""
+            text = f"{hit[1].kind.capitalize()} · click to {verb}{where}"
+            self.caption(painter, text, self.pointer)
+
+    def _lasting(self, site: SiteAnalysis, mark: Mark) -> Level | None:
+        """Return the person, if the mark lasts and the panel is not set to this photo alone."""
+        from engine.people.marks import LASTING_KINDS
+
+        editor, face = self.editor, site.findings.site.face_index
+        is_singled_out = editor.face == face and not editor.in_all_photos
+        if is_singled_out or mark.kind not in LASTING_KINDS or not site.findings.site.face:
+            return None
+        person = editor.person(face)
+        return Level(editor.place(face), person) if person else None
+
+    def _without_choices(self, site: SiteAnalysis, mark: Mark) -> Recipe:
+        from engine.people.marks import matched
+
+        recipe, findings = self.editor.recipe, site.findings
+        others = (
+            choice
+            for choice in recipe.choices
+            if mark.label not in findings.chosen(replace(recipe, choices=(choice,)))
+        )
+        recipe, level = replace(recipe, choices=tuple(others)), self._lasting(site, mark)
+        if level and (person := recipe.appearance_at(level.place)):
+            kept = (each for each in person.marks if matched(findings, each) is not mark)
+            return level.with_marks(recipe, tuple(kept))
+        return recipe
 
     def _goes(self, site: SiteAnalysis, mark: Mark) -> bool:
-        return bool(site.findings.strengths(self.editor.recipe)[mark.label] > 0)
+        return bool(site.findings.strengths(self.editor.recipe_for(site))[mark.label] > 0)
 
     def _mark_at(self, at: Point) -> tuple[SiteAnalysis, Mark] | None:
         for site in self.editor.analysis.sites:
             findings = site.findings
             if findings.mark_at(at, self.reach) and (
-                mark := findings.mark_at(at, self.reach, findings.shown(self.editor.recipe))
+                mark := findings.mark_at(
+                    at, self.reach, findings.shown(self.editor.recipe_for(site))
+                )
             ):
                 return site, findings.marks[mark.part_of - 1]
         return None

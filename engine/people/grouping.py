@@ -44,7 +44,9 @@ def cluster(descriptions: Floats, photos: Numbers, known: Numbers, threshold: fl
     owners, is_known = known.copy(), known != FREE  # of each group
     apart = photos[:, None] == photos
     for owner in np.unique(known[is_known]):
-        _keep_apart(apart, known == owner, (apart[known == owner].any(0) | is_known) & (known != owner))
+        _keep_apart(
+            apart, known == owner, (apart[known == owner].any(0) | is_known) & (known != owner)
+        )
     likeness[apart] = -np.inf  # which any mean with it is, too
 
     # A known person's faces form groups like any others, so that a new face need only be like one

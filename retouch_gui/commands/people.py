@@ -20,7 +20,7 @@ class PeopleCommands(CommandGroup):
             checked=lambda: review.options.people,
         )
         self.automatic = self.action(
-            "Find People &Automatically",
+            "F&ind People Automatically",
             lambda: search.set_automatic(not search.is_automatic),
             tip="Otherwise faces are compared only once you open the People view.",
             checked=lambda: search.is_automatic,

@@ -40,7 +40,7 @@ class ShootCommands(CommandGroup):
         self.retouch_all_with = QMenu("Retouch All &With", window)
         self.retouch_all_with.aboutToShow.connect(self._list_looks)
         self.undo_on_all = self.action(
-            "Undo &on All Photos",
+            "Undo on A&ll Photos",
             editor.many.undo_latest,
             keys=["Ctrl+Alt+Z"],
             tip="Take back the latest Retouch All, or other change to many photos.",

@@ -138,6 +138,8 @@ class Document:
     def step_back_to(self, recipe: Recipe) -> bool:
         """Undo this photo's own steps until the recipe is this one, or return False and stay."""
         self.finish_drag()
+        if recipe.with_people(()) == (self.edits or UNTOUCHED):  # only its people have changed
+            return False
         for index in reversed(range(self.history.index())):
             step = self.history.command(index)
             if not isinstance(step, _Edit) or step.shared:

@@ -49,7 +49,7 @@ class RetouchSection(Section):
             name: toggle_button(action) for name, action in commands.retouching.looks.items()
         }
         self.amount = declared_slider(editor, AMOUNT, self._with_work_to_scale)
-        self.column.setContentsMargins(12, 10, 12, 5)
+        self.column.setContentsMargins(12, 6, 12, 3)
         self.column.setSpacing(5)
         self.add(self.button, self.summary, row(*self.looks.values()), self.amount)
         editor.changed.connect(self._refresh)
@@ -100,6 +100,9 @@ def _counts(editor: Editor) -> str:
         for kind, number in zip(MARK_KINDS, np.bincount(kinds).tolist(), strict=False)
         if number
     ]
+    faces = [each.findings for each in sites if each.findings.site.is_face]
+    if freckled := sum(getattr(each, "is_freckled", False) for each in faces):
+        found.append(counted(freckled, "freckled face") if len(faces) > 1 else "freckled")
     return " · ".join(found) or "No marks found."
 
 
@@ -127,8 +130,8 @@ class HealingSection(GroupSection):
         self.freckled = Choice("Freckled", {})
         self.freckled.setToolTip("A freckled face keeps its small brown spots, and loses pimples.")
         self.freckled.chosen.connect(self._call_freckled)
-        self.add_controls(row(self.freckled, name="Freckled"))
         self.more = FoldingSection("Moles, Freckles and More")
+        self.more.add(row(self.freckled, name="Freckled"))
         self.more.add(*(self.sliders[each.field] for each in sliders_of("marks") if not each.looks))
         self.more.add(self.scale, row(self.method, name="Method"))
         self.method.chosen.connect(

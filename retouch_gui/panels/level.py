@@ -16,7 +16,7 @@ class LevelSection(Section):
             tip="No retouching, whatever else is set. Light and frame still count.",
         )
         self._who, self._where = row(self.choice, name="Adjust"), row(self.reach, name="In")
-        self.column.setContentsMargins(12, 8, 12, 6)
+        self.column.setContentsMargins(12, 5, 12, 2)
         self.add(self._who, self._where, self.untouched)
         self.choice.chosen.connect(editor.select_face)
         self.reach.chosen.connect(lambda in_all: editor.select_face(editor.face, in_all))

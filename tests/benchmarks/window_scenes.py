@@ -144,6 +144,7 @@ def crowd(user, photo):
 
 def shoot(user, folder):
     editor, session, workers = user.editor, user.session, user.editor.workers
+    editor.people.search.set_automatic(False)  # or each wait would last until all are described
     session.start_shoot([folder])
     figures = {"shoot_open_s": seconds(wait_until, lambda: editor.ready)}
     figures["shoot_all_badges_s"] = seconds(wait_until, lambda: session.documents[-1].restored)

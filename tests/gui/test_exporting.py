@@ -201,8 +201,8 @@ def test_quitting_can_wait_for_the_batch(launch, photos, out, quick_batches):
     assert len(list(out.iterdir())) == 3
 
 
-@pytest.mark.parametrize("undoing", ["Ctrl+Shift+Backspace", "untick"])
-def test_export_all_leaves_a_photo_that_was_reset_and_delivers_the_faceless(
+@pytest.mark.parametrize("undoing", ["Ctrl+U", "untick"])
+def test_export_all_leaves_a_photo_untouched_and_delivers_the_faceless(
     launch, portrait, photos, face_pixels, out, quick_batches, undoing
 ):
     user = launch(portrait, photos[0])
@@ -266,7 +266,7 @@ def test_the_selection_goes_out_in_two_presets_and_then_only_what_changed(
     user.choose(dialog.unedited, "Export as")
     dialog.only_changed.click()
     finish(user)
-    assert "Exported 2 files. 2 up to date." in user.notices
+    assert "Exported 1 photo with 2 presets. 1 up to date." in user.notices
 
 
 def test_rejected_photos_are_left_out_and_named(launch, photos, out, quick_batches):
@@ -282,7 +282,7 @@ def test_rejected_photos_are_left_out_and_named(launch, photos, out, quick_batch
     dialog = begin(user, out, "Ctrl+Shift+E")
     user.choose(dialog.unedited, "Leave out")
     finish(user)
-    counts = "1 rejected photo and 2 unedited photos"
+    counts = "1 rejected photo and 2 unretouched photos"
     assert dialog.problem.text() == f"Every photo is left out: {counts}."
 
 

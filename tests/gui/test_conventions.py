@@ -28,6 +28,7 @@ def test_no_menu_underlines_a_letter_twice_and_full_screen_keeps_a_maximised_win
         texts = " ".join(action.text().lower() for action in menu.actions())
         letters = re.findall(r"&(\w)", texts)
         assert len(letters) == len(set(letters)), texts
+    user.window.setMinimumSize(1, 1)  # Qt leaves a full screen that is too small, as this one is
     user.window.showMaximized()
     user.keys("F11")
     assert user.window.isFullScreen()

@@ -58,6 +58,7 @@ def build_menus(
             submenu("&Stars", review.stars), review.reject, review.unreject, None,
             review.grid, review.swap_subject, review.next_showing, review.smaller, review.larger,
             None, commands.people.view, commands.people.automatic, commands.people.forget, None,
+            commands.choosing.compare, submenu("&Order", commands.choosing.orders.values()),
             submenu("Ra&w and JPEG", shoot.pairs),
         ],
         "&Retouch": [
@@ -70,10 +71,11 @@ def build_menus(
             ]),
             faces.prototype,
         ],
+        "&Photo": [*commands.framing.entries, None, commands.light.match, commands.light.reset],
         "&Tools": [*view.tools.values(), None, view.smaller_brush, view.larger_brush],
         "&View": [
             view.fit, view.actual_size, view.zoom_to_face, view.zoom_in, view.zoom_out, None,
-            *view.comparisons.values(), view.original, None,
+            *view.comparisons.values(), view.original, commands.choosing.navigator, None,
             submenu("O&verlays", view.overlays.values()),
             submenu("&Display Profile", commands.display.choices),
         ],

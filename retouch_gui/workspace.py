@@ -3,15 +3,18 @@
 from msgspec import Struct
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from retouch_gui.canvas.canvas import Canvas
+from retouch_gui.canvas.reference_pane import ReferencePane
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.adjust import AdjustPanel
 from retouch_gui.panels.analysis import AnalysisPanel
+from retouch_gui.panels.crop_bar import CropBar
 from retouch_gui.panels.filmstrip import Filmstrip
 from retouch_gui.panels.grid import GRID_HINT, PhotoGrid
+from retouch_gui.panels.light import LightPanel
 from retouch_gui.panels.people import PEOPLE_HINT, PeopleView
 from retouch_gui.panels.pigment import PigmentPanel
 from retouch_gui.panels.shoot_bar import GridBar, ShootBar
@@ -55,9 +58,12 @@ class Workspace(QWidget):
         self._editor, self._preferences = editor, editor.preferences
         self.canvas = Canvas(editor)
         self.view_bar = ViewBar(editor, commands)
+        self.crop_bar = CropBar(editor, commands)
+        self.reference = ReferencePane(editor)
         self.tools = tool_rail(commands)
         self.sidebar = Sidebar(editor, commands)
         self.adjust = AdjustPanel(editor, commands)
+        self.light = LightPanel(editor, commands)
         self.pigment = PigmentPanel(editor, commands)
         self.analysis = AnalysisPanel(editor, commands)
         self.filmstrip = Filmstrip(editor)
@@ -73,6 +79,8 @@ class Workspace(QWidget):
                     commands.presets.copy,
                     commands.presets.paste,
                     commands.presets.sync,
+                    commands.light.match,
+                    commands.framing.head_size,
                     commands.retouching.leave_untouched,
                     commands.review.reject,
                     commands.exports.export,
@@ -82,6 +90,7 @@ class Workspace(QWidget):
             )
         self.tabs = _Tabs()
         self.tabs.addTab(self.adjust, "Adjust")
+        self.tabs.addTab(self.light, "Light")
         self.tabs.addTab(self.pigment, "Pigment")
         self.tabs.addTab(self.analysis, "Analysis")
         self.tabs.tabBar().setExpanding(True)
@@ -93,7 +102,14 @@ class Workspace(QWidget):
         reset = action_button(commands.retouching.reset, "Reset")
         footer = Section("").add(row(presets, reset, self.export))
 
-        middle = _packed(_Direction.TopToBottom, self.view_bar, self.canvas, grow=self.canvas)
+        photos_shown = QWidget()
+        pair = QHBoxLayout(photos_shown)
+        pair.setContentsMargins(0, 0, 0, 0)
+        pair.setSpacing(2)
+        for pane in (self.reference, self.canvas):
+            pair.addWidget(pane, 1)
+        bars = self.view_bar, self.crop_bar
+        middle = _packed(_Direction.TopToBottom, *bars, photos_shown, grow=photos_shown)
         right = _packed(_Direction.TopToBottom, self.tabs, footer, grow=self.tabs)
         self._letter = self.fontMetrics().horizontalAdvance("x")
         self.sidebar.setMinimumWidth(34 * self._letter)

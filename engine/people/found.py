@@ -24,6 +24,8 @@ class FoundFace(Frozen, frozen=True):
     description: bytes  # float16
     picture: bytes  # a small JPEG, in sRGB
     seems_child: bool = False
+    eye_opening: float | None = None  # these two as `culling` measures them
+    sharpness: tuple[float, ...] = ()
 
 
 class FoundFaces(Frozen, frozen=True):

@@ -37,6 +37,10 @@ class Display:
     def name(self) -> str:
         return self._space.name
 
+    @property
+    def space(self) -> ColourSpace:
+        return self._space
+
     def convert(self, pixels: Pixels, space: ColourSpace) -> Pixels:
         """Return a new uint8 picture. Each pixel's result depends on that pixel alone."""
         shown = np.empty(pixels.shape, np.uint8)

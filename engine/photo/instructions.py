@@ -4,26 +4,46 @@ A turn or a crop that is asked for there becomes the photo's first frame. So a c
 its mind, and the pixels that regions and strokes lie on stay the same.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from engine.photo.facts import read_metadata
+from engine.photo.formats import RAW_SUFFIXES
+from engine.photo.formats.sensor_data import main_image, user_crop
 from engine.photo.frame import ORIENTATIONS, followed_by, undoing
 from engine.photo.metadata import beside, packets
 from engine.photo.metadata.development import settings_in
 from engine.photo.photo import Photo
-from engine.recipe import Frame
+from engine.recipe import WHOLE, Crop, Frame
+from engine.storage.reading import UNREADABLE, open_file
 
 
 def stated_frame(photo: Photo) -> Frame:
     """Return the frame that counts until the photo's edits have one."""
     own = photo.metadata.xmp if photo.format == "raw" else b""  # in others it is often stale
-    wanted = (photo.path and orientation_beside(photo.path)) or _orientation_in(own)
-    # A raw's own crop is in shares of the picture as it is stored.
     crop = photo.negative.user_crop if photo.negative else None
-    stored = undoing(ORIENTATIONS[photo.orientation])
-    turn = ORIENTATIONS[wanted or photo.orientation]
-    return replace(followed_by(stored, turn), crop=followed_by(Frame(crop=crop), turn).crop)
+    return _stated(photo.path, photo.orientation, own, crop)
+
+
+def stated_frame_at(path: Path) -> Frame:
+    """Return the same for a thumbnail, from the file's tags alone."""
+    crop, is_raw = None, path.suffix.lower() in RAW_SUFFIXES
+    if not (is_raw or orientation_beside(path)):
+        return WHOLE
+    with suppress(*UNREADABLE, ValueError), open_file(path) as file:
+        crop = user_crop(main_image(file)) if is_raw else None
+    metadata = read_metadata(path)
+    applied = metadata.orientation if metadata.orientation in ORIENTATIONS else 1
+    return _stated(path, applied, metadata.xmp if is_raw else b"", crop)
+
+
+def _stated(path: Path | None, applied: int, own: bytes, crop: Crop | None) -> Frame:
+    """`crop` is in shares of the picture as it is stored."""
+    turn = ORIENTATIONS[(path and orientation_beside(path)) or _orientation_in(own) or applied]
+    frame = followed_by(undoing(ORIENTATIONS[applied]), turn)
+    return replace(frame, crop=followed_by(Frame(crop=crop), turn).crop)
 
 
 def orientation_beside(path: Path) -> int | None:

@@ -16,7 +16,12 @@ from numpy.typing import NDArray
 from engine.core.geometry import Box, Grid, step_for
 from engine.core.memo import cache_folder, trim
 from engine.core.raster import resize
+from engine.photo.colour import SRGB, ColourSpace
+from engine.photo.cropping import framed
+from engine.photo.frame import Framing
+from engine.photo.light import lit
 from engine.preview.pyramid import Pyramid, composed
+from engine.recipe import NO_LIGHT, WHOLE, Frame, Light
 
 EDGE = 640
 MOST_BYTES = 2**29
@@ -53,10 +58,22 @@ def encoded(pixels: NDArray[np.uint8]) -> bytes:
     return cv2.imencode(".jpg", cv2.cvtColor(small, cv2.COLOR_RGB2BGR), _JPEG)[1].tobytes()
 
 
-def decoded(proof: bytes, edge: int) -> NDArray[np.uint8] | None:
-    """Return its RGB pixels, `edge` on the longer side; None if it is empty or damaged."""
-    pixels = cv2.imdecode(np.frombuffer(proof, np.uint8), cv2.IMREAD_COLOR) if proof else None
-    return None if pixels is None else cv2.cvtColor(_fitted(pixels, edge), cv2.COLOR_BGR2RGB)
+def decoded(
+    proof: bytes,
+    edge: int,
+    frame: Frame = WHOLE,
+    light: Light = NO_LIGHT,
+    space: ColourSpace = SRGB,
+) -> NDArray[np.uint8] | None:
+    """Return its RGB pixels, `edge` on the longer side; None if it is empty or damaged.
+
+    They get the frame, and the light in the display's `space`.
+    """
+    pixels = cv2.imdecode(np.frombuffer(proof, np.uint8), cv2.IMREAD_COLOR_RGB) if proof else None
+    if pixels is None:
+        return None
+    pixels = framed(pixels, Framing(frame, (pixels.shape[1], len(pixels))))
+    return lit(_fitted(pixels, edge), space, light)
 
 
 def _fitted(pixels: NDArray[np.uint8], edge: int) -> NDArray[np.uint8]:

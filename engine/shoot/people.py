@@ -50,6 +50,7 @@ def find_faces(photo: Path, corrections: Corrections, progress: Progress) -> Fou
 def _described(renderer: Renderer, recipe: Recipe, progress: Progress) -> tuple[FoundFace, ...]:
     import cv2
 
+    from engine.people.culling import eye_opening, sharpness
     from engine.people.describing import crop_of, describe
     from engine.scene.cutting import Cutter
     from engine.tools.iris import childlikeness
@@ -65,6 +66,8 @@ def _described(renderer: Renderer, recipe: Recipe, progress: Progress) -> tuple[
             describe(cutter, head).astype("float16").tobytes(),
             cv2.imencode(".jpg", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes(),
             childlikeness(sites.get(head)) > _CHILDLIKE,
+            eye_opening(head),
+            sharpness(renderer.photo, head),
         )
         faces.append(face)
     return tuple(faces)

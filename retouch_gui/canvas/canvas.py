@@ -22,13 +22,14 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 from engine.recipe import Point
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import draw_caption
+from retouch_gui.canvas.navigator import Navigator
 from retouch_gui.canvas.scene import Scene
 from retouch_gui.canvas.tools.toolbox import toolbox
 from retouch_gui.document.editor import Editor
 
 _GUTTER = 4
 _DIVIDER_REACH = 10
-_ZOOM_PER_NOTCH = 1.25
+ZOOM_PER_NOTCH = 1.25
 _ARROWS = {
     Qt.Key.Key_Left: QPointF(60, 0),
     Qt.Key.Key_Right: QPointF(-60, 0),
@@ -60,10 +61,12 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 200)
+        self.navigator = Navigator(editor, self)
 
         editor.changed.connect(self._follow_editor)
         editor.dragged.connect(self._follow_editor)
         editor.preview.changed.connect(self.update)
+        editor.lighting.changed.connect(self.update)
         editor.preview.status_changed.connect(self._follow_editor)
         editor.pigment.changed.connect(self.update)
         editor.viewport.changed.connect(self._follow_viewport)
@@ -114,7 +117,7 @@ class Canvas(QWidget):
         if touchpad and not event.pixelDelta().isNull() and not event.modifiers():
             self._viewport.pan(QPointF(event.pixelDelta()))
         else:
-            self._zoom_at(event.position(), _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
+            self._zoom_at(event.position(), ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # So that Space pans at once, but not at the cost of a name half typed.
@@ -209,8 +212,8 @@ class Canvas(QWidget):
     def _paint_backdrop(self, painter: QPainter) -> None:
         """Leave out where the photo is sure to go, which is most of the canvas."""
         bare = QRegion(self.rect())
-        if opened := self._editor.session.opened:
-            photo = self._viewport.rect_of(opened.frame) & QRectF(QPointF(), self._viewport.pane)
+        if self._editor.session.opened and not self._viewport.uncropped:
+            photo = self._viewport.picture & QRectF(QPointF(), self._viewport.pane)
             bare -= QRegion(photo.toRect().adjusted(3, 3, -3, -3))
         painter.setClipRegion(bare)
         painter.fillRect(self.rect(), QColor(theme.BACKDROP))
@@ -253,7 +256,8 @@ class Canvas(QWidget):
 
     def _follow_editor(self) -> None:
         # A slider's draft brings its own repaint; only a held sensitivity shows before that.
-        if not self._editor.dragging or self._editor.view.options.tuning:
+        options = self._editor.view.options
+        if not self._editor.dragging or options.tuning or options.tool == "crop":
             self._refresh()
 
     def _follow_view(self) -> None:

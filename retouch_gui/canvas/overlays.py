@@ -146,8 +146,9 @@ def needle_lines(viewport: Viewport, site: SiteAnalysis) -> NDArray[np.float64]:
     cell = int(np.ceil(spacing / pitch))
     found = needles(site.findings, site.response, viewport.visible, cell)
     origin = viewport.to_pane((0, 0))
-    centres = found[:, :2] * viewport.scale + np.array([origin.x(), origin.y()])
-    reach = found[:, 2:] * 0.7 * spacing
+    turning = viewport.framing.straightening[:2, :2].T
+    centres = found[:, :2] @ turning * viewport.scale + np.array([origin.x(), origin.y()])
+    reach = found[:, 2:] @ turning * 0.7 * spacing
     return np.hstack([centres - reach, centres + reach])
 
 

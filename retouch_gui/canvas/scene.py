@@ -1,9 +1,13 @@
 """Painting the canvas: the photo before and after, and all that lies over it."""
 
-from collections.abc import Iterable
-from functools import partial
+from __future__ import annotations
 
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.core.cache import Same, StageCache
@@ -17,6 +21,9 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.document.frames import Frame
 from retouch_gui.document.pigment import MAP_NAMES
 from retouch_gui.document.view import SKIN_BRUSHES
+
+if TYPE_CHECKING:
+    from engine.preview.lighting import Screen
 
 
 class Scene:
@@ -42,7 +49,9 @@ class Scene:
         # Side by side, the findings go on the original and leave the result clear to judge.
         with_findings = before or options.compare != "side"
         if with_findings and not options.original:
+            painter.setClipRect(pane & self._viewport.picture)
             self._paint_findings(painter, tool)
+            painter.setClipRect(pane)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if not options.original and (with_findings or not isinstance(tool, MarkTool)):
             self._paint_tool(painter, tool)
@@ -64,22 +73,38 @@ class Scene:
         opened, viewport = self._editor.session.opened, self._viewport
         if not opened:
             return
+        from engine.preview.lighting import with_clipping_marked
         from engine.preview.pyramid import CHANGE_GAIN
-        from engine.preview.sprites import corrected, photo_sprite
+        from engine.preview.sprites import Sprite, corrected, photo_sprite
 
         compare, frame = self._editor.view.options.compare, self._editor.preview.frame
         view, zoom, rough = viewport.visible.aligned(), viewport.zoom, viewport.zooming
 
+        lighting = self._editor.lighting
+
+        def filtered(slot: str, sprite: Sprite, change: Callable[[Screen], Screen]) -> Sprite:
+            return self._kept.get(
+                slot,
+                (Same(sprite), Same(change)),
+                lambda: replace(sprite, pixels=change(sprite.pixels)),
+            )
+
         def draw(slot: str, shown: Frame, area: QRectF, *, grey: bool) -> None:
-            patches = (shown.changes or ()) if grey else shown.patches
+            is_result = slot == "after" and not grey
+            exact = lighting.exact if is_result else None
+            patches = (shown.changes or ()) if grey else (exact,) if exact else shown.patches
             make = partial(
                 photo_sprite, opened.original, patches, view, zoom, on_grey=grey, rough=rough
             )
             sprite = self._kept.get(slot, (patches, view, zoom, grey, rough), make)
             if shown.corrections:
                 sprite = corrected(sprite, shown.corrections, zoom, CHANGE_GAIN if grey else 1)
+            if is_result and not exact:
+                sprite = filtered("lit", sprite, lighting.relighting)
+            if is_result and "clipping" in self._editor.view.options.overlays:
+                sprite = filtered("clipping", sprite, with_clipping_marked)
             # A coarse level's last pixels reach past the photo's edge.
-            painter.setClipRect(viewport.rect_of(opened.frame) & area)
+            painter.setClipRect(viewport.picture & area)
             draw_sprite(painter, viewport, sprite, opaque=True)
 
         if original or compare == "split":
@@ -126,12 +151,16 @@ class Scene:
     def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
         editor, recipe = self._editor, self._editor.recipe
         # Once there is a result to judge, the tool shows the one region under the pointer.
-        wanted = editor.preview.frame.is_empty or (editor.selected_ids and tool.pointer is not None)
+        has_result = not editor.preview.frame.is_empty or editor.reference.document
+        wanted = not has_result or (editor.selected_ids and tool.pointer is not None)
         if tool.shows_regions and wanted and "regions" in editor.view.options.overlays:
             plain = (r for r in editor.regions if r.enabled and r.id not in editor.selected_ids)
             inputs = Same(editor.regions), editor.selected_ids
             outlines = self._kept.get("outlines", inputs, partial(outlines_of, plain))
+            painter.save()
+            painter.setClipRect(self._viewport.picture, Qt.ClipOperation.IntersectClip)
             draw_outlines(painter, self._viewport, outlines, dashed=edits.only_suggested(recipe))
+            painter.restore()
             self._name_faces(painter, range(editor.face_count))
         elif editor.view.options.tool == "faces" or (
             tool.shows_regions and tool.pointer is not None
@@ -149,7 +178,7 @@ class Scene:
         if survey and len(survey.faces) > 1:
             for index in indices:
                 area = self._viewport.rect_of(survey.faces[index].box)
-                if pane.contains(area.bottomLeft()):
+                if pane.contains(area.bottomLeft()) and area.intersects(self._viewport.picture):
                     draw_caption(painter, self._editor.face_name(index), area.bottomLeft(), pane)
 
     def _paint_divider(self, painter: QPainter, pane: QRectF) -> None:

@@ -2,9 +2,12 @@
 
 from PySide6.QtWidgets import QWidget
 
+from retouch_gui.commands.choosing import ChoosingCommands
 from retouch_gui.commands.display import DisplayCommands
 from retouch_gui.commands.exporting import ExportCommands
 from retouch_gui.commands.faces import FaceCommands
+from retouch_gui.commands.framing import FramingCommands
+from retouch_gui.commands.light import LightCommands
 from retouch_gui.commands.people import PeopleCommands
 from retouch_gui.commands.photos import PhotoCommands
 from retouch_gui.commands.pigments import PigmentCommands
@@ -28,6 +31,9 @@ class Commands:
         self.presets = PresetCommands(editor, window)
         self.shoot = ShootCommands(editor, window, self.presets)
         self.viewing = ViewCommands(editor, window)
+        self.light = LightCommands(editor, window)
+        self.framing = FramingCommands(editor, window)
+        self.choosing = ChoosingCommands(editor, window)
         self.display = DisplayCommands(editor, window)
         self.faces = FaceCommands(editor, window)
         self.pigments = PigmentCommands(editor, window)

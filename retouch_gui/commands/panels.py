@@ -36,6 +36,7 @@ class PanelCommands(CommandGroup):
         ]
         self.panels = [
             self.action("&Adjust", partial(workspace.show_tab, adjust), keys=["Alt+1"]),
+            self.action("&Light", partial(workspace.show_tab, workspace.light), keys=["Alt+L"]),
             self.action("&Pigment", partial(workspace.show_tab, workspace.pigment), keys=["Alt+2"]),
             self.action(
                 "A&nalysis", partial(workspace.show_tab, workspace.analysis), keys=["Alt+3"]

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
@@ -78,7 +79,8 @@ class PresetCommands(CommandGroup):
         self.menu.addMenu(self._deletions).setEnabled(bool(names))
 
     def _copy(self) -> None:
-        self._copied = presets.settings_of(self.editor.recipe)
+        # A pasted crop would replace each photo's own. Sync carries it, if that is ticked.
+        self._copied = replace(presets.settings_of(self.editor.recipe), frame=None)
         self.editor.notices.post("Settings copied.")
 
     def _paste(self) -> None:

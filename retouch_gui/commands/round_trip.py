@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress
+from engine.photo.export_options import ExportOptions
 from engine.recipe import Recipe
 from engine.shoot.kept import kept_folder
 from retouch_gui.commands.deliveries import Deliveries, Snapshot, details_of, show_folder
@@ -37,6 +38,7 @@ _TOPIC = "save back"
 class _Doubts:
     layered: list[Path]
     unasked_for: list[Path]  # no program handed these over as its working copies
+    framed: list[Path]
 
 
 class RoundTripCommands(CommandGroup):
@@ -72,10 +74,13 @@ class RoundTripCommands(CommandGroup):
     def _handed_over(self) -> list[Document]:
         return [each for each in self.editor.session.documents if each.handed_over]
 
-    def _save(self, documents: list[Document], *, agreed: bool = False) -> None:
+    def _save(
+        self, documents: list[Document], *, agreed: bool = False, reframe: bool = False
+    ) -> None:
         self.editor.finish_drag()
         snapshot = self._deliveries.snapshot(documents)
         recipes = {each: each.settled for each in documents}
+        framed = {each.path for each in documents if each.settled.frame}
         expected = {
             each.path
             for each in documents
@@ -90,19 +95,27 @@ class RoundTripCommands(CommandGroup):
             self._saved |= {each: recipe for each, recipe in recipes.items() if each.path in done}
             return self._report(result)
 
-        work = partial(_save_back, snapshot, None if agreed else expected)
+        work = partial(_save_back, snapshot, None if agreed else expected, framed, reframe)
         title = f"Saving back {counted(len(documents), 'photo')}"
         self._deliveries.start(title, snapshot.paths, work, report)
 
-    def _confirm(self, doubts: _Doubts, then: Callable[[], None]) -> None:
+    def _confirm(self, doubts: _Doubts, then: Callable[..., None]) -> None:
         lines = []
         if doubts.unasked_for:
             lines.append(f"This replaces the original file of {_named(doubts.unasked_for)}.")
         if doubts.layered:
             lines.append(f"The layers or further pages of {_named(doubts.layered)} are flattened.")
+        if doubts.framed:
+            lines.append(
+                f"The crop or turn of {_named(doubts.framed)} changes the file's size, "
+                "which the program that handed it over may not expect."
+            )
         lines.append(f"An untouched copy is kept in {kept_folder()}, and Revert File restores it.")
         verb = "Flatten and Save Back" if doubts.layered else "Save Back"
-        ask(self.window, "Save Back", "\n\n".join(lines), {verb: then})
+        answers: dict[str, Callable[[], None]] = {"Keep the Size" if doubts.framed else verb: then}
+        if doubts.framed:
+            answers["Crop and Turn Too"] = partial(then, reframe=True)
+        ask(self.window, "Save Back", "\n\n".join(lines), answers)
 
     def _report(self, outcomes: Sequence[Outcome]) -> bool:
         saved = [outcome.source for outcome in outcomes if outcome.status == "done"]
@@ -211,7 +224,11 @@ def _named(paths: Sequence[Path]) -> str:
 
 
 def _save_back(
-    snapshot: Snapshot, expected: set[Path] | None, progress: Progress
+    snapshot: Snapshot,
+    expected: set[Path] | None,
+    framed: set[Path],
+    reframe: bool,
+    progress: Progress,
 ) -> _Doubts | list[Outcome]:
     """With `expected` None, the user has been asked already."""
     from engine.shoot.jobs import Job
@@ -223,11 +240,15 @@ def _save_back(
         doubts = _Doubts(
             [path for path in writable if would_flatten(path)],
             [path for path in writable if path not in expected and not kept_of(path)],
+            [path for path in writable if path in framed],
         )
-        if doubts.layered or doubts.unasked_for:
+        if doubts.layered or doubts.unasked_for or doubts.framed:
             return doubts
     jobs = [Job(path, edit=edit) for path, edit in snapshot.edits(progress).items()]
-    return snapshot.run(partial(save_back, flatten=expected is None), jobs, progress)
+    save = partial(
+        save_back, flatten=expected is None, reframe=ExportOptions() if reframe else None
+    )
+    return snapshot.run(save, jobs, progress)
 
 
 def _revert(paths: list[Path], progress: Progress) -> dict[Path, str]:

@@ -23,6 +23,8 @@ _TOOLS: dict[ToolName, _Entry] = {
     "faces": ("&Faces", "A", "account-plus-outline", "Add a missed face, or dismiss a false one."),
     "skin": ("Add to S&kin Mask", "S", "brush", "Paint over skin that was left out."),
     "not skin": ("Take from Skin M&ask", "Shift+S", "brush-off", "Paint over what is not skin."),
+    "crop": ("&Crop", "T", "crop", "Crop, straighten and turn. Nothing is lost."),
+    "picker": ("&White Balance Picker", "W", "eyedropper", "Click something grey."),
 }
 _COMPARISONS: dict[Compare, _Entry] = {
     "after": ("&Result", "D", "image-outline", ""),
@@ -40,6 +42,12 @@ _OVERLAYS: dict[Overlay, _Entry] = {
         "K",
         "",
         "The skin mask in blue, and the other parts of each person.",
+    ),
+    "clipping": (
+        "&Clipping",
+        "J",
+        "alert-outline",
+        "Burnt highlights in red, blocked shadows in blue.",
     ),
 }
 _BRUSH_STEP = 1.25

@@ -15,6 +15,7 @@ from engine.photo.export_options import (
 )
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.form import FormDialog, PathField
+from retouch_gui.dialogs.head_size import FramingFields
 from retouch_gui.widgets.controls import Choice, row
 from retouch_gui.widgets.slider import NumberBox
 
@@ -44,6 +45,7 @@ class OptionsDialog(FormDialog):
         self.quality.setToolTip("WebP and JPEG XL are lossless at 100.")
         self.bits = Choice("Depth", {None: ""})
         self.space = Choice("Colour space", COLOUR_SPACES)
+        self.framing = FramingFields()
         self.shrink = QCheckBox("Limit the long edge to")
         self.edge = _number(1, 10**6, "Long edge", suffix=" px")
         self.sharpen = Choice("Sharpening", SHARPENING)
@@ -73,6 +75,7 @@ class OptionsDialog(FormDialog):
             "&Content": self.content,
             "Forma&t": _led_by(self.format, self.quality),
             "C&olour": _led_by(self.space, self.bits),
+            "Cro&p": self.framing,
             "Si&ze": _led_by(self.shrink, self.edge),
             "&Sharpening": self.sharpen,
             "&Metadata": self.metadata,
@@ -104,6 +107,7 @@ class OptionsDialog(FormDialog):
         self.quality.setValue(options.quality or DEFAULT_QUALITY)
         self.bits.show_value(options.depth)
         self.space.show_value(options.colour_space)
+        self.framing.show_options(options)
         self.shrink.setChecked(options.long_edge is not None)
         self.edge.setEnabled(options.long_edge is not None)
         self.edge.setValue(options.long_edge or _DEFAULT_EDGE)
@@ -120,7 +124,7 @@ class OptionsDialog(FormDialog):
         quality = self.quality.value() if kind is None or kind.lossy else DEFAULT_QUALITY
         text = self.watermark_text.text() if self.watermark.value == "text" else None
         picture: Path | None = self.watermark_picture.path
-        return ExportOptions(
+        options = ExportOptions(
             format=self._format,
             content="photo" if self.content.value == "layers" else self.content.value,
             quality=None if quality == DEFAULT_QUALITY else quality,
@@ -138,6 +142,7 @@ class OptionsDialog(FormDialog):
             watermark_size=self.watermark_size.value(),
             watermark_opacity=self.watermark_opacity.value(),
         )
+        return self.framing.applied_to(options)
 
     @property
     def _format(self) -> Format | None:

@@ -47,6 +47,7 @@ class Document:
         self.state: FileState | None = None  # of the file, when it was last looked at
         self.problem: str | None = None  # why it could not be opened
         self.faces: int | None = None  # None: not looked for yet
+        self.has_closed_eyes = self.is_soft = False  # of some face in it
         self.rating = 0
         self.rejected = False
         self.delivery: Literal["exported", "changed"] | None = None

@@ -8,24 +8,29 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.core.cache import Same, StageCache
 from engine.people.roster import Person
-from engine.recipe import SWITCHES, FacePlace, Group, Look, Recipe, Region
+from engine.photo.export_options import ratio_of
+from engine.recipe import SWITCHES, FacePlace, Frame, Group, Look, Recipe, Region
 from engine.tools.looks import retouched
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document import edits
 from retouch_gui.document.ahead import Ahead
 from retouch_gui.document.analysis import Analysis, SiteAnalysis
 from retouch_gui.document.catalogue import Catalogue
+from retouch_gui.document.culling import Culling
 from retouch_gui.document.document import Document
 from retouch_gui.document.face_search import FaceSearch
 from retouch_gui.document.folder_watch import FolderWatch
 from retouch_gui.document.levels import Level
+from retouch_gui.document.lighting import Lighting
 from retouch_gui.document.many import ManyEdits
 from retouch_gui.document.people import People
 from retouch_gui.document.pigment import PigmentStudy
 from retouch_gui.document.preview import Preview
+from retouch_gui.document.reference import Reference
 from retouch_gui.document.retouch_all import RetouchAll
 from retouch_gui.document.review import Review
 from retouch_gui.document.session import Session
+from retouch_gui.document.shoot_order import ShootOrder
 from retouch_gui.document.thumbnails import Thumbnails
 from retouch_gui.document.view import View
 from retouch_gui.document.watching import Watch
@@ -57,9 +62,12 @@ class Editor(QObject):
         self._kept = StageCache()
         self.session = session = Session(self.workers, self.notices, self.preferences, self)
         session.photo_changed.connect(self._start_over)
+        for signal in (session.photo_changed, session.recipe_changed, self.view.changed):
+            signal.connect(self._show_frame)
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         # After the preview, which must have left the last photo before this one's faces are told.
         self.analysis = Analysis(session, self.workers.render, self.notices)
+        self.lighting = Lighting(session, self.preview, self.viewport, self.workers.render)
         self.pigment = PigmentStudy(session, self.workers.render)
         self.many = ManyEdits(session, self.notices)
         self.review = Review(self.preferences, self)
@@ -72,6 +80,9 @@ class Editor(QObject):
         self.folders = FolderWatch(session, self.workers, self.notices)
         search = FaceSearch(session, self.retouch_all, background, self.preferences)
         self.people = People(session, search, self.workers, self.notices)
+        self.culling = Culling(session, self.people)
+        self.order = ShootOrder(session, self.workers.disk, self.notices, self.preferences)
+        self.reference = Reference(session, background, self.notices)
         self.ahead = Ahead(session, self.review, background)
         self.analysis.changed.connect(self._follow_survey)
         self.retouch_all.changed.connect(self._follow_survey)
@@ -192,6 +203,19 @@ class Editor(QObject):
     def look_of(self, face: int | None) -> Look:
         return self.recipe.look_of(self.place(face))
 
+    @property
+    def crop_ratio(self) -> float | None:
+        """The width over the height that the crop tool keeps."""
+        name, (width, height) = self.view.options.ratio, self.viewport.framing.sides
+        return None if name == "free" else width / height if name == "photo" else ratio_of(name)
+
+    def with_frame(self, frame: Frame) -> Recipe:
+        """The frame that the file asks for anyway is no edit."""
+        opened = self.session.opened
+        return replace(
+            self.recipe, frame=None if opened and frame == opened.stated_frame else frame
+        )
+
     def commit(self, recipe: Recipe, label: str) -> None:
         if self.session.current and self.ready:
             self.session.current.commit(recipe, label)
@@ -292,6 +316,11 @@ class Editor(QObject):
 
     def _start_over(self) -> None:
         self.selected_ids, self.face = frozenset(), None
+
+    def _show_frame(self) -> None:
+        if opened := self.session.opened:
+            frame = self.recipe.frame or opened.stated_frame
+            self.viewport.use_frame(frame, uncropped=self.view.options.tool == "crop")
 
     def _make_way(self) -> None:
         """Work on the photo that is being left must not hold up the next, unless that fails."""

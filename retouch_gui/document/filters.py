@@ -19,6 +19,7 @@ KINDS: dict[str, Callable[[Document], object]] = {
     "Changed since export": lambda photo: photo.delivery == "changed",
     "With a face": lambda photo: photo.faces,
     "No face": lambda photo: photo.faces == 0,
+    "Closed eyes or soft": lambda photo: photo.has_closed_eyes or photo.is_soft,
     "Unreadable": lambda photo: photo.problem,
 }
 

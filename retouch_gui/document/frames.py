@@ -110,16 +110,6 @@ def _sags(recipe: Recipe) -> list[float]:
     return [look.age for look in recipe.looks if look.age and look.sagging]
 
 
-def develop_draft(
-    opened: OpenPhoto, recipe: Recipe, view: Box, sharp: Frame, progress: Progress
-) -> Frame:
-    from engine.preview.developing import develop_corrections
-
-    photo, display = opened.photo, opened.display
-    corrections = develop_corrections(photo, recipe.develop, view, display, opened.drafts)
-    return replace(sharp, recipe=recipe, corrections=tuple(corrections))
-
-
 def developed(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> OpenPhoto:
     """Retouch it too, so that the original does not flash up in between."""
     other = opened.developed_for(recipe)

@@ -14,10 +14,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.core.cache import StageCache
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box, Grid
 from engine.core.progress import Progress
+from engine.photo.frame import Framing
 from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
 
@@ -38,6 +38,7 @@ class OpenPhoto:
     ) -> None:
         """A raw is developed as `recipe` says, or with None as its saved edits do."""
         progress(0.05, "Reading the photo")
+        from engine.photo.instructions import stated_frame
         from engine.shoot.kept import open_photo
         from engine.shoot.sidecar import load_sidecar
 
@@ -46,6 +47,7 @@ class OpenPhoto:
         photo = open_photo(path, (recipe or UNTOUCHED).develop)
         progress(0.6, "Preparing the preview")
         self.saved = load_sidecar(path, photo)
+        self.stated_frame = stated_frame(photo)
         self.display, display_problem = usable_display(profile)
         self.warnings = [*photo.notices, *filter(None, [display_problem])]
         self._take(photo.developed((recipe or self.saved.recipe or UNTOUCHED).develop))
@@ -59,9 +61,11 @@ class OpenPhoto:
         self.analysed: tuple[Survey, tuple[SiteAnalysis, ...]] | None = None  # the newest
         self.result: Frame | None = None  # the newest exact picture
         self.proved: Recipe | None = None  # whose pictures are in the cache
-        self.drafts = StageCache()
         self._renderer: Renderer | None = None
         self._in_use = threading.Lock()
+
+    def framing(self, recipe: Recipe) -> Framing:
+        return Framing(recipe.frame or self.stated_frame, self.photo.size)
 
     def suits(self, recipe: Recipe) -> bool:
         """Whether the pixels are developed as the recipe wants."""

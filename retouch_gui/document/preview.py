@@ -1,5 +1,6 @@
 """Keeps the picture in step with the recipe: drafts while a slider moves, then full quality."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -12,7 +13,6 @@ from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document.frames import (
     Draft,
     Frame,
-    develop_draft,
     developed,
     draft_of,
     drafted,
@@ -79,7 +79,8 @@ class Preview(QObject):
             return
         recipe = document.recipe
         self._pause.stop()
-        if recipe not in (self._foreseeing, UNTOUCHED):
+        retouch = recipe.retouch_alone  # light and frame are laid over any picture
+        if retouch not in (self._foreseeing, UNTOUCHED):
             self._worker.cancel("foresee")
         known = (
             self._sharp,
@@ -89,9 +90,9 @@ class Preview(QObject):
         )
         ready = known if opened.suits(recipe) else ()
         complete = (each for each in ready if each.changes is not None or not self._with_changes)
-        if frame := next((each for each in complete if each.recipe == recipe), None):
+        if frame := next((each for each in complete if each.recipe.retouch_alone == retouch), None):
             self._worker.cancel(*_KEYS)
-            self._settle(frame)
+            self._settle(frame if frame.recipe == recipe else replace(frame, recipe=recipe))
         elif not opened.suits(recipe):
             self._develop(opened, recipe)
         elif document.dragging:
@@ -112,9 +113,11 @@ class Preview(QObject):
     def foresee(self, recipe: Recipe) -> None:
         """Render a recipe unseen, while there is nothing else to do, so that it shows at once."""
 
+        recipe = recipe.retouch_alone
+
         def keep(frame: Frame) -> None:
             self._foreseen = (frame,)
-            if self._session.recipe == recipe:
+            if self._session.recipe.retouch_alone == recipe:
                 self.refresh()
 
         if (opened := self._session.opened) and recipe != self._foreseeing:
@@ -175,13 +178,10 @@ class Preview(QObject):
         self.refresh()
 
     def _develop(self, opened: OpenPhoto, recipe: Recipe) -> None:
-        """Show a draft of the new exposure. Once the slider is let go, all is found anew."""
-        self._worker.cancel("settle")
-        draft = partial(develop_draft, opened, recipe, self._viewport.visible, self._sharp)
-        self._worker.submit(Job("draft", draft, self._show, self._fail, rank=1), interrupt=False)
-        if not self._session.dragging:
-            work, done = partial(developed, opened, recipe), self._session.use_pixels
-            self._worker.submit(Job("settle", work, done, self._fail, title="Developing", rank=2))
+        """A raw that is developed anew is another picture, in which all is found again."""
+        self._worker.cancel(*_KEYS)
+        work, done = partial(developed, opened, recipe), self._session.use_pixels
+        self._worker.submit(Job("settle", work, done, self._fail, title="Developing", rank=2))
 
     def _render_in_full(self) -> None:
         if opened := self._session.opened:
@@ -199,7 +199,8 @@ class Preview(QObject):
         self.stop()
         self._foreseen, self._foreseeing = (), None
         ready = self._session.opened and self._session.opened.result
-        self._settled = ready if ready and ready.recipe == self._session.recipe else Frame()
+        retouch = self._session.recipe.retouch_alone
+        self._settled = ready if ready and ready.recipe.retouch_alone == retouch else Frame()
         self._settle(self._settled)
         self.refresh()
 

@@ -33,7 +33,7 @@ class Proof(NamedTuple):
     path: Path
     state: FileState | None
     profile: str | None  # of the display
-    recipe: Recipe
+    recipe: Recipe  # without its light and frame, which are applied as it is loaded
     face: int | None  # None: the whole photo
 
 
@@ -65,7 +65,7 @@ def prove(opened: OpenPhoto, recipe: Recipe, progress: Progress, keep: Keep | No
     frame = opened.result = rendered_and_kept(opened, recipe, part(progress, 0.3, 0.95))
     boxes: dict[int | None, Box] = {None: opened.frame}
     boxes |= {face: square_round(head.box, opened.frame) for face, head in enumerate(heads)}
-    for shown, patches in {before(recipe): (), recipe: frame.patches}.items():
+    for shown, patches in {before(recipe): (), recipe.retouch_alone: frame.patches}.items():
         for face, box in boxes.items():
             progress(1.0, "Rendering")
             proof = Proof(opened.path, opened.state, opened.profile, shown, face)

@@ -53,6 +53,12 @@ class Roll(QObject):
             self.selected = chosen
             self.selection_changed.emit()
 
+    def arrange(self, documents: list[Document]) -> None:
+        """Put the same photos in another order."""
+        chosen, self.documents = set(self.selected), documents
+        self.selected = [each for each in documents if each in chosen]
+        self._refilter(always=True)
+
     def neighbour(self, by: int) -> Document | None:
         """Return the next photo that is shown and can be opened, or with -1 the one before."""
         return self._beside(self.wanted, by) if self.wanted else None

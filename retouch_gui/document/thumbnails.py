@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage
 from engine.core.cache import StageCache
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress, silent
-from engine.recipe import Recipe
+from engine.recipe import NO_LIGHT, Frame, Light, Recipe
 from engine.storage.identity import FileState, file_state
 from retouch_gui.canvas.pictures import rgb_image
 from retouch_gui.document.document import Document
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 MOST_BYTES = 128 * 2**20
 
-_Key = tuple[Proof, int]  # with the longest edge
+_Key = tuple[Proof, int, Light, Frame | None]  # with the longest edge
 
 
 class Thumbnails(QObject):
@@ -48,9 +48,18 @@ class Thumbnails(QObject):
         session.documents_touched.connect(self._look_again)
 
     def image(
-        self, document: Document, edge: int, *, face: int | None = None, after: bool = False
+        self,
+        document: Document,
+        edge: int,
+        *,
+        face: int | None = None,
+        after: bool = False,
+        lit: bool = False,
     ) -> QImage | None:
-        """Return None while it is being made, and a null image if it cannot be."""
+        """Return None while it is being made, and a null image if it cannot be.
+
+        It has the photo's frame. `after` adds the retouch and the light, and `lit` the light alone.
+        """
         session = self._session
         if document.problem:
             return QImage()
@@ -59,9 +68,10 @@ class Thumbnails(QObject):
         if after and document in self.promised:  # which brings it forward
             self.needed[document] = None
             return None
-        recipe = document.settled if after else before(document.settled)
+        settled = document.settled
+        recipe = settled.retouch_alone if after else before(settled)
         proof = Proof(document.path, document.state, session.display_profile, recipe, face)
-        key = proof, edge
+        key = proof, edge, settled.light if after or lit else NO_LIGHT, settled.frame
         if key in self._images:
             self._images.move_to_end(key)
             return self._images[key]
@@ -84,10 +94,11 @@ class Thumbnails(QObject):
         from engine.preview.proofs import EDGE
 
         profile, recipe = self._session.display_profile, document.settled
-        proof = Proof(document.path, document.state, profile, recipe, None)
+        proof = Proof(document.path, document.state, profile, recipe.retouch_alone, None)
         if _is_plain(proof):
             return None
-        return self._at_hand.get("result", proof, lambda: _load(proof, EDGE, None, silent))
+        key = proof, EDGE, recipe.light, recipe.frame
+        return self._at_hand.get("result", key, lambda: _load(*key, None, silent))
 
     def make(self, document: Document) -> None:
         self.needed[document] = None
@@ -168,12 +179,26 @@ def _is_plain(proof: Proof) -> bool:
     return proof.face is None and proof.recipe == before(proof.recipe)
 
 
-def _load(proof: Proof, edge: int, picture: Pyramid | None, progress: Progress) -> QImage | None:
+def _load(
+    proof: Proof,
+    edge: int,
+    light: Light,
+    frame: Frame | None,
+    picture: Pyramid | None,
+    progress: Progress,
+) -> QImage | None:
+    from engine.photo.instructions import stated_frame_at
     from engine.preview.proofs import decoded
 
-    pixels = decoded(store().get(proof) or b"", edge)
+    frame = frame or stated_frame_at(proof.path)
+    if proof.face is not None:
+        frame = Frame(frame.turns, frame.mirrored)
+    finished = partial(
+        decoded, edge=edge, frame=frame, light=light, space=usable_display(proof.profile)[0].space
+    )
+    pixels = finished(store().get(proof) or b"")
     if pixels is None and _is_plain(proof):
-        pixels = decoded(_made_small(proof, picture), edge)
+        pixels = finished(_made_small(proof, picture))
     return None if pixels is None else rgb_image(pixels)
 
 

@@ -9,10 +9,11 @@ from PySide6.QtCore import QObject, Signal
 from retouch_gui.preferences import Preferences
 
 Compare = Literal["after", "side", "split", "changes"]
-Overlay = Literal["regions", "marks", "needles", "response", "skin"]
+Overlay = Literal["regions", "marks", "needles", "response", "skin", "clipping"]
 ToolName = Literal[
-    "hand", "select", "polygon", "protect", "marks", "heal", "restore", "faces", "skin", "not skin"
-]
+    "hand", "select", "polygon", "protect", "marks", "heal", "restore", "faces", "skin", "not skin",
+    "crop", "picker",
+]  # fmt: skip
 SKIN_BRUSHES: tuple[ToolName, ...] = ("skin", "not skin")
 BRUSHES: tuple[ToolName, ...] = ("heal", "restore", *SKIN_BRUSHES)
 
@@ -27,6 +28,8 @@ class ViewOptions(Struct, frozen=True):
     overlays: frozenset[Overlay] = frozenset({"regions"})
     opacity: Annotated[int, Meta(ge=10, le=100)] = 70
     brush: Annotated[int, Meta(ge=SMALLEST_BRUSH, le=LARGEST_BRUSH)] = 24  # across, on screen
+    ratio: str = "photo"  # of the crop tool: "free", "photo", or as in "4:5"
+    navigator: bool = True
 
 
 class View(QObject):
@@ -47,6 +50,12 @@ class View(QObject):
         # A window that came up all grey, or with a brush in hand, would be a bad surprise.
         compare = "after" if self.options.compare == "changes" else self.options.compare
         lasting = replace(
-            self.options, tool="select", original=False, tuning=False, compare=compare
+            self.options,
+            tool="select",
+            original=False,
+            tuning=False,
+            compare=compare,
+            ratio="photo",
+            overlays=self.options.overlays - {"clipping"},
         )
         self._preferences.write("view", lasting)

@@ -2,7 +2,6 @@
 
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.develop import DevelopSection
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.healing import HealingSection, RetouchSection
 from retouch_gui.panels.level import LevelSection
@@ -15,7 +14,6 @@ class AdjustPanel(Page):
         super().__init__()
         self._preferences = editor.preferences
         self.retouch = RetouchSection(editor, commands)
-        self.develop = DevelopSection(editor)
         self.healing = HealingSection(editor)
         self.faces = LevelSection(editor)
         self.skin = GroupSection(editor, "skin")
@@ -23,10 +21,10 @@ class AdjustPanel(Page):
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
         groups = self.healing, self.healing.more, self.skin, self.eyes, self.colour, self.age
-        self.stack(self.faces, self.retouch, self.develop, *groups)
-        rarer = self.healing.more, self.colour, self.age
-        for section in (self.develop, *groups):
-            self._keep_fold(section, open_at_first=section not in rarer)
+        self.stack(self.faces, self.retouch, *groups)
+        unmoved = self.colour, self.age  # by any look, which stands for the other sections
+        for section in groups:
+            self._keep_fold(section, open_at_first=section in unmoved)
 
     def _keep_fold(self, section: FoldingSection, *, open_at_first: bool) -> None:
         key = f"unfolded/{section.heading.text()}"

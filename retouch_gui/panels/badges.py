@@ -14,7 +14,7 @@ from retouch_gui.widgets.text import counted
 
 SIDE = 16
 _STAR = 11
-_DARK = "#1b1b1b"
+_DARK, _DOUBT = "#1b1b1b", "#f2dc6b"
 
 
 class Badge(NamedTuple):
@@ -32,6 +32,8 @@ BADGES = (
     Badge("rejected", "close", theme.DANGER, lambda photo: photo.rejected),
     Badge("cannot be opened", "exclamation", theme.DANGER, lambda photo: photo.problem),
     Badge("no face", "account-off", "#b8b8b8", lambda photo: photo.faces == 0),
+    Badge("closed eyes", "eye-off", _DOUBT, lambda photo: photo.has_closed_eyes),
+    Badge("soft face", "blur", _DOUBT, lambda photo: photo.is_soft),
     Badge("retouched", "auto-fix", theme.ACCENT, lambda photo: photo.retouched),
     Badge("edited, not retouched", "pencil", "#b8b8b8", _is_only_edited),
     Badge("left untouched", "lock", "#b8b8b8", lambda photo: photo.left_untouched),

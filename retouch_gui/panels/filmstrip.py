@@ -19,7 +19,8 @@ class _Painter(CellPainter):
     def fill(self, painter: QPainter, cell: Cell, room: QRect) -> None:
         document = cell.document
         edge = round(room.width() * painter.device().devicePixelRatioF())
-        self.paint_image(painter, cell, self.editor.thumbnails.image(document, edge), room)
+        image = self.editor.thumbnails.image(document, edge, lit=True)
+        self.paint_image(painter, cell, image, room)
         badges.paint_badges(
             painter, document, QPoint(room.right() + 1, room.bottom() - badges.SIDE + 1)
         )

@@ -112,8 +112,7 @@ def declared_slider(
         decimals=slider.decimals,
         ends=slider.ends,
     )
-    if slider.home != "develop":  # its drafts come from the raw, and not from the renderer
-        row.blend_while_held(costly=slider.costly)
+    row.blend_while_held(costly=slider.costly)
     if has_levels:
         row.named = editor.step_name
         row.follow_by(lambda: editor.level.following(editor.recipe, [slider.field]))

@@ -28,8 +28,8 @@ def tool_rail(commands: Commands) -> QToolBar:
     bar = QToolBar("Tools", orientation=Qt.Orientation.Vertical)
     bar.setObjectName("tools")
     bar.setIconSize(QSize(22, 22))
-    tools = list(commands.viewing.tools.values())
-    add_groups(bar, tools[:2], tools[2:4], tools[4:7], tools[7:])
+    tools = [action for name, action in commands.viewing.tools.items() if name != "picker"]
+    add_groups(bar, tools[:2], tools[2:4], tools[4:7], tools[7:-1], tools[-1:])
     return bar
 
 
@@ -40,7 +40,9 @@ class ViewBar(QToolBar):
         view = commands.viewing
         self.setObjectName("viewBar")
         self.setIconSize(QSize(18, 18))
-        add_groups(self, view.comparisons.values(), [view.overlays["marks"]])
+        add_groups(
+            self, view.comparisons.values(), [commands.choosing.compare, view.overlays["marks"]]
+        )
         self._add_spring()
         self.brush = Slider(
             "Brush size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush

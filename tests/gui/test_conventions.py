@@ -67,7 +67,7 @@ def test_tab_reaches_the_main_controls(drawn):
         drawn.keys("Tab")
         reached.add(QApplication.focusWidget())
     adjust = drawn.adjust
-    sliders = [adjust.retouch.amount, *adjust.skin.sliders.values()]
+    sliders = [adjust.retouch.amount, *adjust.colour.sliders.values(), adjust.age.slider]
     assert reached >= {
         adjust.retouch.button,
         drawn.workspace.export,
@@ -86,6 +86,13 @@ def test_nothing_is_cut_off_on_a_small_screen(drawn):
         drawn.wait()
         page = drawn.workspace.tabs.currentWidget()
         assert page.widget().width() <= page.viewport().width()
+
+
+def test_a_new_user_sees_the_main_controls_without_scrolling(launch, couple):
+    adjust = launch(couple).adjust
+    melanin, age = adjust.colour.sliders["melanin"], adjust.age.slider
+    for widget in (adjust.retouch.button, adjust.retouch.amount, melanin, age):
+        assert widget.visibleRegion().boundingRect() == widget.rect()
 
 
 def test_the_window_starts_without_the_heavy_libraries():

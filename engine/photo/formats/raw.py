@@ -10,13 +10,14 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 import rawpy
+from msgspec.structs import astuple
 from threadpoolctl import threadpool_limits
 
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box
 from engine.photo.formats.dng import decodable
 from engine.photo.formats.opcodes import Mosaic, apply_opcodes
-from engine.photo.formats.sensor_data import main_image, sensor_checksum
+from engine.photo.formats.sensor_data import main_image, sensor_checksum, user_crop
 from engine.photo.formats.white_point import balance_of, states_white_as_xy, without_white
 from engine.photo.icc import profile_of
 from engine.photo.metadata import Metadata
@@ -36,7 +37,7 @@ from engine.recipe import Crop
 _HEADROOM = 0.7  # stops by which cameras underexpose, to spare the highlights
 _BASELINE_EXPOSURES, _COLORIMETRIC_REFERENCE = (50730, 51109), 50879  # the camera's, the profile's
 _GAIN_TABLES = {52525, 52544}
-_CROP_ORIGIN, _CROP_SIZE, _USER_CROP = 50719, 50720, 51125
+_CROP_ORIGIN, _CROP_SIZE = 50719, 50720
 _PANASONIC, _PANASONIC_ISOS = b"IIU\0", (55, 23)
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
 _XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
@@ -90,9 +91,9 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     if states_white_as_xy(first) and not balance:
         undone.append("a white balance that makes no sense")
     try:
-        user_crop = _user_crop(Directory(first.order, first.entries | image.entries), sizes)
+        later_crop = _later_crop(Directory(first.order, first.entries | image.entries), sizes)
     except ValueError:
-        user_crop = None
+        later_crop = None
         undone.append("a crop that makes no sense")
     if _GAIN_TABLES & (first.listed | image.listed):
         undone.append("the local brightening (shading) of its gain table map")
@@ -102,7 +103,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         profile_of(PROPHOTO, model),
         read_metadata(file),
         orientation,
-        sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples)), user_crop),
+        sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples)), later_crop),
         notices=tuple(f"The raw file asks for {each}, which is not applied." for each in undone),
     )
 
@@ -133,10 +134,9 @@ def _crop(sizes: rawpy.ImageSizes, whole: Box) -> Box:
     return scaled if scaled.area and same_shape else whole
 
 
-def _user_crop(tags: Directory, sizes: rawpy.ImageSizes) -> Crop | None:
+def _later_crop(tags: Directory, sizes: rawpy.ImageSizes) -> Crop | None:
     """Return the rest of a DNG's crop. LibRaw drops a camera's crop that touches an edge."""
-    top, left, bottom, right = tags.fractions(_USER_CROP) or (0, 0, 1, 1)
-    corners = np.array([(left, top), (right, bottom)], np.float64)
+    corners = np.array(astuple(user_crop(tags)), np.float64).reshape(2, 2)
     if not sizes.crop_width and (size := tags.fractions(_CROP_SIZE)):
         corners = corners * size + (tags.fractions(_CROP_ORIGIN) or 0)
         corners /= sizes.width, sizes.height

@@ -5,11 +5,12 @@ import zlib
 from typing import BinaryIO
 
 from engine.photo.metadata.directories import TIFF_HEADERS, Directory, read_directories
+from engine.recipe import Crop
 
 SUBFILE_TYPE, WIDTH, COMPRESSION, PHOTOMETRIC, DNG_VERSION = 254, 256, 259, 262, 50706
 _SENSOR_KINDS = (32803, 34892)  # a colour filter array, or linear raw
 _PIECES = ((273, 279), (324, 325))  # offsets and sizes of strips, and of tiles
-_CROP = (50719, 50720)
+_CROP, _USER_CROP = (50719, 50720), 51125
 _TAIL = 2**18
 
 
@@ -30,6 +31,12 @@ def main_image(file: BinaryIO) -> Directory | None:
         key=lambda image: (is_sensor_data(image), sum(size for _, size in pieces_of(image))),
         default=None,
     )
+
+
+def user_crop(image: Directory | None) -> Crop:
+    """Return a DNG's DefaultUserCrop, in shares of the camera's. `ValueError` if it is no crop."""
+    top, left, bottom, right = (image and image.fractions(_USER_CROP)) or (0, 0, 1, 1)
+    return Crop(left, top, right, bottom)
 
 
 def pieces_of(image: Directory) -> list[tuple[int, int]]:

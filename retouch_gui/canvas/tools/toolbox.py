@@ -1,8 +1,10 @@
 """Every tool of the canvas, by its name."""
 
 from retouch_gui.canvas.tools.brush import BrushTool
+from retouch_gui.canvas.tools.crop import CropTool
 from retouch_gui.canvas.tools.faces import FaceTool
 from retouch_gui.canvas.tools.marks import MarkTool
+from retouch_gui.canvas.tools.picker import PickerTool
 from retouch_gui.canvas.tools.polygon import PolygonTool
 from retouch_gui.canvas.tools.select import SelectTool
 from retouch_gui.canvas.tools.tool import Tool
@@ -19,6 +21,8 @@ def toolbox(editor: Editor) -> dict[ToolName, Tool]:
         "marks": MarkTool(editor),
         "heal": BrushTool(editor, "heal"),
         "restore": BrushTool(editor, "restore"),
+        "crop": CropTool(editor),
+        "picker": PickerTool(editor),
         "faces": FaceTool(editor),
         "skin": BrushTool(editor, "skin"),
         "not skin": BrushTool(editor, "not skin"),

@@ -23,7 +23,9 @@ WARMTH = np.array([0.3, -0.12, -1.0])
 TINT = np.array([0.2, -0.08, 0.3])
 
 _SHOULDER = 0.7  # the light above which an exposure's excess is compressed
-_BURNT = 0.92  # the light in all three channels from which a pixel is taken for pure white
+# A pixel counts as burnt out as its largest channel goes from the first light to white, and its
+# smallest from the second. Skin clips in red long before it does in blue.
+_BURNT = 0.9, 0.4
 # These are on the root of the light, which is about even to the eye. Each gain is as large as
 # leaves its curve rising.
 _MIDDLE_GREY, _SHADOWS_END, _HIGHLIGHTS_START = 0.18**0.5, 0.65, 0.4
@@ -102,9 +104,13 @@ def _adjusted(own: Floats, space: ColourSpace, light: Light) -> Floats:
     matrix = np.linalg.solve(to_prophoto, gains[:, None] * to_prophoto)
     white = float(matrix.sum(axis=1).max())
     planes = [np.asarray(plane, np.float32) for plane in cv2.split(cv2.transform(own, matrix))]
-    if light.warmth or light.tint:  # a burnt-out backdrop has no colour to correct
+    if light.warmth or light.tint:  # a burnt-out highlight or backdrop has no colour to correct
         before = cv2.split(own)
-        burnt = np.clip((np.minimum.reduce(before) - _BURNT) / (1 - _BURNT), 0, 1)
+        ends = np.maximum.reduce(before), np.minimum.reduce(before)
+        clipped, pale = (
+            np.clip((end - at) / (1 - at), 0, 1) for end, at in zip(ends, _BURNT, strict=True)
+        )
+        burnt = clipped * pale
         planes = [
             new + burnt * (old * white - new) for old, new in zip(before, planes, strict=True)
         ]

@@ -53,7 +53,9 @@ class FramingCommands(CommandGroup):
             when=lambda: editor.ready and (editor.many_selected or self._is_framed()),
         )
         self.reset.setIconText("Reset")
-        self.done = self.action("Done", lambda: editor.view.set(tool="select"), tip="Or press Enter.")
+        self.done = self.action(
+            "Done", lambda: editor.view.set(tool="select"), tip="Or press Enter."
+        )
         self.entries = (self.turn_left, self.turn_right, self.head_size, self.reset)
 
     def use_ratio(self, name: str) -> None:

@@ -39,7 +39,9 @@ class CropBar(QToolBar):
         self.addSeparator()
         self.addWidget(self.angle)
         add_groups(
-            self, [framing.turn_left, framing.turn_right], [framing.head_size, framing.reset, framing.done]
+            self,
+            [framing.turn_left, framing.turn_right],
+            [framing.head_size, framing.reset, framing.done],
         )
         editor.dragged.connect(self.angle.refresh)
         editor.view.changed.connect(self._refresh)

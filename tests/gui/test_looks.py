@@ -7,7 +7,6 @@ from engine.tools import sliders_of
 from engine.tools.looks import NATURAL, look_name
 from retouch_gui.widgets.controls import reveal
 from retouch_gui.widgets.slider import Slider
-from tests.gui.user import pump
 
 
 def test_the_button_applies_natural_and_the_looks_show_which_is_in_use(retouched):

@@ -5,6 +5,7 @@ import math
 import re
 from contextlib import nullcontext
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -24,6 +25,7 @@ from engine.photo.metadata import Metadata
 from engine.photo.metadata.directories import (
     EXIF_DIRECTORY,
     GPS_DIRECTORY,
+    RATIONAL,
     SHORT,
     Directory,
     read_directory,
@@ -37,7 +39,8 @@ from engine.recipe import Crop
 _HEADROOM = 0.7  # stops by which cameras underexpose, to spare the highlights
 _BASELINE_EXPOSURES, _COLORIMETRIC_REFERENCE = (50730, 51109), 50879  # the camera's, the profile's
 _GAIN_TABLES = {52525, 52544}
-_CROP_ORIGIN, _CROP_SIZE = 50719, 50720
+_CROP_ORIGIN, _CROP_SIZE, _ACTIVE_AREA = 50719, 50720, 50829
+_EXPOSURE_TIME, _F_NUMBER, _FOCAL_LENGTH = 33434, 33437, 37386
 _PANASONIC, _PANASONIC_ISOS = b"IIU\0", (55, 23)
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
 _XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
@@ -64,7 +67,8 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
             raw.open_buffer(source)
             sizes = raw.sizes
             check_size(sizes.raw_width, sizes.raw_height)
-            undone = apply_opcodes(image, lambda: _mosaic(raw))
+            undone = apply_opcodes(image, lambda: _mosaic(raw, image))
+            settings = _settings(raw)
             # LibRaw's threads race on X-Trans sensors, and each opening would give another photo.
             with threadpool_limits(1, "openmp") if _is_x_trans(raw) else nullcontext():
                 samples = raw.postprocess(
@@ -97,20 +101,41 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         undone.append("a crop that makes no sense")
     if _GAIN_TABLES & (first.listed | image.listed):
         undone.append("the local brightening (shading) of its gain table map")
+    metadata = read_metadata(file)
+    if settings.entries:
+        exif = metadata.exif or Exif(Directory("<"))
+        metadata = replace(metadata, exif=exif.with_details(settings))
     return Stored(
         samples,
         model,
         profile_of(PROPHOTO, model),
-        read_metadata(file),
+        metadata,
         orientation,
         sensor=Sensor(_baseline(first), checksum, _crop(sizes, Box.of(samples)), later_crop),
         notices=tuple(f"The raw file asks for {each}, which is not applied." for each in undone),
     )
 
 
-def _mosaic(raw: rawpy.RawPy) -> Mosaic:
-    values = raw.raw_image_visible
-    colours = raw.raw_colors_visible if values.ndim == 2 else None
+def _settings(raw: rawpy.RawPy) -> Directory:
+    """Return what LibRaw knows of the exposure. Some makers keep it only in notes of their own."""
+    details, shot = Directory("<"), raw.other
+    if 0 < shot.iso_speed < 65536:
+        details.set(ISO, SHORT, round(shot.iso_speed))
+    for tag, value in (
+        (_EXPOSURE_TIME, shot.shutter_speed),
+        (_F_NUMBER, shot.aperture),
+        (_FOCAL_LENGTH, shot.focal_length),
+    ):
+        if 0 < value < 65536:
+            details.set(tag, RATIONAL, *Fraction(value).limit_denominator(64000).as_integer_ratio())
+    return details
+
+
+def _mosaic(raw: rawpy.RawPy, image: Directory) -> Mosaic:
+    """Opcodes count from the active area, whose corner LibRaw moves on to an even pixel."""
+    top, left, bottom, right = image.numbers(_ACTIVE_AREA) or (0, 0, *raw.raw_image.shape[:2])
+    values = raw.raw_image[top:bottom, left:right]
+    colours = raw.raw_colors[top:bottom, left:right] if values.ndim == 2 else None
     black = np.array(raw.black_level_per_channel, np.float32)
     return Mosaic(np.atleast_3d(values), colours, black, raw.white_level)
 

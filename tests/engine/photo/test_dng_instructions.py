@@ -78,6 +78,20 @@ def test_a_phones_four_maps_each_have_their_own_photosites(tmp_path):
     assert light == pytest.approx(developed(tmp_path / "b.dng", mosaic, EVEN)[0], rel=0.01)
 
 
+def test_maps_count_from_an_active_area_that_starts_on_an_odd_pixel(tmp_path):
+    def with_margin(light):
+        return np.pad(mosaic(light), ((3, 1), (5, 1)))
+
+    active, red = (
+        (50829, "I", 4, (3, 5, 3 + HEIGHT, 5 + WIDTH)),
+        opcodes(51009, gain_map([[2]], pitch=2)),
+    )
+    light, _ = developed(tmp_path / "a.dng", with_margin, EVEN / [2, 1, 1], [active, red])
+    assert light == pytest.approx(
+        developed(tmp_path / "b.dng", with_margin, EVEN, [active])[0], rel=0.01
+    )
+
+
 @pytest.mark.parametrize(
     ("tag", "named"),
     [

@@ -31,6 +31,7 @@ _PLACES = np.tile(np.linspace(0, _CUBE_SIDE - 1, 256, dtype=np.float32), (3, 1))
 _HISTOGRAM_SAMPLES = 80_000
 _BLACK, _WHITE = 1, 254  # levels from which a pixel counts as clipped
 _TOO_DARK, _TOO_BRIGHT = (255, 96, 32, 255), (48, 32, 255, 255)  # blue, and red
+_NEARLY_WHITE = 244  # from here white balance fades, so a pick would not come out grey
 _PICKER_RADIUS = 3  # screen pixels
 
 
@@ -113,5 +114,5 @@ def colour_at(photo: Photo, point: Point, zoom: float) -> Floats | None:
         return None
     pixels = photo.pixels[box.slices]
     levels = convert(pixels, photo.space, photo.space, np.uint8).mean(axis=(0, 1))
-    is_clipped = levels.max() >= _WHITE or levels.min() <= _BLACK
+    is_clipped = levels.max() >= _NEARLY_WHITE or levels.min() <= _BLACK
     return None if is_clipped else photo.space.light(pixels).mean(axis=(0, 1))

@@ -22,7 +22,7 @@ class ChoosingCommands(CommandGroup):
             for order, text in _ORDERS.items()
         }
         self.compare = self.action(
-            "Compare Two &Frames",
+            "Compare Two Frames",
             self._compare,
             keys=["Shift+C"],
             icon="compare-horizontal",

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 class OverlaySection(Section):
     def __init__(self, editor: Editor, commands: Commands) -> None:
         super().__init__("Overlays")
-        self.boxes = {name: _box(action) for name, action in commands.viewing.overlays.items()}
+        overlays = commands.viewing.overlays  # clipping belongs to the Light tab
+        self.boxes = {name: _box(each) for name, each in overlays.items() if name != "clipping"}
         grid = QGridLayout()
         for index, box in enumerate(self.boxes.values()):
             grid.addWidget(box, *divmod(index, 2))

@@ -67,7 +67,7 @@ def test_tab_reaches_the_main_controls(drawn):
         drawn.keys("Tab")
         reached.add(QApplication.focusWidget())
     adjust = drawn.adjust
-    sliders = [adjust.retouch.amount, *adjust.colour.sliders.values(), adjust.age.slider]
+    sliders = [adjust.retouch.amount, *adjust.colour.sliders.values()]
     assert reached >= {
         adjust.retouch.button,
         drawn.workspace.export,

@@ -1,6 +1,7 @@
 """Fixtures for every test."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -50,4 +51,20 @@ def shared_cache(tmp_path_factory):
         folder = folder.parent
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RETOUCH_CACHE_DIR", str(folder / "cache"))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def symbolic_links(tmp_path_factory):
+    """Skip a test as it makes one, where none can be made."""
+
+    def skip(*arguments, **options):
+        lacking("symbolic links, which Wine lacks, and Windows allows only in Developer Mode")
+
+    probe = tmp_path_factory.mktemp("links") / "link"
+    with suppress(OSError):
+        probe.symlink_to("anything")
+    with pytest.MonkeyPatch.context() as patch:
+        if not probe.is_symlink():
+            patch.setattr(os, "symlink", skip)
         yield

@@ -98,12 +98,12 @@ def test_an_existing_file_needs_overwrite_and_the_original_is_safe(capsys):
 
 def test_a_folder_goes_on_past_a_bad_photo_and_skips_what_is_done(capsys):
     Image.fromarray(smooth()).save("in/a.jpg")
-    Path("in/bad\x1b.jpg").write_text("not a photo")
+    Path("in/bad\x9b.jpg").write_text("not a photo")
     call = ["in", "in/a.png", "-o", "out", "--heal", 0, "--format", "jpeg", "--jobs", 2]
     assert apply(*call) == 1
     assert sorted(path.name for path in Path("out").iterdir()) == ["a-jpg.jpg", "a-png.jpg"]
-    assert r"bad\x1b.jpg: it is not a JPEG" in capsys.readouterr().err
-    Path("in/bad\x1b.jpg").unlink()
+    assert r"bad\x9b.jpg: it is not a JPEG" in capsys.readouterr().err
+    Path("in/bad\x9b.jpg").unlink()
     assert apply(*call) == 0
     assert "0 exported, 2 skipped" in capsys.readouterr().err
 

@@ -217,12 +217,12 @@ def test_the_sheet_has_before_on_the_left_and_after_on_the_right(tmp_path):
     assert np.ptp(sheet[48:]) > 100  # captions
 
 
-@pytest.mark.parametrize("link", [None, os.link, os.symlink])
+@pytest.mark.parametrize("link", [None, "link", "symlink"])
 def test_the_original_is_never_replaced(tmp_path, link):
     photo = tiff_of(original := tmp_path / "a.tif", noise())
     target = tmp_path / "b.tif" if link else original
     if link:
-        link(original, target)
+        getattr(os, link)(original, target)
     with pytest.raises(RetouchError, match="original"):
         export(photo, darkened(photo.pixels)[0], target, ExportOptions(overwrite=True))
     assert np.array_equal(tifffile.imread(original), noise())

@@ -21,6 +21,7 @@ from tests.engine.photo.pictures import (
     saved,
     smooth,
 )
+from tests.needs import with_libjxl
 
 ICC = profile_of(PROPHOTO, "rgb")
 
@@ -32,7 +33,7 @@ def written_back(path):
     return edited, read_photo(path), notices
 
 
-@pytest.mark.parametrize("suffix", ["tif", "png", "psd", "jxl"])
+@pytest.mark.parametrize("suffix", ["tif", "png", "psd", pytest.param("jxl", marks=with_libjxl)])
 def test_format_depth_profile_and_metadata_are_kept(tmp_path, suffix):
     tags = [(700, "B", len(XMP), XMP), (271, "s", 0, "Maker")]
     tifffile.imwrite(tmp_path / "a.tif", noise(np.uint16), iccprofile=ICC, extratags=tags)

@@ -180,7 +180,7 @@ def test_update_exports_just_what_has_changed(capsys):
     assert states == ["current", "current", "changed", "changed"]
     assert apply("in", "-o", "out", "--update") == 0
     assert anew() == {"deleted", "edited", "rewritten", "described"}
-    assert "another program has changed out/worked on.png" in capsys.readouterr().err
+    assert f"another program has changed {Path('out/worked on.png')}" in capsys.readouterr().err
     assert apply("in", "-o", "out", "--update", "--long-edge", 32) == 0
     assert "6 exported" in capsys.readouterr().err
 

@@ -1,6 +1,7 @@
 """Edits stay with their photo, wherever it goes and whoever else edits it."""
 
 import dataclasses
+import json
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -110,7 +111,7 @@ def test_a_twin_moves_with_the_folder_and_a_library_may_stay_behind(here, versio
     twin, library = shoot(here / "shoot/crossed/a.png", 2), shoot(here / "studio.png", 3)
     photo = edited("shoot/a.png", 1, Recipe(shine=Shine(str(twin)), library=str(library)))
     if version == 1:
-        paths = f'"shine": {{"crossed": "{twin}"}}, "library": "{library}"'
+        paths = json.dumps({"shine": {"crossed": str(twin)}, "library": str(library)})[1:-1]
         Path(f"{photo}.retouch.json").write_text(f'{{"version": 1, "recipe": {{{paths}}}}}')
     Path("archive/2025").mkdir(parents=True)
     recipe = edits_of(Path("shoot").rename("archive/2025/june") / "a.png")

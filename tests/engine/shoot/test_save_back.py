@@ -28,6 +28,7 @@ from tests.sidecars import save_sidecar
 pytestmark = pytest.mark.usefixtures("here")
 HEAL = ["--region", "10,10 150,10 150,150 10,150", "--heal", 100]
 PROFILE = profile_of(ADOBE_RGB, "rgb")
+MODE = 0o666 if sys.platform == "win32" else 0o640  # Windows knows only "read-only"
 PHOTO = Path("a-Edit.tif")
 
 
@@ -57,7 +58,7 @@ def artist(path=PHOTO):
 def original(here):
     """The bytes that were handed over, of a photo that has been saved back since."""
     content = hand_over(skin())
-    PHOTO.chmod(0o640)
+    PHOTO.chmod(MODE)
     assert apply(PHOTO, "--in-place", *HEAL) == 0
     assert not np.array_equal(pixels(), skin())
     return content
@@ -66,7 +67,7 @@ def original(here):
 def test_the_same_file_comes_back_with_its_depth_profile_and_metadata(original, capsys):
     with tifffile.TiffFile(PHOTO) as file:
         assert (file.pages[0].dtype, file.pages[0].iccprofile) == (np.uint16, PROFILE)
-    assert (artist(), PHOTO.stat().st_mode & 0o777) == ("Studio", 0o640)
+    assert (artist(), PHOTO.stat().st_mode & 0o777) == ("Studio", MODE)
     assert sorted(path.name for path in Path().iterdir()) == [
         PHOTO.name,
         f"{PHOTO.name}.retouch.json",

@@ -1,10 +1,9 @@
-"""Build the app and this platform's packages into dist/: python -m installer.build
+"""Build the app and the packages of Linux or macOS into dist/: python -m installer.build
 
 It needs only the standard library, since the work is done in an environment of its own.
 """
 
 import argparse
-import os
 import shutil
 import subprocess
 import sys
@@ -18,8 +17,8 @@ def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     shutil.rmtree(WORK, ignore_errors=True)
     environment = WORK / "venv"
-    venv.create(environment, with_pip=True, symlinks=os.name != "nt")
-    python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    venv.create(environment, with_pip=True, symlinks=True)
+    python = environment / "bin/python"
     # Not editable, so that the app holds exactly what the wheel does.
     install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     install += ["--no-compile", "--constraint", "constraints.txt"]

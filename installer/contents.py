@@ -8,14 +8,10 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 from installer.elf import linked_libraries
-from installer.project import NAME, ROOT, WORK
+from installer.project import CODECS, NAME, ROOT, WORK
 
 Entry = tuple[str, str, str]
 """PyInstaller's name within the app, source path and kind."""
-
-# imagecodecs loads each of its sixty codecs by name. These are the ones that TIFF photos use.
-_CODECS = "shared shared_cython imcd ccitt deflate zlib zstd lzma jpeg8 ljpeg jpegsof3 webp jpegxl"
-_CODECS += " avif brotli"  # and the newer formats
 
 EXCLUDED_MODULES = [
     *("readline", "_dbm", "_gdbm"),  # GPL, and unused
@@ -38,7 +34,7 @@ _FROM_THE_SYSTEM = re.compile(
 def hidden_imports() -> list[str]:
     """Commands and formats are imported by name, and kernels import what no one can see."""
     ours = collect_submodules("engine") + collect_submodules("retouch_gui")
-    codecs = [f"imagecodecs._{codec}" for codec in _CODECS.split()]
+    codecs = [f"imagecodecs._{codec}" for codec in CODECS]
     return [*ours, *codecs, "retouch_resources", "pyqtgraph", "_libvips", "_cffi_backend"]
 
 

@@ -18,20 +18,24 @@ _CODE = (".py", ".pyc", ".pyi")
 
 def write_notices(folder: Path, sources: Iterable[str]) -> None:
     """Fill `folder` for an app that is made of the files at `sources`."""
-    shutil.copytree(ROOT / "installer" / "licences", folder)
-    (folder / "models").mkdir()
-    for text in (ROOT / "resources" / "models").glob("*.txt"):
-        shutil.copy(text, folder / "models")
+    copy_shared_texts(folder)
     used = {os.path.realpath(source) for source in sources}
     lines = [_python(folder / "python" / "Python")]
     for package in sorted(metadata.distributions(), key=lambda package: package.name.lower()):
         files = {os.path.realpath(file.locate()) for file in package.files or ()}
         if package.name != NAME and files & used:
-            lines.append(_package(package, folder / "python"))
+            lines.append(package_notice(package, folder / "python"))
     if sys.platform == "linux":
         system = [path for path in used if re.match(r"(/usr)?/lib.*/lib[^/]*\.so[.\d]*$", path)]
         lines += _debian_packages(system, folder / "system")
     (folder / "CONTENTS.txt").write_text("\n".join(lines) + "\n", "utf-8")
+
+
+def copy_shared_texts(folder: Path) -> None:
+    shutil.copytree(ROOT / "installer" / "licences", folder)
+    (folder / "models").mkdir()
+    for text in (ROOT / "resources" / "models").glob("*.txt"):
+        shutil.copy(text, folder / "models")
 
 
 def _python(folder: Path) -> str:
@@ -41,7 +45,8 @@ def _python(folder: Path) -> str:
     return f"Python {sys.version.split()[0]}: PSF-2.0, https://www.python.org/downloads/source/"
 
 
-def _package(package: metadata.Distribution, parent: Path) -> str:
+def package_notice(package: metadata.Distribution, parent: Path) -> str:
+    """Copy its licence into a folder of `parent`, and return its line for the list."""
     name = re.sub(r"[-_.]+", "-", package.name).lower()
     (folder := parent / name).mkdir(parents=True)
     for file in package.files or ():

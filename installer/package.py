@@ -5,7 +5,7 @@ import sys
 import PyInstaller.__main__
 
 from installer.icons import render_icons
-from installer.platforms import package_linux, package_macos, package_windows
+from installer.platforms import package_linux, package_macos
 from installer.project import DIST, ROOT, WORK
 
 
@@ -22,6 +22,6 @@ def main() -> None:
         ]
     )
     DIST.mkdir(exist_ok=True)
-    package = {"linux": package_linux, "win32": package_windows, "darwin": package_macos}
+    package = {"linux": package_linux, "darwin": package_macos}
     for path in package[sys.platform](frozen):
         print(f"{path} ({path.stat().st_size / 1e6:.0f} MB)")

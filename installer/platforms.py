@@ -1,4 +1,4 @@
-"""Wrapping the frozen app for each platform. Each function returns the files that it made."""
+"""Wrapping the frozen app for Linux and macOS. Each function returns the files that it made."""
 
 import os
 import platform
@@ -9,7 +9,6 @@ import sys
 import tarfile
 from pathlib import Path
 
-from engine.photo.formats import PHOTO_SUFFIXES
 from installer.elf import linked_libraries
 from installer.icons import SIZES
 from installer.project import DIST, NAME, ROOT, SUMMARY, VERSION, WORK
@@ -110,28 +109,6 @@ def _dependencies(app: Path) -> list[str]:
         sys.exit(f"Add the Debian package of {', '.join(sorted(unknown))} to {__file__}.")
     packages = {_DEBIAN_PACKAGES[name] for name in lacking}
     return [f"libc6 (>= {platform.libc_ver()[1]})", *sorted(packages)]
-
-
-def package_windows(frozen: Path) -> list[Path]:
-    """Needs Inno Setup 6."""
-    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "Inno Setup 6")
-    compiler = shutil.which("iscc") or shutil.which("iscc", path=usual)
-    if compiler is None:
-        sys.exit("Inno Setup 6 is missing: its compiler, iscc, must be on the path.")
-    # "Open with" only: the user's default viewer stays.
-    (WORK / "associations.iss").write_text(
-        "".join(
-            f'Root: HKA; Subkey: "Software\\Classes\\{suffix}\\OpenWithProgids"; '
-            'ValueType: string; ValueName: "Retouch.Photo"; ValueData: ""; '
-            "Flags: uninsdeletevalue\n"
-            for suffix in PHOTO_SUFFIXES
-        )
-    )
-    script = _RECIPES / "windows/retouch.iss"
-    defines = [f"/DVersion={VERSION}", f"/DWork={WORK}"]
-    subprocess.run([compiler, *defines, f"/O{DIST}", f"/F{_STEM}-setup", str(script)], check=True)
-    portable = shutil.make_archive(str(DIST / _STEM), "zip", frozen, "retouch")
-    return [DIST / f"{_STEM}-setup.exe", Path(portable)]
 
 
 def package_macos(frozen: Path) -> list[Path]:

@@ -11,3 +11,9 @@ _PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"
 NAME: str = _PROJECT["name"]
 VERSION: str = _PROJECT["version"]
 SUMMARY: str = _PROJECT["description"]
+
+CODECS = (
+    *("shared", "shared_cython", "imcd", "ccitt", "deflate", "zlib", "zstd", "lzma", "jpeg8"),
+    *("ljpeg", "jpegsof3", "webp", "jpegxl", "avif", "brotli"),
+)
+"""imagecodecs loads each of its sixty by name. TIFF photos and the newer formats use these."""

@@ -48,20 +48,21 @@ def main() -> None:
         command = [str(program), *map(str, photos)]
         with started(command, cwd=home, env=bare | {"DISPLAY": desktop.display}) as editor:
             for photo in photos:
-                _edit_and_export(desktop, photo)
+                edit_and_export(desktop, photo)
                 desktop.press("ctrl+Right")
             _check_own_python(editor.pid, program)
             singles = (photos[0].parent / "Retouched").rename(home / "singles")
             desktop.accept_dialog("ctrl+shift+e", "Export All")
             batch = photos[0].parent / "Retouched"
-            wait_until(lambda: len(_exports(batch)) == len(photos), "the window's batch")
+            wait_until(lambda: len(exports_in(batch)) == len(photos), "the window's batch")
             desktop.press("ctrl+q")
-            _require(editor.wait(30) == 0, "the editor quits cleanly")
+            require(editor.wait(30) == 0, "the editor quits cleanly")
         command = [str(program), "apply", str(photos[0].parent), "-o", "applied", "--jobs", "2"]
         subprocess.run(command, cwd=home, env=bare, check=True)
         for folder in (batch, home / "applied"):
-            _require(
-                _exports(folder) == _exports(singles), f"{folder.name}/ equals the single exports"
+            require(
+                exports_in(folder) == exports_in(singles),
+                f"{folder.name}/ equals the single exports",
             )
         _retouch_all(desktop, program, args.portrait, home, bare)
         run = partial(subprocess.run, cwd=home, env=bare, check=True)
@@ -71,22 +72,22 @@ def main() -> None:
         with started(
             [str(program), str(handed)], cwd=home, env=bare | {"DISPLAY": desktop.display}
         ):
-            _save_back(desktop, handed)
+            save_back(desktop, handed)
         run([program, "revert", handed])
-        _require(handed.read_bytes() == untouched, "Revert restores the exact bytes")
+        require(handed.read_bytes() == untouched, "Revert restores the exact bytes")
 
         for flag, amount in _TOOLS.items():
             run(
                 [program, "apply", handed, "-o", f"{flag}.png", "--heal", "0", f"--{flag}={amount}"]
             )
             changed = read_photo(home / f"{flag}.png").pixels != read_photo(handed).pixels
-            _require(
+            require(
                 0 < changed.mean() < 0.5, f"--{flag} changes {changed.mean():.1%} of the picture"
             )
         for name in "new.avif", "new.jxl":
             run([program, "apply", photos[0], "-o", name, "--heal", "0"])
             run([program, "apply", name, "-o", f"{name}.png", "--heal", "0"])
-            _require((home / f"{name}.png").exists(), f"{name} is written and read")
+            require((home / f"{name}.png").exists(), f"{name} is written and read")
 
 
 def _retouch_all(
@@ -100,15 +101,15 @@ def _retouch_all(
         desktop.await_window(f"{photos[0].name} – Retouch")
         desktop.press("ctrl+alt+r")
         for photo in photos:
-            wait_until(partial(_is_edited, photo), f"Retouch All: {photo.name}")
-    _require(all(map(_is_edited, photos)), "Retouch All works in a process of its own")
+            wait_until(partial(is_edited, photo), f"Retouch All: {photo.name}")
+    require(all(map(is_edited, photos)), "Retouch All works in a process of its own")
 
 
-def _is_edited(photo: Path) -> bool:
+def is_edited(photo: Path) -> bool:
     return load_sidecar(photo).recipe is not None
 
 
-def _save_back(desktop: Desktop, photo: Path) -> None:
+def save_back(desktop: Desktop, photo: Path) -> None:
     untouched = photo.read_bytes()
     desktop.await_window(f"{photo.name} – Retouch")
     wait_until(
@@ -118,10 +119,10 @@ def _save_back(desktop: Desktop, photo: Path) -> None:
     )
     desktop.press("ctrl+s")
     wait_until(lambda: photo.read_bytes() != untouched, "Save Back")
-    _require(read_photo(photo).pixels.dtype == np.uint16, "Save Back keeps 16 bits")
+    require(read_photo(photo).pixels.dtype == np.uint16, "Save Back keeps 16 bits")
 
 
-def _edit_and_export(desktop: Desktop, photo: Path) -> None:
+def edit_and_export(desktop: Desktop, photo: Path) -> None:
     desktop.await_window(f"{photo.name} – Retouch")
 
     def press_until(keys: list[str], done: Callable[[Recipe], bool], what: str) -> None:
@@ -143,10 +144,10 @@ def _edit_and_export(desktop: Desktop, photo: Path) -> None:
         for each in map(read_photo, (photo, next(exported())))
     )
     changed = np.mean(np.abs(after - before).max(axis=2) > 12)  # more than JPEG would
-    _require(0.002 < changed < 0.3, f"{photo.name}: {changed:.1%} of the picture changed clearly")
+    require(0.002 < changed < 0.3, f"{photo.name}: {changed:.1%} of the picture changed clearly")
 
 
-def _exports(folder: Path) -> dict[str, bytes]:
+def exports_in(folder: Path) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
@@ -154,10 +155,10 @@ def _check_own_python(process: int, program: Path) -> None:
     lines = Path(f"/proc/{process}/maps").read_text().splitlines()
     loaded = {Path(line[line.index("/") :]) for line in lines if "/" in line and "python" in line}
     own = all(path.is_relative_to(program.parent) for path in loaded)
-    _require(bool(loaded) and own, "it runs on its own Python")
+    require(bool(loaded) and own, "it runs on its own Python")
 
 
-def _require(condition: bool, claim: str) -> None:
+def require(condition: bool, claim: str) -> None:
     if not condition:
         raise SystemExit(f"FAILED: {claim}")
     print(f"ok: {claim}", flush=True)

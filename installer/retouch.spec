@@ -1,4 +1,4 @@
-"""PyInstaller's recipe for all three platforms. installer.package runs it."""
+"""PyInstaller's recipe for Linux and macOS. installer.package runs it."""
 
 import sys
 
@@ -8,6 +8,7 @@ from PyInstaller.building.datastruct import Tree
 from PyInstaller.building.osx import BUNDLE
 
 from installer import contents
+from installer.interpreters import OLDEST_MACOS
 from installer.notices import write_notices
 from installer.project import VERSION, WORK
 
@@ -22,20 +23,14 @@ write_notices(
     WORK / "licences", (entry[1] for entry in files + analysis.pure + analysis.scripts if entry[1])
 )
 files += Tree(str(WORK / "licences"), prefix="licences")
-modules = PYZ(analysis.pure)
-
-
-def program(name, *, console):
-    icon = str(WORK / "icons" / "retouch.ico") if sys.platform == "win32" else None
-    return EXE(
-        modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon
-    )
-
-
-programs = [program("retouch", console=sys.platform != "darwin")]
-if sys.platform == "win32":  # there a program either always has a console, or never
-    programs.append(program("retouch-editor", console=False))
-app = COLLECT(*programs, files, name="retouch")
+program = EXE(
+    PYZ(analysis.pure),
+    analysis.scripts,
+    exclude_binaries=True,
+    name="retouch",
+    console=sys.platform != "darwin",
+)
+app = COLLECT(program, files, name="retouch")
 
 if sys.platform == "darwin":
     BUNDLE(
@@ -45,6 +40,7 @@ if sys.platform == "darwin":
         bundle_identifier="app.skin-retouch.retouch",
         version=VERSION,
         info_plist={
+            "LSMinimumSystemVersion": f"{OLDEST_MACOS[0]}.0",
             "NSCameraUsageDescription": "retouch video shows the camera's picture retouched.",
             "CFBundleDocumentTypes": [
                 {

@@ -70,7 +70,8 @@ class RetouchSection(Section):
         editor = self._editor
         self.summary.setText(self._summary())
         photos = len(editor.session.selected)
-        self.button.setText(f"Retouch {photos} Photos" if editor.many_selected else "Retouch")
+        one = "Retouch" if editor.face is None else "Retouch All Faces"  # unlike the looks below it
+        self.button.setText(f"Retouch {photos} Photos" if editor.many_selected else one)
         self.amount.setEnabled(editor.has_skin)
 
     def _summary(self) -> str:
@@ -103,7 +104,7 @@ def _counts(editor: Editor) -> str:
     faces = [each.findings for each in sites if each.findings.site.is_face]
     if freckled := sum(getattr(each, "is_freckled", False) for each in faces):
         found.append(counted(freckled, "freckled face") if len(faces) > 1 else "freckled")
-    return " · ".join(found) or "No marks found."
+    return "\N{NO-BREAK SPACE}· ".join(found) or "No marks found."
 
 
 class HealingSection(GroupSection):

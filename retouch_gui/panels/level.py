@@ -32,7 +32,8 @@ class LevelSection(Section):
         editor = self._editor
         faces, person = range(editor.face_count), editor.person(editor.face)
         has_levels = len(faces) > 1 or editor.person(0) or editor.recipe.faces
-        self._who.setVisible(bool(has_levels or editor.face is not None))
+        is_shoot = len(editor.session.documents) > 1  # where the panel must not jump at each step
+        self._who.setVisible(bool(has_levels or is_shoot or editor.face is not None))
         self.choice.offer({None: "All faces", **{face: editor.face_name(face) for face in faces}})
         self.choice.show_value(editor.face)
         self._where.setVisible(person is not None)

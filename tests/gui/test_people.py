@@ -10,8 +10,9 @@ from engine.render import Renderer
 from engine.shoot.people_file import NAME
 from engine.tools.looks import CHILD_LIMITS, NATURAL, look_name
 from tests import sitters
+from tests import synthetic as syn
 from tests.engine.shoot.shoots import in_this_process
-from tests.gui.user import PLAIN, wait_until
+from tests.gui.user import PLAIN, RIGHT, wait_until
 
 CTRL = Qt.KeyboardModifier.ControlModifier
 
@@ -195,3 +196,36 @@ def test_a_faces_own_settings_outlast_all_faces_sync_and_paste(launch, shoot):
     user.wait()
     first = user.session.documents[0].recipe
     assert (first.faces, first.look) == (own, NATURAL.look)
+
+
+def test_a_click_on_a_mole_removes_it_in_all_the_persons_photos(launch, tmp_path):
+    photo = syn.sample()
+    place = Renderer(photo).heads()[0].mesh.to_photo((-0.55, 0.7))
+    density = photo.space.density(photo.pixels)
+    pixels = syn.as_type(syn.marked(density, syn.spot(density.shape, place), syn.MELANIN, 1.3))
+    sitters.write(tmp_path / "moles" / "1.png", pixels)
+    sitters.write(tmp_path / "moles" / "2.png", pixels[40:, 40:])
+    user = launch(tmp_path / "moles")
+    user.keys("Ctrl+Shift+P", "Esc", "M")
+    user.wait()
+    user.click(tuple(place.tolist()))
+    user.keys("Right")
+    user.wait()
+    there = tuple((place - 40).tolist())
+
+    def is_removed():
+        site = user.editor.analysis.sites[0]
+        mole = site.findings.mark_at(there, 3)
+        assert mole.kind == "mole"
+        return site.findings.strengths(user.editor.recipe_for(site))[mole.label] == 1
+
+    assert is_removed() and not any(each.edited for each in user.session.documents)
+    user.click(there, RIGHT)
+    assert not is_removed() and not user.session.documents[0].recipe.people
+
+
+def test_a_face_that_is_added_renumbers_nobody(launch, shoot):
+    user = launch(shoot[1])
+    user.editor.analysis.add_face(((2, 2), (60, 70)))
+    user.wait()
+    assert [user.editor.face_name(face) for face in range(3)] == ["Face 3", "Face 1", "Face 2"]

@@ -29,7 +29,7 @@ _ON_THE_PHOTO = [
     ("Reset a slider", "Double-click"),
     ("Nudge a slider", "Up, Down"),
 ]
-_ROWS_IN_A_COLUMN = 23
+_ROWS_IN_A_COLUMN = 33
 
 
 class ShortcutSheet(QDialog):

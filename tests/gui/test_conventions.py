@@ -21,6 +21,7 @@ def test_no_shortcut_is_used_twice_and_the_sheet_lists_all(user):
     user.keys("F1")
     listed = {label.text() for label in user.dialog.findChildren(QLabel)}
     assert {action.objectName() for action in actions if action.shortcuts()} <= listed
+    assert user.dialog.sizeHint().boundedTo(user.window.size()) == user.dialog.sizeHint()
 
 
 def test_no_menu_underlines_a_letter_twice_and_full_screen_keeps_a_maximised_window(user):

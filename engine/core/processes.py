@@ -3,6 +3,7 @@
 The pools of the standard library give up every task when one worker crashes.
 """
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -162,7 +163,9 @@ def _serve(
     tune_allocator()
     collect_seldom()
     for name in _THREAD_LIMITS:
-        os.environ.setdefault(name, str(threads))
+        limit = os.environ.setdefault(name, str(threads))
+        if sys.platform == "win32":  # MinGW's OpenMP reads an older C library's own copy
+            ctypes.cdll.msvcrt._putenv(f"{name}={limit}".encode())
 
     def progress(done: float, step: str) -> None:
         try:

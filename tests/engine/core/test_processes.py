@@ -1,8 +1,12 @@
+import ctypes
 import multiprocessing
 import os
+import sys
 import time
+from importlib import import_module
 
 import pytest
+from threadpoolctl import threadpool_info
 
 from engine.core.processes import Assistant, run_in_processes
 from engine.core.progress import Cancelled, silent
@@ -49,3 +53,31 @@ def test_an_assistant_stays_for_the_next_task_and_is_replaced_if_it_dies_or_is_c
     with pytest.raises(Cancelled):
         assistant.run("endless", cancel_once_it_works)
     assert not multiprocessing.active_children()
+
+
+def threads_of_the_kernels(task, progress):
+    import_module("engine.photo._light")
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "openmp"}
+
+
+def test_workers_share_the_cores_among_them(monkeypatch):
+    results = {}
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setattr("engine.core.processes.usable_cores", lambda: 14)
+    run_in_processes(
+        threads_of_the_kernels, "ab", workers=2, on_result=results.__setitem__, on_tick=float
+    )
+    assert results[0] | results[1] <= {7}  # none where the compiler has no OpenMP
+
+
+def priority(task, progress):
+    if sys.platform == "win32":
+        return ctypes.windll.kernel32.GetPriorityClass(ctypes.c_void_p(-1))
+    return os.nice(0)
+
+
+def test_an_assistant_has_the_lowest_priority():
+    assistant = Assistant(priority)
+    found = assistant.run(None, silent)
+    assistant.dismiss()
+    assert found == 0x40 if sys.platform == "win32" else found >= 19

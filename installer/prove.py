@@ -122,7 +122,8 @@ def save_back(desktop: Desktop, photo: Path) -> None:
     require(read_photo(photo).pixels.dtype == np.uint16, "Save Back keeps 16 bits")
 
 
-def edit_and_export(desktop: Desktop, photo: Path) -> None:
+def edit_and_export(desktop: Desktop, photo: Path, most_skin: float = 0.3) -> None:
+    """`most_skin` is the share of the picture that may change."""
     desktop.await_window(f"{photo.name} – Retouch")
 
     def press_until(keys: list[str], done: Callable[[Recipe], bool], what: str) -> None:
@@ -144,7 +145,9 @@ def edit_and_export(desktop: Desktop, photo: Path) -> None:
         for each in map(read_photo, (photo, next(exported())))
     )
     changed = np.mean(np.abs(after - before).max(axis=2) > 12)  # more than JPEG would
-    require(0.002 < changed < 0.3, f"{photo.name}: {changed:.1%} of the picture changed clearly")
+    require(
+        0.002 < changed < most_skin, f"{photo.name}: {changed:.1%} of the picture changed clearly"
+    )
 
 
 def exports_in(folder: Path) -> dict[str, bytes]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from engine.core.threads import usable_cores
 from engine.storage.identity import short_hash
+from installer import system_packages
 from installer.project import ROOT, VERSION
 
 RECIPES = Path(__file__).parent
@@ -28,6 +29,7 @@ def compile_c(target: Path, *arguments: str | Path) -> None:
 
 def compile_kernels(python: Path, folder: Path) -> None:
     """Compile each kernel that has changed into `folder`, for the Python in the folder `python`."""
+    system_packages.require(PACKAGES)
     with chdir(ROOT):
         build = runpy.run_path("setup.py")
         sources = {kernel.name: ROOT / kernel.sources[0] for kernel in build["kernels"]()}
@@ -49,6 +51,7 @@ def compile_kernels(python: Path, folder: Path) -> None:
 
 
 def openmp_libraries() -> list[Path]:
+    system_packages.require(PACKAGES)
     asked = ([GCC, f"-print-file-name={name}"] for name in _OPENMP)
     return [Path(subprocess.check_output(command, text=True).strip()) for command in asked]
 

@@ -57,7 +57,6 @@ def libraries(*, for_tests: bool = False) -> Path:
 
 def copy_kernels(target: Path) -> None:
     """Put the compiled kernels at their places in the packages."""
-    system_packages.require(compiling.PACKAGES)
     compiling.compile_kernels(python(), folder := WORK / f"kernels-{compiling.PYTHON}")
     copy_files(folder, (name for name in files_in(folder) if name.suffix == ".pyd"), target)
 

@@ -41,13 +41,13 @@ _CLASSES = r"HKCU\Software\Classes"
 _LISTING = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\skin-retouch"
 _LONG_PATH = ";".join(f"C:\\Program Files\\Another program {number}" for number in range(40))
 _MOMENT_S = 5
-_MOST_MEAN_DIFFERENCE = 0.5  # of 255 levels; a retouch differs from its original by several
+_MOST_MEAN_DIFFERENCE = 0.1  # of 255 levels; a retouch differs from its original by several
 
 
 @dataclass(frozen=True)
 class Trial:
     wine: Wine
-    program: Path | str
+    program: Path
     home: Path
 
     def run(self, *arguments: str) -> str:
@@ -59,7 +59,11 @@ class Trial:
         given = [word for each in arguments for word in self._expanded(each)]
         own = {"RETOUCH_DATA_DIR": str(self.home / "data"), "RETOUCH_CACHE_DIR": ""}
         command = [sys.executable, "-m", "retouch_gui.launch", *given, "-o", f"linux/{into}/"]
-        subprocess.run(command, cwd=self.home, env=os.environ | own, check=True, timeout=300)
+        done = subprocess.run(
+            command, cwd=self.home, env=os.environ | own, capture_output=True, timeout=300
+        )
+        if done.returncode:
+            raise SystemExit(f"FAILED on Linux: {arguments}\n{done.stderr.decode()}")
         ours, theirs = (self.home / system / into for system in ("windows", "linux"))
         names = sorted(exports_in(theirs))
         require(names == sorted(exports_in(ours)) and bool(names), f"{into}: {len(names)} files")
@@ -89,7 +93,7 @@ def main() -> None:
         system_packages.require({"Xvfb": "xvfb", "openbox": "openbox", "xdotool": "xdotool"})
         with virtual_desktop() as desktop, new_wine(desktop.display) as wine:
             with _installed(wine) as folder:
-                trial = Trial(wine, "retouch", home)  # by the path
+                trial = Trial(wine, folder / "retouch.exe", home)
                 _commands(trial, photos)
                 _formats(trial, photos[0])
                 _window(trial, desktop, folder / "retouch-editor.exe", photos, args.screenshot)
@@ -104,10 +108,11 @@ def _installed(wine: Wine) -> Iterator[Path]:
         status, output = wine.run("reg", "query", key, *value)
         return "" if status else output
 
+    wine.output_of(SETUP, "/S")
+    require(wine.run("cmd", "/c", "retouch --version")[1].startswith("retouch "), "it is a command")
     wine.output_of("reg", "add", r"HKCU\Environment", "/v", "Path", "/d", _LONG_PATH, "/f")
     path = partial(stated, r"HKCU\Environment", "/v", "Path")
     before, folder = path(), wine.profile / "AppData/Local/Programs/Retouch"
-    wine.output_of(SETUP, "/S")
     (stale := folder / "_internal/stale.dll").touch()
     wine.output_of(SETUP, "/S")
     require(not stale.exists(), "installing again leaves nothing of the version before")
@@ -148,8 +153,9 @@ def _commands(trial: Trial, photos: list[Path]) -> None:
 def _formats(trial: Trial, photo: Path) -> None:
     trial.run_on_both("apply", "handed.tif", "--age", "20", "--melanin", "-50", into="age")
     for kind in FORMATS:
-        depth = ["--depth", "8"] if kind == "jxl" else []
-        trial.run_on_both("apply", "handed.tif", "--heal", "0", "--format", kind, *depth, into=kind)
+        # The two systems call JPEG XL's encoder with different efforts, so only lossless compares.
+        flags = ["--depth", "8", "--quality", "100"] if kind == "jxl" else []
+        trial.run_on_both("apply", "handed.tif", "--heal", "0", "--format", kind, *flags, into=kind)
         for export in (trial.home / "windows" / kind).iterdir():
             (trial.home / "formats").mkdir(exist_ok=True)
             shutil.copy(export, trial.home / "formats" / f"{kind}{export.suffix}")
@@ -175,7 +181,7 @@ def _window(
     exports = photos[0].parent / "Retouched"
     with opened(*photos):
         for photo in photos:
-            edit_and_export(desktop, photo)
+            edit_and_export(desktop, photo, most_skin=0.6)  # the sample is all face
             if screenshot and photo is photos[0]:
                 desktop.press("y")
                 time.sleep(_MOMENT_S)  # to draw
@@ -207,7 +213,8 @@ def _window(
     require(handed.read_bytes() == untouched, "Revert restores the exact bytes")
     log = trial.wine.profile / "AppData/Local/retouch/retouch.log"
     text = log.read_text("utf-8") if log.exists() else ""
-    require(" ERROR " not in text, f"the log has no error\n{text}".strip())
+    errors = [line for line in text.splitlines() if " ERROR " in line]
+    require(not errors, f"the log has {len(errors)} errors {errors or ''}".strip())
 
 
 def _compare(ours: Path, theirs: Path) -> None:

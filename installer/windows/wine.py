@@ -114,7 +114,7 @@ def new_wine(display: str | None = None) -> Iterator[Wine]:
 def _furnish(wine: Wine) -> None:
     wine.output_of("wineboot", "--init")
     wine.output_of("winecfg", "-v", "win10")
-    wine.output_of("reg", "add", _FONTS, "/v", "Segoe UI", "/d", "DejaVu Sans Condensed", "/f")
+    wine.output_of("reg", "add", _FONTS, "/v", "Tahoma", "/d", "DejaVu Sans Condensed", "/f")
     system = wine.prefix / "drive_c/windows/system32"
     (system / "ucrtbase.dll").unlink()  # a new file, since running programs have this one mapped
     shutil.copy(parts.python() / "ucrtbase.dll", system)

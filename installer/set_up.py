@@ -44,7 +44,6 @@ def set_up(environment: Environment) -> None:
         "kernels": ("Compiling the kernels", _compile_kernels),
     }
     began = time.monotonic()
-    _adopt_kernels(environment)
     try:
         _make(environment)
         for number, step in enumerate(outdated := environment.outdated(), 1):
@@ -56,26 +55,6 @@ def set_up(environment: Environment) -> None:
         sys.exit(error.returncode)
     except KeyboardInterrupt:
         sys.exit("Cancelled. The next run goes on from this step.")
-
-
-_FORMER_FINGERPRINT = r"""{
-echo "$PWD ${RETOUCH_OPENMP:-}"
-for name in pyproject.toml setup.py constraints.txt resources/building/*.py; do
-    echo "$(git show "d4313b4:$name" | cksum) $name"
-done
-find engine \( -name '*.pyx' -o -name '*.pxd' \) -exec cksum {} + | LC_ALL=C sort
-find engine resources \( -name '*.so' -o -name '*.onnx' \) | LC_ALL=C sort
-} | cksum"""
-
-
-def _adopt_kernels(environment: Environment) -> None:
-    """Kernels that the former set-up compiled from these same sources need no compiling."""
-    if (former := environment.folder / "retouch-fingerprint").exists():
-        command = ["bash", "-c", _FORMER_FINGERPRINT]
-        now = subprocess.run(command, cwd=environment.root, capture_output=True, text=True)
-        if now.stdout == former.read_text():
-            environment.note_done("kernels")
-        former.unlink()
 
 
 def _make(environment: Environment) -> None:

@@ -58,8 +58,9 @@ def shared_cache(tmp_path_factory):
 def symbolic_links(tmp_path_factory):
     """Skip a test as it makes one, where none can be made."""
 
-    def skip(*arguments, **options):
-        lacking("symbolic links, which Wine lacks, and Windows allows only in Developer Mode")
+    def skip(target, link, *arguments, **options):
+        if not str(link).endswith("current"):  # pytest's own, to its latest folder
+            lacking("symbolic links, which Wine lacks, and Windows allows only in Developer Mode")
 
     probe = tmp_path_factory.mktemp("links") / "link"
     with suppress(OSError):

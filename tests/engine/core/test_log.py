@@ -16,7 +16,10 @@ def path(tmp_path):
     log.keep_log(None)
 
 
-def test_the_log_stays_small_and_keeps_the_newest(path):
+def test_the_log_stays_small_and_keeps_the_newest(path, monkeypatch):
+    # Were pytest to capture a lone surrogate, xdist could not send its report.
+    own = [each for each in logging.root.handlers if "pytest" not in type(each).__module__]
+    monkeypatch.setattr(logging.root, "handlers", own)
     for number in range(900):
         logging.getLogger("engine.any").error("%d \udcff %s", number, "x" * 1000)
     text = log.read_log(path)

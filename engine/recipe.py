@@ -24,7 +24,7 @@ Group = Literal["marks", "skin", "eyes", "colour", "age"]
 SWITCHES: dict[Group, str] = {group: f"{group}_on" for group in get_args(Group)}
 """The name in `Settings` of each group's switch."""
 RegionMode = Literal["include", "protect"]
-MarkKind = Literal["line", "fold", "blemish", "mole", "freckle", "hair"]
+MarkKind = Literal["line", "fold", "blemish", "mole", "freckle", "hair", "scar"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
 METHODS: tuple[Method, ...] = get_args(Method)

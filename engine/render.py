@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
-from itertools import chain, product
+from itertools import chain, groupby, product
 
 import numpy as np
 from msgspec.structs import replace
@@ -24,7 +24,7 @@ from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.site import Site
-from engine.tools import GROUPS, healing, in_effect, tools_used, without_groups
+from engine.tools import GROUPS, TOOLS, healing, in_effect, tools_used, without_groups
 from engine.tools.attachments import Attachments
 from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
@@ -33,7 +33,9 @@ from engine.tools.tool import Tool
 from engine.tools.wash import with_washes_summed
 
 _DRAFT_PIXELS = 160_000
+_GROUP = 3  # faces
 _FINDING_FACES = 0.3  # of the progress bar
+_WORKING_OUT = 0.8  # of the rest, before anything is drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +78,13 @@ class Renderer:
     """Renders recipes of one photo, and recomputes only the stages whose inputs changed.
 
     Use it from one thread at a time. What it returns is never changed later. Given `skin`, a
-    mask of the photo, it changes nothing outside that.
+    mask of the photo, it changes nothing outside that. A `frugal` one is for a single call of
+    `pixels`, and frees each person's arrays once they are drawn.
     """
 
-    def __init__(self, photo: Photo, *, skin: Mask | None = None) -> None:
+    def __init__(self, photo: Photo, *, skin: Mask | None = None, frugal: bool = False) -> None:
         self.photo = photo
-        self._limit = skin
+        self._limit, self._is_frugal = skin, frugal
         self.layout = Layout(photo, skin)
         self._attachments = Attachments(photo)
         self._cache = StageCache()
@@ -154,12 +157,31 @@ class Renderer:
 
         Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
         """
-        edits, areas = self._planned(recipe, progress)
-        return [self._patch(grid, edits, share) for grid, share in areas]
+        return self._patches(self._tasks(recipe, Box.of(self.photo.pixels), progress), progress)
+
+    def first_face(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
+        """Return the same for the largest face alone, to show while a group is worked through.
+
+        There is none unless the photo is of a group.
+        """
+        if len(self.heads(recipe, progress)) < _GROUP:
+            return []
+        tasks = self._tasks(recipe, Box.of(self.photo.pixels), progress)
+        faces = sorted((t for t in tasks if t.site.is_face), key=lambda t: t.site.eye_distance)
+        return self._patches(faces[-1:], progress)
+
+    def _patches(self, tasks: list[Task], progress: Progress) -> list[Patch]:
+        rest = part(progress, _FINDING_FACES, 1)
+        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), lanes=free_lanes())
+        grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
+        shares = parts(part(rest, _WORKING_OUT, 1), len(grids))
+        return [self._patch(grid, edits, share) for grid, share in zip(grids, shares, strict=True)]
 
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
-        edits = self._edits(recipe, view, progress, lanes=1)  # its stages are nearly always cached
+        tasks = self._tasks(recipe, view, progress)
+        # Its stages are nearly always cached, so more lanes would only be in each other's way.
+        edits = _edits(tasks, part(progress, _FINDING_FACES, 1), lanes=1)
         boxes = [box & view.aligned() for box in merge_overlapping(edit.box for edit in edits)]
         step, area = 1, sum(box.area for box in boxes)
         while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
@@ -170,10 +192,22 @@ class Renderer:
 
     def pixels(self, recipe: Recipe, progress: Progress = silent) -> Pixels:
         """Return the whole edited photo as a new array."""
-        edits, areas = self._planned(recipe, progress)
-        pixels = copied(self.photo.pixels)
-        for grid, share in areas:
-            self._draw(pixels[grid.box.slices], grid, edits, share)
+        whole = Grid(Box.of(self.photo.pixels))
+        tasks = self._tasks(recipe, whole.box, progress)
+        pixels, warping = copied(self.photo.pixels), []
+        people = [list(own) for _, own in groupby(tasks, lambda task: task.site.face_index)]
+        turns = people if self._is_frugal else [tasks]
+        for own, share in zip(
+            turns, parts(part(progress, _FINDING_FACES, 1), len(turns)), strict=True
+        ):
+            edits = _edits(own, part(share, 0, _WORKING_OUT), lanes=free_lanes())
+            self._draw_layers(pixels, whole, edits, part(share, _WORKING_OUT, 1))
+            warping += [edit for edit in edits if any(effect.warp for effect in edit.effects)]
+            del edits
+            for task in own if self._is_frugal else ():
+                task.site.cache.clear()
+        for edit in warping:
+            edit.warp(pixels, whole, part(progress, 1, 1))
         return pixels
 
     def steps(self, recipe: Recipe) -> Iterator[tuple[str, Pixels]]:
@@ -199,16 +233,8 @@ class Renderer:
         recipe = self._with_regions(recipe, finding_faces)
         return recipe, self.sites(recipe, finding_faces)
 
-    def _planned(
-        self, recipe: Recipe, progress: Progress
-    ) -> tuple[list[_Edit], list[tuple[Grid, Progress]]]:
-        """Return all edits, and the areas to draw them on, each with its share of the progress."""
-        frame = Box.of(self.photo.pixels)
-        edits = self._edits(recipe, frame, part(progress, 0, 0.85), lanes=free_lanes())
-        grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
-        return edits, list(zip(grids, parts(part(progress, 0.85, 1), len(grids)), strict=True))
-
-    def _edits(self, recipe: Recipe, view: Box, progress: Progress, *, lanes: int) -> list[_Edit]:
+    def _tasks(self, recipe: Recipe, view: Box, progress: Progress) -> list[Task]:
+        """Return one for each site that may change something in `view`, person by person."""
         if not (tools := tools_used(recipe)):
             return []
         attached = self._attachments.read(recipe)
@@ -216,52 +242,39 @@ class Renderer:
         if not sites and recipe.regions is None:
             raise NoFaceError
         reach = max(tool.reach for tool in tools)
-        faces = {site.head: site for site in sites if site.is_face}
         near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
-        tasks = [
-            Task(
-                site, _with_marks(filled, site), attached, self._limit, silent, faces.get(site.head)
-            )
-            for site in near
+        near.sort(key=lambda site: site.face_index or 0)
+        return [
+            Task(site, _with_marks(filled, site), attached, self._limit, silent) for site in near
         ]
-        used = {task: tools_used(task.recipe) for task in tasks}
-        # Tool by tool, so that lanes start on different sites and seldom wait for each other. What
-        # needs marks comes later, and last on the faces, whose marks take longest to find.
-        work = sorted(
-            ((tool, task) for tool, task in product(tools, tasks) if tool in used[task]),
-            key=lambda each: each[0].waits * (1 + each[1].site.is_face),
-        )
-        done = run_in_lanes(
-            [partial(_effects, *each) for each in work],
-            part(progress, _FINDING_FACES, 1),
-            lanes=lanes,
-            costs=[tool.cost for tool, _ in work],
-        )
-        found = dict(zip(work, done, strict=True))
-        in_order = (chain(*(found[tool, task] for tool in used[task])) for task in tasks)
-        edits = map(_Edit, near, (list(with_washes_summed(each)) for each in in_order))
-        return [edit for edit in edits if edit.effects]
 
     def _patch(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
-        sites = [edit.site for edit in edits if edit.box.overlaps(grid.box)]
-        pixels = copied(self._unedited(grid, sites))
-        self._draw(pixels, grid, edits, progress)
+        edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
+        pixels = copied(self._unedited(grid, [edit.site for edit in edits]))
+        self._draw_layers(pixels, grid, edits, progress)
+        for edit in edits:
+            edit.warp(pixels, grid, progress)
         return Patch(grid, pixels)
 
-    def _draw(self, pixels: Pixels, grid: Grid, edits: list[_Edit], progress: Progress) -> None:
-        edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
+    def _draw_layers(
+        self, pixels: Pixels, grid: Grid, edits: list[_Edit], progress: Progress
+    ) -> None:
+        """Draw site after site, each in its own box: a group leaves most of theirs as it is."""
 
         def draw(band: Grid, progress: Progress) -> None:
             progress(0.0, "Rendering")
-            boxes = [edit.box & band.box for edit in edits if edit.box.overlaps(band.box)]
-            if boxes:  # a face and its body leave much of their common box as it is
-                band = band.cropped(reduce(operator.or_, boxes))
-                own, change = pixels[band.slices_in(grid.box)], _change_on(band, edits)
-                self.photo.space.add_density(own, change, threads=False)  # the bands are shared out
+            for edit in edits:
+                if edit.box.overlaps(band.box):
+                    own = band.cropped(edit.box)
+                    change = np.zeros((*own.shape, 3), np.float32)
+                    edit.add_to(change, own)
+                    # The bands are shared out already.
+                    space.add_density(pixels[own.slices_in(grid.box)], change, threads=False)
 
-        run_in_lanes([partial(draw, band) for band in grid.bands()], progress, lanes=free_lanes())
-        for edit in edits:
-            edit.warp(pixels, grid, progress)
+        if edits:
+            space = self.photo.space
+            bands = grid.cropped(reduce(operator.or_, (edit.box for edit in edits))).bands()
+            run_in_lanes([partial(draw, band) for band in bands], progress, lanes=free_lanes())
 
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
         """Return the photo on a grid, from a site's ready-made copy where that will do."""
@@ -286,18 +299,20 @@ def _with_marks(recipe: Recipe, site: Site) -> Recipe:
     return with_marks(own, findings_of(site, own, silent), person.marks)
 
 
+def _edits(tasks: list[Task], progress: Progress, *, lanes: int) -> list[_Edit]:
+    used = {task: tools_used(task.recipe) for task in tasks}
+    # Tool by tool, so that lanes start on different sites and seldom wait for each other. What
+    # needs marks comes later, and last on the faces, whose marks take longest to find.
+    work = sorted(
+        ((tool, task) for tool, task in product(TOOLS, tasks) if tool in used[task]),
+        key=lambda each: each[0].waits * (1 + each[1].site.is_face),
+    )
+    jobs, costs = [partial(_effects, *each) for each in work], [tool.cost for tool, _ in work]
+    found = dict(zip(work, run_in_lanes(jobs, progress, lanes=lanes, costs=costs), strict=True))
+    in_order = (chain(*(found[tool, task] for tool in used[task])) for task in tasks)
+    edits = map(_Edit, (task.site for task in tasks), map(list, map(with_washes_summed, in_order)))
+    return [edit for edit in edits if edit.effects]
+
+
 def _effects(tool: Tool, task: Task, progress: Progress) -> list[Effect]:
     return list(tool.effects(task.reporting_to(progress)))
-
-
-def _change_on(grid: Grid, edits: list[_Edit]) -> Density:
-    total = np.zeros((*grid.shape, 3), np.float32)
-    for index, edit in enumerate(edit for edit in edits if edit.box.overlaps(grid.box)):
-        shared = grid.cropped(edit.box)
-        if index == 0:
-            edit.add_to(total[shared.slices_in(grid.box)], shared)
-        else:  # a layer may scale what it finds, which must not be another site's
-            change = np.zeros((*shared.shape, 3), np.float32)
-            edit.add_to(change, shared)
-            total[shared.slices_in(grid.box)] += change
-    return total

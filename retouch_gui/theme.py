@@ -31,6 +31,7 @@ MARK_COLOURS: dict[MarkKind, str] = {
     "mole": "#0a3cff",
     "freckle": "#00a38c",
     "hair": "#b400ff",
+    "scar": "#9be400",
 }
 NEEDLE = "#19e6ff"
 KEPT = "#4ade80"

@@ -63,7 +63,7 @@ def gabor_bank(size):
 
     def plain():
         responses = []
-        for rows, columns, weights in zip(*gabor._taps(), strict=True):
+        for rows, columns, weights in zip(*gabor._taps(1.0), strict=True):
             kernel = np.zeros((23, 23))
             np.add.at(kernel, (11 + rows, 11 + columns), weights)
             responses.append(ndimage.correlate(blur(image, 0.9), kernel + kernel[::-1, ::-1]))

@@ -116,7 +116,7 @@ def _prepare(image: Pixels, skin: Mask | None, recipe: Recipe) -> tuple[Renderer
     photo = Photo(checked_pixels(image))
     if skin is not None:
         check_mask("skin", skin, image)
-    renderer = Renderer(photo, skin=skin)
+    renderer = Renderer(photo, skin=skin, frugal=True)
     if is_idle(recipe):
         return renderer, recipe
     if skin is None:

@@ -87,6 +87,10 @@ def _store(path: Path, arrays: Arrays) -> None:
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for number, array in enumerate(arrays):
+            # Floats barely shrink, and take long to try.
+            archive.compression = (
+                zipfile.ZIP_STORED if array.dtype.kind == "f" else zipfile.ZIP_DEFLATED
+            )
             with archive.open(f"{number}.npy", "w") as member:
                 np.save(member, array)
     Path(file.name).replace(path)

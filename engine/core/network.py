@@ -1,6 +1,5 @@
 """Running the models in resources/models, with ONNX Runtime."""
 
-import os
 import threading
 import zlib
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 from engine.core.errors import RetouchError
 from engine.core.memo import Arrays
 from engine.core.resources import resource_path
-from engine.core.threads import usable_cores
+from engine.core.threads import allowed_threads
 
 onnxruntime.disable_telemetry_events()
 
@@ -63,8 +62,7 @@ def _naming(model: str) -> Iterator[Path]:
 
 def _session(model: str) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
-    limit = os.environ.get("OMP_NUM_THREADS", "")  # a batch's workers share the cores out by it
-    options.intra_op_num_threads = int(limit) if limit.isdecimal() else usable_cores()
+    options.intra_op_num_threads = allowed_threads()
     # Idle threads would spin on the cores that the next stage needs, and an arena never shrinks.
     options.add_session_config_entry("session.force_spinning_stop", "1")
     options.enable_cpu_mem_arena = False

@@ -15,8 +15,16 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def allowed_threads() -> int:
+    """A batch's workers share the cores out by OMP_NUM_THREADS."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(int(limit), 1) if limit.isdecimal() else usable_cores()
+
+
 def both(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:
     """Run two independent calls at once. Only `first`, on this thread, may report progress."""
+    if allowed_threads() == 1:
+        return first(), second()
     with ThreadPoolExecutor(1) as worker:
         coming = worker.submit(second)
         return first(), coming.result()

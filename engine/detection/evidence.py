@@ -39,6 +39,7 @@ class LineEvidence:
     grain: float  # the response of clear skin
     crease: Floats  # the network's chance of a crease, and more where people have one
     sloping: Floats  # at half scale, 1 round the eyes, where lines run along slopes of light
+    has_mesh: bool
 
     @cached_property
     def salience(self) -> Floats:
@@ -52,7 +53,7 @@ def line_evidence(site: Site) -> LineEvidence:
     carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
     darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
     where = erode(site.skin, _EDGE_MARGIN * site.unit)
-    field = line_field(darkness, where)
+    field = line_field(darkness, where, site.mm)
     # Capped, or the lines of a dense fan would hide one another.
     grain = float(np.median(field.response[where][::5])) if where.any() else 0.0
     usual = masked_blur(
@@ -69,7 +70,14 @@ def line_evidence(site: Site) -> LineEvidence:
         gain *= resize(weights, site.shape)
         crease += resize(_VOUCHED * np.square(np.square(weights)), site.shape)
     return LineEvidence(
-        field, blur(darkness, 1.0), where, gain, grain + _NOISE_FLOOR, crease, sloping
+        field,
+        blur(darkness, field.scale),
+        where,
+        gain,
+        grain + _NOISE_FLOOR,
+        crease,
+        sloping,
+        bool(site.face),
     )
 
 

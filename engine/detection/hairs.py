@@ -20,7 +20,8 @@ _SURE = 0.3
 _USUAL_LENGTH = 0.08  # eye distances that are sure, of the least hair that shows by default
 _LOCK = 0.32  # density over the skin beside it, once single hairs are blurred away
 _ROOT_REACH = 0.08  # eye distances
-_FINE = 0.38  # of its contrast that is finer than a pixel; a crease has about 0.25
+_SIGMAS = 0.25, 0.75  # mm
+_FINE = 0.38  # of its contrast under the second that is under the first; a crease has about 0.25
 _WIDTH = 3.0  # analysis pixels, of the sure part
 
 
@@ -34,8 +35,11 @@ class Hair:
     radius: float = 2.0
 
 
-def find_hairs(flaws: FlawMap, site: Site) -> list[Hair]:
-    """Return the hairs on the site's skin that some sensitivity shows."""
+def find_hairs(flaws: FlawMap, site: Site, crease: Floats) -> list[Hair]:
+    """Return the hairs on the site's skin that some sensitivity shows.
+
+    `crease` is the chance of one at each analysis pixel, which a hair must beat.
+    """
     chance = flaws.chance(planes.HAIR) * flaws.skin
     if chance.max(initial=0) < _SURE:
         return []
@@ -50,8 +54,9 @@ def find_hairs(flaws: FlawMap, site: Site) -> list[Hair]:
         return np.bincount(labels[sure], values[sure], len(boxes) + 1)[1:].astype(np.float32)
 
     # An even crease looks much like a hair out of focus, but only a hair grows from the head.
-    fine, whole = (darkness - blur(darkness, sigma) for sigma in (1, 3))
+    fine, whole = (darkness - blur(darkness, sigma * site.mm) for sigma in _SIGMAS)
     is_hair = totals(fine * whole) > _FINE * totals(whole * whole)
+    is_hair &= totals(flaws.enlarged(flaws.chance(planes.HAIR)) - crease) > 0
     if site.head:
         roots = distance_to(site.share("hair")[::2, ::2] > 0.5) < _ROOT_REACH * site.unit / 2
         is_hair |= totals(resize(roots, site.shape)) > 0

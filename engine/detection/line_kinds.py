@@ -10,6 +10,7 @@ from engine.scene.mesh import NOSE, OVAL, Face
 from engine.scene.site import Site
 
 # In eye distances, and in the face frame.
+_UPPER_FOREHEAD = -1.0  # frown lines end below it
 _TEMPLES = -0.6
 _BROWS = -0.3
 _EYES = 0.1
@@ -21,9 +22,9 @@ _NOSE_RIDGE = [168, 6, 197, 195, 5, 4, 1]  # mesh points, from between the eyes 
 _NOSE_FLANKS = [196, 419, 236, 456, 134, 363, 220, 440]
 _TURNED = 12  # degrees, from which the nose hides some of the far cheek
 
-# Radii in analysis pixels, from which a crease is broad.
-_LID_RADIUS = 5.2
-_DIMPLE_RADIUS = 4.4
+# Radii in millimetres, from which a crease is broad.
+_LID_RADIUS = 1.31
+_DIMPLE_RADIUS = 1.11
 
 # Slopes.
 _ALONGSIDE = 0.35  # the most that a line along the outline moves inwards
@@ -47,7 +48,8 @@ def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
             return False
         if slope > 1 and _BROWS < top < _EYES and shape.nose[at].mean() > 0.35:  # the socket's edge
             return False
-        if top < _BROWS and slope > _FALLING and shape.hairline[at].max() > 0.5:
+        from_the_hair = top < _UPPER_FOREHEAD or shape.hairline[at].max() > 0.5
+        if top < _BROWS and slope > _FALLING and from_the_hair:
             return False
         if bottom > _UNDER_THE_NOSE and slope < _LEVEL and shape.hollows[at].mean() > 0.5:
             return False
@@ -65,9 +67,9 @@ def is_fold(crease: Crease, site: Site) -> bool:
         return True
     # A broad crease is the face's shape: a lower lid's edge, a dimple, the wing of the nose.
     in_socket = relief(site, face).sockets[crease.rows // 2, crease.columns // 2]
-    if crease.radius > _LID_RADIUS and in_socket.mean() > 0.7:
+    if crease.radius > _LID_RADIUS * site.mm and in_socket.mean() > 0.7:
         return True
-    return crease.radius > _DIMPLE_RADIUS and _lies_below(_LOWER_FACE, crease, site)
+    return crease.radius > _DIMPLE_RADIUS * site.mm and _lies_below(_LOWER_FACE, crease, site)
 
 
 def is_highlight(ridge: Crease, site: Site) -> bool:

@@ -13,7 +13,7 @@ from engine.detection import _trace
 from engine.detection.evidence import LineEvidence
 from engine.recipe import USUAL_SENSITIVITY
 
-# Sizes are in eye distances.
+# Sizes are in eye distances, or in analysis pixels under a bank of full scale.
 _SHORTEST = 0.035
 _LONGEST_BREAK = 0.12
 _USUAL_LENGTH = 0.15
@@ -30,6 +30,8 @@ _FINE_RADIUS = 5.2, 4.4  # from not at all to fully
 _CONTINUATION = 0.4  # faintness
 _UNMISSABLE = 0.08, 0.16  # response
 _DOUBTED = 0.2, 0.1  # chance
+_LOPSIDED = 0.4, 0.8  # the difference of a line's banks over its depth, from a crease to an outline
+_OUTLINE_TRUST = 0.3
 _UNSEEN = 1.2  # faintness
 _LEAST_RIDGE = 1.0  # salience
 _RIDGE_RADIUS = 3.0
@@ -70,7 +72,8 @@ def trace_ridges(
     centre_lines = np.zeros_like(where)
     for crease in creases:
         centre_lines[crease.rows, crease.columns] |= crease.faintness <= _SURE_CREASE
-    salient &= ~erode(dilate(centre_lines, _FAN_SPACING / 2), _FAN_SPACING / 2 - 1)
+    reach = field.scale * _FAN_SPACING / 2
+    salient &= ~erode(dilate(centre_lines, reach), reach - 1)
     return _lines(evidence, salient, unit, bright=True)
 
 
@@ -115,13 +118,22 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     # A fine one may run along a slope of light, which is steep on a dark and shiny cheek.
     on_slope = smoothstep(radius, *_FINE_RADIUS) * (not bright)
     on_slope *= smoothstep(mean(evidence.sloping[rows // 2, columns // 2]), 0.6, 0.9)
-    across = radius[owner] + 1, on_slope[owner]
-    valley = mean(_valley_depth(evidence, rows, columns, *across, -1 if bright else 1))
+    radius *= field.scale
+    across = radius[owner] + field.scale, on_slope[owner]
+    banks = _under_banks(evidence, rows, columns, *across, -1 if bright else 1)
+    valley, lopsided = mean(np.minimum(*banks)), np.abs(mean(banks[0] - banks[1]))
     strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
     faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
     # The deeper a crease, the surer the network is of it. A deep line that it doubts is an outline.
     chance = cv2.dilate(evidence.crease, np.ones((15, 15) if bright else (3, 3), np.uint8))
-    doubt = smoothstep(depth, *_UNMISSABLE) * smoothstep(mean(chance.take(pixels)), *_DOUBTED)
+    # With no mesh to say where the outlines are, their unlike banks must tell.
+    as_outline = smoothstep(lopsided / np.maximum(depth, 1e-6), *_LOPSIDED) * (
+        not evidence.has_mesh
+    )
+    trust = 1 - (1 - _OUTLINE_TRUST) * as_outline
+    doubt = smoothstep(depth, *_UNMISSABLE) * smoothstep(
+        trust * mean(chance.take(pixels)), *_DOUBTED
+    )
     faintness += doubt * np.maximum(_UNSEEN - faintness, 0)
 
     ends = np.cumsum(sizes)
@@ -162,17 +174,17 @@ def _continued(lines: list[Crease], angle: Floats, unit: float) -> list[Crease]:
     ]
 
 
-def _valley_depth(
+def _under_banks(
     evidence: LineEvidence, rows: Labels, columns: Labels, reach: Floats, slope: Floats, sign: int
-) -> Floats:
-    """Return how much darker each pixel is than both its banks; with `sign` -1, brighter.
+) -> list[Floats]:
+    """Return how much darker each pixel is than each of its banks; with `sign` -1, brighter.
 
     Where a bank goes on darkening, the share `slope` of that is not held against the line.
     """
     darkness, angle = evidence.darkness, evidence.field.angle[rows, columns]
     middle, across = columns + 1j * rows, 1j * np.exp(1j * angle) * reach
-    here, depths = sign * darkness[rows, columns], []
+    here, depths = sign * darkness[rows, columns], list[Floats]()
     for side in (-across, across):
         bank, beyond = (sign * pixels_at(darkness, middle + n * side) for n in (1, 2))
         depths.append(here - bank + slope * np.maximum(beyond - bank, 0))
-    return np.minimum(*depths)
+    return depths

@@ -21,7 +21,7 @@ _FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat
 
 @dataclass(frozen=True)
 class Mark:
-    """One line, fold, blemish, mole, freckle or stray hair."""
+    """One line, fold, blemish, mole, freckle, scar or stray hair."""
 
     label: int  # its value in `Findings.labels`
     kind: MarkKind
@@ -45,6 +45,8 @@ class Findings:
     regions: Labels  # id of the region that each pixel counts for, or -1
     lines: LineField
     fits: dict[int, MixtureFit]  # by region id; a region with too little skin has none
+    personal: Mask  # paint, ink, birthmarks and vitiligo, which are no marks
+    is_freckled: bool  # as the user has set it, or else as Retouch decides
     # What each frame of a slider would look up again. Two threads may read and write these.
     _hits: dict[Point, Mark | None] = field(default_factory=dict)
     _settings: dict[str, tuple[object, Floats]] = field(default_factory=dict)
@@ -117,7 +119,7 @@ class Findings:
 
     def strengths(self, recipe: Recipe) -> Floats:
         """Return, by label, the share of each mark to remove. 0 keeps it."""
-        strengths = self.by_kind(_kind_strengths(recipe.healing))
+        strengths = self.by_kind(kind_strengths(recipe.healing))
         strengths *= self._of_regions(recipe, "strength", 1)
         strengths *= self.shown(recipe)
         for label, remove in self.chosen(recipe).items():
@@ -131,7 +133,7 @@ class Findings:
         return np.array([*(values.get(kind, 0) for kind in MARK_KINDS), 0], dtype)[self.kinds]
 
 
-def _kind_strengths(healing: Healing) -> dict[MarkKind, float]:
+def kind_strengths(healing: Healing) -> dict[MarkKind, float]:
     """Scale the kinds by the overall amount. A kind set to 0 stays, whatever the amount."""
 
     def scaled(own: float, natural: float, full: float) -> float:

@@ -11,6 +11,7 @@ from engine.detection.hairs import Hair
 from engine.detection.line_kinds import is_highlight
 from engine.detection.lines import Crease
 from engine.detection.marks import Mark
+from engine.detection.personal import Scar
 from engine.detection.spots import Spot
 from engine.recipe import USUAL_SENSITIVITY, MarkKind, Point
 from engine.scene.site import Site
@@ -67,13 +68,13 @@ class MarkSheet:
         if alone <= 1:
             self.add_crease(replace(ridge, faintness=alone), "line")
 
-    def add_hair(self, hair: Hair) -> None:
-        box = hair.box
-        shape = self._free_for(hair.faintness, box, hair.shape & (self._regions[box.slices] >= 0))
+    def add_shape(self, found: Hair | Scar, kind: MarkKind) -> None:
+        box = found.box
+        shape = self._free_for(found.faintness, box, found.shape & (self._regions[box.slices] >= 0))
         rows, columns = np.nonzero(shape)
         if rows.size:
             place = box.left + columns[rows.size // 2], box.top + rows[rows.size // 2]
-            self._add("hair", box, shape, place, hair)
+            self._add(kind, box, shape, place, found)
 
     def add_spot(self, spot: Spot) -> None:
         centre = self.pixel(spot.x, spot.y)
@@ -102,7 +103,7 @@ class MarkSheet:
         box: Box,
         shape: Mask,
         place: Point,
-        found: Crease | Spot | Hair,
+        found: Crease | Spot | Hair | Scar,
         part_of: int = 0,
     ) -> None:
         label, region = len(self.marks) + 1, int(self._regions[self.pixel(*place)])

@@ -6,17 +6,22 @@ import cv2
 import numpy as np
 
 from engine.core import network
-from engine.core.arrays import Floats, Points
-from engine.core.raster import pixels_at, pixels_of
+from engine.core.arrays import Floats, Mask, Points
+from engine.core.raster import pixels_at, pixels_of, smoothstep
 from engine.detection import planes
 from engine.detection.flaws import FlawMap
 from engine.recipe import USUAL_SENSITIVITY, MarkKind
 
 JUDGE = "kinds"
 
+_BLEMISH, _MOLE, _FRECKLE = range(len(planes.SPOT_KINDS))
 _USUAL_LOGIT = -0.6  # of the faintest spot that the default sensitivity shows
 _LOGITS_IN_SENSITIVITY = 2.6
-_MOLE_WORTH = 2.0  # pimples: a mole removed is a worse mistake than a pimple left
+# In pimples. To remove either is a worse mistake than to leave a pimple, and freckles come by the
+# hundred, so that even rare mistakes would show.
+_MOLE_WORTH, _FRECKLE_WORTH = 2.0, 6.0
+_FEWEST_FRECKLES = 10
+_SCAB_REACH = 1.6  # radii of a pimple
 _OUTLINE = 1.25  # times the radius at half height
 _RAYS = np.exp(2j * np.pi * np.arange(10) / 10)
 _RINGS = np.array([0.25, 0.7, 1.1, 1.5, 2.3])  # radii; the last is the skin around
@@ -36,7 +41,7 @@ class Spot:
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """One to a row, in raster order, in pixels of `FlawMap.density`."""
+    """One to a row, in raster order, in analysis pixels."""
 
     points: Points
     radius: Floats
@@ -44,34 +49,64 @@ class Candidates:
     looks: Floats  # all that the judge is told of each
 
 
-def find_spots(flaws: FlawMap) -> list[Spot]:
-    """Return every spot that some sensitivity shows, the clearest first."""
-    found = candidates(flaws)
-    if not len(found.points):
-        return []
-    bands = np.array_split(np.arange(len(found.points)), len(found.points) // _MOST_IN_COMPANY + 1)
-    verdicts = [network.run(JUDGE, found.looks[band], found.points[band])[0] for band in bands]
-    odds = np.exp(np.concatenate(verdicts))
-    blemish, mole, freckle = odds.T
-    kinds = np.where(blemish > _MOLE_WORTH * mole + freckle, 0, 1 + odds[:, 1:].argmax(1))
-    zoom = np.divide(flaws.shape, flaws.density.shape[:2])[::-1]
-    points, radius = (found.points + 0.5) * zoom - 0.5, _OUTLINE * found.radius * zoom[0] + 0.5
-    rows = np.column_stack([points, radius, found.faintness]).tolist()
-    spots = [
-        Spot(x, y, size, faintness, planes.SPOT_KINDS[kind])
-        for (x, y, size, faintness), kind in zip(rows, kinds, strict=True)
-    ]
-    return sorted(spots, key=lambda spot: spot.faintness)
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """Every spot that some sensitivity shows, with its chance of being each of the kinds."""
+
+    found: Candidates
+    chances: Floats  # (N, 3) in the order of `planes.SPOT_KINDS`
+
+    @property
+    def is_freckled(self) -> bool:
+        """Brown spots that outnumber the pimples are freckles. Otherwise acne has left them."""
+        clearness = smoothstep(self.found.faintness, 1, 0)
+        blemishes, _, freckles = clearness @ self.chances
+        return bool(freckles > max(blemishes, _FEWEST_FRECKLES))
+
+    def spots(self, *, freckled: bool) -> list[Spot]:
+        """Return them with their kinds, the clearest first."""
+        blemish, mole, freckle = self.chances.T
+        if not freckled:
+            blemish, freckle = blemish + freckle, 0 * freckle
+        kinds = np.where(
+            blemish > _MOLE_WORTH * mole + _FRECKLE_WORTH * freckle,
+            _BLEMISH,
+            np.where(freckle > mole, _FRECKLE, _MOLE),
+        )
+        found = self.found
+        # A dark speck on a wider pimple is its scab.
+        moles = np.flatnonzero(kinds == _MOLE)
+        pimples = (kinds == _BLEMISH) & (found.faintness <= USUAL_SENSITIVITY)
+        apart = np.linalg.norm(found.points[moles, None] - found.points[pimples], axis=2)
+        wider = found.radius[pimples] * (found.radius[pimples] > found.radius[moles, None])
+        kinds[moles[(apart < _SCAB_REACH * wider).any(1)]] = _BLEMISH
+        rows = np.column_stack([found.points, _OUTLINE * found.radius + 0.5, found.faintness])
+        spots = [
+            Spot(x, y, size, faintness, planes.SPOT_KINDS[kind])
+            for (x, y, size, faintness), kind in zip(rows.tolist(), kinds, strict=True)
+        ]
+        return sorted(spots, key=lambda spot: spot.faintness)
 
 
-def candidates(flaws: FlawMap) -> Candidates:
+def judge_spots(flaws: FlawMap, among: Mask) -> Judged:
+    """Find the spots `among` the analysis pixels, and ask the judge about them."""
+    found = candidates(flaws, among)
+    if not (count := len(found.points)):
+        return Judged(found, np.zeros((0, len(planes.SPOT_KINDS)), np.float32))
+    places = found.points / np.float32(flaws.mm)
+    bands = np.array_split(np.arange(count), count // _MOST_IN_COMPANY + 1)
+    verdicts = [network.run(JUDGE, found.looks[band], places[band])[0] for band in bands]
+    return Judged(found, np.exp(np.concatenate(verdicts)))
+
+
+def candidates(flaws: FlawMap, among: Mask) -> Candidates:
     """Return the peaks of the network's map of spots."""
     logits = flaws.answer[planes.SPOT]
     least = _USUAL_LOGIT - (1 - USUAL_SENSITIVITY) * _LOGITS_IN_SENSITIVITY
     is_peak = logits >= cv2.dilate(logits, np.ones((3, 3), np.uint8))
-    rows, columns = pixels_of(is_peak & (logits > least) & flaws.skin)
+    rows, columns = pixels_of(is_peak & (logits > least) & among[:: planes.STEP, :: planes.STEP])
     said = flaws.answer[:, rows, columns].T
-    radius = planes.USUAL_RADIUS * np.exp(np.clip(said[:, planes.RADIUS], -1.5, 1.5))
+    radius = planes.USUAL_RADIUS * np.exp(np.clip(said[:, planes.RADIUS], -2, 1.5))
     points = (_summits(flaws.chance(planes.SPOT), rows, columns) + 0.5) * planes.STEP - 0.5
     points = points.astype(np.float32)
     faintness = USUAL_SENSITIVITY - (said[:, planes.SPOT] - _USUAL_LOGIT) / _LOGITS_IN_SENSITIVITY
@@ -91,14 +126,14 @@ def _looks(flaws: FlawMap, said: Floats, points: Points, radius: Floats) -> Floa
     """Join what the network said of each spot to a closer look at its colour and its edge."""
     centres = points[:, 0] + 1j * points[:, 1]
     places = centres[:, None, None] + radius[:, None, None] * np.outer(_RINGS, _RAYS)
-    rings = np.median(pixels_at(flaws.density, places), axis=2)
+    rings = np.median(_between_pixels(flaws.density, places), axis=2)
     around, excess = rings[:, -1], rings[:, :-1] - rings[:, -1:]
     depth, kinds = said[:, planes.SPOT_DEPTH], said[:, planes.KINDS]
     height = np.abs(excess[:, :1, 1]) + 0.1
     return np.column_stack(
         [
             said[:, planes.SPOT] / 2,  # the judge weighs a spot's company by this
-            said[:, planes.RADIUS] * 2,
+            np.log(radius / flaws.mm) * 2,
             (kinds - kinds.mean(1, keepdims=True)) / 2,
             np.log(np.abs(depth[:, 1]) + 0.05) + 1,
             3 * (depth[:, ::2] - depth[:, 1:2]) / (np.abs(depth[:, 1:2]) + 0.05),
@@ -107,5 +142,17 @@ def _looks(flaws: FlawMap, said: Floats, points: Points, radius: Floats) -> Floa
             2 * excess[:, 1:, 1] / height,
             around[:, 1] - 1.5,
             2 * (around[:, ::2] - around[:, 1:2]),
+            np.full(len(said), np.log(flaws.mm) - 1),
         ]
     ).astype(np.float32)
+
+
+def _between_pixels(image: Floats, places: np.ndarray) -> Floats:
+    """Interpolate at x + iy. The nearest pixels would tell another story in the next frame."""
+    x, y = (places.real % 1)[..., None], (places.imag % 1)[..., None]
+    corner = np.floor(places.real) + 1j * np.floor(places.imag)
+    above, below = (
+        (1 - x) * pixels_at(image, corner + down) + x * pixels_at(image, corner + down + 1)
+        for down in (0, 1j)
+    )
+    return (1 - y) * above + y * below

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from engine.core.arrays import Labels, Mask
@@ -10,7 +11,8 @@ from engine.core.geometry import Box
 from engine.core.progress import Progress, silent
 from engine.core.raster import dilate, polygon_mask
 from engine.core.threads import both
-from engine.detection.evidence import line_evidence
+from engine.detection import planes
+from engine.detection.evidence import LineEvidence, line_evidence
 from engine.detection.flaws import flaws_of
 from engine.detection.gabor import LineField
 from engine.detection.hairs import Hair, find_hairs
@@ -18,13 +20,19 @@ from engine.detection.line_kinds import is_fold, wrinkles_among
 from engine.detection.lines import trace_creases, trace_ridges
 from engine.detection.marks import Findings
 from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
+from engine.detection.personal import Personal, find_personal
 from engine.detection.sheet import MarkSheet
-from engine.detection.spots import Spot, find_spots
+from engine.detection.spots import Judged, judge_spots
 from engine.recipe import Point
+from engine.scene.anatomy import modelled_area
 from engine.scene.site import Site
 
 _PLAIN_LINE = 2.0  # times the skin's grain
 _SURE_HAIR = 0.3  # faintness
+_AMONG_FRECKLES = 0.2  # the least chance of a crease
+_BESIDE_PERSONAL = 2.0  # mm; the line filters answer on both sides of an edge
+# Analysis pixels in an eye distance, under which none can be made out. Even skin does the rest.
+_SPOTS_FROM, _LINES_FROM = 64, 80
 _FEWEST_PIXELS = 64  # a mixture cannot be fitted to less
 
 
@@ -34,34 +42,92 @@ class Outline(NamedTuple):
     id: int
     points: tuple[Point, ...]
     lines: bool = True
+    is_drawn: bool = True  # by the user, who then wants marks sought however small the face
 
 
-def survey(site: Site, outlines: Sequence[Outline], progress: Progress) -> Findings:
-    """Return every mark that some sensitivity shows."""
+def survey(
+    site: Site, outlines: Sequence[Outline], progress: Progress, freckled: bool | None = None
+) -> Findings:
+    """Return every mark that some sensitivity shows. None leaves `freckled` to the spots."""
     progress(0.0, "Finding marks")
     regions = np.full(site.shape, -1, np.int32)
     for outline in outlines:
         box, inside = _inside(site, outline)
         regions[box.slices][inside] = outline.id
-    marks, lined = MarkSheet(site, regions), [outline for outline in outlines if outline.lines]
-    flaws = flaws_of(site)
+    marks, is_drawn = MarkSheet(site, regions), any(outline.is_drawn for outline in outlines)
+    if not (is_drawn or _shows_spots(site)):
+        no_lines, nothing = LineField.blank(site.shape), np.zeros(site.shape, np.bool_)
+        return Findings(
+            site, (), marks.labels, marks.centres, regions, no_lines, {}, nothing, bool(freckled)
+        )
+    shows_lines = is_drawn or site.unit >= _LINES_FROM
+    lined = [outline for outline in outlines if outline.lines and shows_lines]
+    personal = _personal_of(site)
 
-    def hairs_and_spots() -> tuple[list[Hair], list[Spot]]:
-        return _hairs_of(site), site.cache.get("spots", None, lambda: find_spots(flaws))
-
-    lines, others = both(lambda: _add_lines(marks, site, regions, lined, progress), hairs_and_spots)
-    hairs, spots = others
+    if freckled is None:
+        freckled = _is_freckled(site)
+    lines, hairs = both(
+        lambda: _add_lines(marks, site, regions, lined, progress, freckled=freckled),
+        lambda: _hairs_of(site) if shows_lines else [],
+    )
     # The faintest go first, so that clearer marks paint over them; and spots over all lines.
     for hair in hairs:
-        marks.add_hair(hair)
-    for spot in reversed(spots):
+        marks.add_shape(hair, "hair")
+    for spot in reversed(_spots_of(site).spots(freckled=freckled)):
         marks.add_spot(spot)
-    labels = marks.labels * ((regions >= 0) & site.skin)
-    return Findings(site, tuple(marks.marks), labels, marks.centres, regions, *lines)
+    for scar in personal.scars:
+        marks.add_shape(scar, "scar")
+    labels = marks.labels * ((regions >= 0) & site.skin & ~personal.untouchable)
+    return Findings(
+        site,
+        tuple(marks.marks),
+        labels,
+        marks.centres,
+        regions,
+        *lines,
+        personal.untouchable,
+        freckled,
+    )
+
+
+def _shows_spots(site: Site) -> bool:
+    return round(site.unit) >= _SPOTS_FROM
+
+
+def _is_freckled(site: Site) -> bool:
+    """The face decides for the whole person, but shoulders may be freckled by themselves."""
+    face = site.face_site
+    return _spots_of(site).is_freckled or bool(face and _shows_spots(face) and _is_freckled(face))
+
+
+def _personal_of(site: Site) -> Personal:
+    def find() -> Personal:
+        return find_personal(flaws_of(site), modelled_area(site, site.face) if site.face else None)
+
+    return site.cache.get("personal", None, find)
+
+
+def _spots_of(site: Site) -> Judged:
+    def judge() -> Judged:
+        return judge_spots(flaws_of(site), site.skin & ~_personal_of(site).cover())
+
+    return site.cache.get("spots", None, judge)
 
 
 def _hairs_of(site: Site) -> list[Hair]:
-    return site.cache.get("hairs", None, lambda: find_hairs(flaws_of(site), site))
+    def find() -> list[Hair]:
+        flaws = flaws_of(site)
+        # On a face, where wrinkles are usual counts too.
+        crease = (
+            _evidence_of(site).crease if site.face else flaws.enlarged(flaws.chance(planes.CREASE))
+        )
+        return find_hairs(flaws, site, crease)
+
+    return site.cache.get("hairs", None, find)
+
+
+def _evidence_of(site: Site) -> LineEvidence:
+    return site.cache.get("line evidence", None, lambda: line_evidence(site))
 
 
 def _beside(hairs: list[Hair], shape: tuple[int, int]) -> Mask:
@@ -86,12 +152,15 @@ def _add_lines(
     regions: Labels,
     outlines: Sequence[Outline],
     progress: Progress,
+    *,
+    freckled: bool,
 ) -> tuple[LineField, dict[int, MixtureFit]]:
     """Fit each region's mixture, and trace what it finds."""
     sought = np.isin(regions, [outline.id for outline in outlines]) & site.skin
     if not sought.any():
         return LineField.blank(site.shape), {}
-    evidence = site.cache.get("line evidence", None, lambda: line_evidence(site))
+    sought &= ~dilate(_personal_of(site).cover(), _BESIDE_PERSONAL * site.mm)
+    evidence = _evidence_of(site)
     prior = orientation_prior(evidence.field)
     flawed = np.zeros(site.shape, np.bool_)
     fits: dict[int, MixtureFit] = {}
@@ -107,6 +176,14 @@ def _add_lines(
             plain = evidence.field.response[box.slices] > _PLAIN_LINE * evidence.grain
             np.copyto(flawed[box.slices], (posterior > 0.5) | plain, where=inside)
     creases = wrinkles_among(trace_creases(evidence, flawed & sought, site.unit), site)
+    if freckled:  # the filters string freckles together, which the network does not
+        chance = cv2.dilate(flaws_of(site).chance(planes.CREASE), None)
+        creases = [
+            each
+            for each in creases
+            if chance[each.rows // planes.STEP, each.columns // planes.STEP].mean()
+            > _AMONG_FRECKLES
+        ]
     hairy = _beside(_hairs_of(site), site.shape)
     for crease in sorted(creases, key=lambda crease: -crease.faintness):
         if hairy[crease.rows, crease.columns].mean() > 0.5:  # a stretch that the network missed

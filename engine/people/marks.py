@@ -8,7 +8,7 @@ from engine.detection.marks import Findings, Mark
 from engine.recipe import FaceMark, MarkChoice, MarkKind, Recipe
 from engine.scene.mesh import Face
 
-LASTING_KINDS: tuple[MarkKind, ...] = ("mole",)
+LASTING_KINDS: tuple[MarkKind, ...] = ("mole", "scar")
 """What a person has in every photo. A click on another kind is for that photo alone."""
 
 _SPOTS: tuple[MarkKind, ...] = ("mole", "blemish", "freckle")  # a mole may pass for these

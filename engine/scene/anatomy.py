@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Mask
 from engine.core.raster import blur, dilate, polygon_mask, resize, stroke_mask
-from engine.scene.mesh import EYES, LID_HOLLOWS, NOSE_GROOVE, OVAL, Face
+from engine.scene.mesh import EYES, LID_HOLLOWS, NOSE, NOSE_GROOVE, OVAL, Face
 from engine.scene.site import Site
 from engine.scene.skin import wears_glasses
 
@@ -19,6 +19,7 @@ _FOLDS = (
 )
 _NOSE_SIDES = ([189, 245, 188, 174, 198, 49], [413, 465, 412, 399, 420, 279])
 _NOSE_TIP = [49, 198, 236, 195, 456, 420, 279, 294, 2, 64]
+_CHIN = [208, 199, 428]
 _UPPER_LIP = [185, 92, 165, 167, 164, 393, 391, 322, 409, 0]
 # fmt: on
 _JAW = OVAL[7:30]  # from ear to ear
@@ -31,6 +32,18 @@ _COARSE = 4
 def fold_area(site: Site, face: Face) -> Mask:
     """Return where a crease belongs to the expression, and is only to be softened."""
     return site.cache.get("folds", None, lambda: _fold_area(site, face))
+
+
+def modelled_area(site: Site, face: Face) -> Mask:
+    """Return the folds, the nose and the chin, whose shine and shade are crisp on anybody."""
+    nose = dilate(
+        site.inside(face.points[NOSE], face.points[_NOSE_TIP]), _FOLD_REACH * site.unit / 2
+    )
+    return (
+        fold_area(site, face)
+        | nose
+        | site.brushed(face.points[_CHIN], _FOLD_REACH * site.eye_distance)
+    )
 
 
 def _fold_area(site: Site, face: Face) -> Mask:

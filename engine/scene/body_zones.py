@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.core.arrays import Labels, Mask, Points
-from engine.core.raster import by_label, components, dilate, erode
+from engine.core.geometry import Box
+from engine.core.raster import bounds, by_label, components, dilate, erode
 from engine.scene.heads import Head
 from engine.scene.site import Site
 from engine.scene.sketch import Sketch
+from engine.scene.tone import likeness
 from engine.scene.zones import outlines_round
 
 # In eye distances.
@@ -18,7 +20,7 @@ _SCRAP = 0.5  # area
 _NECK_REACH = 1.4, 2.5  # aside and down from the face's middle
 _MARGIN = 0.1
 
-_MOST_PIECES = 6  # of one body
+_MOST_PIECES = 8  # of one body
 _ONE_OWNER = 0.75  # share of a piece of skin
 
 
@@ -37,14 +39,22 @@ def propose_body_zones(
         skin &= ~canvas.taken_from(site, site.territory)
     places = canvas.places(canvas.shape)
     owners = _owners(skin, places, heads)
-    for index, head in enumerate(heads):
-        unit = head.eye_distance * canvas.zoom
-        own = dilate(erode(skin & (owners == index), _THINNEST * unit), _THINNEST * unit)
-        neck = _neck(own, places, head, unit)
+    for face in faces:
+        if (head := face.head) is None:
+            continue
+        unit, theirs = head.eye_distance * canvas.zoom, skin & (owners == heads.index(head))
+        box = bounds(theirs).grown(2 * _MARGIN * unit + 2) & Box.of(skin)
+        own = theirs[box.slices] & (likeness(canvas.density[box.slices], face) > 0.5)
+        own = dilate(erode(own, _THINNEST * unit), _THINNEST * unit)
+        neck = _neck(own, places[box.slices], head, unit)
         for stem, area in ("Body", own & ~neck), ("Neck", neck):
             outlines = outlines_round(area, _MARGIN * unit, _SMALLEST_AREA * unit**2)
             for number, outline in enumerate(outlines[:_MOST_PIECES], 1):
-                yield head, stem if number == 1 else f"{stem} {number}", canvas.to_photo(outline)
+                yield (
+                    head,
+                    stem if number == 1 else f"{stem} {number}",
+                    canvas.to_photo(outline + np.array([box.left, box.top])),
+                )
 
 
 def _owners(skin: Mask, places: Points, heads: Sequence[Head]) -> Labels:

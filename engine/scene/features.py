@@ -19,7 +19,7 @@ _LIP_MARGIN = 0.03
 _GROOVE_MARGIN = 0.028
 
 
-def feature_mask(canvas: Canvas, face: Face) -> Mask:
+def feature_mask(canvas: Canvas, face: Face, *, brows: bool = True) -> Mask:
     """Return eyes with lids and lashes, brows, lips, nostrils and the nose wings' grooves."""
     points = canvas.to_analysis(face.points)
     mask = np.zeros(canvas.shape, np.bool_)
@@ -31,7 +31,7 @@ def feature_mask(canvas: Canvas, face: Face) -> Mask:
 
     for eye in EYES:
         protect(canvas.to_analysis(_with_upper_lid(face, eye)), _LASHES_BELOW)
-    for brow in BROWS:
+    for brow in BROWS if brows else ():
         outline = points[brow]
         outline[[0, -1]] += _BROW_TAIL * (outline[[0, -1]] - outline[[1, -2]])
         protect(outline, _BROW_MARGIN)

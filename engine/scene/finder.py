@@ -24,7 +24,10 @@ _CROP_PER_FACE = 1.5
 _SURE = 0.4  # a detector's probability; the mesh and the parser weed out its mistakes
 _SMALLEST_TILE = 900  # px; the detector sees faces down to a fifteenth of a tile
 _TILE_LEVELS = 2
-_LARGEST_IN_TILE = 0.3  # eye distance, as a share of the tile
+# Eye distance, as a share of the tile. Beside faces this large, tiles could only add bystanders
+# of under half their size.
+_LARGEST_IN_TILE = 0.125
+_COMPANY = 6.0  # eye distances from a face, within which a child or the next in a crowd may be
 _SMALLEST_BESIDE = 0.1  # of the largest face; specks in the distance are not the subject
 
 
@@ -89,12 +92,25 @@ def search(cutter: Cutter, progress: Progress = silent, *, thorough: bool = True
             if not any(other.covers(crop.centre) for other in clear()):
                 found.append(sight(cutter, crop))
 
+    def is_worth_a_look(window: Crop) -> bool:
+        """A small tile shows only small faces, and those belong if they are near somebody."""
+        if not (faces := [sighting.mesh for sighting in clear()]):
+            return True
+        if min(face.eye_distance for face in faces) >= _LARGEST_IN_TILE * window.side:
+            return False
+        apart = (
+            np.abs(face.eyes[0] - window.centre).max() - _COMPANY * face.eye_distance
+            for face in faces
+        )
+        return window.side > max(cutter.frame.shape) / 3 or min(apart) < window.side / 2
+
     windows = list(_windows(cutter.frame))[: None if thorough else 1]
-    for index, window in enumerate(windows):
-        progress(index / len(windows), "Finding faces")
-        smallest = min((sighting.mesh.eye_distance for sighting in clear()), default=0)
-        if smallest < _LARGEST_IN_TILE * window.side:
-            look(_FAR, window)
+    waiting = list(windows)
+    while (
+        index := next((n for n, w in enumerate(waiting) if is_worth_a_look(w)), None)
+    ) is not None:
+        progress(1 - len(waiting) / len(windows), "Finding faces")
+        look(_FAR, waiting.pop(index))
     whole = windows[0]
     if thorough:
         look(_NEAR, whole)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import or_
 
@@ -31,6 +31,8 @@ from engine.scene.zones import propose_zones
 _FACE_MARGIN = 0.1  # room for a jaw to sag into
 _SOURCE_MARGIN = 0.25  # round a drawn shape, to find clean skin in
 _BODY_MARGIN = 0.05  # a proposed region has room of its own
+
+_COARSEST_BODY = 64  # analysis pixels in an eye distance; above that, half as many as a face has
 
 
 def face_canvas(photo: Photo, face: Face | Head) -> Canvas:
@@ -106,7 +108,6 @@ class Layout:
             zones += [
                 (cast.heads.index(head), name, outline, False)
                 for head, name, outline in propose_body_zones(sketch, cast.everyone, sites)
-                if head in cast.heads
             ]
         return tuple(
             Region(
@@ -157,7 +158,8 @@ class Layout:
         for group in groups:
             rivals = tuple(other for other in groups if other.box.overlaps(group.box))
             near = tuple(site for site in faces if site.box.overlaps(group.box))
-            inputs = group, cast, rivals, near, _brush(recipe, group.box)
+            own = next((site for site in faces if site.head is group.head), None)
+            inputs = group, cast, rivals, near, own, _brush(recipe, group.box)
             makers[inputs] = partial(self._site_elsewhere, *inputs)
         return self._elsewhere.keep(makers, part(progress, 1, 1))
 
@@ -185,16 +187,19 @@ class Layout:
         cast: Cast,
         rivals: Sequence[_Group],
         faces: Sequence[Site],
+        own_face: Site | None,
         brush: Sequence[SkinStroke],
     ) -> Site:
         canvas = Canvas(self._photo, group.box, group.eye_distance)
         glances = cast.glances_at(group.box)
-        if not all(shape.is_body for shape in group.shapes):
+        if is_body := all(shape.is_body for shape in group.shapes):
+            canvas = replace(canvas, most_unit=max(canvas.unit / 2, _COARSEST_BODY))
+        else:
             glances += self._casting.closer_look(group.box, glances)
         parts, limit = Parsing(glances), self._limit
         allowed = np.ones(canvas.shape, np.bool_) if limit is None else canvas.mask_of(limit)
         if cast.everyone:
-            skin = face_skin(canvas, None, parts)
+            skin = face_skin(canvas, None, parts, like=own_face if is_body else None)
         else:
             skin = drawn_skin(canvas, _covered(canvas, group) & allowed, parts)
 
@@ -204,7 +209,9 @@ class Layout:
         index = cast.heads.index(group.head) if group.head else None
         outlines = frozenset(shape.points for shape in group.shapes)
         skin = corrected(canvas, skin, brush) & allowed
-        return Site.on(canvas, territory, skin, parts, group.head, index, outlines=outlines)
+        return Site.on(
+            canvas, territory, skin, parts, group.head, index, outlines=outlines, face_site=own_face
+        )
 
 
 class _Shelf:

@@ -17,7 +17,9 @@ from engine.core import network
 from engine.core.arrays import Floats, Pixels, Points
 from engine.core.geometry import Box
 from engine.core.memo import Arrays, remembered
+from engine.core.raster import shrink
 from engine.scene.cutting import Cutter, as_input
+from engine.scene.humanness import animal_patches
 from engine.scene.parts import PARTS, Part
 from engine.scene.site import Canvas
 from engine.scene.snapping import STEP, Edges
@@ -26,14 +28,16 @@ MODELS = "dinov2", "parser"
 PATCH = 14
 
 _MOST_PATCHES_ALONG = 48
-_BORDER = 1.5 * PATCH  # pixels over which a closer glance takes over from a wider one
+_BORDER = 0.06  # of its side, over which a closer glance takes over from a wider one
+_FACE_REACH = 2.0  # eye distances
+_NOT_FACE = 0.01  # the weight of other patches, beside one of face skin
 
 
 @dataclass(frozen=True, eq=False)
 class Glance:
     box: Box
     shares: NDArray[np.uint8]  # (parts, H, W), summing to 255
-    face_features: Floats  # (384,) DINOv2's mean over face skin
+    features: Floats  # (rows, columns, 384) DINOv2's, at half precision
     frame: Box
 
     @property
@@ -44,6 +48,19 @@ class Glance:
     def share(self, *parts: Part) -> Floats:
         total = reduce(cv2.add, (self.shares[PARTS.index(part)] for part in parts))
         return total / np.float32(255)
+
+    def face_features(self, centre: Points, eye_distance: float) -> Floats:
+        """Return the mean over the skin of the face at `centre`, or over what is there instead."""
+        rows, columns = np.indices(self.features.shape[:2]) * PATCH + (PATCH - 1) / 2
+        x, y = self.from_photo(centre)
+        away = np.hypot(columns - x, rows - y) * self.pixel / eye_distance
+        weights = self._face_shares * (away < _FACE_REACH) + _NOT_FACE * (away < away.min() + 1)
+        own = weights > 0
+        return np.average(self.features[own].astype(np.float32), 0, weights[own]).astype("f4")
+
+    @cached_property
+    def _face_shares(self) -> Floats:
+        return shrink(self.share("face"), PATCH)
 
     def to_photo(self, points: Points) -> Points:
         stretch = np.divide(self.box.shape, self.shares.shape[1:])[::-1]
@@ -58,7 +75,7 @@ class Glance:
         """1 inside, and 0 at each border that the photo goes on beyond."""
 
         def ramp(length: int, open_before: bool, open_after: bool) -> Floats:
-            rising = np.minimum(np.arange(length, dtype=np.float32) / _BORDER, 1)
+            rising = np.minimum(np.arange(length, dtype=np.float32) / (_BORDER * length), 1)
             return rising**open_before * rising[::-1] ** open_after
 
         (height, width), box, frame = self.shares.shape[1:], self.box, self.frame
@@ -71,10 +88,11 @@ def take_glance(cutter: Cutter, box: Box, patches: float, roll: float = 0.0) -> 
     zoom, turns = np.sqrt(patches / box.area), round(roll / (np.pi / 2))
     rows, columns = (int(np.clip(round(side * zoom), 3, _MOST_PATCHES_ALONG)) for side in box.shape)
     pixels = np.rot90(cutter.box(box, (rows * PATCH, columns * PATCH)), turns)
-    method = network.version_of(*MODELS)
-    shares, face_features = remembered(method, [pixels], lambda: _parsed(pixels))
+    method = f"shares and features, {network.version_of(*MODELS)}"
+    shares, features = remembered(method, [pixels], lambda: parsed(pixels))
+    shares = _without_animals(shares, features)
     shares = np.ascontiguousarray(np.rot90(shares, -turns, axes=(1, 2)))
-    return Glance(box, shares, face_features, cutter.frame)
+    return Glance(box, shares, np.rot90(features, -turns), cutter.frame)
 
 
 def patch_features(pixels: Pixels) -> Floats:
@@ -83,13 +101,21 @@ def patch_features(pixels: Pixels) -> Floats:
     return tokens[0, 1:].reshape(len(pixels) // PATCH, -1, tokens.shape[2])
 
 
-def _parsed(pixels: Pixels) -> Arrays:
+def parsed(pixels: Pixels) -> Arrays:
+    """Return the shares of the parts, and the features that they were told by."""
     features = patch_features(pixels)
     channels_first = np.ascontiguousarray(features.transpose(2, 0, 1)[None])
     (shares,) = network.run("parser", as_input(pixels), channels_first)
-    face = shares[PARTS.index("face")].astype(np.float32)
-    weights = cv2.resize(face, features.shape[1::-1], interpolation=cv2.INTER_AREA) + 1e-3
-    return [shares, np.average(features, axis=(0, 1), weights=weights).astype(np.float32)]
+    return [shares, features.astype(np.float16)]
+
+
+def _without_animals(shares: NDArray[np.uint8], features: Floats) -> NDArray[np.uint8]:
+    skin = (shrink(shares[PARTS.index(part)], PATCH) / np.float32(255) for part in ("face", "body"))
+    animal = animal_patches(features, *skin)
+    if not animal.any():
+        return shares
+    other = np.array([255 * (part == "other") for part in PARTS], np.uint8)[:, None, None]
+    return np.where(animal.repeat(PATCH, 0).repeat(PATCH, 1), other, shares)
 
 
 class Parsing:

@@ -24,21 +24,27 @@ from engine.scene.finder import (
     sight,
 )
 from engine.scene.heads import Head
+from engine.scene.humanness import is_human
 from engine.scene.mesh import EYES, LIPS, Face
 from engine.scene.parser import MODELS, PATCH, Glance, take_glance
 from engine.scene.parts import Part
 
 # In eye distances.
 _HEAD_REACH = 2.1, 2.4  # aside, and up and down
-_BODY_REACH = 5.0, 3.0, 13.0  # aside, up, down
+_FACE_REACH = 1.6, 1.85  # the same, without most of the hair
+_BODY_REACH = 5.0, 3.0, 30.0  # aside, up, and down past the feet
 _NEXT_IN_LINE = 6.0  # further aside; the one at the end of a group often looks inwards, unseen
 _FACE_AREA, _FACE_LENGTH, _OVER_BOTH_EYES = 5.0, 3.0, 1.5
 _MESH_ERROR = 0.06
 
 # What the parser sees, in its own pixels to an eye distance. Its time goes with the square.
-CLOSE, _CLOSE_IN_A_CROWD, _CLOSE_ENOUGH, _DISTANT = 62, 44, 46, 28
+CLOSE, _CLOSE_IN_A_CROWD, _DISTANT = 62, 44, 28
+# The photo's pixels in an eye distance, which call for from `_DISTANT` to `CLOSE`.
+_SIZES = 105, 190
+_TO_CONFIRM = 0.6  # of the photo's pixels
+_CLOSE_ENOUGH = 0.75  # of what a face calls for, at which the wide glance serves for it too
 _CROWD = 4
-_WIDE_PATCHES, _FOR_EACH_MORE, _MOST_PATCHES = 300, 120, 640
+_WIDE_PATCHES, _FOR_EACH_MORE, _MOST_PATCHES = 300, 60, 540
 
 _OF_A_FACE: tuple[Part, ...] = ("face", "beard", "brow", "eye", "lips", "teeth")
 _LEAST_FEATURES = 0.008  # share of a face that is eyes, brows and lips
@@ -51,6 +57,15 @@ _SMALLEST_IN_VERSION_1 = 24  # px between the eyes
 class Seen:
     head: Head
     glance: Glance  # the closest at it
+
+    @classmethod
+    def of(cls, head: Head, glance: Glance) -> "Seen":
+        features = glance.face_features(head.centre, head.eye_distance)
+        return cls(replace(head, features=features), glance)
+
+    @property
+    def is_human(self) -> bool:
+        return self.head.features is None or is_human(self.head.features)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,15 +82,21 @@ def find_people(cutter: Cutter, progress: Progress) -> People:
     progress(0.3, "Finding skin")
     wide = _wide_glance(cutter, clear)
     seen: list[Seen] = []
-    for head in clear:
-        progress(0.5 + 0.4 * len(seen) / len(clear), "Finding skin")
-        seen.append(_looked_at(cutter, head, wide, crowded=len(clear) > _CROWD))
+    animals: list[Head] = []
+    most = _CLOSE_IN_A_CROWD if len(clear) > _CROWD else CLOSE
+    for number, head in enumerate(clear):
+        progress(0.5 + 0.4 * number / len(clear), "Finding skin")
+        if (looked_at := _looked_at(cutter, head, wide, min(most, _sharpness(head)))).is_human:
+            seen.append(looked_at)
+        else:
+            animals.append(head)
 
     doubtful = [each for each in sightings if not each.is_clear][:_MOST_DOUBTFUL]
     # Lazily, since each head that is confirmed explains some of what is left.
     for sighting in _in_turn(doubtful, cutter, wide, seen):
         progress(0.9, "Finding faces")
-        if found := _confirmed(cutter, sighting, wide, [each.head for each in seen]):
+        known = [*animals, *(each.head for each in seen)]
+        if (found := _confirmed(cutter, sighting, wide, known)) and found.is_human:
             seen.append(found)
     return People(seen, wide)
 
@@ -92,9 +113,8 @@ def person_in(cutter: Cutter, box: Box, wide: Glance) -> Seen:
 
 
 def close_glance(cutter: Cutter, head: Head, sharpness: float = CLOSE) -> Glance:
-    """Parse a head. One that is small in the photo has less to show, and costs less."""
-    box = _head_box(head) & cutter.frame
-    sharpness = min(sharpness, max(0.6 * head.eye_distance, _DISTANT))
+    """Parse a head, at `sharpness` pixels to an eye distance."""
+    box = _head_box(head, sharpness) & cutter.frame
     return take_glance(cutter, box, _patches(box, head, sharpness), head.roll)
 
 
@@ -108,8 +128,13 @@ def _patches(box: Box, head: Head, sharpness: float) -> float:
     return box.area * (sharpness / head.eye_distance / PATCH) ** 2
 
 
-def _head_box(head: Head) -> Box:
-    aside, along = _HEAD_REACH
+def _sharpness(head: Head) -> float:
+    """A head that is small in the photo has less to show, and costs less."""
+    return float(np.interp(head.eye_distance, _SIZES, (_DISTANT, CLOSE)))
+
+
+def _head_box(head: Head, sharpness: float) -> Box:
+    aside, along = _FACE_REACH if head.mesh and sharpness < _CLOSE_IN_A_CROWD else _HEAD_REACH
     reach = (aside + (along - aside) * np.abs(head.down)) * head.eye_distance
     return Box.around([head.centre - reach, head.centre + reach])
 
@@ -127,19 +152,19 @@ def _wide_glance(cutter: Cutter, heads: Sequence[Head]) -> Glance:
         return take_glance(cutter, cutter.frame, min(_WIDE_PATCHES, cutter.frame.area / PATCH**2))
     box = reduce(or_, (_body_box(head, in_group=len(heads) > 1) for head in heads)) & cutter.frame
     largest = max(heads, key=lambda head: head.eye_distance)
-    if _patches(box, largest, _CLOSE_ENOUGH + 2) <= _MOST_PATCHES:  # one glance serves for both
-        patches = _patches(box, largest, CLOSE)
-    else:
-        patches = _WIDE_PATCHES + _FOR_EACH_MORE * (len(heads) - 1)
+    patches: float = _WIDE_PATCHES + _FOR_EACH_MORE * (len(heads) - 1)
+    for_both = _patches(box, largest, _sharpness(largest))
+    if for_both * _CLOSE_ENOUGH**2 < 0.9 * _MOST_PATCHES:  # it serves for the face too
+        patches = max(for_both, min(patches, _patches(box, largest, CLOSE)))
     return take_glance(cutter, box, min(patches, _MOST_PATCHES), largest.roll)
 
 
-def _looked_at(cutter: Cutter, head: Head, wide: Glance, *, crowded: bool = False) -> Seen:
+def _looked_at(cutter: Cutter, head: Head, wide: Glance, sharpness: float = CLOSE) -> Seen:
     glance = wide
-    in_view = wide.box.holds(_head_box(head) & cutter.frame)
-    if not in_view or head.eye_distance / wide.pixel < _CLOSE_ENOUGH:
-        glance = close_glance(cutter, head, _CLOSE_IN_A_CROWD if crowded else CLOSE)
-    return Seen(replace(head, features=glance.face_features), glance)
+    in_view = wide.box.holds(_head_box(head, sharpness) & cutter.frame)
+    if not in_view or head.eye_distance / wide.pixel < _CLOSE_ENOUGH * sharpness:
+        glance = close_glance(cutter, head, sharpness)
+    return Seen.of(head, glance)
 
 
 def _in_turn(
@@ -147,13 +172,29 @@ def _in_turn(
 ) -> Iterator[Sighting]:
     """Yield the detectors' doubtful sightings, then the faces that only the parser shows."""
     for sighting in doubtful:
-        if not any(each.head.covers(sighting.crop.centre) for each in seen):
+        is_known = any(each.head.covers(sighting.crop.centre) for each in seen)
+        if not is_known and not _is_nobody(sighting.crop, wide):
             yield sighting
     largest = max((each.head.eye_distance for each in seen), default=0)
     for face in list(_faces_in(wide, [each.head for each in seen]))[:_MOST_DOUBTFUL]:
         head = _head_round(face, wide)
         if head.eye_distance >= max(SMALLEST_EYE_DISTANCE, largest / 4):
             yield _best_sighting(cutter, head.centre, head.eye_distance)
+
+
+def _middle_of(crop: Crop) -> Box:
+    return Box.around(crop.centre).grown(crop.side / 4)
+
+
+def _is_nobody(crop: Crop, wide: Glance) -> bool:
+    """Whether the wide glance is sharp enough to tell, and sees no part of a head there."""
+    can_tell = crop.side > PATCH * wide.pixel and wide.box.holds(_middle_of(crop))
+    return can_tell and not _shows(wide, _middle_of(crop), *_OF_A_FACE, "hair")
+
+
+def _shows(glance: Glance, box: Box, *parts: Part) -> bool:
+    own = Box.around(glance.from_photo(np.array(box.corners, np.float32))) & Box.of(glance.trust)
+    return bool(glance.share(*parts)[own.slices].max(initial=0) > 0.5)
 
 
 def _best_sighting(cutter: Cutter, centre: Points, eye_distance: float) -> Sighting:
@@ -169,10 +210,14 @@ def _confirmed(cutter: Cutter, sighting: Sighting, wide: Glance, known: list[Hea
     if not Box.around(crop.centre).overlaps(cutter.frame):
         return None
     head = Head(crop.centre, crop.side / CROP_PER_EYE_DISTANCE, 0.0, crop.centre[None])
-    near = np.array(Box.around(crop.centre).grown(crop.side / 4).corners)
+    near = np.array(_middle_of(crop).corners)
     found = None
+    if not _shows(_looked_at(cutter, head, wide, _DISTANT).glance, _middle_of(crop), *_OF_A_FACE):
+        return None
+    # With no mesh to go by, the parser must make out the eyes and lips itself.
     for _ in range(_MOST_TRIES):
-        glance = _looked_at(cutter, head, wide, crowded=True).glance
+        sharpness = float(np.clip(_TO_CONFIRM * head.eye_distance, _DISTANT, _CLOSE_IN_A_CROWD))
+        glance = _looked_at(cutter, head, wide, sharpness).glance
         sighted = polygon_mask(glance.trust.shape, glance.from_photo(near))
         face = next((each for each in _faces_in(glance, known) if sighted[each].any()), None)
         if face is None:
@@ -180,7 +225,7 @@ def _confirmed(cutter: Cutter, sighting: Sighting, wide: Glance, known: list[Hea
         tried, head = head, _head_round(face, glance)
         if sighting.fit > _LEAST_FIT and _agree(sighting.mesh, face, glance):
             head = Head.of(sighting.mesh)
-        found = Seen(replace(head, features=glance.face_features), glance)
+        found = Seen.of(head, glance)
         if head.mesh or glance.trust[face].min() > 0:
             break
         # It runs on past the glance, so only a part of a larger face was sighted.

@@ -23,10 +23,11 @@ from engine.scene.parts import Part
 T = TypeVar("T")
 
 ANALYSIS_EYE_DISTANCE = 250
-"""Pixels. Analysis at one scale gives a photo and its smaller copy the same retouch."""
+"""Pixels, at most. A smaller face is analysed as it is: enlarging it would show nothing more."""
+
+EYE_DISTANCE_MM = 63
 
 _EVEN_SIDES = 16  # an image whose sides are multiples of it shrinks without being padded
-_LARGEST_ZOOM = 2.0
 _MOST_ANALYSIS_PIXELS = 6e6
 
 
@@ -37,17 +38,23 @@ class Canvas:
     photo: Photo
     box: Box
     eye_distance: float  # photo pixels in 63 mm
+    most_unit: float = field(default=ANALYSIS_EYE_DISTANCE, kw_only=True)
 
     @cached_property
     def zoom(self) -> float:
         """Analysis pixels for each pixel of the photo."""
         affordable = (_MOST_ANALYSIS_PIXELS / self.box.area) ** 0.5
-        return min(ANALYSIS_EYE_DISTANCE / self.eye_distance, _LARGEST_ZOOM, affordable)
+        return min(self.most_unit / self.eye_distance, 1.0, affordable)
 
     @property
     def unit(self) -> float:
         """The eye distance in analysis pixels."""
         return self.eye_distance * self.zoom
+
+    @property
+    def mm(self) -> float:
+        """Analysis pixels in a millimetre."""
+        return self.unit / EYE_DISTANCE_MM
 
     @cached_property
     def shape(self) -> tuple[int, int]:
@@ -59,10 +66,7 @@ class Canvas:
     @cached_property
     def density(self) -> Density:
         """The analysis image."""
-        pixels = self.photo.pixels[self.box.slices]
-        if self.zoom < 1:
-            return self.photo.space.density(resize(pixels, self.shape))
-        return resize(self.photo.space.density(pixels), self.shape)
+        return self.photo.space.density(resize(self.photo.pixels[self.box.slices], self.shape))
 
     @cached_property
     def _stretch(self) -> Floats:
@@ -159,6 +163,7 @@ class Site(Canvas):
     head: Head | None = None  # whose skin it is
     face_index: int | None = None  # that head's, from the left
     outlines: frozenset[tuple[Point, ...]] | None = None  # off a face, the polygons it is for
+    face_site: "Site | None" = None  # off a face, that of the same person
     cache: StageCache = field(default_factory=StageCache)  # lives and dies with the site
 
     @classmethod
@@ -172,10 +177,11 @@ class Site(Canvas):
         face_index: int | None = None,
         *,
         outlines: frozenset[tuple[Point, ...]] | None = None,
+        face_site: "Site | None" = None,
     ) -> "Site":
         site = cls(
             canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, parts,
-            head, face_index, outlines,
+            head, face_index, outlines, face_site, most_unit=canvas.most_unit,
         )  # fmt: skip
         vars(site)["density"] = canvas.density  # already made, to find the skin
         return site

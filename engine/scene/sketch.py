@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from engine.photo.photo import Photo
 from engine.scene.parser import Glance, Parsing
 from engine.scene.parts import PARTS
-from engine.scene.site import ANALYSIS_EYE_DISTANCE, Canvas
+from engine.scene.site import Canvas
 
 _SIDE = 640  # pixels
 
@@ -24,9 +24,7 @@ class Sketch:
     @classmethod
     def of(cls, photo: Photo, glances: Sequence[Glance]) -> "Sketch":
         box = reduce(or_, (glance.box for glance in glances))
-        return cls(
-            Canvas(photo, box, ANALYSIS_EYE_DISTANCE * box.area**0.5 / _SIDE), Parsing(glances)
-        )
+        return cls(Canvas(photo, box, box.area**0.5, most_unit=_SIDE), Parsing(glances))
 
     @cached_property
     def labels(self) -> NDArray[np.uint8]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.core.arrays import Floats, Mask, Points
-from engine.core.raster import by_label, components, dilate, erode, resize
+from engine.core.raster import blur, by_label, components, dilate, enlarge, erode, resize, shrink
 from engine.recipe import SkinStroke
 from engine.scene.cutting import Cutter
 from engine.scene.features import feature_mask
@@ -14,13 +14,15 @@ from engine.scene.mesh import Face
 from engine.scene.parser import Parsing
 from engine.scene.parts import Part
 from engine.scene.people import CLOSE, close_glance
-from engine.scene.site import Canvas, Parts
+from engine.scene.site import Canvas, Parts, Site
+from engine.scene.tone import likeness
 
 # In eye distances.
 _FEATURE_MARGIN = 0.07  # with no mesh, what keeps lashes and the lid's crease safe
 _SMALLEST_PIECE = 0.1
 _PAST_THE_OUTLINE = 0.07  # the mesh's error
 _THINNEST_LIMB = 0.08
+_PATCH_OF_COLOUR = 0.05  # a sigma; a pimple is smaller
 
 _SKIN_FROM = 0.6  # share; at an edge, it is better to stop short
 _LEAST_SKIN = 0.1  # of a drawn shape
@@ -29,15 +31,22 @@ _WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
 _COARSE = 3
 
 
-def face_skin(canvas: Canvas, face: Face | None, parts: Parts) -> Mask:
-    """Return a canvas's bare skin, clear of the features of its face."""
+def face_skin(canvas: Canvas, face: Face | None, parts: Parts, like: Site | None = None) -> Mask:
+    """Return a canvas's bare skin, clear of the features of its face.
+
+    Given the face that it is `like`, a red dress or a painted nail is left out by its colour.
+    """
     if face:
         features = feature_mask(canvas, face) | _coarse(canvas, parts, "eye", "lips", margin=0.02)
     else:
         features = _coarse(canvas, parts, "eye", margin=_FEATURE_MARGIN)
         features |= _coarse(canvas, parts, "brow", "lips", margin=_FEATURE_MARGIN / 2)
     features |= _coarse(canvas, parts, "worn", margin=0.012, least=_WORN_FROM)
-    skin = (parts.share(canvas, "face", "body") > _SKIN_FROM) & ~features
+    share = parts.share(canvas, "face", "body")
+    if like:
+        colours = blur(shrink(canvas.density, _COARSE), _PATCH_OF_COLOUR * canvas.unit / _COARSE)
+        share = share * enlarge(likeness(colours, like), _COARSE, canvas.shape)
+    skin = (share > _SKIN_FROM) & ~features
     pieces, boxes = components(skin)
     large = [False, *(max(box.shape) > _SMALLEST_PIECE * canvas.unit for box in boxes)]
     return by_label(np.array(large), pieces)
@@ -77,7 +86,9 @@ def corrected(canvas: Canvas, skin: Mask, strokes: Iterable[SkinStroke]) -> Mask
 
 def parts_of_face(canvas: Canvas, face: Face, sharpness: float = CLOSE) -> Parsing:
     """Parse one face by itself, for work that has no layout: video, and donors of skin."""
-    return Parsing([close_glance(Cutter(canvas.photo), Head.of(face), sharpness)])
+    return Parsing(
+        [close_glance(Cutter(canvas.photo), Head.of(face), min(sharpness, face.eye_distance))]
+    )
 
 
 def wears_glasses(canvas: Canvas, face: Face, parts: Parts) -> bool:

@@ -96,7 +96,9 @@ def retouch(source: Path, edit: Edit, progress: Progress) -> Retouched:
     develop = (
         edit.applied_to(load_sidecar(source, photo)).develop if photo.negative else photo.develop
     )
-    result = retouch_with(Renderer(photo.developed(develop)), source, edit, part(progress, 0.2, 1))
+    result = retouch_with(
+        Renderer(photo.developed(develop), frugal=True), source, edit, part(progress, 0.2, 1)
+    )
     return replace(result, notices=photo.notices + result.notices)
 
 

@@ -11,8 +11,8 @@ from engine.core.arrays import Density, Floats, Mask, Points
 from engine.core.geometry import Box
 from engine.core.raster import distance_to, erode
 from engine.scene.parts import Part
-from engine.scene.site import Site
-from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
+from engine.scene.site import EYE_DISTANCE_MM, Site
+from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import feature_coverage, feature_site, seen_from
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash

@@ -15,23 +15,15 @@ from engine.core.raster import blur, by_label, dilate, distance_to, feather, shr
 from engine.detection.marks import Findings
 from engine.recipe import USUAL_SENSITIVITY, Stroke
 from engine.scene.site import Site
+from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import HALF, bare_skin
 from engine.tools.healing.stage import findings_of
 from engine.tools.task import Task, once
 
-EYE_DISTANCE_MM = 63
-
-LUMINANCE = (0.2126, 0.7152, 0.0722)
-
-TO_OPPONENT = np.array([LUMINANCE, (-1, 1, 0), (0, -1, 1)], np.float32)
-"""From density to darkness, redness and yellowness. The last two leave the luminance alone."""
-
-FROM_OPPONENT = np.linalg.inv(TO_OPPONENT).astype(np.float32)
-
 _MARK_MARGIN = 0.5  # mm
 _EDGE_FEATHER = 1.5
-_FRECKLE_FIELD = 7.0
-_FRECKLED = (0.02, 0.075)  # share of the skin under freckles, from a few to a field
+_FRECKLE_FIELD = 14.0
+_FRECKLED = (0.005, 0.025)  # share of the skin under freckles, from a few to a field
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +37,7 @@ class Complexion:
     @property
     def mm(self) -> float:
         """Samples in a millimetre."""
-        return self.site.unit / HALF / EYE_DISTANCE_MM
+        return self.site.mm / HALF
 
     @cached_property
     def density(self) -> Density:
@@ -57,11 +49,16 @@ class Complexion:
         return cv2.transform(self.density, TO_OPPONENT)
 
     @cached_property
+    def brushed(self) -> Mask:
+        brushed = np.zeros(self.site.shape, np.bool_)
+        for stroke in self.strokes:
+            brushed |= self.site.brushed(stroke.points, stroke.radius)
+        return brushed
+
+    @cached_property
     def marked(self) -> Mask:
         marked = by_label(self.findings.faintness <= USUAL_SENSITIVITY, self.findings.labels)
-        for stroke in self.strokes:
-            marked |= self.site.brushed(stroke.points, stroke.radius)
-        return dilate(marked, _MARK_MARGIN * self.mm * HALF)
+        return dilate(marked | self.brushed | self.findings.personal, _MARK_MARGIN * self.site.mm)
 
     @cached_property
     def clear(self) -> Floats:
@@ -70,17 +67,21 @@ class Complexion:
 
     @cached_property
     def inside(self) -> Floats:
-        """1 on the skin, easing to 0 at its edge."""
-        return shrink(feather(self.site.skin, _EDGE_FEATHER * self.mm * HALF), HALF)
+        """1 on the skin, easing to 0 at its edge and at what is the person's own."""
+        skin = self.site.skin & ~self.findings.personal
+        return shrink(feather(skin, _EDGE_FEATHER * self.site.mm), HALF)
 
     @cached_property
     def room(self) -> Floats:
         """Millimetres from the edge of all bare skin, for broad changes to die away in."""
-        return shrink(distance_to(~bare_skin(self.site)), HALF) / np.float32(self.mm * HALF)
+        beyond = ~bare_skin(self.site) | self.findings.personal
+        return shrink(distance_to(beyond), HALF) / np.float32(self.site.mm)
 
     @cached_property
     def freckled(self) -> Floats:
         """1 in a field of freckles. Between those that were found lie fainter ones."""
+        if not self.findings.is_freckled:
+            return np.zeros(self.clear.shape, np.float32)
         freckles = by_label(self.findings.of_kind("freckle"), self.findings.labels)
         field = blur(shrink(freckles.astype(np.float32), HALF), _FRECKLE_FIELD * self.mm)
         return smoothstep(field, *_FRECKLED)
@@ -99,13 +100,3 @@ def complexion_of(task: Task) -> Complexion:
     return site.cache.get(
         "complexion", (findings, strokes), lambda: Complexion(site, findings, strokes)
     )
-
-
-def usual_colour(site: Site) -> Floats | None:
-    """Return the median darkness, redness and yellowness of a site's skin, if it has any."""
-
-    def compute() -> Floats | None:
-        samples = site.density[::4, ::4][site.skin[::4, ::4]]
-        return np.median(samples @ TO_OPPONENT.T, axis=0) if len(samples) else None
-
-    return site.cache.get("usual colour", None, compute)

@@ -11,6 +11,7 @@ from engine.scene.mesh import EYES
 from engine.scene.site import Site
 from engine.tools.closeup import Closeup, closeup_of
 
+_SMALLEST_FACE = 80  # pixels between the eyes; under that an iris is a blur
 _RADII = np.arange(5.0, 8.1, 0.75)  # mm, as if the eyes were 63 mm apart; a child's are nearer
 _CHILDS_RADIUS = (6.6, 7.0)  # an adult's is near 5.9
 _LEAST_OPENING, _ROUND_EYE = 1.0, 4.5  # mm from the middle of the eye to its lids
@@ -32,12 +33,20 @@ class Iris:
         return eye.mm_from(self.centre) - np.float32(self.radius / eye.mm)
 
 
+def shows_irises(face: Site) -> bool:
+    return face.eye_distance >= _SMALLEST_FACE
+
+
 def childlikeness(face: Site | None) -> float:
     """Return 1 for a small child's face, easing to 0 for a youth's or an adult's.
 
     An iris is nearly full-grown in a baby, whose eyes are only two thirds as far apart.
     """
-    return face.cache.get("childlikeness", None, lambda: _by_irises(face)) if face else 0.0
+    return (
+        face.cache.get("childlikeness", None, lambda: _by_irises(face))
+        if face and shows_irises(face)
+        else 0.0
+    )
 
 
 def _by_irises(face: Site) -> float:

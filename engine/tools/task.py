@@ -39,12 +39,16 @@ class Task:
     attached: Attached
     limit: Mask | None  # of the photo; nothing outside it may change
     progress: Progress
-    face_site: Site | None = None  # that of the same person
     shared: dict[object, Any] = field(default_factory=dict)  # by the site's tools; see `once`
 
     def reporting_to(self, progress: Progress) -> Task:
         site, recipe, attached = self.site, self.recipe, self.attached
-        return Task(site, recipe, attached, self.limit, progress, self.face_site, self.shared)
+        return Task(site, recipe, attached, self.limit, progress, self.shared)
+
+    @property
+    def face_site(self) -> Site | None:
+        """That of the same person."""
+        return self.site if self.site.is_face else self.site.face_site
 
     @property
     def look(self) -> Look:

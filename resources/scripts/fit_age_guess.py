@@ -23,8 +23,10 @@ def chosen_people(data: Path) -> list[Portrait]:
 
 
 def features_of(portrait: Portrait) -> Floats | None:
-    found = parsed(portrait)
-    return found[2].glances[0].face_features if found else None
+    if (found := parsed(portrait)) is None:
+        return None
+    _, face, parts = found
+    return parts.glances[0].face_features(face.points.mean(0), face.eye_distance)
 
 
 def ridge(features: Floats, ages: Floats) -> Floats:

@@ -10,8 +10,8 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.raster import GREY, blur, masked_blur, mix, smoothstep
 from engine.scene.canonical import SKIN_FRAME, Frame, Warp
+from engine.scene.site import Canvas
 from engine.tools.aging import model
-from engine.tools.aging.surroundings import Scaled
 from resources.scripts.sitters import parsed, synthetic_portraits
 from resources.scripts.sources import MODELS, Portrait, data_folder
 
@@ -35,7 +35,7 @@ def measure(portrait: Portrait) -> Measured | None:
     if found is None or abs(found[1].yaw) > _GREATEST_YAW:
         return None
     whole, face, parts = found
-    canvas = Scaled(whole.photo, whole.box, whole.eye_distance, _FRAME.unit)
+    canvas = Canvas(whole.photo, whole.box, whole.eye_distance, most_unit=_FRAME.unit)
     warp = Warp(canvas, face, _FRAME)
     darkness = warp.to_canonical(mix(canvas.density, GREY))
     skin = warp.to_canonical(parts.rough(canvas, "face") > 0.7)

@@ -46,6 +46,11 @@ def rendered(opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Pr
     return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
 
 
+def first_face(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> tuple[Pyramid, ...]:
+    with opened.renderer() as renderer:
+        return _on_screen(opened, renderer.first_face(recipe, progress))
+
+
 def recalled(opened: OpenPhoto, recipe: Recipe) -> Frame | None:
     from engine.shoot.finished import recall
 

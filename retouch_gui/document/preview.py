@@ -16,6 +16,7 @@ from retouch_gui.document.frames import (
     developed,
     draft_of,
     drafted,
+    first_face,
     rendered,
 )
 from retouch_gui.document.opened import OpenPhoto
@@ -185,9 +186,20 @@ class Preview(QObject):
 
     def _render_in_full(self) -> None:
         if opened := self._session.opened:
+            if self.frame.is_empty and not (self._with_changes or self._session.dragging):
+                first = partial(first_face, opened, self._session.recipe)
+                # If it fails, so will the whole render, and that says why.
+                job = Job(
+                    "draft", first, self._foretell, lambda _: None, title="Retouching", rank=1
+                )
+                self._worker.submit(job)
             work = partial(rendered, opened, self._session.recipe, self._with_changes)
             job = Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
             self._worker.submit(job)
+
+    def _foretell(self, patches: Draft) -> None:
+        if patches and self.frame.is_empty and self._worker.has("settle"):
+            self._show(replace(self.frame, patches=patches))
 
     def stop(self) -> None:
         """Stop rendering, until `refresh`."""

@@ -102,7 +102,7 @@ def _counts(editor: Editor) -> str:
         if number
     ]
     faces = [each.findings for each in sites if each.findings.site.is_face]
-    if freckled := sum(getattr(each, "is_freckled", False) for each in faces):
+    if freckled := sum(each.is_freckled for each in faces):
         found.append(counted(freckled, "freckled face") if len(faces) > 1 else "freckled")
     return "\N{NO-BREAK SPACE}· ".join(found) or "No marks found."
 
@@ -160,7 +160,7 @@ class HealingSection(GroupSection):
         editor = self.editor
         found = (each.findings for each in editor.analysis.sites)
         faces = [f for f in found if f.site.is_face and editor.face in (None, f.site.face_index)]
-        freckled = sum(bool(getattr(each, "is_freckled", False)) for each in faces)
+        freckled = sum(each.is_freckled for each in faces)
         if not faces or editor.look.freckled is not None:
             return "Automatic"
         if len(faces) > 1:

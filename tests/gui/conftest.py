@@ -32,9 +32,11 @@ def in_background():
 def renderers(monkeypatch):
     """Share real renderers between tests, which would each analyse the same pictures anew."""
 
-    def shared(photo):
+    def shared(photo, **options):
         if in_background():
-            return Renderer(photo)  # it may be at the same picture as the open photo's worker
+            return Renderer(
+                photo, **options
+            )  # it may be at the same picture as the open photo's worker
         return _RENDERERS.setdefault((photo.checksum, photo.pixels.shape), Renderer(photo))
 
     monkeypatch.setattr("engine.render.Renderer", shared)

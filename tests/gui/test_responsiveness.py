@@ -96,3 +96,21 @@ def test_a_slow_render_does_not_hold_up_the_next_photo(launch, photos, gate):
     user.pick_photo(2)
     wait_until(lambda: user.open_path == photos[2])
     assert not gate.opened.is_set()
+
+
+def test_a_groups_largest_face_shows_while_the_rest_is_worked_on(
+    launch, gate, face_pixels, tmp_path
+):
+    small = np.ascontiguousarray(face_pixels[::2, ::2])
+    user = launch()
+    user.editor.session.add([pictures.write(tmp_path / "group.png", np.hstack([small] * 3))])
+    wait_until(lambda: user.editor.ready)
+    preview = user.editor.preview
+    user.keys("Ctrl+R")
+    wait_until(lambda: preview.frame.patches)
+    (first,) = preview.frame.patches
+    assert first.grid.box.width < small.shape[1]
+    assert not preview.exact
+    gate.opened.set()
+    wait_until(lambda: preview.exact)
+    assert sum(patch.grid.box.width for patch in preview.frame.patches) > 2 * first.grid.box.width

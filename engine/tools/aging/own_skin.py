@@ -71,8 +71,8 @@ def structure(
 
 def own_skin(site: Site, face: Face, progress: Progress, *, lids_and_nose: bool) -> OwnSkin:
     findings = whole_survey(site, progress)
-    is_mole = findings.of_kind("mole") & (findings.faintness <= _FAINTEST_MOLE)
-    moles = dilate(is_mole.take(findings.labels), 1.5)
+    is_mole = findings.of_kind("mole", "scar") & (findings.faintness <= _FAINTEST_MOLE)
+    moles = dilate(is_mole.take(findings.labels) | findings.personal, 1.5)
     creases = findings.of_kind("line", "fold").take(findings.labels)
     nose = blur(site.inside(face.points[NOSE]), 0.03 * site.unit)
     extent = feather(site.skin, _FEATHER * site.unit) * (1 - nose) * feather(~moles, 2)

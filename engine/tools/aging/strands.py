@@ -10,7 +10,6 @@ from engine.core.geometry import Grid
 from engine.core.raster import GREY, blur, masked_blur, mix, resize, shrink, smoothstep, times
 from engine.scene.site import Canvas, Site
 from engine.tools.aging.combing import clouds, combed, grain_of, unit_steps
-from engine.tools.aging.surroundings import Scaled
 
 _FINEST_UNIT = 520  # pixels in an eye distance, at which one is about a hair wide
 _MOST_PIXELS = 2e6
@@ -36,7 +35,9 @@ class Strands:
 def strands_of(site: Site, hair: Floats, short: Floats) -> Strands:
     """`hair` is its share of the site's analysis image, and `short` that of beard and brows."""
     affordable = site.eye_distance * np.sqrt(_MOST_PIXELS / site.box.area)
-    canvas = Scaled(site.photo, site.box, site.eye_distance, min(_FINEST_UNIT, affordable))
+    canvas = Canvas(
+        site.photo, site.box, site.eye_distance, most_unit=min(_FINEST_UNIT, affordable)
+    )
     unit, random = canvas.unit, np.random.default_rng(0)
     # The noise of deep shadows must not pass for hairs.
     brightness = np.log(mix(np.exp(-canvas.density), GREY) + np.float32(0.01))

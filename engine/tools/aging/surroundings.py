@@ -23,22 +23,6 @@ _OF_A_FACE: tuple[Part, ...] = ("face", "beard", "brow", "eye", "lips", "teeth")
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled(Canvas):
-    """A canvas with an analysis scale of its own, and never finer than the photo."""
-
-    most_unit: float = 0.0
-
-    @cached_property
-    def zoom(self) -> float:
-        return min(self.most_unit / self.eye_distance, 1.0)
-
-
-@dataclass(frozen=True, eq=False)
-class _ScaledSite(Scaled, Site):
-    pass
-
-
-@dataclass(frozen=True, eq=False)
 class Surroundings:
     """A rough map of the photo round one head."""
 
@@ -49,7 +33,9 @@ class Surroundings:
     def sketch(self) -> Canvas:
         site = self.face_site
         box = Box.around(self.head.centre).grown(REACH * site.eye_distance)
-        return Scaled(site.photo, box & Box.of(site.photo.pixels), site.eye_distance, _SKETCH_UNIT)
+        return Canvas(
+            site.photo, box & Box.of(site.photo.pixels), site.eye_distance, most_unit=_SKETCH_UNIT
+        )
 
     @cached_property
     def face(self) -> Mask:
@@ -78,8 +64,10 @@ class Surroundings:
         box = Box.around(self.sketch.to_photo(bounds(area).corners)).aligned() & Box.of(
             photo.pixels
         )
-        territory = Scaled(photo, box, eye_distance, most_unit).taken_from(self.sketch, area)
-        return _ScaledSite(
+        territory = Canvas(photo, box, eye_distance, most_unit=most_unit).taken_from(
+            self.sketch, area
+        )
+        return Site(
             photo, box, eye_distance, territory, np.zeros_like(territory), self.face_site.parts,
             self.head, most_unit=most_unit,
         )  # fmt: skip

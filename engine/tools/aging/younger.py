@@ -29,7 +29,7 @@ _UNSEEN_FORM = 0.05  # density that the average face may change where this one s
 def younger_face(skin: OwnSkin, dulling: Density | None, progress: Progress) -> Keys:
     """`dulling` is what a year does to eyes, lips and teeth."""
     site, findings = skin.site, skin.findings
-    wanted = (findings.faintness <= _FAINTEST_FADED) & ~findings.of_kind("freckle", "hair")
+    wanted = (findings.faintness <= _FAINTEST_FADED) & ~findings.of_kind("freckle", "hair", "scar")
     repair = plan_repair(findings, wanted, (), "quilt", part(progress, 0, 0.8))
     keys = []
     for years, lines, folds, gone in zip(

@@ -13,14 +13,16 @@ from engine.core.arrays import Density, Floats, Mask
 from engine.core.geometry import Box, merge_overlapping
 from engine.core.raster import blur, components, masked_blur, shrink, smoothstep, times
 from engine.scene.site import Canvas, Site
+from engine.scene.tone import FROM_OPPONENT, TO_OPPONENT, usual_colour
 from engine.tools.body import EAR_REACH
-from engine.tools.complexion import EYE_DISTANCE_MM, FROM_OPPONENT, TO_OPPONENT, usual_colour
 from engine.tools.coverage import HALF, feature_coverage, feature_site, skin_coverage
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet, wash
 
 _ROUGH = 8  # times coarser than the analysis scale, to find the ears
-_PATCH = 3.0  # mm; finer redness is the skin's own pattern
+_STEP = 2 * HALF
+_LOCAL, _PREVAILING = 2.0, 10.0  # mm; finer redness is the skin's own pattern
+_STANDS_OUT = (0.06, 0.16)  # density of colour, from the skin's own mottle to something on it
 _LEAST_COLOUR = (0.05, 0.15)  # with less, as in black and white, there is no hue
 _WIDEST_TURN = np.radians((35, 60))  # further from the face than this is ink, or coloured light
 _FLUSH_TAKEN = 0.8
@@ -62,10 +64,17 @@ def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, Sheet]]:
 
 
 def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
-    share, mm = shrink(skin.astype(np.float32), HALF), site.unit / HALF / EYE_DISTANCE_MM
-    colours = cv2.transform(shrink(site.density, HALF), TO_OPPONENT)
-    change = _towards(masked_blur(colours, share, _PATCH * mm), goal)
-    return Sheet(site, times(change, smoothstep(blur(share, 0.5 * mm), 0.4, 0.9)), HALF)
+    """Turn the prevailing colour. What stands out from it, as a nail or a birthmark does, stays."""
+    share, mm = shrink(skin.astype(np.float32), _STEP), site.mm / _STEP
+    colours = cv2.transform(shrink(site.density, _STEP), TO_OPPONENT)
+    prevailing = masked_blur(colours, share, _PREVAILING * mm)
+    local = masked_blur(colours, share, max(_LOCAL * mm, 0.5))
+    for _ in range(2):
+        _, redder, yellower = cv2.split(local - prevailing)
+        usual = smoothstep(np.hypot(redder, yellower), *_STANDS_OUT[::-1])
+        prevailing = masked_blur(colours, share * (usual + np.float32(0.01)), _PREVAILING * mm)
+    inside = smoothstep(blur(share, max(0.5 * mm, 0.5)), 0.5, 0.95) * usual
+    return Sheet(site, times(_towards(prevailing, goal), inside), _STEP)
 
 
 def _towards(colours: Floats, goal: Floats) -> Density:

@@ -18,7 +18,8 @@ from engine.core.raster import (
 )
 from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES, Face
-from engine.tools.complexion import FROM_OPPONENT, Complexion, complexion_of
+from engine.scene.tone import FROM_OPPONENT
+from engine.tools.complexion import Complexion, complexion_of
 from engine.tools.coverage import HALF, skin_coverage
 from engine.tools.iris import childlikeness
 from engine.tools.task import Effect, Task

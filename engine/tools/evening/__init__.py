@@ -1,4 +1,4 @@
-"""Fine dodge and burn of the weak blotches between pores and form."""
+"""Fine dodge and burn of what healing leaves between the marks."""
 
 from engine.tools.tool import Slider, Tool
 
@@ -9,7 +9,7 @@ TOOL = Tool(
         Slider(
             "even_skin",
             "Even skin",
-            "Evens weak blotches of light and colour. Pores, freckles and form stay.",
+            "Brings rough and blotchy skin to the level of the best. Above 50, softens it all.",
             looks=(0.35, 0.6, 0.8),
         ),
     ),

@@ -9,9 +9,9 @@ from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, masked_blur, smoothstep, times
 from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES
+from engine.scene.tone import FROM_OPPONENT
 from engine.tools.closeup import Closeup, feature_effects
-from engine.tools.complexion import FROM_OPPONENT
-from engine.tools.iris import find_iris
+from engine.tools.iris import find_iris, shows_irises
 from engine.tools.task import Effect, Task
 
 # In millimetres.
@@ -28,7 +28,7 @@ _BRIGHTEST = (0.15, 0.6)  # darkness; a white that is near paper white would glo
 
 
 def effects(task: Task) -> Iterator[Effect]:
-    for ring in EYES:
+    for ring in EYES if shows_irises(task.site) else ():
         yield from feature_effects(task, ring, task.scaled(task.look.eyes), clearing)
 
 

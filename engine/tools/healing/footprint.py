@@ -22,9 +22,8 @@ from engine.detection.flaws import flaws_of
 from engine.detection.marks import Findings
 from engine.detection.planes import SPOT_KINDS
 from engine.recipe import USUAL_SENSITIVITY, MarkKind, Stroke
-from engine.scene.site import Site
 from engine.tools.healing.edges import edge_under
-from engine.tools.healing.field import crowding, furrowing
+from engine.tools.healing.furrows import furrowing, untraced
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,12 @@ _REACH: dict[MarkKind, _Reach] = {
     "blemish": _Reach(gap=0.45, halo=0.03, halo_trust=0.012),
     "mole": _Reach(gap=0.3, halo=0.012, halo_trust=0.1),
     "freckle": _Reach(gap=0.3, halo=0.008, halo_trust=0.1),
+    "scar": _Reach(gap=0.3, halo=0.012, halo_trust=0.3),
     "hair": _Reach(gap=0.2, halo=0.004, halo_trust=0.3),
 }
 _BRUSH = _Reach(gap=0, halo=0.012, halo_trust=0.3)
 _FLUSH = 0.015, 0.04  # density, from unseen to seen
-_FLUSH_REACH = 10.0, 6.0  # pixels of half the analysis scale past the outline, from none to all
+_FLUSH_REACH = 5.0, 3.0  # mm past the outline, from none to all
 _AMPLE_ROOM = 100.0
 _SIGMAS_IN_RADIUS = {True: 2.1, False: 1.55}  # of a line, and of a spot
 
@@ -56,13 +56,12 @@ class Footprint:
 
     # Over the analysis image.
     skin: Mask  # with what the brush has touched
-    brushed: Mask
+    shapeless: Mask  # strokes and scars, under which nothing is known of the tone
     sources: Mask  # the skin that texture may come from
     kept: Mask  # what keeps its texture: freckles, hairs, and what the brush is on beyond an edge
     depth: Density  # what spots and creases add, by the network's measure
     spots_gone: Density  # of that, the spots that go
     kept_depth: Density  # and those that stay
-    crowded: Floats | None  # 1 in a field of blemishes
     furrowed: Floats | None  # 1 among deep forehead lines
     centres: Labels
     nearest: Labels  # the mark that each pixel is repaired for
@@ -84,7 +83,7 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     """Lay out the marks that are `wanted`, by label, and the strokes. None if there are none."""
     site = findings.site
     labels = findings.labels * by_label(wanted, findings.labels)
-    brushwork = _brushwork(site, strokes, labels, first_label=len(wanted))
+    brushwork = _brushwork(findings, strokes, labels, first_label=len(wanted))
     if not labels.any():
         return None
     brushed, edges = labels >= len(wanted), brushwork.edges
@@ -104,19 +103,21 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     spot_depth, kept_depth = _spot_depths(findings, wanted)
     kept_depth[brushed] = 0
     spots_gone = spot_depth - kept_depth
-    # A blemish's repair reaches as far as its flush, and over the whole of a field.
+    # A blemish's repair reaches as far as its flush.
     farther = smoothstep(np.abs(mix(spots_gone, (0, 1, 0))), *_FLUSH)
-    if (crowded := crowding(findings, wanted)) is not None:
-        farther = np.maximum(farther, np.minimum(4 * crowded, 1))
     reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), farther * (nearest < len(wanted))) * ~edges
     is_line = np.array([each.is_line for each in reaches])
-    if (furrowed := furrowing(findings, wanted)) is not None:
-        between = (furrowed > 0) & (reach < 1) & ~edges
+    furrowed, carried_on = furrowing(findings, wanted), untraced(findings, wanted)
+    if beyond := [each > 0 for each in (furrowed, carried_on) if each is not None]:
+        between = np.logical_or.reduce(beyond) & (reach < 1) & ~edges
         nearest = np.where(between, spread_labels(labels * by_label(is_line, labels))[0], nearest)
         reach[between] = 1
     depth = spot_depth
     if is_line.any():
-        on_lines = by_label(is_line, nearest) * smoothstep(into_halo, 1.0, 0.5)
+        on_lines = smoothstep(into_halo, 1.0, 0.5)
+        if carried_on is not None:
+            np.maximum(on_lines, carried_on, out=on_lines)
+        on_lines *= by_label(is_line, nearest)
         depth = depth + times(flaws_of(site).crease_depth, on_lines)
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
@@ -126,13 +127,12 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     stays = findings.of_kind("freckle", "hair") & _seen(findings) & ~wanted
     return Footprint(
         skin=skin,
-        brushed=brushed,
+        shapeless=brushed | by_label(findings.of_kind("scar") & wanted, findings.labels),
         sources=brushwork.sources,
         kept=brushwork.beyond | edges | (dilate(by_label(stays, findings.labels), 1) & ~brushed),
         depth=depth,
         spots_gone=spots_gone,
         kept_depth=kept_depth,
-        crowded=crowded,
         furrowed=furrowed,
         centres=findings.centres * (by_label(wanted, findings.centres) & ~brushed),
         nearest=nearest,
@@ -162,7 +162,7 @@ def flush_of(findings: Findings) -> Floats | float:
         return 0.0
     depth = np.abs(mix(shrink(flaws_of(findings.site).spot_depth, 2), (0, 1, 0)))
     distance = distance_to(by_label(blemishes, findings.labels[::2, ::2]))
-    return smoothstep(depth, *_FLUSH) * smoothstep(distance, *_FLUSH_REACH)
+    return smoothstep(depth, *_FLUSH) * _within_flush(distance, findings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,11 +174,12 @@ class _Brushwork:
 
 
 def _brushwork(
-    site: Site, strokes: Sequence[Stroke], labels: Labels, first_label: int
+    findings: Findings, strokes: Sequence[Stroke], labels: Labels, first_label: int
 ) -> _Brushwork:
     """Paint the strokes into `labels`, each but for an edge that it crosses."""
+    site = findings.site
     work = _Brushwork(*np.zeros((4, *site.shape), np.bool_))
-    work.sources[:] = site.skin
+    work.sources[:] = skin = site.skin & ~findings.personal
     for label, stroke in enumerate(strokes, first_label):
         under, rim, around = (
             site.brushed(stroke.points, stroke.radius + margin)
@@ -188,10 +189,10 @@ def _brushwork(
         labels[under & site.territory] = label
         work.edges[edge] = work.touched[rim & site.territory] = True
         # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
-        if np.count_nonzero(around & site.skin) < 0.3 * np.count_nonzero(around):
+        if np.count_nonzero(around & skin) < 0.3 * np.count_nonzero(around):
             work.sources[around] = True
         elif edge.any():
-            work.beyond[around & ~site.skin] = True
+            work.beyond[around & ~skin] = True
     labels[work.edges] = 0
     return work
 
@@ -206,8 +207,13 @@ def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:
     labels = findings.labels[::2, ::2]
     counted = by_label(is_spot & (wanted | _seen(findings)), labels)
     nearest, distance = spread_labels(labels * counted)
-    goes = by_label(wanted, nearest) * smoothstep(distance, *_FLUSH_REACH)
+    goes = by_label(wanted, nearest) * _within_flush(distance, findings)
     return depth, times(depth, 1 - resize(goes, site.shape))
+
+
+def _within_flush(distance: Floats, findings: Findings) -> Floats:
+    """`distance` is in pixels of half the analysis scale."""
+    return smoothstep(distance * np.float32(2 / findings.site.mm), *_FLUSH_REACH)
 
 
 def _seen(findings: Findings) -> Mask:

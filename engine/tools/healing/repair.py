@@ -32,12 +32,12 @@ from engine.recipe import Method, Stroke
 from engine.scene.site import Site
 from engine.tools.healing import _blend
 from engine.tools.healing.edges import outlines
-from engine.tools.healing.field import evening, levelling
 from engine.tools.healing.footprint import Footprint, footprint_of
+from engine.tools.healing.furrows import levelling
 from engine.tools.healing.tone import clear_tone
 
 _ALONG_LINE = (1.6, 3.4, 5.6)  # analysis pixels, to either side
-_TAPER = 0.07  # density for each analysis pixel from the edge
+_TAPER = 0.28  # density for each millimetre from the edge
 _PORE_SIGMA = 1.5
 _TOO_ROUGH = 1.4, 2.6  # times the power of the pores nearby
 _TOO_DEEP = 0.25, 0.45  # density
@@ -117,8 +117,6 @@ def plan_repair(
 
     progress(0.8, "Blending")
     clear = fill.tone + footprint.kept_depth
-    if footprint.crowded is not None:
-        clear += evening(fill.tone, footprint.skin, footprint.crowded, site.unit)
     if footprint.furrowed is not None:
         clear += levelling(fill.tone, footprint.skin, footprint.furrowed, site.unit)
     rest = times(clear - dodged, free)
@@ -126,7 +124,8 @@ def plan_repair(
     return Repair(
         site=site,
         nearest=footprint.nearest,
-        extent=footprint.extent * np.where(on_spots, 1, _taper(shading, footprint.room)),
+        extent=footprint.extent
+        * np.where(on_spots, 1, _taper(shading, (footprint.room + 1) / site.mm)),
         shading=shading,
         core=core,
         floor=dodged + rest - shading,
@@ -149,7 +148,7 @@ def _taper(shading: Density, room: Floats) -> Floats:
     """Let a deep crease die away towards an eye or a region's edge. Cut off, it leaves a stub."""
     depth = blur(cv2.dilate(np.abs(mix(shading, GREY)), np.ones((5, 5), np.uint8)), 1.5)
     return np.minimum(
-        np.float32(_TAPER) * (np.minimum(room, 100) + 1) / np.maximum(depth, np.float32(1e-3)), 1
+        np.float32(_TAPER) * np.minimum(room, 100) / np.maximum(depth, np.float32(1e-3)), 1
     )
 
 

@@ -9,9 +9,9 @@ from engine.core.cache import Same
 from engine.core.geometry import Grid
 from engine.core.progress import Progress, part
 from engine.core.raster import add_weighted, by_label
-from engine.detection.marks import Findings
+from engine.detection.marks import Findings, kind_strengths
 from engine.detection.survey import Outline, survey
-from engine.recipe import USUAL_SENSITIVITY, Recipe
+from engine.recipe import USUAL_SENSITIVITY, Healing, Method, Recipe, Stroke
 from engine.scene.site import Site
 from engine.tools.healing.repair import Repair, plan_repair
 
@@ -49,8 +49,23 @@ class HealLayer:
 
 def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
     regions = site.regions(recipe, "include")
-    outlines = tuple(Outline(region.id, region.points, region.lines) for region in regions)
-    return site.cache.get("findings", outlines, lambda: survey(site, outlines, progress))
+    outlines = tuple(Outline(r.id, r.points, r.lines, is_drawn=r.face is None) for r in regions)
+    freckled = site.look(recipe).freckled
+    return site.cache.get(
+        "findings", (outlines, freckled), lambda: survey(site, outlines, progress, freckled)
+    )
+
+
+def usual_strengths(findings: Findings) -> Floats:
+    """Return, by label, the share of each mark that the Natural look removes."""
+    return findings.by_kind(kind_strengths(Healing())) * (findings.faintness <= USUAL_SENSITIVITY)
+
+
+def usually_healed(findings: Findings, method: Method, progress: Progress) -> Density:
+    """Return the analysis image with its marks healed as in the Natural look."""
+    strengths = usual_strengths(findings)
+    repair = strengths.any() and _repair(findings, strengths, (), method, progress)
+    return repair.smoothed(repair.strength_map(strengths)) if repair else findings.site.density
 
 
 def heal_layer(
@@ -64,16 +79,27 @@ def heal_layer(
     if not (strengths.any() or strokes):
         return None
 
-    wanted = _to_repair(findings, strengths)
-    method = recipe.healing.method
-    repair = site.cache.get(
-        "repair",
-        (findings, wanted.tobytes(), strokes, method),
-        lambda: plan_repair(findings, wanted, strokes, method, part(progress, 0.5, 1)),
-    )
+    repair = _repair(findings, strengths, strokes, recipe.healing.method, part(progress, 0.5, 1))
     if repair is None:
         return None
     return HealLayer(repair, np.append(strengths, np.ones(len(strokes), np.float32)), allowed)
+
+
+def _repair(
+    findings: Findings,
+    strengths: Floats,
+    strokes: tuple[Stroke, ...],
+    method: Method,
+    progress: Progress,
+) -> Repair | None:
+    wanted = _to_repair(findings, strengths)
+    # The usual one has a slot of its own, since Even skin needs it whatever else is healed.
+    is_usual = not strokes and np.array_equal(wanted, _to_repair(findings, 0 * strengths))
+    return findings.site.cache.get(
+        ("repair", is_usual),
+        (findings, wanted.tobytes(), strokes, method),
+        lambda: plan_repair(findings, wanted, strokes, method, progress),
+    )
 
 
 def _to_repair(findings: Findings, strengths: Floats) -> Mask:

@@ -31,7 +31,7 @@ def clear_tone(density: Density, footprint: Footprint) -> Density:
     skirt = np.square(np.square(footprint.into_gap))
     near = 1 - footprint.into_halo
     trust = np.exp(by_label(np.log(footprint.halo_trust), footprint.nearest) * near) * skirt
-    trust[footprint.brushed] = 0
+    trust[footprint.shapeless] = 0
     rough = membrane(density, trust, footprint.area, footprint.skin)
 
     excess = density - rough
@@ -54,7 +54,7 @@ def clear_tone(density: Density, footprint: Footprint) -> Density:
         rest.reshape(-1, 3)[bells.pixels] -= shading
 
     trust = np.exp(np.float32(np.log(_HALO_TRUST)) * near) * np.maximum(skirt, _CORE_TRUST)
-    trust[footprint.brushed] = 0  # what a stroke covers has no known shape
+    trust[footprint.shapeless] = 0
     return membrane(rest, trust, footprint.area, footprint.skin, guess=rough)
 
 

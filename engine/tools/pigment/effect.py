@@ -15,8 +15,8 @@ from engine.core.raster import blur, by_label, dilate, feather, shrink, smoothst
 from engine.detection.survey import whole_survey
 from engine.recipe import Look, Pigments, Recipe, Region
 from engine.scene.limits import why_not_aged
-from engine.scene.site import Site
-from engine.tools.complexion import EYE_DISTANCE_MM, TO_OPPONENT
+from engine.scene.site import EYE_DISTANCE_MM, Site
+from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import halved
 from engine.tools.healing.footprint import flush_of
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
@@ -101,10 +101,11 @@ def _moved(
 def open_skin(site: Site, progress: Progress) -> Floats:
     """Return the weight of each pixel in the pigment maps.
 
-    Marks have none. So moles stay, lines do not deepen, and a healed pimple leaves no ghost.
+    Marks have none. So moles and birthmarks stay, lines do not deepen, and a healed pimple leaves
+    no ghost.
     """
     findings = whole_survey(site, progress)
-    marked = by_label(findings.shown(Recipe()), findings.labels)
+    marked = by_label(findings.shown(Recipe()), findings.labels) | findings.personal
     return halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, resize, shrink, smoothstep, times
-from engine.tools.complexion import FROM_OPPONENT, TO_OPPONENT, Complexion
+from engine.scene.tone import FROM_OPPONENT, TO_OPPONENT
+from engine.tools.complexion import Complexion
 from engine.tools.coverage import HALF
 from engine.tools.shine.highlights import Highlights
 from engine.tools.wash import Sheet

@@ -9,8 +9,8 @@ from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, masked_blur, smoothstep, times
 from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import MOUTH
+from engine.scene.tone import FROM_OPPONENT, usual_colour
 from engine.tools.closeup import Closeup, feature_effects
-from engine.tools.complexion import FROM_OPPONENT, usual_colour
 from engine.tools.task import Effect, Task
 
 _LEAST_TEETH = 10.0  # mm²

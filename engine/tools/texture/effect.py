@@ -10,8 +10,9 @@ import numpy as np
 from engine.core.arrays import Density, Floats
 from engine.core.geometry import Grid
 from engine.core.raster import blur, mix
-from engine.scene.site import Site
-from engine.tools.complexion import EYE_DISTANCE_MM, LUMINANCE, complexion_of
+from engine.scene.site import EYE_DISTANCE_MM, Site
+from engine.scene.tone import LUMINANCE
+from engine.tools.complexion import complexion_of
 from engine.tools.coverage import HALF, skin_coverage
 from engine.tools.task import Effect, Task
 from engine.tools.wash import Sheet

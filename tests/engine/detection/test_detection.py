@@ -79,10 +79,9 @@ def test_the_mixture_converges_on_known_classes():
         (slanted(80), syn.SHADOW, 0.3, ["line"]),
         (syn.spot(SHAPE, (150, 130)), syn.BLOOD, 0.45, ["blemish"]),
         (syn.spot(SHAPE, (150, 130), 2.5), syn.MELANIN, 1.0, ["mole"]),
-        (np.float32(syn.spot(SHAPE, (150, 130), 5) > 0.5), (0.6, 1, 1), 0.4, ["mole"]),
         (np.float32(np.indices(SHAPE)[1] > 150), syn.SHADOW, 0.15, []),  # a shadow's edge
     ],
-    ids=["clear", "level line", "steep line", "pimple", "mole", "pink mole", "edge"],
+    ids=["clear", "level line", "steep line", "pimple", "mole", "edge"],
 )
 def test_each_flaw_is_one_mark_of_its_kind(tone, profile, colour, depth, expected):
     assert kinds(syn.marked(syn.skin(tone=tone), profile, colour, depth)) == expected

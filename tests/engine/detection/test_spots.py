@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from engine.core import tiles
 from engine.core.geometry import Box
 from engine.core.progress import silent
 from engine.detection import flaws, planes, survey
@@ -77,9 +78,9 @@ def test_a_region_without_lines_has_only_spots_and_filters_nothing(monkeypatch):
 def test_tiles_see_what_one_pass_sees(monkeypatch):
     density = syn.marked(syn.skin(SHAPE), scattered(30, (3, 5)), syn.BLOOD, 0.5)[:391, :377]
     skin = np.ones(density.shape[:2], bool)
-    whole = flaws.find_flaws(density, skin, 250).chance(planes.SPOT)
-    monkeypatch.setattr(flaws, "_TILE", 128)
-    assert np.abs(flaws.find_flaws(density, skin, 250).chance(planes.SPOT) - whole).max() < 0.15
+    whole = flaws.find_flaws(density, skin, 4).chance(planes.SPOT)
+    monkeypatch.setattr(tiles, "_LONGEST", 128)
+    assert np.abs(flaws.find_flaws(density, skin, 4).chance(planes.SPOT) - whole).max() < 0.15
 
 
 def test_a_small_face_s_spots_are_found_in_their_place():

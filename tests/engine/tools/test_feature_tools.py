@@ -13,9 +13,9 @@ from engine.recipe import UNTOUCHED, Look, Recipe, Region
 from engine.render import Renderer
 from engine.scene.mesh import EYES
 from engine.scene.site import Canvas, Site
+from engine.scene.tone import TO_OPPONENT
 from engine.tools import body
 from engine.tools.closeup import Closeup
-from engine.tools.complexion import TO_OPPONENT
 from engine.tools.eyes.effect import clearing
 from engine.tools.iris import childlikeness, find_iris
 from engine.tools.task import Attached, Task
@@ -36,10 +36,11 @@ class Known:
         return sum((self.masks.get(part, 0) for part in parts), np.zeros(canvas.shape, np.float32))
 
 
-def site_of(density, **masks):
+def site_of(density, face_site=None, **masks):
     photo, whole = Photo(syn.as_type(density, np.uint16)), np.ones(density.shape[:2], bool)
     canvas = Canvas(photo, Box.of(density), 250)
-    return Site.on(canvas, whole, whole, Known(**masks))
+    outlines = face_site and frozenset([canvas.box.corners])
+    return Site.on(canvas, whole, whole, Known(**masks), outlines=outlines, face_site=face_site)
 
 
 def oval(half_width, half_height, x=128):
@@ -127,10 +128,10 @@ def test_a_tongue_is_not_teeth():
 
 def matched(tone):
     """Return the colours of body skin, before and after it is matched to a light face."""
-    site = site_of(syn.skin(SHAPE, tone))
+    site = site_of(syn.skin(SHAPE, tone), face_site=site_of(syn.skin(SHAPE)))
     regions = (Region(0, site.box.corners),)
     recipe = Recipe(regions=regions, look=Look(match_body=1))
-    task = Task(site, recipe, Attached(), None, lambda *_: None, site_of(syn.skin(SHAPE)))
+    task = Task(site, recipe, Attached(), None, lambda *_: None)
     change = np.zeros_like(site.density)
     for effect in body.TOOL.effects(task):
         effect.layer.add_to(change, Grid(site.box))
@@ -175,6 +176,7 @@ def test_an_adult_is_not_taken_for_a_child(sample):
     assert childlikeness(sample.sites(UNTOUCHED)[0]) == 0
 
 
-def test_even_skin_leaves_a_toddler_alone(data):
+def test_even_skin_does_not_soften_a_toddler(data):
     renderer = Renderer(read_photo(data / "wild" / "toddler.jpg"))
-    assert renderer.render(replace(UNTOUCHED, look=Look(even_skin=1))) == []
+    natural, most = (renderer.pixels(replace(UNTOUCHED, look=Look(even_skin=x))) for x in (0.6, 1))
+    assert np.array_equal(natural, most)

@@ -12,7 +12,7 @@ from engine.photo.colour import SRGB, TOE
 from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, Healing, Look, Recipe, Region
 from engine.render import Renderer
-from engine.tools.complexion import TO_OPPONENT
+from engine.scene.tone import TO_OPPONENT
 from tests import synthetic as syn
 
 SHAPE = (288, 288)
@@ -51,6 +51,28 @@ def test_even_skin_takes_blotches_and_keeps_pores_and_tone(tone):
     assert band(after, 3, 9) < 0.5 * band(before, 3, 9)
     assert band(after, 0.01, 0.8) > 0.9 * band(before, 0.01, 0.8)
     assert np.abs((after - before).mean((0, 1))).max() < 0.003
+
+
+@TONES
+def test_even_skin_leaves_good_skin_alive(tone):
+    before, after = edited(syn.skin(SHAPE, tone), even_skin=0.6)
+    assert band(after, 2, 4) > 0.8 * band(before, 2, 4)
+
+
+@TONES
+def test_even_skin_brings_a_field_of_marks_and_pits_to_the_best_skin(tone):
+    rng, clean = np.random.default_rng(5), syn.skin(SHAPE, tone)
+    marks, pits = (
+        sum(syn.spot(SHAPE, at, rng.uniform(2, 4.5)) for at in rng.uniform(40, (170, 248), (70, 2)))
+        for _ in range(2)
+    )
+    rough = syn.marked(clean, np.tanh(marks), syn.BLOOD, 0.25)
+    rough = syn.marked(rough, np.gradient(pits)[0], syn.SHADOW, 0.9)
+    before, after = edited(rough, Recipe(regions=WHOLE.regions, eye_distance=250), even_skin=0.6)
+    assert band(after, 2, 8) < 0.5 * band(before, 2, 8)
+    assert band(after, 0.01, 0.8) == pytest.approx(band(clean, 0.01, 0.8), rel=0.15)
+    specks = (after - blur(after, 8))[INNER] @ TO_OPPONENT[1:].T
+    assert np.quantile(np.abs(specks), 0.999) < 0.04
 
 
 def test_even_skin_keeps_a_cast_shadow_and_a_mole():

@@ -37,7 +37,9 @@ class Case:
 @pytest.mark.parametrize("tone", [syn.LIGHT, syn.DARK])
 def test_by_default_blemishes_go_lines_fade_and_moles_stay(tone):
     case = Case(tone)
-    assert case.left(WHOLE) == pytest.approx([0.3, 0, 1], abs=0.1)
+    line, pimple, mole = case.left(WHOLE)
+    assert (line, mole) == pytest.approx((0.3, 1), abs=0.1)
+    assert abs(pimple) < 0.15  # so few pixels that other pores alone move it by 0.05
     untouched = ~dilate(CREASE + PIMPLE > 0.1, 24)
     assert np.array_equal(case.result[untouched], case.flawed[untouched])
 

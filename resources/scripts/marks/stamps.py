@@ -96,10 +96,12 @@ def _pimple(rng: Generator) -> Stamp:
 
 
 def _dark_mark(rng: Generator) -> Stamp:
-    """What a pimple leaves: from dull purple to brown."""
+    """What a pimple leaves: from ashen or dull purple to brown."""
     shape = _Outline(rng, log_uniform(rng, 0.6, 2.4) * MM, rng.uniform(0.08, 0.3), reach=3)
     body = 0.85 * shape.profile(rng.uniform(1.6, 3.3)) * (1 + 0.15 * shape.noise(0.5))
     body += 0.15 * shape.profile(2, 1.7)
+    if rng.random() < 0.3:  # as on dark skin, whose blue is nearly all surface reflection
+        return shape.stamp((body, (rng.uniform(0.85, 1.35), rng.uniform(0.4, 0.95))))
     return shape.stamp((body, (rng.uniform(0.5, 0.85), rng.uniform(0.8, 1.4))))
 
 

@@ -3,6 +3,7 @@
     python -m resources.scripts.marks.train_kinds DATA WORK
 
 It learns from what the shipped evidence network finds on whole planted faces, so train that first.
+Those findings are kept in WORK as judged.pt; delete that when the evidence network changes.
 """
 
 import argparse
@@ -15,20 +16,20 @@ from torch.nn import functional
 
 from engine.detection.flaws import find_flaws
 from engine.detection.spots import JUDGE, candidates
-from engine.scene.site import ANALYSIS_EYE_DISTANCE
 from resources.scripts.marks.planting import FRECKLE, Planter
-from resources.scripts.marks.stamps import MM
+from resources.scripts.marks.stamps import MM, log_uniform
 from resources.scripts.sources import MODELS
 
 _UNKNOWN = -100  # a spot of the face's own: company for the others, but no example
-_REACHES = (7 * MM, 20 * MM, 65 * MM)  # the widest is a face
+_REACHES = (7, 20, 65)  # mm; the widest is a face
+_ZOOMS = 0.27, 1.5  # of the full analysis scale, at which all larger faces are
 _WIDTH, _TRAITS = 48, 8
 _FACES_IN_A_STEP = 4
 _FRECKLED = 120  # freckles
 # How far a real spot's looks may be from a planted one's. Blue is the least sure, as a camera's
 # saturation drives it to nothing on brown skin.
-_DOUBTS = torch.tensor(
-    [0.1, 0.35, 0.4, 0.4, 0.4, 0.2, 0.12, 0.25, 0.2, 0.08, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.2]
+_DOUBTS = 0.5 * torch.tensor(
+    [0.1, 0.35, 0.4, 0.4, 0.4, 0.2, 0.12, 0.25, 0.2, 0.08, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.2, 0.05]
 )
 _COSTS = (1.0, 1.3, 0.5)  # of getting a blemish, a mole and a freckle wrong
 
@@ -71,15 +72,17 @@ def _squared_distances(points: Tensor) -> Tensor:
 
 def _face(planter: Planter) -> Face:
     while True:
-        density, skin, spots = planter.face()
-        found = candidates(find_flaws(density, skin, ANALYSIS_EYE_DISTANCE))
+        zoom = min(log_uniform(planter.rng, *_ZOOMS), 1)
+        density, skin, spots = planter.face(zoom)
+        found = candidates(find_flaws(density, skin, zoom * MM), skin)
         if not (len(found.points) and len(spots)):
             continue
         apart = np.linalg.norm(found.points[:, None] - spots[:, :2], axis=2)
         apart /= 0.6 * spots[:, 2] + 1.5
         kinds = np.where(apart.min(1) < 1, spots[apart.argmin(1), 3], _UNKNOWN)
         if (kinds >= 0).any():
-            return torch.tensor(found.looks), torch.tensor(found.points), torch.tensor(kinds).long()
+            places = torch.tensor(found.points / np.float32(zoom * MM))
+            return torch.tensor(found.looks), places, torch.tensor(kinds).long()
 
 
 def _another_person(face: Face) -> Face:
@@ -88,7 +91,7 @@ def _another_person(face: Face) -> Face:
     groups = kinds.clamp(min=-1)  # the face's own spots are the last
     shares = 1.6 * torch.rand(4) + 0.15
     # On brown skin, a scatter of brown spots is far more often left by acne than by the sun.
-    brownness = (looks[:, -3:] @ torch.tensor([1, -1.0, 1])).median()
+    brownness = (looks[:, -4:-1] @ torch.tensor([1, -1.0, 1])).median()
     if (kinds == FRECKLE).sum() < _FRECKLED and torch.rand(()) < (brownness - 2) / 2:
         shares[FRECKLE] = 0
     shifts = torch.randn(4, looks.shape[1]) + torch.randn(looks.shape[1])
@@ -121,20 +124,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
     parser.add_argument("work", type=Path, help="folder that holds skins/")
-    parser.add_argument("--faces", type=int, default=500)
-    parser.add_argument("--steps", type=int, default=1200)
+    parser.add_argument("--faces", type=int, default=450)
+    parser.add_argument("--steps", type=int, default=2500)
     args = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    planter = Planter(args.data, args.work, seed=0)
-    faces = [_face(planter) for _ in range(args.faces)]
-    held_out, faces = faces[: args.faces // 10], faces[args.faces // 10 :]
+    if not (kept := args.work / "judged.pt").exists():
+        planter = Planter(args.data, args.work, seed=0)
+        torch.save([_face(planter) for _ in range(args.faces)], kept)
+    faces = torch.load(kept)
+    held_out, faces = faces[: len(faces) // 10], faces[len(faces) // 10 :]
 
     judge = Judge(faces[0][0].shape[1])
     optimiser = torch.optim.AdamW(judge.parameters(), weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.01, total_steps=args.steps)
     for _ in range(args.steps):
-        for index in planter.rng.integers(len(faces), size=_FACES_IN_A_STEP):
+        for index in torch.randint(len(faces), (_FACES_IN_A_STEP,)).tolist():
             _loss(judge, faces[index]).backward()
         optimiser.step()
         optimiser.zero_grad()

@@ -1,0 +1,1 @@
+"""Training the finishing network, which drives Even skin."""

@@ -1,0 +1,112 @@
+"""Train the finishing network, and write resources/models/finish.onnx.
+
+    python -m resources.scripts.finish.train DATA WORK
+
+It needs the skins of `resources.scripts.marks.skins`, and goes on from the checkpoint in WORK.
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from engine.core.arrays import Floats
+from engine.tools.evening import planes
+from resources.scripts.finish.planting import Planter
+from resources.scripts.marks.stamps import log_uniform
+from resources.scripts.sources import MODELS
+from resources.scripts.training import conv, export_dense, initialise, pooled_batches, train
+
+_SCALES = {96: (1.9, planes.FINEST), 72: (1.2, 1.9), 48: (0.7, 1.2)}  # px/mm, by a patch's side
+_SIDES = 96, 96, 96, 72, 48
+# Light and colour are predicted apart: darkness, redness and yellowness.
+_TO_OPPONENT = torch.tensor([[0.3, 0.6, 0.1], [-1, 1, 0], [0, -1, 1]])
+_UNITS = torch.tensor([0.15, 0.06, 0.05])  # density, for an output of 1
+_COSTS = torch.tensor([1.0, 1.5, 1.0])  # a speck of the wrong colour shows more than one of light
+
+
+class FinishNet(nn.Module):
+    """A U-Net that works on blocks of 2 × 2 pixels, and sees about 70 of them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        first = nn.Sequential(nn.Conv2d(planes.INPUTS, 32, 4, 2, 1), nn.ReLU(inplace=True))
+        self.down = nn.ModuleList(
+            [
+                nn.Sequential(first, conv(32, 32)),
+                nn.Sequential(conv(32, 48, 2), conv(48, 48)),
+                nn.Sequential(conv(48, 64, 2), conv(64, 64), conv(64, 64)),
+            ]
+        )
+        self.narrow = nn.ModuleList(nn.Conv2d(*pair, 1) for pair in ((64, 48), (48, 32)))
+        self.up = nn.ModuleList([conv(48, 48), conv(32, 32)])
+        initialise(self)
+        self.head = nn.Conv2d(32, 4 * planes.PLANES, 1)
+        nn.init.zeros_(self.head.weight)
+        nn.init.zeros_(self.head.bias)
+        to_density = torch.linalg.inv(_TO_OPPONENT) * _UNITS
+        self.register_buffer("to_density", torch.block_diag(to_density, to_density))
+
+    def forward(self, features: Tensor) -> Tensor:
+        skips = []
+        for level in self.down:
+            features = level(features)
+            skips.append(features)
+        for narrow, level, skip in zip(self.narrow, self.up, skips[-2::-1], strict=True):
+            features = level(functional.interpolate(narrow(features), scale_factor=2.0) + skip)
+        weight = (self.to_density @ self.head.weight.reshape(planes.PLANES, -1)).reshape(
+            -1, 32, 1, 1
+        )
+        bias = (self.to_density @ self.head.bias.reshape(planes.PLANES, -1)).flatten()
+        return functional.pixel_shuffle(functional.conv2d(features, weight, bias), 2)
+
+
+def losses(said: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
+    """What is left shows as detail, so the error's finer part counts twice."""
+    costs = _TO_OPPONENT * _COSTS[:, None]
+    error = functional.conv2d(said - answer, torch.block_diag(costs, costs)[..., None, None])
+    broad = functional.interpolate(
+        functional.avg_pool2d(error[:, :3], 8), scale_factor=8.0, mode="bilinear"
+    )
+
+    def cost(values: Tensor) -> Tensor:
+        return 30 * ((values.square() + 0.02**2).sqrt().sub(0.02) * weights).mean()
+
+    return {
+        "flaws": cost(error[:, planes.FLAWS]),
+        "detail": 1.5 * cost(error[:, planes.FLAWS] - broad),
+        "brown": 0.5 * cost(error[:, planes.BROWN]),
+    }
+
+
+def _batches(planter: Planter) -> Iterator[list[Tensor]]:
+    def example(side: int) -> list[Floats]:
+        made = planter.patch(side, log_uniform(planter.rng, *_SCALES[side]))
+        return [made.given, made.answer, made.weights]
+
+    return pooled_batches(planter.rng, example, _SIDES)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
+    parser.add_argument("work", type=Path, help="folder that holds skins/")
+    parser.add_argument("--steps", type=int, default=13000)
+    parser.add_argument("--output", type=Path, default=MODELS / "finish.onnx")
+    args = parser.parse_args()
+    torch.manual_seed(0)
+    train(
+        FinishNet(),
+        lambda seed: _batches(Planter(args.data, args.work, seed)),
+        losses,
+        args.steps,
+        args.work / "finish.pt",
+        lambda net: export_dense(net, planes.INPUTS, args.output),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -13,13 +13,15 @@ from tests.benchmarks.timing import report
 # The first pattern that a figure's name fits.
 WINDOW_TARGETS = {
     "start_s": 1.5,
-    "crowd_*_frame_ms": 33,
+    "crowd_*_frame_ms": 25,
     "shoot_*_frame_ms": 33,
     "*_frame_ms": 20,
     "*_block_ms": 50,
     "*_step_ms": 150,
     "peak_memory_*mb": 1300,
     "retouch_s": 0.3,
+    "group_first_face_s": 1.5,
+    "group_whole_s": 3,
     "*open_and_click_s": 2,
 }
 
@@ -36,6 +38,8 @@ def editor(data):
 SUITES = {
     suite.__name__: suite
     for suite in (
+        jobs.shoot,
+        jobs.crowd,
         jobs.inpaint,
         jobs.apply,
         jobs.batch,

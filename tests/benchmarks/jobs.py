@@ -2,18 +2,19 @@
 
 import importlib.util
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 
 import engine
 from engine.core.raster import resize
+from engine.core.threads import usable_cores
 from engine.photo.reading import read_photo
 from engine.render import Renderer
 from engine.tools.looks import NATURAL
@@ -59,25 +60,54 @@ def apply(data):
             )
 
 
+def shoot(data):
+    """Groups, couples and full-length portraits, as a real job has them."""
+    _batch("A mixed shoot", sorted((data / "shoot").glob("*.jpg")), most=10)
+
+
 def batch(data):
+    _batch("Five large portraits", sorted((data / "portraits").glob("*.jpg")), most=4)
+
+
+def crowd(data):
     with tempfile.TemporaryDirectory() as scratch:
-        shoot, out = Path(scratch, "shoot"), Path(scratch, "out")
-        shoot.mkdir()
-        for number, photo in zip(range(12), cycle(sorted((data / "portraits").glob("*.jpg")))):
-            (shoot / f"{number}.jpg").write_bytes(photo.read_bytes() + b"%d" % number)
-        photos = sorted(shoot.iterdir())
+        used = _usage(
+            *RETOUCH, "apply", data / "jobs" / "conference-crowd.jpg", "-o", f"{scratch}/out.jpg"
+        )
+    report("A crowd: processor time", used.ru_utime + used.ru_stime, "s", most=15)
+    report("A crowd: memory", used.ru_maxrss / 2**20, "GB", most=1)
+
+
+def _usage(*command):
+    """Run a command, and return what it and its workers used. Memory is the largest one's."""
+    with subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL) as process:
+        _, status, used = os.wait4(process.pid, 0)
+    assert status == 0, command
+    return used
+
+
+def _batch(title, photos, most):
+    """Time `retouch apply` against OpenCV re-saving the same photos on the same cores."""
+    cores, peaks = usable_cores(), []
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def retouch():
+            out = Path(scratch, str(len(peaks)))
+            peaks.append(_usage(*RETOUCH, "apply", *photos, "-o", out).ru_maxrss / 2**20)
 
         def rewrite():
-            commands = (
-                [sys.executable, "-c", REWRITE, *photos[n::2], f"{scratch}/{n}.jpg"] for n in (0, 1)
-            )
-            both = list(map(subprocess.Popen, commands))
-            assert [each.wait() for each in both] == [0, 0]
+            running = [
+                subprocess.Popen(
+                    [sys.executable, "-c", REWRITE, *photos[n::cores], f"{scratch}/{n}.jpg"]
+                )
+                for n in range(cores)
+            ]
+            assert [each.wait() for each in running] == [0] * cores
 
-        ours, theirs = seconds(
-            partial(run, *RETOUCH, "apply", shoot, "-o", out, "--overwrite"), rewrite, runs=1
-        )
-        report("A batch of 12: times OpenCV's", ours / theirs, "×", most=3.5, note=f"{ours:.1f} s")
+        ours, theirs = seconds(retouch, rewrite, runs=1)
+    note = f"{ours / len(photos):.2f} s a photo"
+    report(f"{title}: times OpenCV's", ours / theirs, "×", most=most, note=note)
+    report(f"{title}: the largest process", max(peaks), "GB", most=1)
 
 
 def stages(data):
@@ -117,12 +147,12 @@ def scaling(data):
     large = read_photo(data / "portraits" / "24mp-adobe-rgb.jpg").pixels
     small = resize(large, [round(side / 10**0.5) for side in large.shape[:2]])
     few, many = seconds(lambda: engine.retouch(small), lambda: engine.retouch(large), runs=1)
-    report("Ten times the pixels", many / few, "×", most=12)
+    report("Ten times the pixels", many / few, "×", most=10)
 
     one = syn.sample().pixels
     ten = np.tile(one, (2, 5, 1))
     few, many = seconds(lambda: engine.retouch(one), lambda: engine.retouch(ten), runs=1)
-    report("Ten times the faces", many / few, "×", most=12)
+    report("Ten times the faces", many / few, "×", most=10)
 
     with tempfile.TemporaryDirectory() as scratch:
         calls = []
@@ -137,4 +167,4 @@ def scaling(data):
                 partial(run, *RETOUCH, "apply", folder, "-o", Path(scratch, "out"), "--overwrite")
             )
         few, many = seconds(*calls, runs=1)
-        report("Ten times the photos", many / few, "×", most=12)
+        report("Ten times the photos", many / few, "×", most=10)

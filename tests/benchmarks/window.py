@@ -7,6 +7,7 @@ With no display it draws offscreen, which leaves out only the copy to the screen
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -53,6 +54,7 @@ def measure(data: Path) -> dict[str, float]:
         for scene, photo in (
             ("portrait", _deep_portrait),
             ("hasty", _deep_portrait),
+            ("group", _group),
             ("crowd", _crowd),
             ("shoot", _shoot),
         ):
@@ -80,6 +82,10 @@ def _deep_portrait(data, folder):
     pixels = cv2.imread(str(data / "portraits" / "24mp-adobe-rgb.jpg")).astype(np.uint16) * 257
     cv2.imwrite(str(folder / "portrait.tif"), pixels, [cv2.IMWRITE_TIFF_COMPRESSION, 1])
     return folder / "portrait.tif"
+
+
+def _group(data, folder):
+    return shutil.copy(data / "shoot" / "wedding-group-6.jpg", folder)
 
 
 def _crowd(data, folder):

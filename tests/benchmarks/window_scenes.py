@@ -93,6 +93,17 @@ def hasty(user, photo):
     return {"open_and_click_s": seconds(open_and_click)}
 
 
+def group(user, photo):
+    preview, began = user.editor.preview, time.perf_counter()
+    user.editor.session.add([photo])
+    wait_until(lambda: user.editor.ready)
+    user.push(user.adjust.retouch.button)
+    wait_until(lambda: preview.frame.patches)
+    first = time.perf_counter() - began
+    wait_until(lambda: preview.exact)
+    return {"group_first_face_s": first, "group_whole_s": time.perf_counter() - began}
+
+
 def portrait(user, photo):
     user.editor.session.add([photo])
     figures = {"open_s": seconds(wait_until, lambda: user.editor.ready)}
@@ -185,7 +196,7 @@ def shoot(user, folder):
     return figures | peak_memory("shoot_memory_at_the_end_mb")
 
 
-SCENES = {scene.__name__: scene for scene in (portrait, hasty, crowd, shoot)}
+SCENES = {scene.__name__: scene for scene in (portrait, hasty, group, crowd, shoot)}
 
 
 def play(scene, photo):

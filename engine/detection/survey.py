@@ -1,6 +1,7 @@
 """Find the marks in a site's regions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
@@ -23,6 +24,7 @@ from engine.detection.mixture import MixtureFit, fit_mixture, orientation_prior
 from engine.detection.personal import Personal, find_personal
 from engine.detection.sheet import MarkSheet
 from engine.detection.spots import Judged, judge_spots
+from engine.detection.vitiligo import depigmented
 from engine.recipe import Point
 from engine.scene.anatomy import modelled_area
 from engine.scene.site import Site
@@ -102,7 +104,9 @@ def _is_freckled(site: Site) -> bool:
 
 def _personal_of(site: Site) -> Personal:
     def find() -> Personal:
-        return find_personal(flaws_of(site), modelled_area(site, site.face) if site.face else None)
+        found = find_personal(flaws_of(site), modelled_area(site, site.face) if site.face else None)
+        pale = depigmented(site.density, site.skin, site.mm)
+        return replace(found, untouchable=found.untouchable | pale)
 
     return site.cache.get("personal", None, find)
 

@@ -34,6 +34,7 @@ def ring_of_dots(radius, count):
 
 
 PATCH = blur(polygon_mask(SHAPE, [(120, 130), (170, 110), (205, 150), (180, 200), (130, 185)]), 2)
+RAGGED = crisp(PATCH + 4 * blur(np.random.default_rng(2).normal(size=SHAPE), 2.5) * blur(PATCH, 25))
 CUT = crisp(syn.line(SHAPE, (110, 120), (210, 190), 2.4))
 PERSONAL = {
     "kumkum": (BROWN, blur(syn.spot(SHAPE, (160, 160), 9) > 0.5, 2.2), (-0.4, 1.1, 0.9)),
@@ -49,6 +50,7 @@ PERSONAL = {
         (0.24, 0.4, 0.4),
     ),
     "vitiligo": (syn.DARK, PATCH, (-1.2, -1.5, -1.7)),
+    "ragged vitiligo": (syn.DARK, RAGGED, (-1.4, -1.4, -1.7)),
     "red scar": (syn.LIGHT, CUT, (0.2, 0.55, 0.5)),
     "pale scar": (BROWN, CUT, (-0.35, -0.55, -0.7)),
 }

@@ -41,7 +41,7 @@ class Scar:
 
 @dataclass(frozen=True, eq=False)
 class Personal:
-    untouchable: Mask  # at the analysis scale; no tool but the brush changes it
+    untouchable: Mask  # at the analysis scale; only the brush takes it out
     scars: list[Scar]
 
     @classmethod

@@ -24,9 +24,8 @@ _CROP_PER_FACE = 1.5
 _SURE = 0.4  # a detector's probability; the mesh and the parser weed out its mistakes
 _SMALLEST_TILE = 900  # px; the detector sees faces down to a fifteenth of a tile
 _TILE_LEVELS = 2
-# Eye distance, as a share of the tile. Beside faces this large, tiles could only add bystanders
-# of under half their size.
-_LARGEST_IN_TILE = 0.125
+# Eye distances, as a share of a tile, beside which it could only add bystanders.
+_LARGEST_IN_TILE, _LARGEST_IN_SMALL_TILE = 0.3, 0.125
 _COMPANY = 6.0  # eye distances from a face, within which a child or the next in a crowd may be
 _SMALLEST_BESIDE = 0.1  # of the largest face; specks in the distance are not the subject
 
@@ -96,13 +95,14 @@ def search(cutter: Cutter, progress: Progress = silent, *, thorough: bool = True
         """A small tile shows only small faces, and those belong if they are near somebody."""
         if not (faces := [sighting.mesh for sighting in clear()]):
             return True
-        if min(face.eye_distance for face in faces) >= _LARGEST_IN_TILE * window.side:
-            return False
+        smallest = min(face.eye_distance for face in faces) / window.side
+        if window.side > max(cutter.frame.shape) / 3:
+            return smallest < _LARGEST_IN_TILE
         apart = (
             np.abs(face.eyes[0] - window.centre).max() - _COMPANY * face.eye_distance
             for face in faces
         )
-        return window.side > max(cutter.frame.shape) / 3 or min(apart) < window.side / 2
+        return smallest < _LARGEST_IN_SMALL_TILE and min(apart) < window.side / 2
 
     windows = list(_windows(cutter.frame))[: None if thorough else 1]
     waiting = list(windows)

@@ -1,8 +1,10 @@
 """The loop that trains our convolutional networks, with checkpoints."""
 
+import argparse
 import copy
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from torch import Tensor, nn
 
 from engine.core.arrays import Floats
 from engine.core.memory import tune_allocator
+from resources.scripts.sources import MODELS
 
 _RATE, _PLAIN_RATE = 0.008, 1.5e-3
 _WARM_UP, _COOLING = 60, 0.5  # steps, and the share of all steps
@@ -52,7 +55,35 @@ def pooled_batches(
         yield [part.contiguous(memory_format=torch.channels_last) for part in parts]
 
 
-def train(
+def train_as_told(
+    description: str | None,
+    model: str,
+    make_net: Callable[[], nn.Module],
+    batches: Callable[[Path, Path, int], Iterator[list[Tensor]]],
+    losses: Losses,
+    *,
+    inputs: int,
+    steps: int,
+) -> None:
+    """Read a script's command line, and train. `batches` takes its two folders and a seed."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
+    parser.add_argument("work", type=Path, help="folder that holds skins/")
+    parser.add_argument("--steps", type=int, default=steps)
+    parser.add_argument("--output", type=Path, default=MODELS / f"{model}.onnx")
+    args = parser.parse_args()
+    torch.manual_seed(0)
+    _train(
+        make_net(),
+        partial(batches, args.data, args.work),
+        losses,
+        args.steps,
+        args.work / f"{model}.pt",
+        lambda net: _export(net, inputs, args.output),
+    )
+
+
+def _train(
     net: nn.Module,
     batches: Callable[[int], Iterator[list[Tensor]]],
     losses: Losses,
@@ -99,7 +130,7 @@ def train(
             export(average)
 
 
-def export_dense(net: nn.Module, inputs: int, path: Path) -> None:
+def _export(net: nn.Module, inputs: int, path: Path) -> None:
     """Write a network that takes one picture of any size. A reader never sees half a file."""
     sides, unfinished = {2: "height", 3: "width"}, path.with_suffix(".part")
     torch.onnx.export(

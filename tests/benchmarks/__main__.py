@@ -9,6 +9,7 @@ from tests.benchmarks import jobs, window
 from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
 from tests.benchmarks.timing import report
+from tests.benchmarks.tones import tones
 
 # The first pattern that a figure's name fits.
 WINDOW_TARGETS = {
@@ -49,6 +50,7 @@ SUITES = {
         jobs.scaling,
         kernels,
         inpainting,
+        tones,
     )
 }
 

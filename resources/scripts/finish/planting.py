@@ -1,7 +1,6 @@
 """Healed skin with its own texture, and the same skin with fields of flaws on it."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from resources.scripts.finish.fields import Fields
 from resources.scripts.marks import strokes
 from resources.scripts.marks.camera import LENS, Camera, Sheen, another_skin, darkness_of
 from resources.scripts.marks.personal import plant_personal
-from resources.scripts.marks.planting import BLEMISH, MOLE, Spots, random_square
-from resources.scripts.marks.skins import Known, load_skins
-from resources.scripts.marks.stamps import MM, log_uniform, stamp_bank
+from resources.scripts.marks.planting import BLEMISH, MOLE, Spots, Supplies, random_square
+from resources.scripts.marks.skins import Known
+from resources.scripts.marks.stamps import MM, log_uniform
 
 _CLEAR_SHARE = 0.12  # of the patches, which get no flaw
 _BAND = 0.4, 2.5  # mm, as sigmas
@@ -41,13 +40,7 @@ def _own_flaws(roughness: Density, best: float) -> Density:
     return colour + (light * excess)[..., None]
 
 
-class Planter:
-    def __init__(self, data: Path, work: Path, seed: int) -> None:
-        self.rng = np.random.default_rng(seed)
-        self._skins = load_skins(work)
-        self._bank = stamp_bank(self.rng, self._skins)
-        self._lines = strokes.wrinkle_lines(data)
-
+class Planter(Supplies):
     def patch(self, side: int, mm: float) -> Example:
         """Return a square of `side` pixels, with `mm` of them in a millimetre."""
         rng = self.rng

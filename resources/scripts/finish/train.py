@@ -5,7 +5,6 @@
 It needs the skins of `resources.scripts.marks.skins`, and goes on from the checkpoint in WORK.
 """
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,8 +16,7 @@ from engine.core.arrays import Floats
 from engine.tools.evening import planes
 from resources.scripts.finish.planting import Planter
 from resources.scripts.marks.stamps import log_uniform
-from resources.scripts.sources import MODELS
-from resources.scripts.training import conv, export_dense, initialise, pooled_batches, train
+from resources.scripts.training import conv, initialise, pooled_batches, train_as_told
 
 _SCALES = {96: (1.9, planes.FINEST), 72: (1.2, 1.9), 48: (0.7, 1.2)}  # px/mm, by a patch's side
 _SIDES = 96, 96, 96, 72, 48
@@ -82,7 +80,9 @@ def losses(said: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
     }
 
 
-def _batches(planter: Planter) -> Iterator[list[Tensor]]:
+def _batches(data: Path, work: Path, seed: int) -> Iterator[list[Tensor]]:
+    planter = Planter(data, work, seed)
+
     def example(side: int) -> list[Floats]:
         made = planter.patch(side, log_uniform(planter.rng, *_SCALES[side]))
         return [made.given, made.answer, made.weights]
@@ -90,23 +90,5 @@ def _batches(planter: Planter) -> Iterator[list[Tensor]]:
     return pooled_batches(planter.rng, example, _SIDES)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
-    parser.add_argument("work", type=Path, help="folder that holds skins/")
-    parser.add_argument("--steps", type=int, default=13000)
-    parser.add_argument("--output", type=Path, default=MODELS / "finish.onnx")
-    args = parser.parse_args()
-    torch.manual_seed(0)
-    train(
-        FinishNet(),
-        lambda seed: _batches(Planter(args.data, args.work, seed)),
-        losses,
-        args.steps,
-        args.work / "finish.pt",
-        lambda net: export_dense(net, planes.INPUTS, args.output),
-    )
-
-
 if __name__ == "__main__":
-    main()
+    train_as_told(__doc__, "finish", FinishNet, _batches, losses, inputs=planes.INPUTS, steps=13000)

@@ -158,13 +158,17 @@ def random_square(
             return skin, (square[0], mirrored) if rng.random() < 0.5 else square
 
 
-class Planter:
+class Supplies:
+    """The skins, stamps and wrinkles to plant with."""
+
     def __init__(self, data: Path, work: Path, seed: int) -> None:
         self.rng = np.random.default_rng(seed)
         self._skins = load_skins(work)
         self._bank = stamp_bank(self.rng, self._skins)
         self._lines = strokes.wrinkle_lines(data)
 
+
+class Planter(Supplies):
     def patch(self, side: int, zoom: float) -> Example:
         """Return a square that is rich in all that the network must learn, shrunk by `zoom`."""
         skin, square = random_square(self.rng, self._skins, round(side / zoom))

@@ -5,7 +5,6 @@
 It goes on from the checkpoint in WORK, if there is one.
 """
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,8 +16,7 @@ from engine.core.arrays import Floats
 from engine.detection import planes
 from resources.scripts.marks.planting import Planter
 from resources.scripts.marks.stamps import MM, log_uniform
-from resources.scripts.sources import MODELS
-from resources.scripts.training import conv, export_dense, initialise, pooled_batches, train
+from resources.scripts.training import conv, initialise, pooled_batches, train_as_told
 
 _ZOOMS = {112: (0.75, 1.0), 96: (0.45, 0.75), 64: (0.25, 0.45)}  # by a patch's side in pixels
 _SIDES = 112, 112, 112, 96, 96, 64
@@ -96,7 +94,9 @@ def losses(said: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
     }
 
 
-def _batches(planter: Planter) -> Iterator[list[Tensor]]:
+def _batches(data: Path, work: Path, seed: int) -> Iterator[list[Tensor]]:
+    planter = Planter(data, work, seed)
+
     def example(side: int) -> list[Floats]:
         zoom = log_uniform(planter.rng, *_ZOOMS[side])
         made = planter.patch(side, zoom)
@@ -105,23 +105,7 @@ def _batches(planter: Planter) -> Iterator[list[Tensor]]:
     return pooled_batches(planter.rng, example, _SIDES)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="folder that holds wrinkle-masks/")
-    parser.add_argument("work", type=Path, help="folder that holds skins/")
-    parser.add_argument("--steps", type=int, default=11800)
-    parser.add_argument("--output", type=Path, default=MODELS / "evidence.onnx")
-    args = parser.parse_args()
-    torch.manual_seed(0)
-    train(
-        EvidenceNet(),
-        lambda seed: _batches(Planter(args.data, args.work, seed)),
-        losses,
-        args.steps,
-        args.work / "evidence.pt",
-        lambda net: export_dense(net, planes.INPUTS, args.output),
-    )
-
-
 if __name__ == "__main__":
-    main()
+    train_as_told(
+        __doc__, "evidence", EvidenceNet, _batches, losses, inputs=planes.INPUTS, steps=11800
+    )

@@ -32,8 +32,8 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--content",
-        choices=("photo", "mask", "sheet"),
-        help="the photo, the mask of what changed, or before and after side by side",
+        choices=("photo", "mask", "sheet", "ages"),
+        help="the photo, the mask of what changed, before and after side by side, or the Age strip",
     )
     add(
         "--quality",

@@ -1,14 +1,14 @@
 """Pictures that show what a retouch did."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
 from engine.core.arrays import Pixels
 from engine.core.geometry import Box
 from engine.core.raster import bounds, dilate, erode
-from engine.photo.photo import Photo
-from engine.photo.resizing import shrunk_to
-from engine.photo.samples import at_depth, changed_pixels, over_white
+from engine.photo.samples import at_depth, changed_pixels
 
 _PINHOLE = 2  # pixels that a retouch left as they were only by rounding
 _GROUND, _LETTERS = 0.12, 0.9
@@ -24,24 +24,22 @@ def retouch_mask(before: Pixels, after: Pixels) -> Pixels:
     return mask.view(np.uint8) * np.uint8(255)
 
 
-def before_after_sheet(photo: Photo, edited: Pixels, long_edge: int | None) -> Pixels:
-    """Return both side by side, with captions, in the photo's depth and colour space."""
-    halves = []
-    for pixels in (photo.pixels, edited):
-        opaque = pixels if photo.alpha is None else over_white(np.dstack([pixels, photo.alpha]))
-        halves.append(shrunk_to(opaque, long_edge))
-    height, width = halves[0].shape[:2]
+def captioned_sheet(panels: Sequence[tuple[str, Pixels]]) -> Pixels:
+    """Return pictures of one size and depth side by side, each above its caption."""
+    first = panels[0][1]
+    height, width = first.shape[:2]
     caption = max(round(_CAPTION_HEIGHT * max(height, width)), 16)
     gap = caption // 4
 
     def in_depth(shades: Pixels) -> Pixels:
-        return at_depth(shades.astype(np.float32)[..., None], edited.dtype)
+        return at_depth(shades.astype(np.float32)[..., None], first.dtype)
 
-    sheet = np.empty((height + caption, 2 * width + gap, 3), edited.dtype)
+    sheet = np.empty((height + caption, len(panels) * (width + gap) - gap, 3), first.dtype)
     sheet[:] = in_depth(np.full((1, 1), _GROUND))
-    for left, half, word in zip((0, width + gap), halves, ("Before", "After"), strict=True):
-        sheet[:height, left : left + width] = half
-        ink = _lettering(word, caption, width) / np.float32(255)
+    for index, (words, pixels) in enumerate(panels):
+        left = index * (width + gap)
+        sheet[:height, left : left + width] = pixels
+        ink = _lettering(words, caption, width) / np.float32(255)
         sheet[height:, left : left + width] = in_depth(_GROUND + ink * (_LETTERS - _GROUND))
     return sheet
 

@@ -1,4 +1,4 @@
-"""Writing an edited photo, its mask, or a before/after sheet."""
+"""Writing an edited photo, its mask, a before/after sheet or an Age strip."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ import numpy as np
 from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress, silent
-from engine.photo.comparison import before_after_sheet, retouch_mask
+from engine.photo.comparison import captioned_sheet, retouch_mask
 from engine.photo.cropping import framed
 from engine.photo.export_options import (
     DEFAULT_QUALITY,
@@ -33,7 +33,7 @@ from engine.photo.metadata.extras import Extra
 from engine.photo.photo import Photo
 from engine.photo.rendition import rendition
 from engine.photo.resizing import shrunk_to
-from engine.photo.samples import DTYPES, at_depth, white
+from engine.photo.samples import DTYPES, at_depth, over_white, white
 from engine.photo.stored import Stored
 from engine.recipe import NO_LIGHT, WHOLE, Frame, Light
 from engine.storage.atomic import atomic_file, check_target
@@ -61,9 +61,9 @@ def export(
     """Write `edited`, which is `photo.pixels` after retouching, whole or not at all.
 
     Return notices of what the file lacks. `facts.read_mark` finds `mark` in it again. A PSD
-    gets a layer for each of `steps`, the named stages on the way to `edited`. `stars` replace
-    the photo's own rating. `light` and then `frame` act on every layer; without a frame, the photo
-    has the one that its file asks for.
+    gets a layer for each of `steps`, the named stages on the way to `edited`; an Age strip gets a
+    panel for each. `stars` replace the photo's own rating. `light` and then `frame` act on every
+    layer; without a frame, the photo has the one that its file asks for.
     """
     _check_edited(photo, edited)
     options.check()
@@ -81,7 +81,7 @@ def export(
         descriptions, notices = beside.descriptions_of(photo.path, stars)
         photo = replace(photo, metadata=beside.described(photo.metadata, descriptions))
     frame = frame or stated_frame(photo)
-    stored = _content(photo, edited, output, options, light, frame)
+    stored = _content(photo, edited, output, options, light, frame, steps)
     if mark is not None:
         stored = replace(stored, metadata=marked(stored.metadata, mark))
     if max(stored.samples.shape[:2]) > output.longest_side:
@@ -186,19 +186,27 @@ def _content(
     options: ExportOptions,
     light: Light,
     frame: Frame,
+    steps: Iterable[tuple[str, Pixels]],
 ) -> Stored:
     if options.content == "photo":
         return rendition(photo, edited, output, options, light, frame)
     framing = Framing(frame, photo.size)
-    before, after = framed(photo.pixels, framing), framed(edited, framing)
-    if options.content == "sheet":
-        after = lit(after, photo.space, light_for(photo, light))
-        alpha = None if photo.alpha is None else framed(photo.alpha[..., None], framing)[..., 0]
-        pixels = before_after_sheet(
-            replace(photo, pixels=before, alpha=alpha), after, options.long_edge
-        )
+    if options.content != "mask":
+        shown = light_for(photo, light)
+
+        def panel(pixels: Pixels, light: Light = shown) -> Pixels:
+            pixels = lit(framed(pixels, framing), photo.space, light)
+            if photo.alpha is not None:
+                pixels = over_white(np.dstack([pixels, framed(photo.alpha[..., None], framing)]))
+            return shrunk_to(pixels, options.long_edge)
+
+        if options.content == "sheet":
+            panels = [("Before", panel(photo.pixels, NO_LIGHT)), ("After", panel(edited))]
+        else:
+            panels = [(caption, panel(pixels)) for caption, pixels in steps]
+        pixels = captioned_sheet(panels or [("Today", panel(edited))])
         sheet = replace(photo, pixels=pixels, alpha=None, native=None, metadata=Metadata())
         return rendition(sheet, pixels, output, options, NO_LIGHT, WHOLE)
-    mask = retouch_mask(before, after)[..., None]
+    mask = retouch_mask(framed(photo.pixels, framing), framed(edited, framing))[..., None]
     mask = at_depth(shrunk_to(mask, options.long_edge), DTYPES[options.depth or 8])
     return Stored(mask, "grey") if "grey" in output.models else Stored(np.repeat(mask, 3, 2), "rgb")

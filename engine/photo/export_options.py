@@ -64,7 +64,7 @@ _NOT_IN_NAMES = re.compile(r'[\x00-\x1f/\\:*?"<>|]')
 
 class ExportOptions(Frozen, frozen=True, kw_only=True):
     format: Format | None = None  # None: by the target's suffix, or else like the source
-    content: Literal["photo", "mask", "sheet"] = "photo"
+    content: Literal["photo", "mask", "sheet", "ages"] = "photo"
     quality: Percent | None = None  # WebP and JPEG XL are lossless at 100
     depth: Literal[8, 16, 32] | None = None  # None: the source's, or the deepest there is
     colour_space: Literal["source", "srgb", "adobe-rgb", "display-p3", "prophoto"] = "source"
@@ -143,7 +143,7 @@ class ExportOptions(Frozen, frozen=True, kw_only=True):
         if self.depth is not None and self.depth not in output.depths:
             raise RetouchError(f"{output.label} cannot hold {self.depth} bits. Choose TIFF.")
         if chosen == "psd" and self.content != "photo":
-            raise RetouchError(f"A {self.content} has no layers. Choose another format than PSD.")
+            raise RetouchError("Such a picture has no layers. Choose another format than PSD.")
 
 
 def ratio_of(text: str) -> float:

@@ -16,7 +16,7 @@ from engine.storage.reading import open_file
 _LIKE: dict[str, Format] = {kind: kind for kind in FORMATS if kind != "psd"}
 _LIKE |= {"bmp": "png", "gif": "png"}
 """The other kinds of source become TIFF."""
-_ENDINGS = {"photo": "", "mask": "-mask", "sheet": "-before-after"}
+_ENDINGS = {"photo": "", "mask": "-mask", "sheet": "-before-after", "ages": "-ages"}
 
 
 def export_paths(
@@ -89,7 +89,7 @@ def _suffix(source: Path, options: ExportOptions) -> str:
 
 def _natural_format(source: Path, options: ExportOptions) -> Format:
     if options.content != "photo" and options.depth != 32:
-        return "jpeg" if options.content == "sheet" and options.depth != 16 else "png"
+        return "jpeg" if options.content != "mask" and options.depth != 16 else "png"
     try:
         with open_file(source) as file:
             kind = identify(file, source)

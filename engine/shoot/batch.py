@@ -211,7 +211,7 @@ def _write(
         progress,
         mark=mark,
         stars=stars,
-        steps=result.steps(),
+        steps=result.steps_for(options, part(progress, 0, 0.3)),
         light=result.recipe.light,
         frame=output.frame,
     )

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from engine.render import Renderer
     from engine.scene.heads import Head
 
+_STRIP_FRAMING = ExportOptions(crop="3:4", head=62)  # room for hair and neck
+
 NoFace = Literal["fail", "keep", "skip"]
 NO_FACE_CHOICES: tuple[NoFace, ...] = get_args(NoFace)
 
@@ -73,12 +75,23 @@ class Retouched:
     steps: Callable[[], Iterable[tuple[str, Pixels]]] = tuple  # renders a PSD's layers
     faces: int = 0  # that were retouched
     heads: Callable[[], Sequence[Head]] = tuple  # finds them, for a crop that goes by them
+    ages: Callable[[Progress], Iterable[tuple[str, Pixels]]] | None = None  # renders an Age strip
+
+    def steps_for(self, options: ExportOptions, progress: Progress) -> Iterable[tuple[str, Pixels]]:
+        """Return the further pictures that an export may need. Each is rendered when it is read."""
+        if options.content != "ages":
+            return self.steps()
+        if self.ages is None:
+            raise NoFaceError
+        return self.ages(progress)
 
     def frame_for(self, options: ExportOptions) -> tuple[Frame, tuple[str, ...]]:
         """Return the frame to deliver, and notices of how it falls short of the options."""
         from engine.photo.instructions import stated_frame
 
         framing = Framing(self.recipe.frame or stated_frame(self.photo), self.photo.size)
+        if options.content == "ages" and not options.crops:
+            return frame_for(_STRIP_FRAMING, framing, self.heads())[0], ()
         frame, lack = frame_for(options, framing, self.heads() if options.crops else ())
         return frame, (lack,) if lack else ()
 
@@ -104,6 +117,8 @@ def retouch(source: Path, edit: Edit, progress: Progress) -> Retouched:
 
 def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progress) -> Retouched:
     """Retouch a photo that is open already, and developed as its recipe says."""
+    from engine.shoot.age_strip import age_stages
+
     photo = renderer.photo
     if edit.recipe and (moved := on_todays_raw(edit.recipe, edit.made_for, photo)):
         edit = replace(edit, recipe=moved, made_for=stamp_of(photo))
@@ -111,8 +126,15 @@ def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progres
     recipe = edit.applied_to(saved)
     notices = _checked(edit, saved, recipe, photo)
     steps, heads = partial(renderer.steps, recipe), partial(renderer.heads, recipe)
+    ages = partial(age_stages, renderer, recipe)
     result = partial(
-        Retouched, photo, recipe=recipe, own_recipe=saved.recipe, steps=steps, heads=heads
+        Retouched,
+        photo,
+        recipe=recipe,
+        own_recipe=saved.recipe,
+        steps=steps,
+        heads=heads,
+        ages=ages,
     )
     if kept := finished.recall(photo, recipe):
         return result(kept.pixels(photo), notices=(*notices, *kept.notices), faces=kept.faces)

@@ -3,7 +3,7 @@
 A folder's `__init__.py` declares its sliders, and its `effect.py` does the work.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
@@ -108,9 +108,13 @@ def tools_used(recipe: Recipe) -> list[Tool]:
 
 def without_groups(recipe: Recipe, groups: Iterable[Group]) -> Recipe:
     """Switch groups off at every level."""
-    off = {SWITCHES[group]: False for group in groups}
-    people = tuple(replace(each, settings=each.settings.without(off)) for each in recipe.people)
-    return replace(recipe.with_faces_following(off).with_settings(off), people=people)
+    return with_overall(recipe, {SWITCHES[group]: False for group in groups})
+
+
+def with_overall(recipe: Recipe, values: Mapping[str, object]) -> Recipe:
+    """Set values for the photo, and have every person and face follow them."""
+    people = tuple(replace(each, settings=each.settings.without(values)) for each in recipe.people)
+    return replace(recipe.with_faces_following(values).with_settings(values), people=people)
 
 
 def is_idle(recipe: Recipe) -> bool:

@@ -24,6 +24,7 @@ _CONTENTS = {
     "layers": "Layers for Photoshop (PSD)",
     "mask": "Mask of the retouch",
     "sheet": "Before and after sheet",
+    "ages": "Age strip",
 }
 _METADATA = {"all": "Keep all", "no-location": "Keep all but the location", "none": "Remove"}
 _DEPTHS = {8: "8 bits", 16: "16 bits", 32: "32 bits, floating point"}

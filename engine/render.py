@@ -14,7 +14,7 @@ from engine.core.arrays import Density, Mask, Pixels
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NoFaceError
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
-from engine.core.lanes import copied, free_lanes, run_in_lanes
+from engine.core.parallel import copied, free_threads, run_in_threads
 from engine.core.progress import Progress, part, parts, silent
 from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
@@ -30,7 +30,7 @@ from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
 from engine.tools.task import Attached, Effect, Task
 from engine.tools.tool import Tool
-from engine.tools.wash import with_washes_summed
+from engine.tools.weighted import merge_weighted_layers
 
 _DRAFT_PIXELS = 160_000
 _GROUP = 3  # faces
@@ -47,7 +47,7 @@ class Patch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Edit:
+class _SiteEdit:
     """What the tools do for one site."""
 
     site: Site
@@ -109,7 +109,7 @@ class Renderer:
         """Return the marks in the recipe's regions, site by site, whether or not it heals."""
         recipe, sites = self._prepare(recipe, progress)
         jobs = [partial(findings_of, site, _resolved(recipe, site)) for site in sites]
-        return run_in_lanes(jobs, part(progress, _FINDING_FACES, 1), lanes=free_lanes())
+        return run_in_threads(jobs, part(progress, _FINDING_FACES, 1), threads=free_threads())
 
     def texture_check(
         self, recipe: Recipe, region_id: int, progress: Progress = silent
@@ -126,7 +126,7 @@ class Renderer:
         grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
         task = Task(site, _resolved(recipe, site), Attached(), self._limit, progress)
-        _Edit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
+        _SiteEdit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
     def notices(self, recipe: Recipe) -> list[str]:
@@ -172,7 +172,7 @@ class Renderer:
 
     def _patches(self, tasks: list[Task], progress: Progress) -> list[Patch]:
         rest = part(progress, _FINDING_FACES, 1)
-        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), lanes=free_lanes())
+        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), threads=free_threads())
         grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
         shares = parts(part(rest, _WORKING_OUT, 1), len(grids))
         return [self._patch(grid, edits, share) for grid, share in zip(grids, shares, strict=True)]
@@ -180,8 +180,8 @@ class Renderer:
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
         tasks = self._tasks(recipe, view, progress)
-        # Its stages are nearly always cached, so more lanes would only be in each other's way.
-        edits = _edits(tasks, part(progress, _FINDING_FACES, 1), lanes=1)
+        # Its stages are nearly always cached, so more threads would only be in each other's way.
+        edits = _edits(tasks, part(progress, _FINDING_FACES, 1), threads=1)
         boxes = [box & view.aligned() for box in merge_overlapping(edit.box for edit in edits)]
         step, area = 1, sum(box.area for box in boxes)
         while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
@@ -200,7 +200,7 @@ class Renderer:
         for own, share in zip(
             turns, parts(part(progress, _FINDING_FACES, 1), len(turns)), strict=True
         ):
-            edits = _edits(own, part(share, 0, _WORKING_OUT), lanes=free_lanes())
+            edits = _edits(own, part(share, 0, _WORKING_OUT), threads=free_threads())
             self._draw_layers(pixels, whole, edits, part(share, _WORKING_OUT, 1))
             warping += [edit for edit in edits if any(effect.warp for effect in edit.effects)]
             del edits
@@ -248,7 +248,7 @@ class Renderer:
             Task(site, _with_marks(filled, site), attached, self._limit, silent) for site in near
         ]
 
-    def _patch(self, grid: Grid, edits: list[_Edit], progress: Progress) -> Patch:
+    def _patch(self, grid: Grid, edits: list[_SiteEdit], progress: Progress) -> Patch:
         edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
         pixels = copied(self._unedited(grid, [edit.site for edit in edits]))
         self._draw_layers(pixels, grid, edits, progress)
@@ -257,7 +257,7 @@ class Renderer:
         return Patch(grid, pixels)
 
     def _draw_layers(
-        self, pixels: Pixels, grid: Grid, edits: list[_Edit], progress: Progress
+        self, pixels: Pixels, grid: Grid, edits: list[_SiteEdit], progress: Progress
     ) -> None:
         """Draw site after site, each in its own box: a group leaves most of theirs as it is."""
 
@@ -274,7 +274,9 @@ class Renderer:
         if edits:
             space = self.photo.space
             bands = grid.cropped(reduce(operator.or_, (edit.box for edit in edits))).bands()
-            run_in_lanes([partial(draw, band) for band in bands], progress, lanes=free_lanes())
+            run_in_threads(
+                [partial(draw, band) for band in bands], progress, threads=free_threads()
+            )
 
     def _unedited(self, grid: Grid, sites: list[Site]) -> Pixels:
         """Return the photo on a grid, from a site's ready-made copy where that will do."""
@@ -299,18 +301,22 @@ def _with_marks(recipe: Recipe, site: Site) -> Recipe:
     return with_marks(own, findings_of(site, own, silent), person.marks)
 
 
-def _edits(tasks: list[Task], progress: Progress, *, lanes: int) -> list[_Edit]:
+def _edits(tasks: list[Task], progress: Progress, *, threads: int) -> list[_SiteEdit]:
     used = {task: tools_used(task.recipe) for task in tasks}
-    # Tool by tool, so that lanes start on different sites and seldom wait for each other. What
+    # Tool by tool, so that threads start on different sites and seldom wait for each other. What
     # needs marks comes later, and last on the faces, whose marks take longest to find.
     work = sorted(
         ((tool, task) for tool, task in product(TOOLS, tasks) if tool in used[task]),
         key=lambda each: each[0].waits * (1 + each[1].site.is_face),
     )
     jobs, costs = [partial(_effects, *each) for each in work], [tool.cost for tool, _ in work]
-    found = dict(zip(work, run_in_lanes(jobs, progress, lanes=lanes, costs=costs), strict=True))
+    found = dict(
+        zip(work, run_in_threads(jobs, progress, threads=threads, costs=costs), strict=True)
+    )
     in_order = (chain(*(found[tool, task] for tool in used[task])) for task in tasks)
-    edits = map(_Edit, (task.site for task in tasks), map(list, map(with_washes_summed, in_order)))
+    edits = map(
+        _SiteEdit, (task.site for task in tasks), map(list, map(merge_weighted_layers, in_order))
+    )
     return [edit for edit in edits if edit.effects]
 
 

@@ -23,7 +23,7 @@ from engine.recipe import UNTOUCHED, Recipe
 from engine.shoot.sidecar import load_sidecar
 from installer.proof_photos import make_photos
 from installer.virtual_desktop import Desktop, started, virtual_desktop, wait_until
-from retouch_gui.document.retouch_all import WORTH_A_PROCESS
+from retouch_gui.document.background.retouch_all import WORTH_A_PROCESS
 
 _TOOLS = {
     "even-skin": 100, "texture": -100, "shine": -100, "match-body": 100, "dark-circles": 100,

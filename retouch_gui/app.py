@@ -16,10 +16,10 @@ from engine.core.progress import Progress
 from engine.core.resources import resource_path
 from retouch_gui.garbage import collect_on_this_thread
 from retouch_gui.hand_over import HandOver
-from retouch_gui.mishaps import log_mishaps
 from retouch_gui.monitor import declare_colour_space
 from retouch_gui.theme import apply_theme
 from retouch_gui.turns import take_short_turns
+from retouch_gui.uncaught import log_uncaught
 from retouch_gui.window import MainWindow
 from retouch_gui.workers import Job, Worker
 
@@ -88,7 +88,7 @@ def main(paths: list[str]) -> int:
     def tell(error: BaseException) -> None:
         window.editor.notices.error(f"Something went wrong, but your edits are kept: {error!r}")
 
-    log_mishaps(tell)
+    log_uncaught(tell)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_anyway))
     status = app.exec()

@@ -20,7 +20,7 @@ from engine.photo.export_options import FRAMING_FIELDS, ExportOptions
 from engine.photo.ordering import ORDERS
 from engine.shoot.batch import run_batch
 from engine.shoot.export_presets import folder_for, known_name, load_export_preset
-from engine.shoot.jobs import Destination, Job, Outcome
+from engine.shoot.jobs import BatchJob, Destination, Outcome
 from engine.shoot.kept import kept_folder
 from engine.shoot.presets import settings_of
 from engine.shoot.recipe_file import read_recipe_file
@@ -188,7 +188,7 @@ def _save_back(listing: Listing, edit: Edit, args: argparse.Namespace) -> list[O
     from engine.storage.identity import real_path
 
     once_each = {real_path(path): path for path in listing.photos}.values()
-    jobs = [Job(path, edit=own) for path, own in _with_people(edit, once_each).items()]
+    jobs = [BatchJob(path, edit=own) for path, own in _with_people(edit, once_each).items()]
     with progress_line() as progress:
         options = export_options(args)
         reframe = options if args.reframe or options.crops else None

@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from engine.shoot.exported import note_written
     from engine.shoot.originals import Guard
     from engine.video.files import CODECS, recorded
-    from engine.video.source import Source
+    from engine.video.source import FrameSource
     from engine.video.stream import PigmentStream
 
     is_camera = args.clip.isdecimal() and len(args.clip) <= 2
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         Guard(clips).protect(args.output)
 
-    source = Source(int(args.clip) if is_camera else Path(args.clip))
+    source = FrameSource(int(args.clip) if is_camera else Path(args.clip))
     stop = threading.Event()
     look = Look(melanin=args.melanin / 100, redness=args.redness / 100)
     stream = PigmentStream(takewhile(lambda _: not stop.is_set(), source), look)

@@ -75,7 +75,7 @@ def run_in_processes(
         _stop(started)
 
 
-class Assistant(Generic[Task, Result]):
+class IdleProcess(Generic[Task, Result]):
     """One worker for task after task, which runs only when nothing else needs the cores.
 
     Unlike a thread, it never holds this process's interpreter. Use it from one thread at a time.

@@ -35,9 +35,9 @@ def run_on_tiles(
     for tile in tiles_over(where, multiple, context):
         seen = tile.grown(context) & frame
         padding = (0, 0), (0, -seen.height % multiple), (0, -seen.width % multiple)
-        (said,) = network.run(model, np.pad(given[:, *seen.slices], padding, "edge")[None])[0]
+        (output,) = network.run(model, np.pad(given[:, *seen.slices], padding, "edge")[None])[0]
         own = answer[:, *_coarser(tile, step).slices]
-        inner = said[:, *_coarser(tile.within(seen), step).slices]
+        inner = output[:, *_coarser(tile.within(seen), step).slices]
         own[:] = inner[:, : own.shape[1], : own.shape[2]]
 
 

@@ -26,7 +26,7 @@ _WIDTH = 3.0  # analysis pixels, of the sure part
 
 
 @dataclass(frozen=True, eq=False)
-class Hair:
+class StrayHair:
     """One hair, or several that cross."""
 
     box: Box  # in the analysis image
@@ -35,7 +35,7 @@ class Hair:
     radius: float = 2.0
 
 
-def find_hairs(flaws: FlawMap, site: Site, crease: Floats) -> list[Hair]:
+def find_hairs(flaws: FlawMap, site: Site, crease: Floats) -> list[StrayHair]:
     """Return the hairs on the site's skin that some sensitivity shows.
 
     `crease` is the chance of one at each analysis pixel, which a hair must beat.
@@ -63,7 +63,7 @@ def find_hairs(flaws: FlawMap, site: Site, crease: Floats) -> list[Hair]:
     lengths = is_hair * totals(sure) / (_WIDTH * site.unit)
     faintness = USUAL_SENSITIVITY - 0.4 * np.log2(np.maximum(lengths, 1e-6) / _USUAL_LENGTH)
     return [
-        Hair(boxes[n], labels[boxes[n].slices] == n + 1, float(faintness[n]))
+        StrayHair(boxes[n], labels[boxes[n].slices] == n + 1, float(faintness[n]))
         for n in np.flatnonzero(faintness <= 1).tolist()
     ]
 

@@ -12,7 +12,7 @@ from engine.detection import planes
 from engine.detection.flaws import FlawMap
 from engine.recipe import USUAL_SENSITIVITY, MarkKind
 
-JUDGE = "kinds"
+CLASSIFIER = "kinds"
 
 _BLEMISH, _MOLE, _FRECKLE = range(len(planes.SPOT_KINDS))
 _USUAL_LOGIT = -0.6  # of the faintest spot that the default sensitivity shows
@@ -46,11 +46,11 @@ class Candidates:
     points: Points
     radius: Floats
     faintness: Floats
-    looks: Floats  # all that the judge is told of each
+    features: Floats  # all that the classifier is told of each
 
 
 @dataclass(frozen=True, eq=False)
-class Judged:
+class ClassifiedSpots:
     """Every spot that some sensitivity shows, with its chance of being each of the kinds."""
 
     found: Candidates
@@ -88,15 +88,15 @@ class Judged:
         return sorted(spots, key=lambda spot: spot.faintness)
 
 
-def judge_spots(flaws: FlawMap, among: Mask) -> Judged:
-    """Find the spots `among` the analysis pixels, and ask the judge about them."""
+def classify_spots(flaws: FlawMap, among: Mask) -> ClassifiedSpots:
+    """Find the spots `among` the analysis pixels, and ask the classifier about them."""
     found = candidates(flaws, among)
     if not (count := len(found.points)):
-        return Judged(found, np.zeros((0, len(planes.SPOT_KINDS)), np.float32))
+        return ClassifiedSpots(found, np.zeros((0, len(planes.SPOT_KINDS)), np.float32))
     places = found.points / np.float32(flaws.mm)
     bands = np.array_split(np.arange(count), count // _MOST_IN_COMPANY + 1)
-    verdicts = [network.run(JUDGE, found.looks[band], places[band])[0] for band in bands]
-    return Judged(found, np.exp(np.concatenate(verdicts)))
+    outputs = [network.run(CLASSIFIER, found.features[band], places[band])[0] for band in bands]
+    return ClassifiedSpots(found, np.exp(np.concatenate(outputs)))
 
 
 def candidates(flaws: FlawMap, among: Mask) -> Candidates:
@@ -105,12 +105,12 @@ def candidates(flaws: FlawMap, among: Mask) -> Candidates:
     least = _USUAL_LOGIT - (1 - USUAL_SENSITIVITY) * _LOGITS_IN_SENSITIVITY
     is_peak = logits >= cv2.dilate(logits, np.ones((3, 3), np.uint8))
     rows, columns = pixels_of(is_peak & (logits > least) & among[:: planes.STEP, :: planes.STEP])
-    said = flaws.answer[:, rows, columns].T
-    radius = planes.USUAL_RADIUS * np.exp(np.clip(said[:, planes.RADIUS], -2, 1.5))
+    output = flaws.answer[:, rows, columns].T
+    radius = planes.USUAL_RADIUS * np.exp(np.clip(output[:, planes.RADIUS], -2, 1.5))
     points = (_summits(flaws.chance(planes.SPOT), rows, columns) + 0.5) * planes.STEP - 0.5
     points = points.astype(np.float32)
-    faintness = USUAL_SENSITIVITY - (said[:, planes.SPOT] - _USUAL_LOGIT) / _LOGITS_IN_SENSITIVITY
-    return Candidates(points, radius, faintness, _looks(flaws, said, points, radius))
+    faintness = USUAL_SENSITIVITY - (output[:, planes.SPOT] - _USUAL_LOGIT) / _LOGITS_IN_SENSITIVITY
+    return Candidates(points, radius, faintness, _features(flaws, output, points, radius))
 
 
 def _summits(chance: Floats, rows: np.ndarray, columns: np.ndarray) -> Points:
@@ -122,17 +122,17 @@ def _summits(chance: Floats, rows: np.ndarray, columns: np.ndarray) -> Points:
     return np.column_stack([summits.real, summits.imag])
 
 
-def _looks(flaws: FlawMap, said: Floats, points: Points, radius: Floats) -> Floats:
+def _features(flaws: FlawMap, output: Floats, points: Points, radius: Floats) -> Floats:
     """Join what the network said of each spot to a closer look at its colour and its edge."""
     centres = points[:, 0] + 1j * points[:, 1]
     places = centres[:, None, None] + radius[:, None, None] * np.outer(_RINGS, _RAYS)
     rings = np.median(_between_pixels(flaws.density, places), axis=2)
     around, excess = rings[:, -1], rings[:, :-1] - rings[:, -1:]
-    depth, kinds = said[:, planes.SPOT_DEPTH], said[:, planes.KINDS]
+    depth, kinds = output[:, planes.SPOT_DEPTH], output[:, planes.KINDS]
     height = np.abs(excess[:, :1, 1]) + 0.1
     return np.column_stack(
         [
-            said[:, planes.SPOT] / 2,  # the judge weighs a spot's company by this
+            output[:, planes.SPOT] / 2,  # the classifier weighs a spot's company by this
             np.log(radius / flaws.mm) * 2,
             (kinds - kinds.mean(1, keepdims=True)) / 2,
             np.log(np.abs(depth[:, 1]) + 0.05) + 1,
@@ -142,7 +142,7 @@ def _looks(flaws: FlawMap, said: Floats, points: Points, radius: Floats) -> Floa
             2 * excess[:, 1:, 1] / height,
             around[:, 1] - 1.5,
             2 * (around[:, ::2] - around[:, 1:2]),
-            np.full(len(said), np.log(flaws.mm) - 1),
+            np.full(len(output), np.log(flaws.mm) - 1),
         ]
     ).astype(np.float32)
 

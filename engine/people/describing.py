@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Pixels
 from engine.core.resources import resource_path
-from engine.scene.cutting import Crop, Cutter
+from engine.scene.crops import Cropper, RotatedCrop
 from engine.scene.heads import Head
 from engine.scene.parser import PATCH, patch_features
 
@@ -45,8 +45,8 @@ def model() -> Model:
         return Model(mean, projection, float(stored["threshold"]))
 
 
-def describe(cutter: Cutter, head: Head) -> Floats:
-    return model().describe(pooled(both_ways(cutter.square(crop_of(head), SIZE))).mean(0))
+def describe(cropper: Cropper, head: Head) -> Floats:
+    return model().describe(pooled(both_ways(cropper.square(crop_of(head), SIZE))).mean(0))
 
 
 def both_ways(crop: Pixels) -> Floats:
@@ -56,10 +56,10 @@ def both_ways(crop: Pixels) -> Floats:
     return np.array([patch_features(head), patch_features(head[:, ::-1])])
 
 
-def crop_of(head: Head) -> Crop:
+def crop_of(head: Head) -> RotatedCrop:
     up = np.array([np.sin(head.roll), -np.cos(head.roll)], np.float32)
     centre = head.centre + _RAISED * head.eye_distance * up
-    return Crop(centre, _SIDE * head.eye_distance, head.roll)
+    return RotatedCrop(centre, _SIDE * head.eye_distance, head.roll)
 
 
 def _in_oval(crop: Pixels) -> Pixels:

@@ -33,7 +33,7 @@ class FoundFaces(Frozen, frozen=True):
     faces: tuple[FoundFace, ...]  # from the left
 
 
-def recall(key: object) -> FoundFaces | None:
+def cached_faces(key: object) -> FoundFaces | None:
     """Return what was kept under a key whose `repr` says all of it."""
     if path := _path(key, only_reading=True):
         with suppress(OSError, msgspec.MsgspecError):
@@ -41,7 +41,7 @@ def recall(key: object) -> FoundFaces | None:
     return None
 
 
-def keep(key: object, found: FoundFaces) -> None:
+def cache_faces(key: object, found: FoundFaces) -> None:
     if path := _path(key):
         with suppress(OSError, RetouchError):  # they are then described again
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

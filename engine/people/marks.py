@@ -29,7 +29,7 @@ def on_face(face: Face, mark: Mark, *, remove: bool) -> FaceMark:
     return FaceMark((a, b, c), (u, v, round(1 - u - v, 4)), remove)
 
 
-def matched(findings: Findings, wanted: FaceMark) -> Mark | None:
+def mark_at_place(findings: Findings, wanted: FaceMark) -> Mark | None:
     """Return the mark at that place of this face, a mole before any other spot."""
     face = findings.site.face
     if face is None or max(wanted.corners) >= len(face.points):
@@ -43,7 +43,7 @@ def matched(findings: Findings, wanted: FaceMark) -> Mark | None:
 
 def with_marks(recipe: Recipe, findings: Findings, marks: tuple[FaceMark, ...]) -> Recipe:
     """Add a choice for each of a person's marks that is found. The photo's own beat them."""
-    found = ((matched(findings, each), each.remove) for each in marks)
+    found = ((mark_at_place(findings, each), each.remove) for each in marks)
     choices = tuple(MarkChoice(mark.point, remove) for mark, remove in found if mark)
     return replace(recipe, choices=choices + recipe.choices) if choices else recipe
 

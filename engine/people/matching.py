@@ -44,7 +44,7 @@ def grouped(roster: Roster, found: Mapping[Path, FoundFaces]) -> Roster:
     return Roster(people, {**kept.faces, **seats}, {**kept.fingerprints, **fingerprints})
 
 
-def lookalikes(roster: Roster, found: Mapping[Path, FoundFaces]) -> dict[str, list[str]]:
+def similar_people(roster: Roster, found: Mapping[Path, FoundFaces]) -> dict[str, list[str]]:
     """Return for each person the likest others, of those whom no photo shows with them."""
     own: dict[str, list[Floats]] = {}
     together = []

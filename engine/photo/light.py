@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from engine.core.arrays import Floats, Pixels
-from engine.core.lanes import in_bands
+from engine.core.parallel import in_bands
 from engine.photo.colour import SRGB, ColourSpace
 from engine.photo.photo import Photo
 from engine.photo.spaces import PROPHOTO

@@ -16,7 +16,7 @@ from engine.photo.icc import profile_of
 from engine.photo.light import light_for, lit
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.copying import for_copy
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 from engine.photo.native import with_edits
 from engine.photo.orientation import as_stored
 from engine.photo.photo import Photo
@@ -66,7 +66,7 @@ def rendition(
     samples = shrunk_to(samples, options.long_edge, has_alpha=straight_alpha)
     stored = finished(replace(stored, samples=samples), space or photo.space, options)
     same_colour = space is photo.space and photo.format != "raw" and not native
-    placement = Placement(framing, samples.shape[1::-1], photo.orientation, orientation)
+    placement = ExportGeometry(framing, samples.shape[1::-1], photo.orientation, orientation)
     stored = replace(stored, samples=as_stored(stored.samples, orientation))
     if options.metadata == "none":
         return replace(stored, metadata=Metadata(dpi=photo.metadata.dpi))

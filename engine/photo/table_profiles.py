@@ -7,7 +7,7 @@ from engine.core.arrays import Floats, Pixels
 from engine.photo.colour import CURVE_KNOTS, ColourSpace
 from engine.photo.samples import at_depth
 from engine.photo.spaces import SRGB_TO_XYZ, lab_to_light, light_to_lab, make_space
-from engine.photo.vips import explained, to_image, to_samples
+from engine.photo.vips import to_image, to_samples, vips_errors
 
 _INTENT = {"intent": "relative", "black_point_compensation": True}  # as Photoshop converts
 
@@ -20,7 +20,7 @@ def press_profile() -> bytes:
 def table_to_light(samples: Pixels, icc: bytes) -> Floats:
     """Return the linear sRGB light of RGB or CMYK samples."""
     image = to_image(at_depth(samples, np.uint16), "cmyk" if samples.shape[2] == 4 else "rgb16")
-    with explained("the colour profile cannot be read"):
+    with vips_errors("the colour profile cannot be read"):
         lab = to_samples(_tagged(image, icc).icc_import(embedded=True, pcs="lab", **_INTENT))
     return lab_to_light(lab)
 
@@ -28,7 +28,7 @@ def table_to_light(samples: Pixels, icc: bytes) -> Floats:
 def light_to_table(light: Floats, icc: bytes) -> Pixels:
     """Return the 16-bit RGB or CMYK samples that come nearest to linear sRGB light."""
     image = _tagged(to_image(light_to_lab(light), "lab"), icc)
-    with explained("colours cannot be converted into the profile"):
+    with vips_errors("colours cannot be converted into the profile"):
         return to_samples(image.icc_export(pcs="lab", depth=16, **_INTENT))
 
 

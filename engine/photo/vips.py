@@ -45,7 +45,7 @@ def to_samples(image: pyvips.Image) -> Pixels:
 
 
 @contextmanager
-def explained(cause: str) -> Iterator[None]:
+def vips_errors(cause: str) -> Iterator[None]:
     """Turn a failure of libvips into `cause` and the library's own first words."""
     try:
         yield

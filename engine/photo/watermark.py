@@ -15,7 +15,7 @@ from engine.photo.conversion import convert
 from engine.photo.export_options import ExportOptions
 from engine.photo.reading import read_photo
 from engine.photo.samples import at_depth
-from engine.photo.vips import explained, to_samples
+from engine.photo.vips import to_samples, vips_errors
 
 _MARGIN = 0.03  # of the shorter side
 _LETTER_HEIGHT = 160  # pixels at which text is drawn, before it is scaled
@@ -113,7 +113,7 @@ def _outlines(text: str) -> list[tuple[int, int, float]]:
 
 
 def _drawn(text: str) -> Floats:
-    with explained("The watermark's text cannot be drawn"):
+    with vips_errors("The watermark's text cannot be drawn"):
         # Unescaped, it would be taken for Pango's markup.
         page = pyvips.Image.text(escape(text), font=f"sans {_LETTER_HEIGHT}px", align="centre")
         return np.pad(to_samples(page)[..., 0], 3 * _SHADOW_BLUR) / np.float32(255)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Pixels
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping
-from engine.core.lanes import in_bands
+from engine.core.parallel import in_bands
 from engine.core.raster import shrink
 from engine.photo.display import Display
 from engine.photo.photo import Photo

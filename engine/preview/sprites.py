@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.geometry import Box, Grid, step_for
-from engine.core.lanes import in_bands
+from engine.core.parallel import in_bands
 from engine.preview import _screen
 from engine.preview.pyramid import Cover, Pyramid
 

@@ -8,8 +8,8 @@ from engine.core.arrays import Labels, Mask, Points
 from engine.core.geometry import Box
 from engine.core.raster import bounds, by_label, components, dilate, erode
 from engine.scene.heads import Head
+from engine.scene.part_map import PartMap
 from engine.scene.site import Site
-from engine.scene.sketch import Sketch
 from engine.scene.tone import likeness
 from engine.scene.zones import outlines_round
 
@@ -30,21 +30,21 @@ def nearest_head(places: Points, heads: Sequence[Head]) -> Labels:
 
 
 def propose_body_zones(
-    sketch: Sketch, heads: Sequence[Head], faces: Sequence[Site]
+    part_map: PartMap, heads: Sequence[Head], faces: Sequence[Site]
 ) -> Iterator[tuple[Head, str, Points]]:
     """Yield the owner, name and outline of each piece of bare skin that no face has."""
-    canvas = sketch.canvas
-    skin = sketch.parts.rough(canvas, "body", "face") > 0.5
+    roi = part_map.roi
+    skin = part_map.parts.rough(roi, "body", "face") > 0.5
     for site in faces:
-        skin &= ~canvas.taken_from(site, site.territory)
-    places = canvas.places(canvas.shape)
+        skin &= ~roi.taken_from(site, site.territory)
+    places = roi.places(roi.shape)
     owners = _owners(skin, places, heads)
     for face in faces:
         if (head := face.head) is None:
             continue
-        unit, theirs = head.eye_distance * canvas.zoom, skin & (owners == heads.index(head))
+        unit, theirs = head.eye_distance * roi.zoom, skin & (owners == heads.index(head))
         box = bounds(theirs).grown(2 * _MARGIN * unit + 2) & Box.of(skin)
-        own = theirs[box.slices] & (likeness(canvas.density[box.slices], face) > 0.5)
+        own = theirs[box.slices] & (likeness(roi.density[box.slices], face) > 0.5)
         own = dilate(erode(own, _THINNEST * unit), _THINNEST * unit)
         neck = _neck(own, places[box.slices], head, unit)
         for stem, area in ("Body", own & ~neck), ("Neck", neck):
@@ -53,7 +53,7 @@ def propose_body_zones(
                 yield (
                     head,
                     stem if number == 1 else f"{stem} {number}",
-                    canvas.to_photo(outline + np.array([box.left, box.top])),
+                    roi.to_photo(outline + np.array([box.left, box.top])),
                 )
 
 

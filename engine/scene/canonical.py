@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from engine.core.arrays import Floats, Points
 from engine.core.resources import resource_path
 from engine.scene.mesh import BROWS, EYES, LIPS, NOSE_GROOVE, OVAL, Face
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 
 FILE = "mean_shape.npy"
 
@@ -62,7 +62,7 @@ def smooth_map(shape: tuple[int, ...], function: Callable[[Points], Floats]) -> 
 
 
 @dataclass(frozen=True)
-class Frame:
+class FaceFrame:
     """A picture of the face frame."""
 
     shape: tuple[int, int]
@@ -88,17 +88,17 @@ class Frame:
         return (pixels - self._origin) / np.float32(self.unit)
 
 
-SKIN_FRAME = Frame(shape=(704, 512), unit=200.0, top=-1.5)
+SKIN_FRAME = FaceFrame(shape=(704, 512), unit=200.0, top=-1.5)
 """What libraries and the trends of age are stored in. Changing it changes their formats."""
 
 
-class Warp:
-    """Between the analysis image of a canvas and a frame where its face has another `shape`."""
+class FaceWarp:
+    """Between the analysis image of an ROI and a frame where its face has another `shape`."""
 
     def __init__(
-        self, canvas: Canvas, face: Face, frame: Frame = SKIN_FRAME, shape: Points | None = None
+        self, roi: Roi, face: Face, frame: FaceFrame = SKIN_FRAME, shape: Points | None = None
     ) -> None:
-        self._canvas, self._face, self._frame = canvas, face, frame
+        self._roi, self._face, self._frame = roi, face, frame
         # The mesh says nothing of the upper forehead and beyond, so that only turns and scales.
         angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
         ring = np.column_stack([2.2 * np.cos(angles), 0.3 + 2.7 * np.sin(angles)])
@@ -111,7 +111,7 @@ class Warp:
 
     def place(self, in_frame: Points) -> Points:
         """Return where points of the canonical face lie in the analysis image."""
-        return self._canvas.to_analysis(self._face.to_photo(self._to_own(in_frame)))
+        return self._roi.to_analysis(self._face.to_photo(self._to_own(in_frame)))
 
     @cached_property
     def _sources(self) -> Floats:
@@ -122,14 +122,12 @@ class Warp:
         to_target = ThinPlate(self._own, self._target)
 
         def locate(pixels: Points) -> Points:
-            return self._frame.to_pixels(
-                to_target(self._face.to_frame(self._canvas.to_photo(pixels)))
-            )
+            return self._frame.to_pixels(to_target(self._face.to_frame(self._roi.to_photo(pixels))))
 
-        return smooth_map(self._canvas.shape, locate)
+        return smooth_map(self._roi.shape, locate)
 
     def to_canonical(self, values: NDArray[Any]) -> Floats:
-        """A mask comes out as a share, and is 0 past the canvas."""
+        """A mask comes out as a share, and is 0 past the ROI."""
         if values.dtype == np.bool_:
             return cv2.remap(values.astype(np.float32), self._sources, None, cv2.INTER_LINEAR)
         return cv2.remap(values, self._sources, None, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE)

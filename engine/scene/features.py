@@ -5,7 +5,7 @@ import numpy as np
 from engine.core.arrays import Mask, Points
 from engine.core.raster import polygon_mask, stroke_mask
 from engine.scene.mesh import BROWS, EYES, LIPS, NOSE_GROOVE, Face
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 
 NOSTRILS = [64, 219, 218, 237, 44, 1, 274, 457, 438, 439, 294, 327, 326, 2, 97, 98]
 
@@ -19,25 +19,25 @@ _LIP_MARGIN = 0.03
 _GROOVE_MARGIN = 0.028
 
 
-def feature_mask(canvas: Canvas, face: Face, *, brows: bool = True) -> Mask:
+def feature_mask(roi: Roi, face: Face, *, brows: bool = True) -> Mask:
     """Return eyes with lids and lashes, brows, lips, nostrils and the nose wings' grooves."""
-    points = canvas.to_analysis(face.points)
-    mask = np.zeros(canvas.shape, np.bool_)
+    points = roi.to_analysis(face.points)
+    mask = np.zeros(roi.shape, np.bool_)
 
     def protect(outline: Points, margin: float) -> None:
-        np.logical_or(mask, polygon_mask(canvas.shape, outline), out=mask)
+        np.logical_or(mask, polygon_mask(roi.shape, outline), out=mask)
         closed = np.vstack([outline, outline[:1]])
-        np.logical_or(mask, stroke_mask(canvas.shape, closed, margin * canvas.unit), out=mask)
+        np.logical_or(mask, stroke_mask(roi.shape, closed, margin * roi.unit), out=mask)
 
     for eye in EYES:
-        protect(canvas.to_analysis(_with_upper_lid(face, eye)), _LASHES_BELOW)
+        protect(roi.to_analysis(_with_upper_lid(face, eye)), _LASHES_BELOW)
     for brow in BROWS if brows else ():
         outline = points[brow]
         outline[[0, -1]] += _BROW_TAIL * (outline[[0, -1]] - outline[[1, -2]])
         protect(outline, _BROW_MARGIN)
     protect(points[LIPS], _LIP_MARGIN)
     protect(points[NOSTRILS], _GROOVE_MARGIN / 2)
-    return mask | stroke_mask(canvas.shape, points[NOSE_GROOVE], _GROOVE_MARGIN * canvas.unit)
+    return mask | stroke_mask(roi.shape, points[NOSE_GROOVE], _GROOVE_MARGIN * roi.unit)
 
 
 def _with_upper_lid(face: Face, eye: list[int]) -> Points:

@@ -11,7 +11,7 @@ from engine.core.geometry import Box
 from engine.core.memo import remembered
 from engine.core.progress import Progress, silent
 from engine.photo.photo import Photo
-from engine.scene.cutting import Crop, Cutter, as_input
+from engine.scene.crops import Cropper, RotatedCrop, as_input
 from engine.scene.mesh import Face
 
 CROP_PER_EYE_DISTANCE = 3.7
@@ -49,10 +49,10 @@ _NEAR = _Detector("near_faces", 128, ((16, 2), (8, 6)))
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class FaceCandidate:
     """Something that may be a face."""
 
-    crop: Crop  # upright round it
+    crop: RotatedCrop  # upright round it
     mesh: Face
     fit: float  # the mesh's logit
 
@@ -68,35 +68,37 @@ class Sighting:
 
 def find_faces(photo: Photo, *, thorough: bool = True) -> list[Face]:
     """Return the faces that the mesh fits well, from left to right."""
-    found = search(Cutter(photo), thorough=thorough)
-    faces = (sighting.mesh for sighting in found if sighting.is_clear)
+    found = search(Cropper(photo), thorough=thorough)
+    faces = (candidate.mesh for candidate in found if candidate.is_clear)
     return sorted(faces, key=lambda face: float(face.eyes[:, 0].mean()))
 
 
 def follow_face(photo: Photo, face: Face) -> Face | None:
     """Return where a face has moved to since the frame before, or None if it is lost."""
-    moved, fit = _mesh(Cutter(photo), _crop_around(face))
+    moved, fit = _mesh(Cropper(photo), _crop_around(face))
     return moved if fit > WELL_FITTED / 2 else None
 
 
-def search(cutter: Cutter, progress: Progress = silent, *, thorough: bool = True) -> list[Sighting]:
+def search(
+    cropper: Cropper, progress: Progress = silent, *, thorough: bool = True
+) -> list[FaceCandidate]:
     """Return what may be faces, the clearest first. Unless `thorough`, the large and upright."""
-    found: list[Sighting] = []
+    found: list[FaceCandidate] = []
 
-    def clear() -> list[Sighting]:
-        return [sighting for sighting in found if sighting.is_clear]
+    def clear() -> list[FaceCandidate]:
+        return [candidate for candidate in found if candidate.is_clear]
 
-    def look(detector: _Detector, window: Crop) -> None:
-        for crop in _detect(detector, cutter, window):
+    def look(detector: _Detector, window: RotatedCrop) -> None:
+        for crop in _detect(detector, cropper, window):
             if not any(other.covers(crop.centre) for other in clear()):
-                found.append(sight(cutter, crop))
+                found.append(fit_candidate(cropper, crop))
 
-    def is_worth_a_look(window: Crop) -> bool:
+    def is_worth_a_look(window: RotatedCrop) -> bool:
         """A small tile shows only small faces, and those belong if they are near somebody."""
-        if not (faces := [sighting.mesh for sighting in clear()]):
+        if not (faces := [candidate.mesh for candidate in clear()]):
             return True
         smallest = min(face.eye_distance for face in faces) / window.side
-        if window.side > max(cutter.frame.shape) / 3:
+        if window.side > max(cropper.frame.shape) / 3:
             return smallest < _LARGEST_IN_TILE
         apart = (
             np.abs(face.eyes[0] - window.centre).max() - _COMPANY * face.eye_distance
@@ -104,7 +106,7 @@ def search(cutter: Cutter, progress: Progress = silent, *, thorough: bool = True
         )
         return smallest < _LARGEST_IN_SMALL_TILE and min(apart) < window.side / 2
 
-    windows = list(_windows(cutter.frame))[: None if thorough else 1]
+    windows = list(_windows(cropper.frame))[: None if thorough else 1]
     waiting = list(windows)
     while (
         index := next((n for n, w in enumerate(waiting) if is_worth_a_look(w)), None)
@@ -115,26 +117,26 @@ def search(cutter: Cutter, progress: Progress = silent, *, thorough: bool = True
     if thorough:
         look(_NEAR, whole)
         if not clear():  # a face that fills the frame, or is cut by it
-            look(_NEAR, Crop(whole.centre, 1.8 * whole.side))
+            look(_NEAR, RotatedCrop(whole.centre, 1.8 * whole.side))
         for turn in (0.25, -0.25, 0.5, -0.5, 1.0):  # the detectors only know heads near upright
             if not clear():
-                look(_FAR, Crop(whole.centre, whole.side, turn * np.pi))
+                look(_FAR, RotatedCrop(whole.centre, whole.side, turn * np.pi))
     return _distinct(found)
 
 
-def sight(cutter: Cutter, crop: Crop) -> Sighting:
+def fit_candidate(cropper: Cropper, crop: RotatedCrop) -> FaceCandidate:
     """Fit the mesh, and fit it again in its own outline."""
-    face, fit = _mesh(cutter, crop)
+    face, fit = _mesh(cropper, crop)
     if fit > 0:
-        face, fit = _mesh(cutter, _crop_around(face))
-    return Sighting(crop, face, fit)
+        face, fit = _mesh(cropper, _crop_around(face))
+    return FaceCandidate(crop, face, fit)
 
 
-def _distinct(found: list[Sighting]) -> list[Sighting]:
+def _distinct(found: list[FaceCandidate]) -> list[FaceCandidate]:
     largest = max((each.mesh.eye_distance for each in found if each.is_clear), default=0)
     smallest = max(SMALLEST_EYE_DISTANCE, _SMALLEST_BESIDE * largest)
-    kept: list[Sighting] = []
-    for each in sorted(found, key=lambda sighting: -sighting.fit):
+    kept: list[FaceCandidate] = []
+    for each in sorted(found, key=lambda candidate: -candidate.fit):
         size = each.mesh.eye_distance if each.is_clear else each.crop.side / CROP_PER_EYE_DISTANCE
         middle = each.mesh.points.mean(0) if each.is_clear else each.crop.centre
         if size >= smallest and not any(other.covers(middle) for other in kept):
@@ -142,16 +144,16 @@ def _distinct(found: list[Sighting]) -> list[Sighting]:
     return kept
 
 
-def _windows(frame: Box) -> Iterator[Crop]:
+def _windows(frame: Box) -> Iterator[RotatedCrop]:
     """Yield the whole frame, then overlapping tiles for the small faces."""
     side = float(max(frame.shape))
-    yield Crop(np.array([frame.width - 1, frame.height - 1], np.float32) / 2, side)
+    yield RotatedCrop(np.array([frame.width - 1, frame.height - 1], np.float32) / 2, side)
     for _ in range(_TILE_LEVELS):
         if side < _SMALLEST_TILE:
             return
         side *= 0.45
         rows, columns = (_tile_centres(length, side) for length in frame.shape)
-        yield from (Crop(np.array([x, y], np.float32), side) for y in rows for x in columns)
+        yield from (RotatedCrop(np.array([x, y], np.float32), side) for y in rows for x in columns)
 
 
 def _tile_centres(length: int, side: float) -> list[float]:
@@ -161,9 +163,9 @@ def _tile_centres(length: int, side: float) -> list[float]:
     return np.linspace(side / 2, length - side / 2, count).tolist()
 
 
-def _detect(detector: _Detector, cutter: Cutter, window: Crop) -> Iterator[Crop]:
+def _detect(detector: _Detector, cropper: Cropper, window: RotatedCrop) -> Iterator[RotatedCrop]:
     """Yield an upright crop for each face in the window, the surest first."""
-    pixels = cutter.square(window, detector.size)
+    pixels = cropper.square(window, detector.size)
 
     def sure_boxes() -> list[Points]:
         boxes, logits = network.run(detector.model, as_input(pixels) * 2 - 1)
@@ -180,18 +182,18 @@ def _detect(detector: _Detector, cutter: Cutter, window: Crop) -> Iterator[Crop]
         if size > 0 and all(np.linalg.norm(centre - other) > size / 2 for other in taken):
             taken.append(centre)
             dx, dy = right_eye - left_eye
-            yield Crop(centre, _CROP_PER_FACE * size, float(np.arctan2(dy, dx)))
+            yield RotatedCrop(centre, _CROP_PER_FACE * size, float(np.arctan2(dy, dx)))
 
 
-def _mesh(cutter: Cutter, crop: Crop) -> tuple[Face, float]:
-    mesh, fit = network.run("face_mesh", as_input(cutter.square(crop, _MESH_SIZE)))
+def _mesh(cropper: Cropper, crop: RotatedCrop) -> tuple[Face, float]:
+    mesh, fit = network.run("face_mesh", as_input(cropper.square(crop, _MESH_SIZE)))
     mesh = mesh.reshape(-1, 3)
     depth = mesh[:, 2] * np.float32(crop.side / _MESH_SIZE)
     return Face(crop.place(mesh[:, :2], _MESH_SIZE), depth), fit.item()
 
 
-def _crop_around(face: Face) -> Crop:
+def _crop_around(face: Face) -> RotatedCrop:
     upright = face.to_frame(face.points)
     low, high = upright.min(0), upright.max(0)
     side = _CROP_PER_FACE * float((high - low).max()) * face.eye_distance
-    return Crop(face.to_photo((low + high) / 2), side, face.roll)
+    return RotatedCrop(face.to_photo((low + high) / 2), side, face.roll)

@@ -27,15 +27,17 @@ def animal_patches(features: Floats, face: Floats, body: Floats) -> Mask:
 
     Legs and feet are hardly more like the fitted skin than fur is, so that alone will not do.
     """
-    muzzle = (face > 0.5) & (share_in(_bases()["face"], pooled(features, face)) < _MOST_OF_A_MUZZLE)
+    muzzle = (face > 0.5) & (
+        share_in(_bases()["face"], pool_neighbours(features, face)) < _MOST_OF_A_MUZZLE
+    )
     if np.count_nonzero(muzzle) < _FEWEST_PATCHES:
         return np.zeros_like(muzzle)
-    unlike = share_in(_bases()["skin"], pooled(features, face + body)) < _LEAST_OF_SKIN
+    unlike = share_in(_bases()["skin"], pool_neighbours(features, face + body)) < _LEAST_OF_SKIN
     pieces, _ = components(muzzle | (unlike & (face + body > _SOME_SKIN)))
     return np.isin(pieces, pieces[muzzle])
 
 
-def pooled(features: Floats, skin: Floats) -> Floats:
+def pool_neighbours(features: Floats, skin: Floats) -> Floats:
     """Sum each patch's features with its neighbours', by their share of `skin`."""
     weighed = features.astype(np.float32) * (skin[..., None] + np.float32(1e-3))
     parts = np.split(weighed, 3, axis=2)  # OpenCV takes 128 channels at most

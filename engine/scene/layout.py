@@ -16,15 +16,15 @@ from engine.core.raster import distance_to
 from engine.photo.photo import Photo
 from engine.recipe import Recipe, Region, SkinStroke
 from engine.scene.body_zones import nearest_head, propose_body_zones
-from engine.scene.cast import Cast, Casting
 from engine.scene.heads import Head
 from engine.scene.mesh import Face
-from engine.scene.parser import Glance, Parsing
+from engine.scene.parser import Parsing, Segmentation
+from engine.scene.part_map import PartMap
 from engine.scene.scale import guess_eye_distance
 from engine.scene.shapes import Shape, shapes_off_faces
-from engine.scene.site import Canvas, Site
-from engine.scene.sketch import Sketch
-from engine.scene.skin import corrected, drawn_skin, face_skin, face_territory
+from engine.scene.site import Roi, Site
+from engine.scene.skin import corrected_skin, drawn_skin, face_skin, face_territory
+from engine.scene.subjects import SubjectFinder, Subjects
 from engine.scene.zones import propose_zones
 
 # In eye distances.
@@ -35,9 +35,9 @@ _BODY_MARGIN = 0.05  # a proposed region has room of its own
 _COARSEST_BODY = 64  # analysis pixels in an eye distance; above that, half as many as a face has
 
 
-def face_canvas(photo: Photo, face: Face | Head) -> Canvas:
+def face_roi(photo: Photo, face: Face | Head) -> Roi:
     box = face.box.grown(_FACE_MARGIN * face.eye_distance).aligned() & Box.of(photo.pixels)
-    return Canvas(photo, box, face.eye_distance)
+    return Roi(photo, box, face.eye_distance)
 
 
 @dataclass(frozen=True)
@@ -55,22 +55,24 @@ class Layout:
 
     def __init__(self, photo: Photo, limit: Mask | None = None) -> None:
         self._photo, self._limit, self._frame = photo, limit, Box.of(photo.pixels)
-        self._casting = Casting(photo)
+        self._finder = SubjectFinder(photo)
         self._cache = StageCache()
-        self._faces, self._elsewhere = _Shelf(), _Shelf()
+        self._faces, self._elsewhere = _SiteCache(), _SiteCache()
 
     def heads(self, recipe: Recipe, progress: Progress) -> list[Head]:
         """Return the heads from left to right."""
-        return list(self._casting.cast(recipe, progress).heads)
+        return list(self._finder.subjects(recipe, progress).heads)
 
-    def sketch(self, recipe: Recipe, progress: Progress) -> Sketch:
-        return self._casting.cast(recipe, progress).sketch
+    def part_map(self, recipe: Recipe, progress: Progress) -> PartMap:
+        return self._finder.subjects(recipe, progress).part_map
 
     def proposed(self, recipe: Recipe, progress: Progress) -> tuple[Region, ...]:
         """Return the zones of every person, numbered from 0; none if there is no face."""
         sites = self._face_sites(recipe, progress)
-        cast = self._casting.cast(recipe, progress)
-        return self._cache.get("proposed", (cast, sites), lambda: self._propose(cast, sites))
+        subjects = self._finder.subjects(recipe, progress)
+        return self._cache.get(
+            "proposed", (subjects, sites), lambda: self._propose(subjects, sites)
+        )
 
     def sites(self, recipe: Recipe, progress: Progress) -> list[Site]:
         """Return a site for each face, then those for regions and strokes elsewhere."""
@@ -89,7 +91,7 @@ class Layout:
         ]
         if not all(any(head.place.owns(own) for head in heads) for own in recipe.faces):
             notices.append("Some sliders were set for a face that is not found now.")
-        is_group = len(self._casting.cast(recipe, progress).everyone) > 1
+        is_group = len(self._finder.subjects(recipe, progress).everyone) > 1
         if is_group and any(own.place is None for own in recipe.faces):
             notices.append(
                 "These edits are from an earlier Retouch, which counted faces from the left. "
@@ -101,13 +103,13 @@ class Layout:
         self._faces.keep({})
         self._elsewhere.keep({})
 
-    def _propose(self, cast: Cast, sites: Sequence[Site]) -> tuple[Region, ...]:
+    def _propose(self, subjects: Subjects, sites: Sequence[Site]) -> tuple[Region, ...]:
         zones = [(s.face_index, *zone, True) for s in sites for zone in propose_zones(s)]
-        if cast.has_bodies and sites:
-            sketch = cast.sketch
+        if subjects.has_bodies and sites:
+            part_map = subjects.part_map
             zones += [
-                (cast.heads.index(head), name, outline, False)
-                for head, name, outline in propose_body_zones(sketch, cast.everyone, sites)
+                (subjects.heads.index(head), name, outline, False)
+                for head, name, outline in propose_body_zones(part_map, subjects.everyone, sites)
             ]
         return tuple(
             Region(
@@ -121,55 +123,59 @@ class Layout:
         )
 
     def _face_sites(self, recipe: Recipe, progress: Progress) -> tuple[Site, ...]:
-        cast = self._casting.cast(recipe, part(progress, 0, 0.8))
+        subjects = self._finder.subjects(recipe, part(progress, 0, 0.8))
 
         def lay_out() -> tuple[Site, ...]:
             makers: dict[Hashable, Callable[[], Site]] = {}
-            for index, head in enumerate(cast.heads):
-                canvas = face_canvas(self._photo, head)
+            for index, head in enumerate(subjects.heads):
+                roi = face_roi(self._photo, head)
                 others = tuple(
-                    h for h in cast.heads if h is not head and h.box.overlaps(canvas.box)
+                    h for h in subjects.heads if h is not head and h.box.overlaps(roi.box)
                 )
                 inputs = (
                     head,
                     index,
                     others,
-                    cast.glances_at(canvas.box),
-                    _brush(recipe, canvas.box),
+                    subjects.segmentations_at(roi.box),
+                    _brush(recipe, roi.box),
                 )
-                makers[inputs] = partial(_face_site, canvas, *inputs)
+                makers[inputs] = partial(_face_site, roi, *inputs)
             return self._faces.keep(makers, part(progress, 0.8, 1))
 
-        return self._cache.get("faces", (cast, recipe.corrections.skin), lay_out)
+        return self._cache.get("faces", (subjects, recipe.corrections.skin), lay_out)
 
     def _sites_elsewhere(
         self, recipe: Recipe, faces: Sequence[Site], progress: Progress
     ) -> tuple[Site, ...]:
-        cast = self._casting.cast(recipe, progress)
+        subjects = self._finder.subjects(recipe, progress)
         polygons, strokes = shapes_off_faces(recipe, faces, self._frame)
-        groups = self._grouped(polygons, recipe, cast)
+        groups = self._grouped(polygons, recipe, subjects)
         # A dab on a neck would otherwise have the whole neck looked at again.
         if astray := [
             s for s in strokes if not any(g.box.holds(s.box & self._frame) for g in groups)
         ]:
-            groups = self._grouped(polygons + astray, recipe, cast)
+            groups = self._grouped(polygons + astray, recipe, subjects)
 
         makers: dict[Hashable, Callable[[], Site]] = {}
         for group in groups:
             rivals = tuple(other for other in groups if other.box.overlaps(group.box))
             near = tuple(site for site in faces if site.box.overlaps(group.box))
             own = next((site for site in faces if site.head is group.head), None)
-            inputs = group, cast, rivals, near, own, _brush(recipe, group.box)
+            inputs = group, subjects, rivals, near, own, _brush(recipe, group.box)
             makers[inputs] = partial(self._site_elsewhere, *inputs)
         return self._elsewhere.keep(makers, part(progress, 1, 1))
 
-    def _grouped(self, shapes: Sequence[Shape], recipe: Recipe, cast: Cast) -> list[_Group]:
+    def _grouped(self, shapes: Sequence[Shape], recipe: Recipe, subjects: Subjects) -> list[_Group]:
         by_owner: dict[Head | None, dict[Shape, float]] = defaultdict(dict)
         for shape in shapes:
             middle = np.array(shape.points, np.float32).mean(0)
-            head = cast.heads[int(nearest_head(middle, cast.heads))] if cast.heads else None
+            head = (
+                subjects.heads[int(nearest_head(middle, subjects.heads))]
+                if subjects.heads
+                else None
+            )
             scale = head.eye_distance if head else guess_eye_distance(shape.area, self._frame)
-            by_owner[head if cast.has_bodies else None][shape] = recipe.eye_distance or scale
+            by_owner[head if subjects.has_bodies else None][shape] = recipe.eye_distance or scale
         groups = []
         for head, scales in by_owner.items():
             boxes = (
@@ -184,37 +190,37 @@ class Layout:
     def _site_elsewhere(
         self,
         group: _Group,
-        cast: Cast,
+        subjects: Subjects,
         rivals: Sequence[_Group],
         faces: Sequence[Site],
         own_face: Site | None,
         brush: Sequence[SkinStroke],
     ) -> Site:
-        canvas = Canvas(self._photo, group.box, group.eye_distance)
-        glances = cast.glances_at(group.box)
+        roi = Roi(self._photo, group.box, group.eye_distance)
+        segmentations = subjects.segmentations_at(group.box)
         if is_body := all(shape.is_body for shape in group.shapes):
-            canvas = replace(canvas, most_unit=max(canvas.unit / 2, _COARSEST_BODY))
+            roi = replace(roi, most_unit=max(roi.unit / 2, _COARSEST_BODY))
         else:
-            glances += self._casting.closer_look(group.box, glances)
-        parts, limit = Parsing(glances), self._limit
-        allowed = np.ones(canvas.shape, np.bool_) if limit is None else canvas.mask_of(limit)
-        if cast.everyone:
-            skin = face_skin(canvas, None, parts, like=own_face if is_body else None)
+            segmentations += self._finder.segment_closer(group.box, segmentations)
+        parts, limit = Parsing(segmentations), self._limit
+        allowed = np.ones(roi.shape, np.bool_) if limit is None else roi.mask_of(limit)
+        if subjects.everyone:
+            skin = face_skin(roi, None, parts, like=own_face if is_body else None)
         else:
-            skin = drawn_skin(canvas, _covered(canvas, group) & allowed, parts)
+            skin = drawn_skin(roi, _covered(roi, group) & allowed, parts)
 
-        territory = _own_side(canvas, group, rivals)
+        territory = _own_side(roi, group, rivals)
         for site in faces:
-            territory &= ~canvas.taken_from(site, site.territory)
-        index = cast.heads.index(group.head) if group.head else None
+            territory &= ~roi.taken_from(site, site.territory)
+        index = subjects.heads.index(group.head) if group.head else None
         outlines = frozenset(shape.points for shape in group.shapes)
-        skin = corrected(canvas, skin, brush) & allowed
+        skin = corrected_skin(roi, skin, brush) & allowed
         return Site.on(
-            canvas, territory, skin, parts, group.head, index, outlines=outlines, face_site=own_face
+            roi, territory, skin, parts, group.head, index, outlines=outlines, face_site=own_face
         )
 
 
-class _Shelf:
+class _SiteCache:
     """Sites by their inputs, so that a change to one leaves the work on the others standing."""
 
     def __init__(self) -> None:
@@ -235,16 +241,16 @@ class _Shelf:
 
 
 def _face_site(
-    canvas: Canvas,
+    roi: Roi,
     head: Head,
     index: int,
     others: Sequence[Head],
-    glances: Sequence[Glance],
+    segmentations: Sequence[Segmentation],
     brush: Sequence[SkinStroke],
 ) -> Site:
-    parts = Parsing(glances)
-    skin = corrected(canvas, face_skin(canvas, head.mesh, parts), brush)
-    return Site.on(canvas, face_territory(canvas, head, others, parts), skin, parts, head, index)
+    parts = Parsing(segmentations)
+    skin = corrected_skin(roi, face_skin(roi, head.mesh, parts), brush)
+    return Site.on(roi, face_territory(roi, head, others, parts), skin, parts, head, index)
 
 
 def _has_skin_in(site: Site, region: Region) -> bool:
@@ -255,14 +261,14 @@ def _brush(recipe: Recipe, box: Box) -> tuple[SkinStroke, ...]:
     return tuple(stroke for stroke in recipe.corrections.skin if stroke.box.overlaps(box))
 
 
-def _covered(canvas: Canvas, group: _Group) -> Mask:
-    return reduce(or_, (shape.mask(canvas) for shape in group.shapes))
+def _covered(roi: Roi, group: _Group) -> Mask:
+    return reduce(or_, (shape.mask(roi) for shape in group.shapes))
 
 
-def _own_side(canvas: Canvas, group: _Group, rivals: Sequence[_Group]) -> Mask:
+def _own_side(roi: Roi, group: _Group, rivals: Sequence[_Group]) -> Mask:
     """Return what is nearer to a group's shapes than to its rivals'. The earlier wins a tie."""
-    own = np.ones(canvas.shape, np.bool_)
+    own = np.ones(roi.shape, np.bool_)
     if len(rivals) > 1:
-        distances = [distance_to(_covered(canvas, rival)) for rival in rivals]
+        distances = [distance_to(_covered(roi, rival)) for rival in rivals]
         own = np.argmin(distances, axis=0) == rivals.index(group)
     return own

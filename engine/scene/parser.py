@@ -1,6 +1,6 @@
 """The learned parser: what each pixel of a person is.
 
-It takes a few glances at a photo, a wide one and a close one at each head. DINOv2 describes
+It segments a few crops of a photo, a wide one and a close one of each head. DINOv2 describes
 their patches, and our own network turns that into each pixel's share of each part.
 """
 
@@ -18,23 +18,23 @@ from engine.core.arrays import Floats, Pixels, Points
 from engine.core.geometry import Box
 from engine.core.memo import Arrays, remembered
 from engine.core.raster import shrink
-from engine.scene.cutting import Cutter, as_input
+from engine.scene.crops import Cropper, as_input
 from engine.scene.humanness import animal_patches
 from engine.scene.parts import PARTS, Part
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 from engine.scene.snapping import STEP, Edges
 
 MODELS = "dinov2", "parser"
 PATCH = 14
 
 _MOST_PATCHES_ALONG = 48
-_BORDER = 0.06  # of its side, over which a closer glance takes over from a wider one
+_BORDER = 0.06  # of its side, over which a closer segmentation takes over from a wider one
 _FACE_REACH = 2.0  # eye distances
 _NOT_FACE = 0.01  # the weight of other patches, beside one of face skin
 
 
 @dataclass(frozen=True, eq=False)
-class Glance:
+class Segmentation:
     box: Box
     shares: NDArray[np.uint8]  # (parts, H, W), summing to 255
     features: Floats  # (rows, columns, 384) DINOv2's, at half precision
@@ -83,16 +83,16 @@ class Glance:
         return np.outer(rows, ramp(width, box.left > frame.left, box.right < frame.right))
 
 
-def take_glance(cutter: Cutter, box: Box, patches: float, roll: float = 0.0) -> Glance:
+def segment(cropper: Cropper, box: Box, patches: float, roll: float = 0.0) -> Segmentation:
     """Parse a box as about so many patches. `roll` says which way is up for the person in it."""
     zoom, turns = np.sqrt(patches / box.area), round(roll / (np.pi / 2))
     rows, columns = (int(np.clip(round(side * zoom), 3, _MOST_PATCHES_ALONG)) for side in box.shape)
-    pixels = np.rot90(cutter.box(box, (rows * PATCH, columns * PATCH)), turns)
+    pixels = np.rot90(cropper.box(box, (rows * PATCH, columns * PATCH)), turns)
     method = f"shares and features, {network.version_of(*MODELS)}"
     shares, features = remembered(method, [pixels], lambda: parsed(pixels))
     shares = _without_animals(shares, features)
     shares = np.ascontiguousarray(np.rot90(shares, -turns, axes=(1, 2)))
-    return Glance(box, shares, np.rot90(features, -turns), cutter.frame)
+    return Segmentation(box, shares, np.rot90(features, -turns), cropper.frame)
 
 
 def patch_features(pixels: Pixels) -> Floats:
@@ -119,33 +119,35 @@ def _without_animals(shares: NDArray[np.uint8], features: Floats) -> NDArray[np.
 
 
 class Parsing:
-    """Glances put together. Where they overlap, the closest counts."""
+    """Segmentations put together. Where they overlap, the closest counts."""
 
-    def __init__(self, glances: Iterable[Glance]) -> None:
-        self.glances = sorted(dict.fromkeys(glances), key=lambda glance: -glance.pixel)
-        self._edges: WeakKeyDictionary[Canvas, Edges] = WeakKeyDictionary()
+    def __init__(self, segmentations: Iterable[Segmentation]) -> None:
+        self.segmentations = sorted(
+            dict.fromkeys(segmentations), key=lambda segmentation: -segmentation.pixel
+        )
+        self._edges: WeakKeyDictionary[Roi, Edges] = WeakKeyDictionary()
 
-    def share(self, canvas: Canvas, *parts: Part) -> Floats:
-        """Return how much of each of a canvas's pixels is one of these parts, from 0 to 1."""
-        if canvas not in self._edges:
-            holding = [each for each in self.glances if each.box.holds(canvas.box)]
-            doubt = (holding or self.glances)[-1].pixel * canvas.zoom
-            self._edges[canvas] = Edges(canvas.density, doubt)
-        return self._edges[canvas].snapped(self.rough(canvas, *parts, step=STEP))
+    def share(self, roi: Roi, *parts: Part) -> Floats:
+        """Return how much of each of an ROI's pixels is one of these parts, from 0 to 1."""
+        if roi not in self._edges:
+            holding = [each for each in self.segmentations if each.box.holds(roi.box)]
+            doubt = (holding or self.segmentations)[-1].pixel * roi.zoom
+            self._edges[roi] = Edges(roi.density, doubt)
+        return self._edges[roi].snapped(self.rough(roi, *parts, step=STEP))
 
-    def rough(self, canvas: Canvas, *parts: Part, step: int = 1) -> Floats:
+    def rough(self, roi: Roi, *parts: Part, step: int = 1) -> Floats:
         """Return the same for blocks of `step` pixels, without a look at the photo's edges."""
-        shape = tuple(-(-side // step) for side in canvas.shape)
+        shape = tuple(-(-side // step) for side in roi.shape)
         corners = np.array([[0, 0], [64, 0], [0, 64]], np.float32)
-        in_photo = canvas.to_photo((corners + 0.5) * step - 0.5)
+        in_photo = roi.to_photo((corners + 0.5) * step - 0.5)
         total = np.full(shape, "other" in parts, np.float32)
-        for glance in self.glances:
-            if glance.box.overlaps(canvas.box):
-                matrix = cv2.getAffineTransform(corners, glance.from_photo(in_photo))
+        for segmentation in self.segmentations:
+            if segmentation.box.overlaps(roi.box):
+                matrix = cv2.getAffineTransform(corners, segmentation.from_photo(in_photo))
                 flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
                 share, trust = (
                     cv2.warpAffine(plane, matrix, shape[::-1], None, flags, cv2.BORDER_REPLICATE)
-                    for plane in (glance.share(*parts), glance.trust)
+                    for plane in (segmentation.share(*parts), segmentation.trust)
                 )
                 total += trust * (share - total)
         return total

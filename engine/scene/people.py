@@ -15,18 +15,18 @@ from engine.core.geometry import Box
 from engine.core.progress import Progress, part
 from engine.core.raster import bounds, components, dilate, distance_to, erode, polygon_mask
 from engine.core.threads import both
-from engine.scene.cutting import Crop, Cutter
+from engine.scene.crops import Cropper, RotatedCrop
 from engine.scene.finder import (
     CROP_PER_EYE_DISTANCE,
     SMALLEST_EYE_DISTANCE,
-    Sighting,
+    FaceCandidate,
+    fit_candidate,
     search,
-    sight,
 )
 from engine.scene.heads import Head
 from engine.scene.humanness import is_human
 from engine.scene.mesh import EYES, LIPS, Face
-from engine.scene.parser import MODELS, PATCH, Glance, take_glance
+from engine.scene.parser import MODELS, PATCH, Segmentation, segment
 from engine.scene.parts import Part
 
 # In eye distances.
@@ -42,7 +42,7 @@ CLOSE, _CLOSE_IN_A_CROWD, _DISTANT = 62, 44, 28
 # The photo's pixels in an eye distance, which call for from `_DISTANT` to `CLOSE`.
 _SIZES = 105, 190
 _TO_CONFIRM = 0.6  # of the photo's pixels
-_CLOSE_ENOUGH = 0.75  # of what a face calls for, at which the wide glance serves for it too
+_CLOSE_ENOUGH = 0.75  # of what a face calls for, at which the wide segmentation serves for it too
 _CROWD = 4
 _WIDE_PATCHES, _FOR_EACH_MORE, _MOST_PATCHES = 300, 60, 540
 
@@ -54,14 +54,14 @@ _SMALLEST_IN_VERSION_1 = 24  # px between the eyes
 
 
 @dataclass(frozen=True, eq=False)
-class Seen:
+class ParsedHead:
     head: Head
-    glance: Glance  # the closest at it
+    segmentation: Segmentation  # the closest at it
 
     @classmethod
-    def of(cls, head: Head, glance: Glance) -> "Seen":
-        features = glance.face_features(head.centre, head.eye_distance)
-        return cls(replace(head, features=features), glance)
+    def of(cls, head: Head, segmentation: Segmentation) -> "ParsedHead":
+        features = segmentation.face_features(head.centre, head.eye_distance)
+        return cls(replace(head, features=features), segmentation)
 
     @property
     def is_human(self) -> bool:
@@ -69,53 +69,53 @@ class Seen:
 
 
 @dataclass(frozen=True, eq=False)
-class People:
-    seen: list[Seen]
-    wide: Glance  # at all of their bodies
+class DetectedPeople:
+    seen: list[ParsedHead]
+    wide: Segmentation  # at all of their bodies
 
 
-def find_people(cutter: Cutter, progress: Progress) -> People:
-    sightings, _ = both(
-        lambda: search(cutter, part(progress, 0, 0.3)), lambda: list(map(network.load, MODELS))
+def find_people(cropper: Cropper, progress: Progress) -> DetectedPeople:
+    candidates, _ = both(
+        lambda: search(cropper, part(progress, 0, 0.3)), lambda: list(map(network.load, MODELS))
     )
-    clear = _numbered([Head.of(each.mesh) for each in sightings if each.is_clear])
+    clear = _numbered([Head.of(each.mesh) for each in candidates if each.is_clear])
     progress(0.3, "Finding skin")
-    wide = _wide_glance(cutter, clear)
-    seen: list[Seen] = []
+    wide = _segment_wide(cropper, clear)
+    seen: list[ParsedHead] = []
     animals: list[Head] = []
     most = _CLOSE_IN_A_CROWD if len(clear) > _CROWD else CLOSE
     for number, head in enumerate(clear):
         progress(0.5 + 0.4 * number / len(clear), "Finding skin")
-        if (looked_at := _looked_at(cutter, head, wide, min(most, _sharpness(head)))).is_human:
+        if (looked_at := _looked_at(cropper, head, wide, min(most, _sharpness(head)))).is_human:
             seen.append(looked_at)
         else:
             animals.append(head)
 
-    doubtful = [each for each in sightings if not each.is_clear][:_MOST_DOUBTFUL]
+    doubtful = [each for each in candidates if not each.is_clear][:_MOST_DOUBTFUL]
     # Lazily, since each head that is confirmed explains some of what is left.
-    for sighting in _in_turn(doubtful, cutter, wide, seen):
+    for candidate in _in_turn(doubtful, cropper, wide, seen):
         progress(0.9, "Finding faces")
         known = [*animals, *(each.head for each in seen)]
-        if (found := _confirmed(cutter, sighting, wide, known)) and found.is_human:
+        if (found := _confirmed(cropper, candidate, wide, known)) and found.is_human:
             seen.append(found)
-    return People(seen, wide)
+    return DetectedPeople(seen, wide)
 
 
-def person_in(cutter: Cutter, box: Box, wide: Glance) -> Seen:
+def person_in(cropper: Cropper, box: Box, wide: Segmentation) -> ParsedHead:
     """Return the face that a user says is in `box`, whatever the networks think."""
     middle = np.array(box.corners, np.float32).mean(0)
     eye_distance = max(np.sqrt(box.area / _FACE_AREA) * 0.85, SMALLEST_EYE_DISTANCE / 2)
-    sighting = _best_sighting(cutter, middle, eye_distance)
-    if sighting.is_clear and sighting.covers(middle):
-        return _looked_at(cutter, Head.of(sighting.mesh), wide)
+    candidate = _best_candidate(cropper, middle, eye_distance)
+    if candidate.is_clear and candidate.covers(middle):
+        return _looked_at(cropper, Head.of(candidate.mesh), wide)
     head = Head(middle, eye_distance, 0.0, np.array(box.corners, np.float32))
-    return _looked_at(cutter, head, wide)
+    return _looked_at(cropper, head, wide)
 
 
-def close_glance(cutter: Cutter, head: Head, sharpness: float = CLOSE) -> Glance:
+def segment_head(cropper: Cropper, head: Head, sharpness: float = CLOSE) -> Segmentation:
     """Parse a head, at `sharpness` pixels to an eye distance."""
-    box = _head_box(head, sharpness) & cutter.frame
-    return take_glance(cutter, box, _patches(box, head, sharpness), head.roll)
+    box = _head_box(head, sharpness) & cropper.frame
+    return segment(cropper, box, _patches(box, head, sharpness), head.roll)
 
 
 def _numbered(heads: list[Head]) -> list[Head]:
@@ -147,101 +147,109 @@ def _body_box(head: Head, *, in_group: bool) -> Box:
     return Box.around(head.centre + corners * head.eye_distance)
 
 
-def _wide_glance(cutter: Cutter, heads: Sequence[Head]) -> Glance:
+def _segment_wide(cropper: Cropper, heads: Sequence[Head]) -> Segmentation:
     if not heads:
-        return take_glance(cutter, cutter.frame, min(_WIDE_PATCHES, cutter.frame.area / PATCH**2))
-    box = reduce(or_, (_body_box(head, in_group=len(heads) > 1) for head in heads)) & cutter.frame
+        return segment(cropper, cropper.frame, min(_WIDE_PATCHES, cropper.frame.area / PATCH**2))
+    box = reduce(or_, (_body_box(head, in_group=len(heads) > 1) for head in heads)) & cropper.frame
     largest = max(heads, key=lambda head: head.eye_distance)
     patches: float = _WIDE_PATCHES + _FOR_EACH_MORE * (len(heads) - 1)
     for_both = _patches(box, largest, _sharpness(largest))
     if for_both * _CLOSE_ENOUGH**2 < 0.9 * _MOST_PATCHES:  # it serves for the face too
         patches = max(for_both, min(patches, _patches(box, largest, CLOSE)))
-    return take_glance(cutter, box, min(patches, _MOST_PATCHES), largest.roll)
+    return segment(cropper, box, min(patches, _MOST_PATCHES), largest.roll)
 
 
-def _looked_at(cutter: Cutter, head: Head, wide: Glance, sharpness: float = CLOSE) -> Seen:
-    glance = wide
-    in_view = wide.box.holds(_head_box(head, sharpness) & cutter.frame)
+def _looked_at(
+    cropper: Cropper, head: Head, wide: Segmentation, sharpness: float = CLOSE
+) -> ParsedHead:
+    segmentation = wide
+    in_view = wide.box.holds(_head_box(head, sharpness) & cropper.frame)
     if not in_view or head.eye_distance / wide.pixel < _CLOSE_ENOUGH * sharpness:
-        glance = close_glance(cutter, head, sharpness)
-    return Seen.of(head, glance)
+        segmentation = segment_head(cropper, head, sharpness)
+    return ParsedHead.of(head, segmentation)
 
 
 def _in_turn(
-    doubtful: list[Sighting], cutter: Cutter, wide: Glance, seen: list[Seen]
-) -> Iterator[Sighting]:
+    doubtful: list[FaceCandidate], cropper: Cropper, wide: Segmentation, seen: list[ParsedHead]
+) -> Iterator[FaceCandidate]:
     """Yield the detectors' doubtful sightings, then the faces that only the parser shows."""
-    for sighting in doubtful:
-        is_known = any(each.head.covers(sighting.crop.centre) for each in seen)
-        if not is_known and not _is_nobody(sighting.crop, wide):
-            yield sighting
+    for candidate in doubtful:
+        is_known = any(each.head.covers(candidate.crop.centre) for each in seen)
+        if not is_known and not _is_nobody(candidate.crop, wide):
+            yield candidate
     largest = max((each.head.eye_distance for each in seen), default=0)
     for face in list(_faces_in(wide, [each.head for each in seen]))[:_MOST_DOUBTFUL]:
         head = _head_round(face, wide)
         if head.eye_distance >= max(SMALLEST_EYE_DISTANCE, largest / 4):
-            yield _best_sighting(cutter, head.centre, head.eye_distance)
+            yield _best_candidate(cropper, head.centre, head.eye_distance)
 
 
-def _middle_of(crop: Crop) -> Box:
+def _middle_of(crop: RotatedCrop) -> Box:
     return Box.around(crop.centre).grown(crop.side / 4)
 
 
-def _is_nobody(crop: Crop, wide: Glance) -> bool:
-    """Whether the wide glance is sharp enough to tell, and sees no part of a head there."""
+def _is_nobody(crop: RotatedCrop, wide: Segmentation) -> bool:
+    """Whether the wide segmentation is sharp enough to tell, and sees no part of a head there."""
     can_tell = crop.side > PATCH * wide.pixel and wide.box.holds(_middle_of(crop))
     return can_tell and not _shows(wide, _middle_of(crop), *_OF_A_FACE, "hair")
 
 
-def _shows(glance: Glance, box: Box, *parts: Part) -> bool:
-    own = Box.around(glance.from_photo(np.array(box.corners, np.float32))) & Box.of(glance.trust)
-    return bool(glance.share(*parts)[own.slices].max(initial=0) > 0.5)
+def _shows(segmentation: Segmentation, box: Box, *parts: Part) -> bool:
+    own = Box.around(segmentation.from_photo(np.array(box.corners, np.float32))) & Box.of(
+        segmentation.trust
+    )
+    return bool(segmentation.share(*parts)[own.slices].max(initial=0) > 0.5)
 
 
-def _best_sighting(cutter: Cutter, centre: Points, eye_distance: float) -> Sighting:
+def _best_candidate(cropper: Cropper, centre: Points, eye_distance: float) -> FaceCandidate:
     side = CROP_PER_EYE_DISTANCE * eye_distance
-    upright = sight(cutter, Crop(centre, side))
-    tilted = (sight(cutter, Crop(centre, side, roll)) for roll in (0.8, -0.8))
+    upright = fit_candidate(cropper, RotatedCrop(centre, side))
+    tilted = (fit_candidate(cropper, RotatedCrop(centre, side, roll)) for roll in (0.8, -0.8))
     return next((each for each in chain([upright], tilted) if each.is_clear), upright)
 
 
-def _confirmed(cutter: Cutter, sighting: Sighting, wide: Glance, known: list[Head]) -> Seen | None:
+def _confirmed(
+    cropper: Cropper, candidate: FaceCandidate, wide: Segmentation, known: list[Head]
+) -> ParsedHead | None:
     """Return the head at a sighting, if the parser sees one there."""
-    crop = sighting.crop
-    if not Box.around(crop.centre).overlaps(cutter.frame):
+    crop = candidate.crop
+    if not Box.around(crop.centre).overlaps(cropper.frame):
         return None
     head = Head(crop.centre, crop.side / CROP_PER_EYE_DISTANCE, 0.0, crop.centre[None])
     near = np.array(_middle_of(crop).corners)
     found = None
-    if not _shows(_looked_at(cutter, head, wide, _DISTANT).glance, _middle_of(crop), *_OF_A_FACE):
+    if not _shows(
+        _looked_at(cropper, head, wide, _DISTANT).segmentation, _middle_of(crop), *_OF_A_FACE
+    ):
         return None
     # With no mesh to go by, the parser must make out the eyes and lips itself.
     for _ in range(_MOST_TRIES):
         sharpness = float(np.clip(_TO_CONFIRM * head.eye_distance, _DISTANT, _CLOSE_IN_A_CROWD))
-        glance = _looked_at(cutter, head, wide, sharpness).glance
-        sighted = polygon_mask(glance.trust.shape, glance.from_photo(near))
-        face = next((each for each in _faces_in(glance, known) if sighted[each].any()), None)
+        segmentation = _looked_at(cropper, head, wide, sharpness).segmentation
+        sighted = polygon_mask(segmentation.trust.shape, segmentation.from_photo(near))
+        face = next((each for each in _faces_in(segmentation, known) if sighted[each].any()), None)
         if face is None:
             break
-        tried, head = head, _head_round(face, glance)
-        if sighting.fit > _LEAST_FIT and _agree(sighting.mesh, face, glance):
-            head = Head.of(sighting.mesh)
-        found = Seen.of(head, glance)
-        if head.mesh or glance.trust[face].min() > 0:
+        tried, head = head, _head_round(face, segmentation)
+        if candidate.fit > _LEAST_FIT and _agree(candidate.mesh, face, segmentation):
+            head = Head.of(candidate.mesh)
+        found = ParsedHead.of(head, segmentation)
+        if head.mesh or segmentation.trust[face].min() > 0:
             break
-        # It runs on past the glance, so only a part of a larger face was sighted.
+        # It runs on past the segmentation, so only a part of a larger face was sighted.
         head = replace(head, eye_distance=max(head.eye_distance, 1.6 * tried.eye_distance))
     return found
 
 
-def _faces_in(glance: Glance, known: Sequence[Head]) -> Iterator[Mask]:
+def _faces_in(segmentation: Segmentation, known: Sequence[Head]) -> Iterator[Mask]:
     """Yield each piece of face that has features and is nobody's yet, the largest first."""
-    face = glance.share(*_OF_A_FACE) > 0.5
+    face = segmentation.share(*_OF_A_FACE) > 0.5
     for head in known:
-        theirs = polygon_mask(face.shape, glance.from_photo(head.outline))
-        face &= ~dilate(theirs, 0.2 * head.eye_distance / glance.pixel)
+        theirs = polygon_mask(face.shape, segmentation.from_photo(head.outline))
+        face &= ~dilate(theirs, 0.2 * head.eye_distance / segmentation.pixel)
     pieces, _ = components(dilate(erode(face, 2), 2))
     areas = np.bincount(pieces.ravel())
-    features = np.bincount(pieces.ravel(), glance.share("eye", "brow", "lips").ravel() > 0.5)
+    features = np.bincount(pieces.ravel(), segmentation.share("eye", "brow", "lips").ravel() > 0.5)
     for piece in np.argsort(-areas):
         if (
             piece
@@ -251,25 +259,27 @@ def _faces_in(glance: Glance, known: Sequence[Head]) -> Iterator[Mask]:
             yield pieces == piece
 
 
-def _head_round(face: Mask, glance: Glance) -> Head:
+def _head_round(face: Mask, segmentation: Segmentation) -> Head:
     """Take a face's scale from its length, its area or its eyes. Any may be cut short."""
     pixels = np.argwhere(face)[:, ::-1].astype(np.float32)
     length = max(cv2.minAreaRect(pixels)[1])
-    eyes = bounds(face & (glance.share("eye") > 0.5))
+    eyes = bounds(face & (segmentation.share("eye") > 0.5))
     sizes = length / _FACE_LENGTH, np.sqrt(len(pixels) / _FACE_AREA), eyes.width / _OVER_BOTH_EYES
-    eye_distance = max(sizes) * glance.pixel
-    outline = glance.to_photo(cv2.convexHull(pixels)[:, 0])
-    return Head(glance.to_photo(pixels.mean(0)), float(eye_distance), 0.0, outline)
+    eye_distance = max(sizes) * segmentation.pixel
+    outline = segmentation.to_photo(cv2.convexHull(pixels)[:, 0])
+    return Head(segmentation.to_photo(pixels.mean(0)), float(eye_distance), 0.0, outline)
 
 
-def _agree(mesh: Face, face: Mask, glance: Glance) -> bool:
+def _agree(mesh: Face, face: Mask, segmentation: Segmentation) -> bool:
     """Whether the eyes and lips that the parser sees are where the mesh has them."""
-    unit, errors = mesh.eye_distance / glance.pixel, []
+    unit, errors = mesh.eye_distance / segmentation.pixel, []
     checks: dict[Part, Sequence[list[int]]] = {"eye": EYES, "lips": [LIPS]}
     for feature, rings in checks.items():
-        seen = face & (glance.share(feature) > 0.5)
+        seen = face & (segmentation.share(feature) > 0.5)
         if np.count_nonzero(seen) > 0.01 * unit**2:
-            meshed = polygon_mask(face.shape, *(glance.from_photo(mesh.points[r]) for r in rings))
+            meshed = polygon_mask(
+                face.shape, *(segmentation.from_photo(mesh.points[r]) for r in rings)
+            )
             errors.append(np.quantile(distance_to(meshed)[seen], 0.75) / unit)
-    covered = polygon_mask(face.shape, glance.from_photo(mesh.outline))[face].mean()
+    covered = polygon_mask(face.shape, segmentation.from_photo(mesh.outline))[face].mean()
     return bool(errors and max(errors) < _MESH_ERROR and covered > 0.85)

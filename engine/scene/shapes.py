@@ -9,7 +9,7 @@ import cv2
 from engine.core.arrays import Mask
 from engine.core.geometry import Box
 from engine.recipe import Point, Recipe
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 
 _SPILL = 0.2  # eye distances that a polygon may reach past a face and still be on it
 _ALL_ON_IT = 0.9
@@ -33,10 +33,10 @@ class Shape:
         """Of the skin that the user had in mind. A stroke says nothing of that."""
         return 0 if self.radius else self.box.area
 
-    def mask(self, canvas: Canvas) -> Mask:
+    def mask(self, roi: Roi) -> Mask:
         if self.radius:
-            return canvas.brushed(self.points, self.radius + 0.1 * canvas.eye_distance)
-        return canvas.inside(self.points)
+            return roi.brushed(self.points, self.radius + 0.1 * roi.eye_distance)
+        return roi.inside(self.points)
 
     def lies_on(self, face: Site) -> bool:
         if self.is_body or face.head is None or not self.box.overlaps(face.box):

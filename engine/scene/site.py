@@ -32,7 +32,7 @@ _MOST_ANALYSIS_PIXELS = 6e6
 
 
 @dataclass(frozen=True, eq=False)
-class Canvas:
+class Roi:
     """A box of the photo, and its copy at the analysis scale."""
 
     photo: Photo
@@ -121,8 +121,8 @@ class Canvas:
         )
         return cv2.merge(np.meshgrid(columns + self._corner[0], rows + self._corner[1]))
 
-    def taken_from(self, other: "Canvas", mask: Mask) -> Mask:
-        """Return another canvas's mask on this one; False where that does not reach."""
+    def taken_from(self, other: "Roi", mask: Mask) -> Mask:
+        """Return another ROI's mask on this one; False where that does not reach."""
         corners = np.array([[0, 0], [64, 0], [0, 64]], np.float32)
         matrix = cv2.getAffineTransform(corners, self.to_analysis(other.to_photo(corners)))
         moved = cv2.warpAffine(
@@ -146,16 +146,16 @@ class Canvas:
 class Parts(Protocol):
     """The parts of the people in a photo."""
 
-    def share(self, canvas: Canvas, *parts: Part) -> Floats:
-        """Return how much of each of a canvas's pixels is one of these parts, from 0 to 1."""
+    def share(self, roi: Roi, *parts: Part) -> Floats:
+        """Return how much of each of an ROI's pixels is one of these parts, from 0 to 1."""
 
-    def rough(self, canvas: Canvas, *parts: Part, step: int = 1) -> Floats:
+    def rough(self, roi: Roi, *parts: Part, step: int = 1) -> Floats:
         """Return the same for blocks of `step` pixels, without a look at the photo's edges."""
 
 
 @dataclass(frozen=True, eq=False)
-class Site(Canvas):
-    """A canvas whose skin is known. Masks are at the analysis scale."""
+class Site(Roi):
+    """An ROI whose skin is known. Masks are at the analysis scale."""
 
     territory: Mask  # what no other site works on
     skin: Mask  # of the territory; without eyes, lips, hair, glasses and the like
@@ -169,7 +169,7 @@ class Site(Canvas):
     @classmethod
     def on(
         cls,
-        canvas: Canvas,
+        roi: Roi,
         territory: Mask,
         skin: Mask,
         parts: Parts,
@@ -180,10 +180,10 @@ class Site(Canvas):
         face_site: "Site | None" = None,
     ) -> "Site":
         site = cls(
-            canvas.photo, canvas.box, canvas.eye_distance, territory, skin & territory, parts,
-            head, face_index, outlines, face_site, most_unit=canvas.most_unit,
+            roi.photo, roi.box, roi.eye_distance, territory, skin & territory, parts,
+            head, face_index, outlines, face_site, most_unit=roi.most_unit,
         )  # fmt: skip
-        vars(site)["density"] = canvas.density  # already made, to find the skin
+        vars(site)["density"] = roi.density  # already made, to find the skin
         return site
 
     @property

@@ -7,14 +7,14 @@ import numpy as np
 from engine.core.arrays import Floats, Mask, Points
 from engine.core.raster import blur, by_label, components, dilate, enlarge, erode, resize, shrink
 from engine.recipe import SkinStroke
-from engine.scene.cutting import Cutter
+from engine.scene.crops import Cropper
 from engine.scene.features import feature_mask
 from engine.scene.heads import Head
 from engine.scene.mesh import Face
 from engine.scene.parser import Parsing
 from engine.scene.parts import Part
-from engine.scene.people import CLOSE, close_glance
-from engine.scene.site import Canvas, Parts, Site
+from engine.scene.people import CLOSE, segment_head
+from engine.scene.site import Parts, Roi, Site
 from engine.scene.tone import likeness
 
 # In eye distances.
@@ -31,79 +31,77 @@ _WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
 _COARSE = 3
 
 
-def face_skin(canvas: Canvas, face: Face | None, parts: Parts, like: Site | None = None) -> Mask:
-    """Return a canvas's bare skin, clear of the features of its face.
+def face_skin(roi: Roi, face: Face | None, parts: Parts, like: Site | None = None) -> Mask:
+    """Return an ROI's bare skin, clear of the features of its face.
 
     Given the face that it is `like`, a red dress or a painted nail is left out by its colour.
     """
     if face:
-        features = feature_mask(canvas, face) | _coarse(canvas, parts, "eye", "lips", margin=0.02)
+        features = feature_mask(roi, face) | _coarse(roi, parts, "eye", "lips", margin=0.02)
     else:
-        features = _coarse(canvas, parts, "eye", margin=_FEATURE_MARGIN)
-        features |= _coarse(canvas, parts, "brow", "lips", margin=_FEATURE_MARGIN / 2)
-    features |= _coarse(canvas, parts, "worn", margin=0.012, least=_WORN_FROM)
-    share = parts.share(canvas, "face", "body")
+        features = _coarse(roi, parts, "eye", margin=_FEATURE_MARGIN)
+        features |= _coarse(roi, parts, "brow", "lips", margin=_FEATURE_MARGIN / 2)
+    features |= _coarse(roi, parts, "worn", margin=0.012, least=_WORN_FROM)
+    share = parts.share(roi, "face", "body")
     if like:
-        colours = blur(shrink(canvas.density, _COARSE), _PATCH_OF_COLOUR * canvas.unit / _COARSE)
-        share = share * enlarge(likeness(colours, like), _COARSE, canvas.shape)
+        colours = blur(shrink(roi.density, _COARSE), _PATCH_OF_COLOUR * roi.unit / _COARSE)
+        share = share * enlarge(likeness(colours, like), _COARSE, roi.shape)
     skin = (share > _SKIN_FROM) & ~features
     pieces, boxes = components(skin)
-    large = [False, *(max(box.shape) > _SMALLEST_PIECE * canvas.unit for box in boxes)]
+    large = [False, *(max(box.shape) > _SMALLEST_PIECE * roi.unit for box in boxes)]
     return by_label(np.array(large), pieces)
 
 
-def face_territory(canvas: Canvas, head: Head, others: Iterable[Head], parts: Parts) -> Mask:
+def face_territory(roi: Roi, head: Head, others: Iterable[Head], parts: Parts) -> Mask:
     """Return the head's outline, less a hand in front and what is nearer to another face."""
-    unit = canvas.unit / _COARSE
-    body = erode(parts.rough(canvas, "body", step=_COARSE) > 0.5, _THINNEST_LIMB * unit)
+    unit = roi.unit / _COARSE
+    body = erode(parts.rough(roi, "body", step=_COARSE) > 0.5, _THINNEST_LIMB * unit)
     body = dilate(body, _THINNEST_LIMB * unit)
-    territory = dilate(resize(canvas.inside(head.outline), body.shape), _PAST_THE_OUTLINE * unit)
+    territory = dilate(resize(roi.inside(head.outline), body.shape), _PAST_THE_OUTLINE * unit)
     territory &= ~body
-    places = canvas.places(body.shape)
+    places = roi.places(body.shape)
     for other in others:
-        theirs = resize(canvas.inside(other.outline), body.shape)
+        theirs = resize(roi.inside(other.outline), body.shape)
         nearer = _remoteness(places, other) < _remoteness(places, head)
         territory &= ~(dilate(theirs, 2 * _PAST_THE_OUTLINE * unit) & nearer)
-    return resize(territory, canvas.shape)
+    return resize(territory, roi.shape)
 
 
-def drawn_skin(canvas: Canvas, drawn: Mask, parts: Parts) -> Mask:
+def drawn_skin(roi: Roi, drawn: Mask, parts: Parts) -> Mask:
     """Return the skin in a photo with no face. Close up, it may look like nothing to the parser."""
-    skin = face_skin(canvas, None, parts)
-    unknown = resize(parts.rough(canvas, "other", step=_COARSE) > 0.5, canvas.shape)
+    skin = face_skin(roi, None, parts)
+    unknown = resize(parts.rough(roi, "other", step=_COARSE) > 0.5, roi.shape)
     found, puzzling = (np.count_nonzero(each & drawn) for each in (skin, unknown))
     if found > max(_LEAST_SKIN * np.count_nonzero(drawn), puzzling):
         return skin
     return np.ones_like(drawn)
 
 
-def corrected(canvas: Canvas, skin: Mask, strokes: Iterable[SkinStroke]) -> Mask:
+def corrected_skin(roi: Roi, skin: Mask, strokes: Iterable[SkinStroke]) -> Mask:
     skin = skin.copy()
     for stroke in strokes:
-        skin[canvas.brushed(stroke.points, stroke.radius)] = stroke.is_skin
+        skin[roi.brushed(stroke.points, stroke.radius)] = stroke.is_skin
     return skin
 
 
-def parts_of_face(canvas: Canvas, face: Face, sharpness: float = CLOSE) -> Parsing:
+def parts_of_face(roi: Roi, face: Face, sharpness: float = CLOSE) -> Parsing:
     """Parse one face by itself, for work that has no layout: video, and donors of skin."""
     return Parsing(
-        [close_glance(Cutter(canvas.photo), Head.of(face), min(sharpness, face.eye_distance))]
+        [segment_head(Cropper(roi.photo), Head.of(face), min(sharpness, face.eye_distance))]
     )
 
 
-def wears_glasses(canvas: Canvas, face: Face, parts: Parts) -> bool:
+def wears_glasses(roi: Roi, face: Face, parts: Parts) -> bool:
     """Look at the bridge, which even rimless glasses have."""
-    x, y = canvas.face_frame(face, _COARSE)
+    x, y = roi.face_frame(face, _COARSE)
     between_the_eyes = (np.abs(x) < 0.25) & (np.abs(y - 0.03) < 0.2)
-    worn = parts.rough(canvas, "worn", step=_COARSE)
+    worn = parts.rough(roi, "worn", step=_COARSE)
     return bool(worn[between_the_eyes].sum() > _LEAST_BRIDGE * between_the_eyes.sum())
 
 
-def _coarse(
-    canvas: Canvas, parts: Parts, *features: Part, margin: float, least: float = 0.5
-) -> Mask:
-    found = parts.rough(canvas, *features, step=_COARSE) > least
-    return resize(dilate(found, margin * canvas.unit / _COARSE), canvas.shape)
+def _coarse(roi: Roi, parts: Parts, *features: Part, margin: float, least: float = 0.5) -> Mask:
+    found = parts.rough(roi, *features, step=_COARSE) > least
+    return resize(dilate(found, margin * roi.unit / _COARSE), roi.shape)
 
 
 def _remoteness(places: Points, head: Head) -> Floats:

@@ -15,26 +15,28 @@ from engine.recipe import NO_LIGHT, WHOLE
 from engine.shoot.attachments import attachments
 from engine.shoot.exported import (
     Export,
-    Making,
+    Provenance,
     export_at,
     given_stars,
     note_export,
     settings_digest,
 )
-from engine.shoot.jobs import Job, Outcome, Output, failure
+from engine.shoot.jobs import BatchJob, Outcome, Output, failure
 from engine.shoot.kept import pixels_file
 from engine.shoot.recipe_file import digest_of
-from engine.shoot.retouching import Retouched, Retoucher, retouch
+from engine.shoot.retouching import Retouched, Retoucher, retouch_file
 from engine.shoot.shots import shot_of
 from engine.shoot.workload import worker_count
 from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
 
 _log = logging.getLogger(__name__)
 
-Runner = Callable[[Job, Progress], list[Outcome]]
+Runner = Callable[[BatchJob, Progress], list[Outcome]]
 
 
-def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouch) -> list[Outcome]:
+def run_job(
+    job: BatchJob, progress: Progress = silent, retoucher: Retoucher = retouch_file
+) -> list[Outcome]:
     """Retouch one photo in this process, and write each of its outputs."""
     try:
         state = file_state(job.source)
@@ -59,7 +61,7 @@ def run_job(job: Job, progress: Progress = silent, retoucher: Retoucher = retouc
 
 
 def run_batch(
-    jobs: Sequence[Job],
+    jobs: Sequence[BatchJob],
     *,
     run: Runner = run_job,
     workers: int | None = None,
@@ -122,7 +124,7 @@ def run_batch(
     return [outcome for index in range(len(jobs)) for outcome in finished[index]]
 
 
-def _delivered_before_dying(job: Job) -> list[Outcome]:
+def _delivered_before_dying(job: BatchJob) -> list[Outcome]:
     """Return an outcome for each output that is written and recorded already."""
     source = str(in_real_folder(job.source))
     return [
@@ -134,7 +136,7 @@ def _delivered_before_dying(job: Job) -> list[Outcome]:
     ]
 
 
-def outcome_of(job: Job, error: Exception) -> Outcome:
+def outcome_of(job: BatchJob, error: Exception) -> Outcome:
     if isinstance(error, NoFaceError) and job.edit.no_face == "skip":
         message = f"{job.source} was left out: it shows no face."
         return Outcome(job.source, "skipped", message, reason="no face")
@@ -149,7 +151,7 @@ def _framed(output: Output, result: Retouched) -> Output:
 
 
 def _deliver(
-    job: Job, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
+    job: BatchJob, stamp: FileStamp, result: Retouched, output: Output, progress: Progress
 ) -> Outcome:
     source = job.source
     try:
@@ -187,7 +189,7 @@ def _write(
     # Only the file that was judged is replaced: a batch may have begun an hour ago.
     replacing = output.replaces is not None and output.replaces == file_state(target)
     replaced = export_at(target) if replacing else None
-    making = Making(
+    provenance = Provenance(
         version=1,
         fingerprint=stamp.fingerprint,
         digest=stamp.digest,
@@ -199,7 +201,7 @@ def _write(
         recipe=digest_of(result.recipe),
         settings=settings_digest(source, options),
     )
-    mark = making.mark if options.keeps_metadata else None
+    mark = provenance.mark if options.keeps_metadata else None
     stars = given_stars(source)
     is_broken_link = target.is_symlink() and not target.exists()
     options = replace(options, overwrite=replacing or (options.overwrite and is_broken_link))
@@ -218,7 +220,7 @@ def _write(
     try:
         places = str(real_path(target)), FileStamp.of(target), str(in_real_folder(source))
         own = digest_of(result.own_recipe, *result.recipe.people)
-        note_export(Export(making, *places, stamp.written, own), replaced)
+        note_export(Export(provenance, *places, stamp.written, own), replaced)
     except (OSError, RetouchError) as error:
         return (*notices, f"The export is written, but not recorded. {error}")
     return notices

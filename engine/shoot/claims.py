@@ -14,7 +14,7 @@ Found = tuple[Path, Export]
 """A file, and how it was made."""
 
 
-class Source:
+class SourcePhoto:
     """A photo of a batch, as exports refer to it."""
 
     def __init__(self, path: Path) -> None:
@@ -23,12 +23,12 @@ class Source:
         self.fingerprint, self.shot = fingerprint_if_any(self.pixels), shot_of(path)
 
     def is_unchanged_since(self, export: Export) -> bool:
-        same_samples = self.fingerprint == export.making.fingerprint
+        same_samples = self.fingerprint == export.provenance.fingerprint
         return same_samples and export.source_stamp.fits(self.pixels)
 
 
 def claims(
-    sources: Sequence[Source], found: Iterable[Found], *, replacing: bool
+    sources: Sequence[SourcePhoto], found: Iterable[Found], *, replacing: bool
 ) -> dict[Path, list[Found]]:
     """Return each photo's exports, the surest first. No export goes to two photos.
 
@@ -37,8 +37,8 @@ def claims(
     """
     unclaimed: dict[tuple[str | None, str], list[Found]] = defaultdict(list)
     for file, export in found:
-        unclaimed[export.source, export.making.digest].append((file, export))
-    related: dict[str | None, list[Source]] = defaultdict(list)
+        unclaimed[export.source, export.provenance.digest].append((file, export))
+    related: dict[str | None, list[SourcePhoto]] = defaultdict(list)
     for source in sources:
         for clue in (
             source.place,
@@ -50,29 +50,29 @@ def claims(
             related[clue].append(source)
     claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
 
-    def is_in_place(source: Source, export: Export) -> bool:
+    def is_in_place(source: SourcePhoto, export: Export) -> bool:
         return export.source == source.place and source.is_unchanged_since(export)
 
-    def is_moved_or_copied(source: Source, export: Export) -> bool:
+    def is_moved_or_copied(source: SourcePhoto, export: Export) -> bool:
         return _name_of_source(export) == source.path.name and source.is_unchanged_since(export)
 
-    def is_renamed(source: Source, export: Export) -> bool:
+    def is_renamed(source: SourcePhoto, export: Export) -> bool:
         return _has_left(export) and source.is_unchanged_since(export)
 
-    def is_renamed_and_rewritten(source: Source, export: Export) -> bool:
-        return _has_left(export) and checksum_of(source.pixels) == export.making.checksum
+    def is_renamed_and_rewritten(source: SourcePhoto, export: Export) -> bool:
+        return _has_left(export) and checksum_of(source.pixels) == export.provenance.checksum
 
-    def is_rewritten(source: Source, export: Export) -> bool:
+    def is_rewritten(source: SourcePhoto, export: Export) -> bool:
         same_place = export.source == source.place
         if not same_place and os.path.lexists(export.source or ""):
             return False
-        if source.shot and export.making.shot:
-            is_same_shot = source.shot == export.making.shot
+        if source.shot and export.provenance.shot:
+            is_same_shot = source.shot == export.provenance.shot
         else:
             is_same_shot = same_place and replacing
         if is_same_shot:
             return True
-        return not claimed[source.path] and checksum_of(source.pixels) == export.making.checksum
+        return not claimed[source.path] and checksum_of(source.pixels) == export.provenance.checksum
 
     for test in (
         is_in_place,
@@ -85,8 +85,8 @@ def claims(
             file, export = files[0]
             clues = {
                 is_in_place: export.source,
-                is_renamed: export.making.fingerprint,
-                is_renamed_and_rewritten: export.making.shot,
+                is_renamed: export.provenance.fingerprint,
+                is_renamed_and_rewritten: export.provenance.shot,
             }
             candidates = related[clues.get(test, _name_of_source(export) or file.stem) or ""]
             # Among equal files, one that has no export yet goes first.

@@ -8,10 +8,10 @@ from pathlib import Path
 from engine.core.progress import Progress, silent
 from engine.photo.export_options import format_of_suffix
 from engine.shoot.attachments import attachments
-from engine.shoot.claims import Source, claims
+from engine.shoot.claims import SourcePhoto, claims
 from engine.shoot.destination import Planner
 from engine.shoot.exported import export_at
-from engine.shoot.jobs import Destination, Job, Outcome, Output
+from engine.shoot.jobs import BatchJob, Destination, Outcome, Output
 from engine.shoot.originals import Guard
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.retouching import Edit
@@ -31,7 +31,7 @@ class Delivery:
 
 @dataclass(frozen=True)
 class Plan:
-    jobs: list[Job]
+    jobs: list[BatchJob]
     settled: list[Outcome]  # of what needs no work, or cannot be done
 
 
@@ -46,7 +46,7 @@ def plan_delivery(delivery: Delivery, progress: Progress = silent) -> Plan:
     sources, saved = [], {}
     for index, path in enumerate(delivery.photos):
         progress(index / len(delivery.photos), "Looking for earlier exports")
-        sources.append(Source(path))
+        sources.append(SourcePhoto(path))
         saved[path] = load_sidecar(path)
     settled = _own_exports(sources, delivery)
     settled = [outcome for outcome in settled if saved[outcome.source].recipe is None]
@@ -68,10 +68,12 @@ def plan_delivery(delivery: Delivery, progress: Progress = silent) -> Plan:
             else:
                 settled.append(step)
     paths = [source.path for source in sources if source.path in outputs]
-    return Plan([Job(path, tuple(outputs[path]), delivery.photos[path]) for path in paths], settled)
+    return Plan(
+        [BatchJob(path, tuple(outputs[path]), delivery.photos[path]) for path in paths], settled
+    )
 
 
-def _own_exports(sources: list[Source], delivery: Delivery) -> list[Outcome]:
+def _own_exports(sources: list[SourcePhoto], delivery: Delivery) -> list[Outcome]:
     """Find what an earlier run left among the photos. Other exports are photos like any."""
     pictures = (source.path for source in sources if format_of_suffix(source.path))
     found = {path: export for path in pictures if (export := export_at(path))}
@@ -85,11 +87,11 @@ def _own_exports(sources: list[Source], delivery: Delivery) -> list[Outcome]:
     for path, export in found.items():
         in_series = any(
             real_path(each.path / delivery.below.get(path, "")) == real_path(path.parent)
-            and digest_of(each.options.name) == export.making.pattern
+            and digest_of(each.options.name) == export.provenance.pattern
             for each in delivery.destinations
         )
         # A folder of exports that is sent to itself under the same names is a mistake to refuse.
-        is_rerun = len(sources) > len(found) or export.making.pattern != digest_of("{name}")
+        is_rerun = len(sources) > len(found) or export.provenance.pattern != digest_of("{name}")
         if path in made_from or (in_series and is_rerun):
             of = made_from.get(path, "another photo")
             message = f"{path} was passed over: it is an export of {of}."

@@ -12,7 +12,7 @@ from engine.core.progress import Progress
 from engine.photo.export_options import format_of_suffix
 from engine.photo.naming import export_paths, number_in
 from engine.recipe import Recipe
-from engine.shoot.claims import Found, Source, claims
+from engine.shoot.claims import Found, SourcePhoto, claims
 from engine.shoot.exported import Export, export_at, settings_digest
 from engine.shoot.jobs import Destination, Outcome, Output, Reason, failure
 from engine.shoot.lookalikes import lookalikes
@@ -46,7 +46,7 @@ class Planner:
 
     def plan(
         self,
-        sources: Sequence[Source],
+        sources: Sequence[SourcePhoto],
         recipes: Mapping[Path, Recipe],
         below: Mapping[Path, Path],
         progress: Progress,
@@ -55,7 +55,7 @@ class Planner:
             return {source.path: self._to_file(source, recipes[source.path]) for source in sources}
         folders = {s.path: self._destination.path / below.get(s.path, "") for s in sources}
         for folder in dict.fromkeys(folders.values()):
-            self._survey([folder / name for name in names_in(folder)], progress)
+            self._scan([folder / name for name in names_in(folder)], progress)
         own = self._claims(sources)
         shown = self._numbered_strangers([path for path in own if not own[path]])
         numbers = self._numbers(own, shown)
@@ -96,14 +96,14 @@ class Planner:
                 steps[path] = replace(step, notices=(*step.notices, notice))
         return steps
 
-    def _to_file(self, source: Source, recipe: Recipe) -> Step:
+    def _to_file(self, source: SourcePhoto, recipe: Recipe) -> Step:
         target = self._destination.path
-        self._survey([target], lambda *_: None)
+        self._scan([target], lambda *_: None)
         if self._claims([source])[source.path]:
             return self._over_export(source, recipe, target, None)
         return self._under_name(source.path, target, None)
 
-    def _survey(self, paths: list[Path], progress: Progress) -> None:
+    def _scan(self, paths: list[Path], progress: Progress) -> None:
         for path in filter(os.path.isfile, filter(format_of_suffix, paths)):
             progress(1.0, "Looking for earlier exports")
             if export := export_at(path):
@@ -111,7 +111,7 @@ class Planner:
             else:
                 self._strangers.append(path)
 
-    def _claims(self, sources: Sequence[Source]) -> dict[Path, list[Found]]:
+    def _claims(self, sources: Sequence[SourcePhoto]) -> dict[Path, list[Found]]:
         replacing = self._update or self._options.overwrite
         return claims(sources, self._exports.items(), replacing=replacing)
 
@@ -154,7 +154,7 @@ class Planner:
         return numbers
 
     def _number_of(self, export: Export) -> int | None:
-        return export.making.number if export.making.pattern == self._pattern else None
+        return export.provenance.number if export.provenance.pattern == self._pattern else None
 
     def _wanted(self, folders: dict[Path, Path], numbers: dict[Path, int]) -> dict[Path, Path]:
         photos_of: dict[Path, list[Path]] = defaultdict(list)
@@ -180,14 +180,16 @@ class Planner:
         return None
 
     def _is_like(self, file: Path, export: Export, wanted: Path) -> bool:
-        kind = (export.making.pattern, export.making.content, format_of_suffix(file))
+        kind = (export.provenance.pattern, export.provenance.content, format_of_suffix(file))
         return kind == (self._pattern, self._options.content, format_of_suffix(wanted))
 
-    def _over_export(self, source: Source, recipe: Recipe, file: Path, number: int | None) -> Step:
+    def _over_export(
+        self, source: SourcePhoto, recipe: Recipe, file: Path, number: int | None
+    ) -> Step:
         export, photo = self._exports[file], source.path
         if self._options.overwrite:
             return self._replacing(photo, file, number)
-        then = export.making.recipe, export.making.settings
+        then = export.provenance.recipe, export.provenance.settings
         now = digest_of(recipe), settings_digest(photo, self._options)
         if then == now and source.is_unchanged_since(export):
             return _skipped(photo, file, "there", f"it is exported already, as {file}.")

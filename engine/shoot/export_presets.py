@@ -33,7 +33,7 @@ _LARGEST = 2**20
 _VERSION = 2  # adds the crop, the head and the eye line; a preset of version 1 has none
 
 
-class _AnyVersion(msgspec.Struct):
+class _PresetVersion(msgspec.Struct):
     version: Annotated[int, msgspec.Meta(ge=1)]
 
 
@@ -77,7 +77,7 @@ def _decoded(text: str) -> ExportOptions:
     """80.0 and "80" are 80, as other programs and people write it."""
     # Unlike msgspec's, this parser gives the line of a mistake.
     fields = json.loads(text, parse_float=lambda s: int(n) if (n := float(s)).is_integer() else n)
-    version = msgspec.convert(fields, _AnyVersion, strict=False).version
+    version = msgspec.convert(fields, _PresetVersion, strict=False).version
     if version > _VERSION:
         raise ValueError(
             f"it comes from a newer Retouch (format {version}; this one reads up to {_VERSION})"

@@ -29,7 +29,7 @@ from engine.storage.records import Records
 _MOST = 16  # records to try among those of equal files
 
 
-class Making(Struct, frozen=True, array_like=True):
+class Provenance(Struct, frozen=True, array_like=True):
     """How a file was made. It goes to clients in the mark, so it holds hashes and no names."""
 
     version: Literal[1]
@@ -49,7 +49,7 @@ class Making(Struct, frozen=True, array_like=True):
 
 
 class Export(Struct, frozen=True):
-    making: Making
+    provenance: Provenance = msgspec.field(name="making")  # as version 1 stores it
     target: str
     file: FileStamp | None = None  # None: known by its mark alone
     source: str | None = None
@@ -59,7 +59,7 @@ class Export(Struct, frozen=True):
 
     @property
     def source_stamp(self) -> FileStamp:
-        return FileStamp(self.making.fingerprint, self.making.digest, self.source_written)
+        return FileStamp(self.provenance.fingerprint, self.provenance.digest, self.source_written)
 
     @property
     def is_as_written(self) -> bool:
@@ -72,13 +72,13 @@ _WRITTEN = Records(FileStamp, "written")
 
 def note_export(export: Export, replaced: Export | None) -> None:
     assert export.file is not None
-    making = export.making
-    sources = (f"from {export.source}", f"from {making.fingerprint}")
+    provenance = export.provenance
+    sources = (f"from {export.source}", f"from {provenance.fingerprint}")
     if replaced and replaced.file and replaced.target == export.target:
         _EXPORTS.remove(f"{replaced.file.digest} {replaced.target}")
     name = f"{export.file.digest} {export.target}"
     _EXPORTS.put(
-        name, export, [Path(export.target), export.file.fingerprint, making.mark, *sources]
+        name, export, [Path(export.target), export.file.fingerprint, provenance.mark, *sources]
     )
 
 
@@ -96,15 +96,15 @@ def export_at(path: Path) -> Export | None:
     same = _EXPORTS.find(fingerprint_if_any(path) or "", most=_MOST)
     for export in (*_EXPORTS.find(here), *same) if same else ():
         # A conversion can give the very bytes of its source, which is no export for that.
-        distinct = export.file and export.file.digest != export.making.digest
+        distinct = export.file and export.file.digest != export.provenance.digest
         if export.file and (distinct or export.target == here) and export.file.fits(path):
             return export
     try:
-        making = msgspec.json.decode(read_mark(path) or "", type=Making)
+        provenance = msgspec.json.decode(read_mark(path) or "", type=Provenance)
     except msgspec.DecodeError:
         return None
-    known = _EXPORTS.find(making.mark, most=1)
-    return replace(known[0], altered=True) if known else Export(making, here)
+    known = _EXPORTS.find(provenance.mark, most=1)
+    return replace(known[0], altered=True) if known else Export(provenance, here)
 
 
 def is_ours(path: Path) -> bool:

@@ -56,7 +56,7 @@ class Finished:
         return pixels
 
 
-class _Stored(msgspec.Struct):
+class _CachedResult(msgspec.Struct):
     boxes: list[tuple[int, int, int, int]]
     differences: list[bytes]
     notices: tuple[str, ...]
@@ -77,7 +77,7 @@ def keep(photo: Photo, recipe: Recipe, finished: Finished) -> None:
         _bits(patch.pixels) - _bits(photo.pixels[box.slices])  # wraps round, and so is exact
         for patch, box in zip(finished.patches, boxes, strict=True)
     )
-    stored = _Stored(
+    stored = _CachedResult(
         [(box.left, box.top, box.right, box.bottom) for box in boxes],
         [zlib.compress(np.ascontiguousarray(each).data, 1) for each in differences],
         finished.notices,
@@ -99,7 +99,7 @@ def recall(photo: Photo, recipe: Recipe) -> Finished | None:
         return None
     path = folder / _name(photo, recipe)
     with suppress(OSError, ValueError, zlib.error, msgspec.MsgspecError):
-        stored, patches = msgspec.msgpack.decode(path.read_bytes(), type=_Stored), []
+        stored, patches = msgspec.msgpack.decode(path.read_bytes(), type=_CachedResult), []
         for edges, packed in zip(stored.boxes, stored.differences, strict=True):
             before = _bits(photo.pixels[Box(*edges).slices])
             difference = np.frombuffer(zlib.decompress(packed), before.dtype).reshape(before.shape)

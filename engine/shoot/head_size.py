@@ -75,7 +75,7 @@ def frame_for(
 
 
 @dataclass(frozen=True)
-class _Subjects:
+class _FramedHeads:
     """The heads that a frame is for, in the straightened plane."""
 
     count: int
@@ -93,7 +93,7 @@ class _Subjects:
         return float(self.start[0] + self.end[0]) / 2
 
 
-def _subjects(heads: Sequence[Head], framing: Framing, *, within_crop: bool) -> _Subjects:
+def _subjects(heads: Sequence[Head], framing: Framing, *, within_crop: bool) -> _FramedHeads:
     eyes = mapped(framing.straightening, np.add([_between_eyes(head) for head in heads], 0.5))
     heights = np.array([_height(head) for head in heads])
     corner, size = framing.rectangle
@@ -104,7 +104,7 @@ def _subjects(heads: Sequence[Head], framing: Framing, *, within_crop: bool) -> 
     eyes, heights = eyes[near], heights[near]
     half = np.outer(heights, (_HEAD_WIDTH / _HEAD_HEIGHT, 1)) / 2
     start, end = (eyes - half).min(axis=0), (eyes + half).max(axis=0)
-    return _Subjects(len(eyes), float(np.median(heights)), float(eyes[:, 1].min()), start, end)
+    return _FramedHeads(len(eyes), float(np.median(heights)), float(eyes[:, 1].min()), start, end)
 
 
 def _between_eyes(head: Head) -> Vectors:
@@ -125,7 +125,7 @@ def _height(head: Head) -> float:
 
 
 def _by_heads(
-    framing: Framing, people: _Subjects, ratio: float, head: int, eye_line: int | None
+    framing: Framing, people: _FramedHeads, ratio: float, head: int, eye_line: int | None
 ) -> tuple[Frame, list[str]]:
     """A group's heads are no larger than leaves them all in, and its top row has the eye line."""
     is_group, margin = people.count > 1, _GROUP_MARGIN * people.head

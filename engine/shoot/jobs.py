@@ -36,7 +36,7 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Job:
+class BatchJob:
     source: Path
     outputs: tuple[Output, ...] = ()
     edit: Edit = field(default_factory=Edit)

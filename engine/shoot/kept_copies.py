@@ -11,7 +11,7 @@ from engine.shoot.people_file import stored_appearances
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.sidecar import load_sidecar
 from engine.storage.folders import names_in
-from engine.storage.held import FileHeldError, patiently
+from engine.storage.held import FileHeldError, with_retries
 from engine.storage.identity import file_state
 from engine.storage.reading import cause_of
 from engine.storage.records import taking_turns
@@ -42,7 +42,7 @@ def clear_kept_copies() -> list[KeptCopy]:
         copies = kept_copies()
         for copy in (copy for copy in copies if not copy.is_needed):
             try:
-                patiently(partial(shutil.rmtree, copy.folder))
+                with_retries(partial(shutil.rmtree, copy.folder))
             except (OSError, FileHeldError) as error:
                 raise RetouchError(f"Cannot delete {copy.folder}: {cause_of(error)}") from error
     return [copy for copy in copies if copy.is_needed]

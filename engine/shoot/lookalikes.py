@@ -12,7 +12,7 @@ from engine.core.errors import RetouchError
 from engine.photo.formats import RAW_SUFFIXES
 from engine.shoot.shots import shot_of
 
-_SIDE = 24  # of a sketch, in which a retouch hardly shows
+_SIDE = 24  # of a miniature, in which a retouch hardly shows
 _ALIKE = 2.0  # mean difference, in levels of 255
 
 
@@ -20,7 +20,7 @@ def lookalikes(photos: Sequence[Path], files: Sequence[Path]) -> dict[Path, Path
     """Return the file that shows each photo, if one does. No file stands for two photos."""
     shots = {path: shot_of(path) for path in (*photos, *files)}
     frames = Counter(shots.values())
-    sketch = cache(_sketch)
+    miniature = cache(_miniature)
 
     def distance(photo: Path, file: Path) -> float:
         if shots[photo] and shots[file]:
@@ -28,7 +28,7 @@ def lookalikes(photos: Sequence[Path], files: Sequence[Path]) -> dict[Path, Path
                 return np.inf
             if frames[shots[photo]] == 2:  # no burst within one second
                 return 0.0
-        one, other = sketch(photo), sketch(file)
+        one, other = miniature(photo), miniature(file)
         if one is None or other is None:
             return np.inf
         if photo.suffix.lower() in RAW_SUFFIXES:  # it may have been developed otherwise
@@ -43,7 +43,7 @@ def lookalikes(photos: Sequence[Path], files: Sequence[Path]) -> dict[Path, Path
     return matched
 
 
-def _sketch(path: Path) -> Pixels | None:
+def _miniature(path: Path) -> Pixels | None:
     from engine.core.raster import resize
     from engine.photo.display import Display
     from engine.photo.reading import read_thumbnail

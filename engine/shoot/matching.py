@@ -53,7 +53,7 @@ def skins_of(renderer: Renderer, recipe: Recipe, progress: Progress = silent) ->
     return skins
 
 
-def matched(light: Light, pairs: Iterable[tuple[Skin, Floats]]) -> Light:
+def matched_light(light: Light, pairs: Iterable[tuple[Skin, Floats]]) -> Light:
     """Return `light` with the exposure, warmth and tint that give each face its wanted colour.
 
     Each pair is one person, so nobody is compared with another. Several ask for several lights,

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from engine.core.errors import RetouchError
 from engine.core.progress import Progress, parts
 from engine.core.resources import resource_path
-from engine.people.found import FoundFace, FoundFaces, keep, recall
+from engine.people.found import FoundFace, FoundFaces, cache_faces, cached_faces
 from engine.people.roster import Roster
 from engine.recipe import UNTOUCHED, Appearance, Corrections, Recipe
 from engine.shoot.kept import open_photo
@@ -31,10 +31,10 @@ _MOST_EXAMPLES = 12  # photos of each person that a new one is compared with
 
 def known_faces(photo: Path, corrections: Corrections) -> FoundFaces | None:
     """Return the photo's faces if they are in the cache."""
-    return recall((fingerprint_of(photo), corrections, _models()))
+    return cached_faces((fingerprint_of(photo), corrections, _models()))
 
 
-def find_faces(photo: Path, corrections: Corrections, progress: Progress) -> FoundFaces:
+def describe_faces(photo: Path, corrections: Corrections, progress: Progress) -> FoundFaces:
     if known := known_faces(photo, corrections):
         return known
     from engine.render import Renderer
@@ -43,7 +43,7 @@ def find_faces(photo: Path, corrections: Corrections, progress: Progress) -> Fou
     renderer = Renderer(open_photo(photo))
     recipe = replace(UNTOUCHED, regions=(), corrections=corrections)
     found = FoundFaces(own, _described(renderer, recipe, progress))
-    keep((own, corrections, _models()), found)
+    cache_faces((own, corrections, _models()), found)
     return found
 
 
@@ -52,18 +52,18 @@ def _described(renderer: Renderer, recipe: Recipe, progress: Progress) -> tuple[
 
     from engine.people.culling import eye_opening, sharpness
     from engine.people.describing import crop_of, describe
-    from engine.scene.cutting import Cutter
+    from engine.scene.crops import Cropper
     from engine.tools.iris import childlikeness
 
-    cutter, faces = Cutter(renderer.photo), []
+    cropper, faces = Cropper(renderer.photo), []
     sites = {site.head: site for site in renderer.sites(recipe, progress) if site.is_face}
     for head in renderer.heads(recipe):
         progress(1.0, "Finding people")
-        box, picture = head.box & cutter.frame, cutter.square(crop_of(head), _PICTURE)
+        box, picture = head.box & cropper.frame, cropper.square(crop_of(head), _PICTURE)
         face = FoundFace(
             head.place,
             (box.left, box.top, box.right, box.bottom),
-            describe(cutter, head).astype("float16").tobytes(),
+            describe(cropper, head).astype("float16").tobytes(),
             cv2.imencode(".jpg", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes(),
             childlikeness(sites.get(head)) > _CHILDLIKE,
             eye_opening(head),
@@ -87,7 +87,7 @@ def find_all(
         share(0.0, "Finding people")
         try:
             recipe = load_sidecar(photo).recipe or UNTOUCHED
-            found[photo] = find_faces(photo, recipe.corrections.of_faces, share)
+            found[photo] = describe_faces(photo, recipe.corrections.of_faces, share)
         except RetouchError as error:
             failed(photo, error)
     return found

@@ -99,7 +99,7 @@ class Retouched:
 Retoucher = Callable[[Path, Edit, Progress], Retouched]
 
 
-def retouch(source: Path, edit: Edit, progress: Progress) -> Retouched:
+def retouch_file(source: Path, edit: Edit, progress: Progress) -> Retouched:
     progress(0.0, "Opening")
     with ThreadPoolExecutor(1) as reader:  # the photo is decoded while the engine loads
         reading = reader.submit(open_photo, source)
@@ -144,8 +144,8 @@ def retouch_with(renderer: Renderer, source: Path, edit: Edit, progress: Progres
         if edit.no_face != "keep":
             raise
         return Retouched(photo, photo.pixels, recipe, saved.recipe, tuple(notices), faceless=True)
-    said, faces = (*notices, *renderer.notices(recipe)), renderer.faces_retouched(recipe)
-    return result(pixels, notices=said, faces=faces)
+    all_notices, faces = (*notices, *renderer.notices(recipe)), renderer.faces_retouched(recipe)
+    return result(pixels, notices=all_notices, faces=faces)
 
 
 def _checked(edit: Edit, saved: SavedEdits, recipe: Recipe, photo: Photo) -> list[str]:

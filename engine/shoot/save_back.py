@@ -15,7 +15,7 @@ from engine.core.progress import Cancelled, Progress, part, silent
 from engine.photo.export_options import FORMATS, ExportOptions
 from engine.recipe import NO_LIGHT, Frame
 from engine.shoot.batch import outcome_of
-from engine.shoot.jobs import Job, Outcome
+from engine.shoot.jobs import BatchJob, Outcome
 from engine.shoot.kept import (
     Kept,
     checksum_of,
@@ -27,7 +27,7 @@ from engine.shoot.kept import (
 )
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import SavedBack, digest_of, write_recipe_file
-from engine.shoot.retouching import Retouched, Retoucher, retouch
+from engine.shoot.retouching import Retouched, Retoucher, retouch_file
 from engine.shoot.sidecar import keeping_sidecar, load_sidecar, note_saved_back, stamp_of
 from engine.shoot.sidecar_places import SUFFIX
 from engine.storage.atomic import atomic_file, atomic_path, sync_folder
@@ -61,9 +61,9 @@ def would_flatten(path: Path) -> bool:
 
 
 def save_back(
-    job: Job,
+    job: BatchJob,
     progress: Progress = silent,
-    retoucher: Retoucher = retouch,
+    retoucher: Retoucher = retouch_file,
     *,
     flatten: bool = False,
     reframe: ExportOptions | None = None,
@@ -92,7 +92,11 @@ def revert(path: Path) -> None:
 
 
 def _save_back(
-    job: Job, progress: Progress, retoucher: Retoucher, flatten: bool, reframe: ExportOptions | None
+    job: BatchJob,
+    progress: Progress,
+    retoucher: Retoucher,
+    flatten: bool,
+    reframe: ExportOptions | None,
 ) -> Outcome:
     from engine.photo.export import why_not_written_back
 

@@ -64,10 +64,10 @@ class SavedEdits:
 
 def load_sidecar(path: Path, photo: Photo | None = None) -> SavedEdits:
     """Return the latest edits of the photo at `path`, and any trouble in reading them."""
-    shelf = _Shelf(path, photo)
-    content, spent = shelf.usable()
+    sidecars = _SidecarSet(path, photo)
+    content, spent = sidecars.usable()
     changed = photo is not None and content.photo is not None and not shows(content.photo, photo)
-    problem = next((place.problem for place in shelf.places if place.problem), None)
+    problem = next((place.problem for place in sidecars.places if place.problem), None)
     return SavedEdits(content.recipe, changed, problem, content.rating, spent)
 
 
@@ -75,8 +75,8 @@ def load_and_settle(path: Path, photo: Photo) -> SavedEdits:
     """Load, and write down what only the picture can tell, so that it holds without it too."""
     saved = load_sidecar(path, photo)
     if saved.recipe != load_sidecar(path).recipe:
-        with suppress(RetouchError), _changing(path, photo) as shelf:
-            shelf.store(shelf.usable()[0])
+        with suppress(RetouchError), _changing(path, photo) as sidecars:
+            sidecars.store(sidecars.usable()[0])
     return saved
 
 
@@ -88,44 +88,44 @@ def merge_into_sidecar(
     None stands for no edits. They go to the user's data folder if the photo's folder cannot be
     written, or holds a sidecar that we cannot read.
     """
-    with _changing(path, photo) as shelf:
-        content, _ = shelf.usable()
+    with _changing(path, photo) as sidecars:
+        content, _ = sidecars.usable()
         recipe = _merged_with(content, base, recipe)
-        shelf.store(_with_recipe(content, recipe, photo))
+        sidecars.store(_with_recipe(content, recipe, photo))
     return recipe
 
 
 def save_rating(path: Path, rating: Rating) -> None:
-    with _changing(path, None) as shelf:
-        shelf.store(replace(shelf.content, rating=rating))
+    with _changing(path, None) as sidecars:
+        sidecars.store(replace(sidecars.content, rating=rating))
 
 
 def note_saved_back(
     path: Path, base: Recipe | None, recipe: Recipe, photo: Photo, result: SavedBack
 ) -> None:
     """As `merge_into_sidecar`, for edits that are about to be written into the file."""
-    with _changing(path, photo) as shelf:
-        content, _ = shelf.usable()
+    with _changing(path, photo) as sidecars:
+        content, _ = sidecars.usable()
         content = _with_recipe(content, _merged_with(content, base, recipe), photo)
-        shelf.store(replace(content, saved_back=result))
+        sidecars.store(replace(content, saved_back=result))
 
 
 @contextmanager
 def keeping_sidecar(path: Path) -> Iterator[None]:
     """Tie the sidecar to the photo's file again after the block has replaced that."""
-    before = _Shelf(path, None).content
+    before = _SidecarSet(path, None).content
     yield
     if before != _BLANK:
-        with suppress(RetouchError), _changing(path, None) as shelf:  # or it goes by its name
-            shelf.store(before if shelf.content == _BLANK else shelf.usable()[0])
+        with suppress(RetouchError), _changing(path, None) as sidecars:  # or it goes by its name
+            sidecars.store(before if sidecars.content == _BLANK else sidecars.usable()[0])
 
 
 def has_sidecar(path: Path) -> bool:
-    shelf = _Shelf(path, None)
-    return shelf.found is not None or any(place.problem for place in shelf.places)
+    sidecars = _SidecarSet(path, None)
+    return sidecars.found is not None or any(place.problem for place in sidecars.places)
 
 
-class _Shelf:
+class _SidecarSet:
     """The sidecars of one photo, as they are now."""
 
     def __init__(self, path: Path, photo: Photo | None) -> None:
@@ -200,9 +200,9 @@ class _Shelf:
 
 
 @contextmanager
-def _changing(path: Path, photo: Photo | None) -> Iterator[_Shelf]:
+def _changing(path: Path, photo: Photo | None) -> Iterator[_SidecarSet]:
     with taking_turns("sidecars"):
-        yield _Shelf(path, photo)
+        yield _SidecarSet(path, photo)
 
 
 def _merged_with(content: Sidecar, base: Recipe | None, recipe: Recipe | None) -> Recipe | None:

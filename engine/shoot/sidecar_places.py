@@ -36,13 +36,13 @@ class Place:
     problem: str | None = None
 
 
-class _Whereabouts(Struct, frozen=True):
+class _LastPlace(Struct, frozen=True):
     sidecar: str
     photo: str
     file: str
 
 
-_WHEREABOUTS = Records(_Whereabouts, "sidecar")
+_LAST_PLACES = Records(_LastPlace, "sidecar")
 
 
 def beside(photo: Path) -> Path:
@@ -106,10 +106,10 @@ def note_place(path: Path, photo: Path, key: FileKey | None) -> None:
     """Remember a sidecar, so that its photo finds it from another folder."""
     if key is None:
         return
-    record = _Whereabouts(str(path.absolute()), str(photo.absolute()), _dated(photo, key))
-    if record not in _WHEREABOUTS.find(record.sidecar):
+    record = _LastPlace(str(path.absolute()), str(photo.absolute()), _dated(photo, key))
+    if record not in _LAST_PLACES.find(record.sidecar):
         with suppress(RetouchError):  # the edits themselves are safe
-            _WHEREABOUTS.put(record.sidecar, record, [record.file])
+            _LAST_PLACES.put(record.sidecar, record, [record.file])
 
 
 def is_lost(path: Path) -> bool:
@@ -131,10 +131,10 @@ def set_aside(path: Path, key: FileKey) -> None:
     """Free a sidecar's name for another photo. Its own photo will still find it by content."""
     aside = path.replace(path.with_name(f"{key.fingerprint}{SUFFIX}"))
     _index.cache_clear()
-    for record in _WHEREABOUTS.find(str(path.absolute())):
-        moved = _Whereabouts(str(aside.absolute()), str(_owner_of(aside).absolute()), record.file)
+    for record in _LAST_PLACES.find(str(path.absolute())):
+        moved = _LastPlace(str(aside.absolute()), str(_owner_of(aside).absolute()), record.file)
         with suppress(RetouchError):
-            _WHEREABOUTS.put(moved.sidecar, moved, [moved.file])
+            _LAST_PLACES.put(moved.sidecar, moved, [moved.file])
 
 
 def _latest(places: list[Place]) -> Place | None:
@@ -176,7 +176,7 @@ def _others(photo: Path, key: FileKey) -> Iterator[Place]:
     index = _sidecars_near(photo)
     for path in (*index.get(key, ())[:_MOST], *index.get(key.fingerprint, ())[:_MOST]):
         yield look_at(path, _owner_of(path))
-    for record in _WHEREABOUTS.find(_dated(photo, key), most=_MOST):
+    for record in _LAST_PLACES.find(_dated(photo, key), most=_MOST):
         yield look_at(Path(record.sidecar), Path(record.photo))
 
 

@@ -40,9 +40,11 @@ def export_state(path: Path, recipe: Recipe | None) -> ExportState:
         return "current"
     pixels = kept.copy if kept else path
     made = exports_from(path) or exports_before_move(pixels)
-    exports = [export for export in made if export.making.content == "photo"]
+    exports = [export for export in made if export.provenance.content == "photo"]
     if not exports:
         return "changed" if kept else "never"
     latest = exports[0]
-    same_edits = edits == latest.making.recipe or digest_of(recipe, *people) == latest.own_recipe
+    same_edits = (
+        edits == latest.provenance.recipe or digest_of(recipe, *people) == latest.own_recipe
+    )
     return "current" if same_edits and latest.source_stamp.fits(pixels) else "changed"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from engine.core.errors import RetouchError
-from engine.storage.held import FileHeldError, patiently
+from engine.storage.held import FileHeldError, with_retries
 from engine.storage.reading import cause_of
 
 _OPEN_FILES = Path("/proc/self/fd")
@@ -50,14 +50,14 @@ def atomic_path(
         if not os.path.lexists(target.parent):
             target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
-        with patiently(lambda: temporary.open("r+b")) as file:
+        with with_retries(lambda: temporary.open("r+b")) as file:
             _sync(file.fileno())
-        patiently(publish)
+        with_retries(publish)
     except (OSError, FileHeldError) as error:
         raise RetouchError(f"Cannot write {target}: {cause_of(error)}") from error
     finally:
         with suppress(OSError, FileHeldError):
-            patiently(temporary.unlink)
+            with_retries(temporary.unlink)
 
 
 @contextmanager

@@ -26,7 +26,7 @@ class FileHeldError(RetouchError):
         super().__init__("another program has it open, or permission is denied.")
 
 
-def patiently(action: Callable[[], Result]) -> Result:
+def with_retries(action: Callable[[], Result]) -> Result:
     """Repeat an action on a file while it is refused. Windows gives both causes one number."""
     if not FILES_GET_HELD:
         return action()

@@ -17,7 +17,7 @@ import msgspec
 
 from engine.core.errors import RetouchError
 from engine.storage.folders import data_folder
-from engine.storage.held import patiently
+from engine.storage.held import with_retries
 from engine.storage.reading import cause_of
 
 Record = TypeVar("Record", bound=msgspec.Struct)
@@ -218,4 +218,4 @@ def _rebuild(path: Path) -> None:
                         for row in old.execute(scan):
                             new.execute(insert, row)
             new.execute("DELETE FROM keys WHERE substr(key, 1, ?) = ?", [len(_RESTORED), _RESTORED])
-    patiently(lambda: fresh.replace(path))
+    with_retries(lambda: fresh.replace(path))

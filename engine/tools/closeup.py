@@ -15,7 +15,7 @@ from engine.scene.site import EYE_DISTANCE_MM, Site
 from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import feature_coverage, feature_site, seen_from
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, wash
+from engine.tools.weighted import RoiMap, weighted_effect
 
 _CLOSER = 1.6  # than the analysis scale, where the photo has the pixels
 _MARGIN = 0.08  # eye distances
@@ -25,22 +25,22 @@ _LASHES, _MESH_ERROR = 0.4, 1.5  # mm
 @dataclass(frozen=True, eq=False)
 class Closeup:
     site: Site
-    canvas: Site
+    roi: Site
     outline: Points  # of the opening, in the photo
 
     @property
     def mm(self) -> float:
         """Pixels in a millimetre."""
-        return self.site.eye_distance * self.canvas.zoom / EYE_DISTANCE_MM
+        return self.site.eye_distance * self.roi.zoom / EYE_DISTANCE_MM
 
     @cached_property
     def colours(self) -> Floats:
         """Darkness, redness and yellowness."""
-        return cv2.transform(self.canvas.density, TO_OPPONENT)
+        return cv2.transform(self.roi.density, TO_OPPONENT)
 
     @cached_property
     def _past_outline(self) -> Floats:
-        return distance_to(self.canvas.inside(self.outline)) / self.mm
+        return distance_to(self.roi.inside(self.outline)) / self.mm
 
     @cached_property
     def between_lids(self) -> Floats:
@@ -59,11 +59,11 @@ class Closeup:
         return (distance_to(~opening) - distance_to(opening)).clip(-1e4, 1e4) / self.mm
 
     def mm_from(self, place: Points) -> Floats:
-        rows, columns = np.indices(self.canvas.shape, np.float32)
+        rows, columns = np.indices(self.roi.shape, np.float32)
         return np.hypot(columns - place[0], rows - place[1]) / np.float32(self.mm)
 
     def share(self, *parts: Part) -> Floats:
-        return seen_from(self.canvas, self.site, self.site.share(*parts))
+        return seen_from(self.roi, self.site, self.site.share(*parts))
 
 
 def closeup_of(site: Site, ring: list[int]) -> Closeup | None:
@@ -87,9 +87,9 @@ def feature_effects(
     if not (weight and (closeup := closeup_of(task.site, ring))):
         return
 
-    def compute() -> Sheet | None:
+    def compute() -> RoiMap | None:
         change = change_of(closeup)
-        return None if change is None else Sheet(closeup.canvas, change)
+        return None if change is None else RoiMap(closeup.roi, change)
 
     change = task.site.cache.get((change_of, closeup), None, compute)
-    yield from wash(change, weight, feature_coverage(task, closeup.canvas))
+    yield from weighted_effect(change, weight, feature_coverage(task, closeup.roi))

@@ -8,9 +8,9 @@ from engine.core.cache import Same
 from engine.core.geometry import Box
 from engine.core.raster import by_label, feather, masked_blur, shrink, smoothstep
 from engine.scene.features import feature_mask
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.tools.task import Task, once
-from engine.tools.wash import Sheet
+from engine.tools.weighted import RoiMap
 
 HALF = 2
 """The step of what needs only 2 px/mm. Finer than that, skin is pores and noise."""
@@ -39,7 +39,7 @@ def bare_skin(site: Site) -> Mask:
 
 
 @once
-def skin_coverage(task: Task) -> Sheet:
+def skin_coverage(task: Task) -> RoiMap:
     """Return each region's strength. It eases out where a region ends on open skin."""
     site, allowed = task.site, task.allowed
     regions = site.regions(task.recipe, "include")
@@ -57,13 +57,13 @@ def skin_coverage(task: Task) -> Sheet:
         edge = smoothstep(near, 0.5, 0.95) * shrink(feather(inside, 3), HALF)
         return numbers[::HALF, ::HALF], included, edge * cv2.erode(np.floor(included), None)
 
-    def weigh() -> Sheet:
+    def weigh() -> RoiMap:
         numbers, included, share = site.cache.get("region layout", outlines, lay_out)
         if any(strength != 1 for strength in strengths):
             own = by_label(np.array([0, *strengths], np.float32), numbers)
             blended = masked_blur(own, included, _BLEND * site.unit / HALF / 2)
             share = share * np.minimum(blended, 3 * own)  # a region at 0 gets nothing
-        return Sheet(site, share if allowed is None else share * halved(allowed), HALF)
+        return RoiMap(site, share if allowed is None else share * halved(allowed), HALF)
 
     return site.cache.get("coverage", (outlines, strengths, Same(allowed)), weigh)
 
@@ -73,12 +73,12 @@ def feature_site(site: Site, box: Box, closer: float = 1) -> Site | None:
     box = box.aligned() & Box.of(site.photo.pixels)
     if not box.area:
         return None
-    canvas = Canvas(site.photo, box, site.eye_distance / closer)
-    whole = np.ones(canvas.shape, np.bool_)
-    return Site.on(canvas, whole, whole, site.parts)
+    roi = Roi(site.photo, box, site.eye_distance / closer)
+    whole = np.ones(roi.shape, np.bool_)
+    return Site.on(roi, whole, whole, site.parts)
 
 
-def feature_coverage(task: Task, view: Site) -> Sheet:
+def feature_coverage(task: Task, view: Site) -> RoiMap:
     """Return the coverage of a `feature_site`.
 
     No proposed region holds those features, so any region of the face stands for them.
@@ -89,18 +89,18 @@ def feature_coverage(task: Task, view: Site) -> Sheet:
     strength = max(proposed, default=None)
     drawn = () if strength is not None else tuple((r.points, r.strength) for r in regions)
 
-    def compute() -> Sheet:
+    def compute() -> RoiMap:
         share = np.full(view.shape, strength or 0, np.float32)
         for outline, own in drawn:
             share += (own - share) * feather(view.inside(outline), 0.01 * view.unit)
-        return Sheet(view, share if allowed is None else share * allowed)
+        return RoiMap(view, share if allowed is None else share * allowed)
 
     return site.cache.get(("coverage", view), (strength, drawn, Same(allowed)), compute)
 
 
-def seen_from(canvas: Canvas, source: Canvas, values: Floats) -> Floats:
-    """Resample the values of one canvas onto another."""
-    corner, right, below = source.to_analysis(canvas.to_photo([[0, 0], [1, 0], [0, 1]]))
+def seen_from(roi: Roi, source: Roi, values: Floats) -> Floats:
+    """Resample the values of one ROI onto another."""
+    corner, right, below = source.to_analysis(roi.to_photo([[0, 0], [1, 0], [0, 1]]))
     matrix = np.column_stack([right - corner, below - corner, corner])
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(values, matrix, canvas.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
+    return cv2.warpAffine(values, matrix, roi.shape[::-1], None, flags, cv2.BORDER_REPLICATE)

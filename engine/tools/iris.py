@@ -72,7 +72,7 @@ def _steepest_circle(eye: Closeup) -> Iris | None:
     if depth.max() < _LEAST_OPENING:
         return None
     # In light and not in density, where an edge would seem to lie on its dark side.
-    light = blur(np.exp(-eye.canvas.density[..., 1]), 0.3 * mm)
+    light = blur(np.exp(-eye.roi.density[..., 1]), 0.3 * mm)
     light /= np.quantile(light[depth > 0], 0.9)
     is_open = (depth > 0.3).astype(np.float32)
     # The corner of an eye has steep edges too, but no dark disc behind them.

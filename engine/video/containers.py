@@ -18,7 +18,7 @@ _MATRIX, _TRANSFER = b"\x55\xb1", b"\x55\xba"
 
 
 @dataclass(frozen=True)
-class Container:
+class ClipContainer:
     """The defaults are for one that we cannot look into."""
 
     is_whole: bool = True
@@ -27,7 +27,7 @@ class Container:
     transfer: int = UNSPECIFIED
 
 
-def read_container(file: BinaryIO) -> Container:
+def read_clip_container(file: BinaryIO) -> ClipContainer:
     """Only sizes tell a clip that breaks off. Its stated count of frames is a guess."""
     head, length = file.read(_HEAD), file.seek(0, io.SEEK_END)
     if head[4:8] in _FIRST_BOXES:
@@ -35,8 +35,8 @@ def read_container(file: BinaryIO) -> Container:
     if head.startswith(_MATROSKA):
         return _matroska(head, length)
     if head.startswith(b"RIFF"):
-        return Container(_riff_is_whole(file, length), b"auds" in head.partition(b"movi")[0])
-    return Container()
+        return ClipContainer(_riff_is_whole(file, length), b"auds" in head.partition(b"movi")[0])
+    return ClipContainer()
 
 
 def ends_blank(file: BinaryIO) -> bool:
@@ -45,20 +45,20 @@ def ends_blank(file: BinaryIO) -> bool:
     return not any(file.read())
 
 
-def _movie(file: BinaryIO) -> Container:
+def _movie(file: BinaryIO) -> ClipContainer:
     try:
         parts = [file.read(min(n, _LARGEST_INDEX)) for name, n in boxes_in(file) if name == b"moov"]
     except RetouchError:
-        return Container(is_whole=False)
+        return ClipContainer(is_whole=False)
     index = b"".join(parts)
     colour = re.search(rb"colrncl[cx]...(.).(.)", index, re.DOTALL)
     has_sound = re.search(rb"hdlr.{8}soun", index, re.DOTALL) is not None
     if colour is None:
-        return Container(has_sound=has_sound)
-    return Container(has_sound=has_sound, transfer=colour[1][0], matrix=colour[2][0])
+        return ClipContainer(has_sound=has_sound)
+    return ClipContainer(has_sound=has_sound, transfer=colour[1][0], matrix=colour[2][0])
 
 
-def _matroska(head: bytes, length: int) -> Container:
+def _matroska(head: bytes, length: int) -> ClipContainer:
     at = head.find(_SEGMENT) + len(_SEGMENT)
     width = 9 - int.from_bytes(head[at : at + 1]).bit_length()  # its leading zeros say it
     unknown = 2 ** (7 * width) - 1  # as a live recording leaves it
@@ -69,7 +69,7 @@ def _matroska(head: bytes, length: int) -> Container:
         found = re.search(element + rb"\x81(.)", tracks, re.DOTALL)  # with a size of one byte
         return found[1][0] if found else UNSPECIFIED
 
-    return Container(
+    return ClipContainer(
         is_whole=size == unknown or at + width + size <= length,
         has_sound=re.search(rb"\x86.A_[A-Z]", tracks, re.DOTALL) is not None,
         matrix=code_point(_MATRIX),

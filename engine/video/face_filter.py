@@ -9,8 +9,8 @@ from engine.core.raster import feather, polygon_mask, shrink
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.recipe import Pigments
-from engine.scene.canonical import Frame
-from engine.scene.layout import face_canvas
+from engine.scene.canonical import FaceFrame
+from engine.scene.layout import face_roi
 from engine.scene.mesh import EYES, LIPS, Face
 from engine.scene.site import ANALYSIS_EYE_DISTANCE
 from engine.scene.skin import face_skin, parts_of_face
@@ -24,7 +24,7 @@ from engine.tools.pigment.separation import (
 from engine.tools.pigment.space import spaces
 from engine.tools.pigment.texture import Calibration, Pigment, PigmentTexture
 
-_FRAME = Frame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
+_FRAME = FaceFrame(shape=(416, 288), unit=ANALYSIS_EYE_DISTANCE / STEP, top=-1.4)
 _SKIN_EVERY = 60  # frames
 _PARSER_SHARPNESS = 36  # pixels to an eye distance; a closer look would drop frames
 _SKIN_EASING = 0.2  # each step towards the newest skin mask
@@ -89,10 +89,10 @@ class FaceFilter:
 
     def _skin_weight(self, photo: Photo, face: Face) -> Floats:
         if self._frames % _SKIN_EVERY == 0:
-            canvas = face_canvas(photo, face)
-            parts = parts_of_face(canvas, face, sharpness=_PARSER_SHARPNESS)
-            skin = feather(face_skin(canvas, face, parts), SKIN_FEATHER * canvas.unit)
-            corners = canvas.to_analysis(face.to_photo(_FRAME.from_pixels(_CORNERS)))
+            roi = face_roi(photo, face)
+            parts = parts_of_face(roi, face, sharpness=_PARSER_SHARPNESS)
+            skin = feather(face_skin(roi, face, parts), SKIN_FEATHER * roi.unit)
+            corners = roi.to_analysis(face.to_photo(_FRAME.from_pixels(_CORNERS)))
             to_frame = cv2.getAffineTransform(corners, _CORNERS)
             self._newest_skin = cv2.warpAffine(skin, to_frame, _FRAME.shape[::-1])
         easing = np.float32(_SKIN_EASING if self._frames else 1)

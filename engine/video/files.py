@@ -15,7 +15,7 @@ from engine.core.raster import whole_blocks
 from engine.storage.atomic import atomic_path
 from engine.video import ffmpeg
 from engine.video.movie_index import complete_index
-from engine.video.source import Source, open_clip
+from engine.video.source import FrameSource, open_clip
 from engine.video.timing import Timing
 
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".avi": "MJPG", ".mkv": "FFV1"}
@@ -30,7 +30,7 @@ def recorded(
     rate: float,
     *,
     overwrite: bool = False,
-    like: Source | None = None,
+    like: FrameSource | None = None,
     notify: Callable[[str], None] = lambda notice: None,
 ) -> Generator[Pixels, None, None]:
     """Pass the frames on and write them. The clip appears only once they have all passed.

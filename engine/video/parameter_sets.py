@@ -20,7 +20,7 @@ _LONGEST = 4096  # bytes
 _OWN_ASPECT = 255
 
 
-class _Bits:
+class _GolombReader:
     """Raises `ValueError` at its end."""
 
     def __init__(self, data: bytes) -> None:
@@ -55,7 +55,7 @@ def _matrix_in_parameters(codec: str, packet: bytes) -> int:
     found = re.search(_STARTS[codec], packet)
     if found is None:
         return UNSPECIFIED
-    bits = _Bits(packet[found.end() :][:_LONGEST])
+    bits = _GolombReader(packet[found.end() :][:_LONGEST])
     try:
         (_skip_h264 if codec == "h264" else _skip_hevc)(bits)
         return _matrix_in_usability(bits) if bits.read() else UNSPECIFIED
@@ -63,7 +63,7 @@ def _matrix_in_parameters(codec: str, packet: bytes) -> int:
         return UNSPECIFIED
 
 
-def _matrix_in_usability(bits: _Bits) -> int:
+def _matrix_in_usability(bits: _GolombReader) -> int:
     if bits.read() and bits.read(8) == _OWN_ASPECT:
         bits.read(32)
     bits.read(bits.read())  # overscan
@@ -71,7 +71,7 @@ def _matrix_in_usability(bits: _Bits) -> int:
     return bits.read(24) & 0xFF if has_colour else UNSPECIFIED
 
 
-def _skip_h264(bits: _Bits) -> None:
+def _skip_h264(bits: _GolombReader) -> None:
     profile = bits.read(24) >> 16
     bits.number()
     if profile in _PROFILES_WITH_FORMAT:
@@ -96,7 +96,7 @@ def _skip_h264(bits: _Bits) -> None:
     bits.skip_numbers(4 * bits.read())  # crop
 
 
-def _skip_h264_scaling(bits: _Bits, count: int) -> None:
+def _skip_h264_scaling(bits: _GolombReader, count: int) -> None:
     scale = 8
     for _ in range(count):
         code = bits.number()
@@ -105,7 +105,7 @@ def _skip_h264_scaling(bits: _Bits, count: int) -> None:
             return
 
 
-def _skip_hevc(bits: _Bits) -> None:
+def _skip_hevc(bits: _GolombReader) -> None:
     more_layers = bits.read(8) >> 1 & 7
     bits.read(96)  # profile and level
     present = [bits.read(2) for _ in range(8 if more_layers else 0)][:more_layers]
@@ -130,7 +130,7 @@ def _skip_hevc(bits: _Bits) -> None:
     bits.read(2)
 
 
-def _skip_hevc_references(bits: _Bits) -> None:
+def _skip_hevc_references(bits: _GolombReader) -> None:
     pictures = 0
     for index in range(bits.number()):
         if index and bits.read():  # told from the set before

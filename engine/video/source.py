@@ -12,7 +12,7 @@ from engine.core.arrays import Floats, Pixels
 from engine.core.errors import RetouchError
 from engine.photo.formats.code_points import HLG, PQ
 from engine.storage.reading import cause_of, open_file
-from engine.video.containers import UNSPECIFIED, Container, ends_blank, read_container
+from engine.video.containers import UNSPECIFIED, ClipContainer, ends_blank, read_clip_container
 from engine.video.parameter_sets import is_untagged
 
 _USUAL_RATE = 30.0
@@ -24,7 +24,7 @@ def open_clip(path: Path, *settings: int) -> cv2.VideoCapture:
     return cv2.VideoCapture(os.fsencode(path.absolute()), cv2.CAP_FFMPEG, list(settings))
 
 
-class Source:
+class FrameSource:
     """A clip, or for a number a camera. Iterate over it once for its upright RGB frames."""
 
     def __init__(self, origin: Path | int) -> None:
@@ -45,12 +45,12 @@ class Source:
         self.pixel_aspect = _pixel_aspect(capture)
         self._is_misread = self.path is not None and _is_untagged_hd(self.path, capture, container)
 
-    def _look_inside(self) -> tuple[Container, bool]:
+    def _look_inside(self) -> tuple[ClipContainer, bool]:
         if self.path is None:
-            return Container(has_sound=False), False
+            return ClipContainer(has_sound=False), False
         try:
             with open_file(self.path) as file:
-                container = read_container(file)
+                container = read_clip_container(file)
                 if not container.is_whole:
                     raise RetouchError("it breaks off before its end.")
                 return container, ends_blank(file)
@@ -78,7 +78,7 @@ def _pixel_aspect(capture: cv2.VideoCapture) -> Fraction:
     return 1 / aspect if capture.get(cv2.CAP_PROP_ORIENTATION_META) % 180 == 90 else aspect
 
 
-def _is_untagged_hd(path: Path, capture: cv2.VideoCapture, container: Container) -> bool:
+def _is_untagged_hd(path: Path, capture: cv2.VideoCapture, container: ClipContainer) -> bool:
     """Players take such a clip for BT.709, but OpenCV for BT.601."""
     sides = [capture.get(side) for side in (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT)]
     codec, layout = (

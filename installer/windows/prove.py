@@ -33,7 +33,7 @@ from installer.virtual_desktop import Desktop, virtual_desktop, wait_until
 from installer.windows.app import build_app
 from installer.windows.packages import ARCHIVE, SETUP
 from installer.windows.wine import Wine, new_wine, windows_path
-from retouch_gui.document.retouch_all import WORTH_A_PROCESS
+from retouch_gui.document.background.retouch_all import WORTH_A_PROCESS
 
 _SHOOT = "shoot é 写真"
 _SAMPLE = resource_path("samples", "sample.jpg")

@@ -19,15 +19,15 @@ from engine.core.raster import (
     times,
 )
 from engine.photo.colour import srgb_pixels
-from engine.scene.canonical import Frame, Warp
+from engine.scene.canonical import FaceFrame, FaceWarp
 from engine.scene.mesh import BROWS, EYES, LIPS, MOUTH, OVAL, Face
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 from engine.scene.skin import parts_of_face, wears_glasses
 from engine.tools.aging.blending import blend
 from engine.tools.aging.donors import read_donor
 from resources.scripts.sources import MODELS, check_anonymous, data_folder, portraits
 
-_FRAME = Frame(shape=(944, 768), unit=250.0, top=-1.5)
+_FRAME = FaceFrame(shape=(944, 768), unit=250.0, top=-1.5)
 _PEOPLE = 20
 _FURTHEST = 30  # pixels that hair or a neck is bent
 _BLOOD, _MELANIN = np.array([0.22, 1, 0.85]), np.array([0.6, 1, 1.3])
@@ -56,13 +56,13 @@ class _Aligned:
 
 def _aligned(path: Path, shape: Points) -> _Aligned | None:
     photo, face = read_donor(path)
-    canvas = Canvas(photo, Box.of(photo.pixels), face.eye_distance)
-    parts, warp = parts_of_face(canvas, face), Warp(canvas, face, _FRAME, shape)
-    if wears_glasses(canvas, face, parts):
+    roi = Roi(photo, Box.of(photo.pixels), face.eye_distance)
+    parts, warp = parts_of_face(roi, face), FaceWarp(roi, face, _FRAME, shape)
+    if wears_glasses(roi, face, parts):
         return None
-    layout = cv2.merge([1 - parts.share(canvas, "other"), parts.share(canvas, "hair")])
-    seen = erode(warp.to_canonical(np.ones(canvas.shape, np.bool_)) > 0.99, 2).astype(np.float32)
-    return _Aligned(warp.to_canonical(canvas.density), seen, warp.to_canonical(layout))
+    layout = cv2.merge([1 - parts.share(roi, "other"), parts.share(roi, "hair")])
+    seen = erode(warp.to_canonical(np.ones(roi.shape, np.bool_)) > 0.99, 2).astype(np.float32)
+    return _Aligned(warp.to_canonical(roi.density), seen, warp.to_canonical(layout))
 
 
 def _onto(person: _Aligned, layout: Floats, face: Mask) -> _Aligned:

@@ -26,7 +26,7 @@ def features_of(portrait: Portrait) -> Floats | None:
     if (found := parsed(portrait)) is None:
         return None
     _, face, parts = found
-    return parts.glances[0].face_features(face.points.mean(0), face.eye_distance)
+    return parts.segmentations[0].face_features(face.points.mean(0), face.eye_distance)
 
 
 def ridge(features: Floats, ages: Floats) -> Floats:

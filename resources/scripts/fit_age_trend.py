@@ -9,13 +9,13 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.raster import GREY, blur, masked_blur, mix, smoothstep
-from engine.scene.canonical import SKIN_FRAME, Frame, Warp
-from engine.scene.site import Canvas
+from engine.scene.canonical import SKIN_FRAME, FaceFrame, FaceWarp
+from engine.scene.site import Roi
 from engine.tools.aging import model
 from resources.scripts.sitters import parsed, synthetic_portraits
 from resources.scripts.sources import MODELS, Portrait, data_folder
 
-_FRAME = Frame(
+_FRAME = FaceFrame(
     (SKIN_FRAME.shape[0] // 2, SKIN_FRAME.shape[1] // 2), SKIN_FRAME.unit / 2, SKIN_FRAME.top
 )
 _GREATEST_YAW = 15
@@ -35,10 +35,10 @@ def measure(portrait: Portrait) -> Measured | None:
     if found is None or abs(found[1].yaw) > _GREATEST_YAW:
         return None
     whole, face, parts = found
-    canvas = Canvas(whole.photo, whole.box, whole.eye_distance, most_unit=_FRAME.unit)
-    warp = Warp(canvas, face, _FRAME)
-    darkness = warp.to_canonical(mix(canvas.density, GREY))
-    skin = warp.to_canonical(parts.rough(canvas, "face") > 0.7)
+    roi = Roi(whole.photo, whole.box, whole.eye_distance, most_unit=_FRAME.unit)
+    warp = FaceWarp(roi, face, _FRAME)
+    darkness = warp.to_canonical(mix(roi.density, GREY))
+    skin = warp.to_canonical(parts.rough(roi, "face") > 0.7)
     covariates = [
         1,
         portrait.age - model.REFERENCE_AGE,

@@ -9,7 +9,7 @@ from skimage.morphology import skeletonize
 from engine.core.arrays import Floats, Points
 from engine.core.progress import silent
 from engine.core.raster import components
-from engine.detection.survey import whole_survey
+from engine.detection.pipeline import find_all_marks
 from engine.recipe import Recipe
 from engine.scene.canonical import mean_shape
 from engine.scene.site import Site
@@ -65,7 +65,7 @@ def measure(portrait: Portrait, site: Site) -> Measured | None:
     face = site.face
     if face is None or abs(face.yaw) > 15 or wears_glasses(site, face, site.parts):
         return None
-    findings = whole_survey(site, silent)
+    findings = find_all_marks(site, silent)
     shown, lines = findings.shown(Recipe()), []
     for mark in findings.marks:
         if shown[mark.label] and mark.kind in ("line", "fold") and not mark.is_bright:

@@ -49,7 +49,7 @@ def _features(rng: np.random.Generator, path: Path) -> dict[str, Floats]:
     shares, features = parsed(resize(_varied(rng, pixels, head), (side, side)))
     skin = [shrink(shares[PARTS.index(part)], PATCH) / np.float32(255) for part in ("face", "body")]
     face = (features * skin[0][..., None]).sum((0, 1))
-    local = humanness.pooled(features, skin[0] + skin[1])
+    local = humanness.pool_neighbours(features, skin[0] + skin[1])
     return {
         "face": face[None] if skin[0].sum() > _LEAST_FACE else local[0, :0],
         "skin": np.vstack([rng.permutation(local[own > 0.5])[:_OF_EACH_PART] for own in skin]),

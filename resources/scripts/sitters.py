@@ -8,10 +8,10 @@ from pathlib import Path
 
 from engine.photo.reading import read_photo
 from engine.scene.finder import find_faces
-from engine.scene.layout import face_canvas
+from engine.scene.layout import face_roi
 from engine.scene.mesh import Face
 from engine.scene.parser import Parsing
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 from engine.scene.skin import parts_of_face
 from resources.scripts.sources import Portrait
 
@@ -35,11 +35,11 @@ def synthetic_portraits(data: Path) -> list[Portrait]:
         ]
 
 
-def parsed(portrait: Portrait) -> tuple[Canvas, Face, Parsing] | None:
+def parsed(portrait: Portrait) -> tuple[Roi, Face, Parsing] | None:
     """Return a portrait's largest face, or None if it has none."""
     photo = read_photo(portrait.path)
     face = max(find_faces(photo), key=lambda face: face.eye_distance, default=None)
     if face is None:
         return None
-    canvas = face_canvas(photo, face)
-    return canvas, face, parts_of_face(canvas, face, sharpness=_SHARPNESS)
+    roi = face_roi(photo, face)
+    return roi, face, parts_of_face(roi, face, sharpness=_SHARPNESS)

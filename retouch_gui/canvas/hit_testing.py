@@ -44,13 +44,13 @@ def region_at(regions: Sequence[Region], at: Point, reach: float) -> Region | No
     """Return the smallest region there, so that one inside another can be reached."""
     hits = []
     for region in regions:
-        box = bounds(region.points)
+        box = bounding_rect(region.points)
         near = box.left - reach <= at[0] <= box.right + reach
         if not (near and box.top - reach <= at[1] <= box.bottom + reach):
             continue
         if contains(region.points, at) or edge_at(region.points, at, reach) is not None:
             hits.append(region)
-    return min(reversed(hits), key=lambda region: bounds(region.points).area, default=None)
+    return min(reversed(hits), key=lambda region: bounding_rect(region.points).area, default=None)
 
 
 def encloses_area(points: Polygon) -> bool:
@@ -76,7 +76,7 @@ def shifted(points: Polygon, by: Point, frame: Box) -> Polygon:
 
 
 @lru_cache(maxsize=1024)
-def bounds(points: Polygon) -> Box:
+def bounding_rect(points: Polygon) -> Box:
     return Box.around(points)
 
 

@@ -14,8 +14,8 @@ from engine.scene.parts import PARTS, Part
 from retouch_gui import theme
 from retouch_gui.canvas.pictures import draw_tint
 from retouch_gui.canvas.viewport import Viewport
-from retouch_gui.document.analysis import SiteAnalysis
-from retouch_gui.document.view import Overlay
+from retouch_gui.document.pixels.results import SiteAnalysis
+from retouch_gui.document.state.view import Overlay
 
 Tint = NDArray[np.uint32]
 

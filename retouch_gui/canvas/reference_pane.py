@@ -16,7 +16,7 @@ from retouch_gui.canvas.drawing import draw_caption
 from retouch_gui.canvas.pictures import draw_sprite
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.badges import described
+from retouch_gui.panels.badges import status_text
 
 if TYPE_CHECKING:
     from engine.preview.sprites import Sprite
@@ -47,7 +47,7 @@ class ReferencePane(QWidget):
                 draw_sprite(painter, self.viewport, sprite, opaque=True)
                 painter.setClipping(False)
             if document:
-                text = "  ·  ".join([document.path.name, *described(document)])
+                text = "  ·  ".join([document.path.name, *status_text(document)])
                 draw_caption(painter, text, QPointF(10, 10), pane)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -115,16 +115,16 @@ class ReferencePane(QWidget):
     def _faces(self) -> tuple[Head, Head] | None:
         """Return a face of this photo, and the one nearest to the middle of the canvas."""
         editor, reference = self._editor, self._reference
-        survey, current = editor.analysis.survey, editor.session.current
+        detected, current = editor.analysis.detected, editor.session.current
         heads = reference.opened and reference.opened.heads
-        if not (survey and survey.faces and heads and current and reference.document):
+        if not (detected and detected.faces and heads and current and reference.document):
             return None
         middle = editor.viewport.centre
-        there = min(survey.faces, key=lambda head: (_centre(head) - middle).manhattanLength())
+        there = min(detected.faces, key=lambda head: (_centre(head) - middle).manhattanLength())
         place = editor.people.same_face(current, there.place, reference.document)
         same = next((head for head in heads if place and head.place.holds(place.centre)), None)
-        if same is None and len(heads) == len(survey.faces):  # most likely in the same order
-            same = heads[survey.faces.index(there)]
+        if same is None and len(heads) == len(detected.faces):  # most likely in the same order
+            same = heads[detected.faces.index(there)]
         return same or max(heads, key=lambda head: head.eye_distance), there
 
 

@@ -15,12 +15,12 @@ from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_legend, draw_o
 from retouch_gui.canvas.overlays import LEGEND, Overlays, part_colours
 from retouch_gui.canvas.pictures import draw_sprite, draw_tint
 from retouch_gui.canvas.tools.marks import MarkTool
-from retouch_gui.canvas.tools.tool import Tool
-from retouch_gui.document import edits
+from retouch_gui.canvas.tools.tool import CanvasTool
+from retouch_gui.document.current.pigment import MAP_NAMES
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.frames import Frame
-from retouch_gui.document.pigment import MAP_NAMES
-from retouch_gui.document.view import SKIN_BRUSHES
+from retouch_gui.document.pixels.results import Rendering
+from retouch_gui.document.state import edits
+from retouch_gui.document.state.view import SKIN_BRUSHES
 
 if TYPE_CHECKING:
     from engine.preview.lighting import Screen
@@ -40,7 +40,7 @@ class Scene:
     def divider(self) -> int:
         return round(self.split * self._viewport.pane.width())
 
-    def paint(self, painter: QPainter, tool: Tool, *, before: bool) -> None:
+    def paint(self, painter: QPainter, tool: CanvasTool, *, before: bool) -> None:
         """Paint the only pane, or one of the two that lie side by side."""
         options, pane = self._editor.view.options, QRectF(QPointF(), self._viewport.pane)
         original = before or options.original
@@ -89,7 +89,7 @@ class Scene:
                 lambda: replace(sprite, pixels=change(sprite.pixels)),
             )
 
-        def draw(slot: str, shown: Frame, area: QRectF, *, grey: bool) -> None:
+        def draw(slot: str, shown: Rendering, area: QRectF, *, grey: bool) -> None:
             is_result = slot == "after" and not grey
             exact = lighting.exact if is_result else None
             patches = (shown.changes or ()) if grey else (exact,) if exact else shown.patches
@@ -108,13 +108,13 @@ class Scene:
             draw_sprite(painter, viewport, sprite, opaque=True)
 
         if original or compare == "split":
-            draw("before", Frame(), pane, grey=False)
+            draw("before", Rendering(), pane, grey=False)
         if not original:
             area = pane.adjusted(self.divider, 0, 0, 0) if compare == "split" else pane
             draw("after", frame, area, grey=compare == "changes")
         painter.setClipRect(pane)
 
-    def _paint_findings(self, painter: QPainter, tool: Tool) -> None:
+    def _paint_findings(self, painter: QPainter, tool: CanvasTool) -> None:
         editor, options = self._editor, self._editor.view.options
         shown, hovered = options.overlays, None
         if isinstance(tool, MarkTool):
@@ -123,13 +123,18 @@ class Scene:
             shown |= {"marks"}
         if options.tool in SKIN_BRUSHES:
             shown |= {"skin"}
-        if "skin" in shown and (survey := editor.analysis.survey):
+        if "skin" in shown and (detected := editor.analysis.detected):
             painter.setOpacity(options.opacity / 100)
             tint = self._kept.get(
-                "parts", survey.sketch, partial(part_colours, survey.sketch.labels)
+                "parts", detected.part_map, partial(part_colours, detected.part_map.labels)
             )
             draw_tint(
-                painter, self._viewport, survey.sketch.canvas.box, tint, self._kept, "tint of parts"
+                painter,
+                self._viewport,
+                detected.part_map.roi.box,
+                tint,
+                self._kept,
+                "tint of parts",
             )
             painter.setOpacity(1.0)
         maps, index = editor.pigment.maps, editor.pigment.enlarged
@@ -148,7 +153,7 @@ class Scene:
                 hovered=hovered[1].part_of if hovered and hovered[0] is site else None,
             )
 
-    def _paint_tool(self, painter: QPainter, tool: Tool) -> None:
+    def _paint_tool(self, painter: QPainter, tool: CanvasTool) -> None:
         editor, recipe = self._editor, self._editor.recipe
         # Once there is a result to judge, the tool shows the one region under the pointer.
         has_result = not editor.preview.frame.is_empty or editor.reference.document
@@ -174,10 +179,10 @@ class Scene:
             draw_legend(painter, LEGEND, QRectF(QPointF(), self._viewport.pane))
 
     def _name_faces(self, painter: QPainter, indices: Iterable[int]) -> None:
-        survey, pane = self._editor.analysis.survey, QRectF(QPointF(), self._viewport.pane)
-        if survey and len(survey.faces) > 1:
+        detected, pane = self._editor.analysis.detected, QRectF(QPointF(), self._viewport.pane)
+        if detected and len(detected.faces) > 1:
             for index in indices:
-                area = self._viewport.rect_of(survey.faces[index].box)
+                area = self._viewport.rect_of(detected.faces[index].box)
                 if pane.contains(area.bottomLeft()) and area.intersects(self._viewport.picture):
                     draw_caption(painter, self._editor.face_name(index), area.bottomLeft(), pane)
 

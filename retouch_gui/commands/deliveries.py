@@ -21,9 +21,9 @@ from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
 from retouch_gui.commands.workload import most_workers
 from retouch_gui.dialogs.question import ask
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.opened import OpenPhoto
+from retouch_gui.document.pixels.opened import OpenPhoto
+from retouch_gui.document.state.document import Document
 from retouch_gui.notices import Remedy
 from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job
@@ -60,7 +60,10 @@ class Snapshot:
         }
 
     def run(
-        self, work: Callable[..., list[jobs.Outcome]], todo: Sequence[jobs.Job], progress: Progress
+        self,
+        work: Callable[..., list[jobs.Outcome]],
+        todo: Sequence[jobs.BatchJob],
+        progress: Progress,
     ) -> list[jobs.Outcome]:
         """Run `work` on each job. The open photo alone is drawn by the preview's own renderer."""
         from engine.shoot.batch import run_batch
@@ -199,10 +202,10 @@ def on_turned_faces(outcomes: Sequence[jobs.Outcome]) -> str:
 
 
 def _retouch_open(opened: OpenPhoto, source: Path, edit: Edit, progress: Progress) -> Retouched:
-    from engine.shoot.retouching import retouch, retouch_with
+    from engine.shoot.retouching import retouch_file, retouch_with
 
     if file_state(source) != opened.state or not (edit.recipe and opened.suits(edit.recipe)):
-        return retouch(source, edit, progress)
+        return retouch_file(source, edit, progress)
     with opened.renderer() as renderer:
         result = retouch_with(renderer, source, edit, progress)
 

@@ -25,8 +25,8 @@ from retouch_gui.commands.deliveries import (
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.commands.round_trip import RoundTripCommands
 from retouch_gui.dialogs.export import ExportDialog, ExportPlan
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 from retouch_gui.notices import Level, Remedy
 from retouch_gui.widgets.text import counted
 

@@ -13,11 +13,11 @@ from engine.core.progress import Progress
 from engine.photo.export_options import ExportOptions
 from engine.photo.frame import Framing, followed_by
 from engine.recipe import Frame, Recipe
+from retouch_gui.commands.each_photo import PhotoEdit, edit_each
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.head_size import HeadSizeDialog
-from retouch_gui.document.document import Document
-from retouch_gui.document.each_photo import Verdict, edit_each
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 from retouch_gui.workers import Job
 
 if TYPE_CHECKING:
@@ -131,13 +131,13 @@ def _stated(paths: list[Path], progress: Progress) -> list[Frame]:
 
 def _framed(
     options: ExportOptions, renderer: Renderer, recipe: Recipe, progress: Progress
-) -> Verdict:
+) -> PhotoEdit:
     from engine.photo.instructions import stated_frame
     from engine.shoot.head_size import frame_for
 
     photo, heads = renderer.photo, renderer.heads(recipe, progress)
     if options.head and not heads:
-        return Verdict({}, "It shows no face, and is left as it was.")
+        return PhotoEdit({}, "It shows no face, and is left as it was.")
     frame = replace(recipe.frame or stated_frame(photo), crop=None)
     frame, remark = frame_for(options, Framing(frame, photo.size), heads)
-    return Verdict({"frame": frame}, remark)
+    return PhotoEdit({"frame": frame}, remark)

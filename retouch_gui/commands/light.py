@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.progress import Progress
 from engine.recipe import MOST_STOPS, NO_LIGHT, Recipe
+from retouch_gui.commands.each_photo import PhotoEdit, edit_each
 from retouch_gui.commands.group import CommandGroup
-from retouch_gui.document.document import Document
-from retouch_gui.document.each_photo import Verdict, edit_each
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 
 if TYPE_CHECKING:
     from engine.render import Renderer
@@ -48,12 +48,12 @@ class LightCommands(CommandGroup):
         documents = [model, *(each for each in session.selected if each is not model)]
         light, models = model.settled.light, []
 
-        def decide(document: Document, skins: list[Skin]) -> Verdict:
-            from engine.shoot.matching import matched
+        def decide(document: Document, skins: list[Skin]) -> PhotoEdit:
+            from engine.shoot.matching import matched_light
 
             if document is model:
                 models.extend(skins)
-                return Verdict({})
+                return PhotoEdit({})
             places = ((editor.people.same_face(model, one.place, document), one) for one in models)
             pairs = [
                 (skin, one.in_light(light))
@@ -63,10 +63,12 @@ class LightCommands(CommandGroup):
             ]
             if not pairs:
                 why = f"Nobody in it is known from {model.path.name}. People can be merged."
-                return Verdict({}, why if skins else "It shows no face.")
-            found = matched(document.settled.light, pairs)
+                return PhotoEdit({}, why if skins else "It shows no face.")
+            found = matched_light(document.settled.light, pairs)
             at_end = max(abs(found.exposure) / MOST_STOPS, abs(found.warmth), abs(found.tint)) == 1
-            return Verdict({"light": found}, "The sliders do not reach so far." if at_end else None)
+            return PhotoEdit(
+                {"light": found}, "The sliders do not reach so far." if at_end else None
+            )
 
         start = partial(edit_each, editor, documents, _skins, decide, label="Match", done="Matched")
         self._waiting = documents, start

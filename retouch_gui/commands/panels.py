@@ -11,7 +11,7 @@ from retouch_gui.dialogs.help import ShortcutSheet, show_about
 from retouch_gui.dialogs.log import LogDialog
 from retouch_gui.document.editor import Editor
 from retouch_gui.widgets.controls import reveal
-from retouch_gui.widgets.slider import Slider
+from retouch_gui.widgets.slider import LabelledSlider
 from retouch_gui.workspace import Workspace
 
 
@@ -71,7 +71,7 @@ class PanelCommands(CommandGroup):
         """`showNormal` would forget that the window was maximised."""
         self.window.setWindowState(self.window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
-    def _go_to(self, slider: Slider) -> None:
+    def _go_to(self, slider: LabelledSlider) -> None:
         self._workspace.show_tab(self._workspace.adjust)
         reveal(slider)
-        self.editor.analysis.when_surveyed(slider.setFocus)
+        self.editor.analysis.when_detected(slider.setFocus)

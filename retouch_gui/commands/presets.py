@@ -18,8 +18,8 @@ from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs import files
 from retouch_gui.dialogs.form import FormDialog
 from retouch_gui.dialogs.sync import SyncDialog
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 from retouch_gui.notices import Remedy
 from retouch_gui.widgets.text import for_menu
 from retouch_gui.workers import Job

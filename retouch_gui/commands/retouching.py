@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from engine.recipe import UNTOUCHED
 from engine.tools.looks import LOOKS, LookName, look_name, look_settings, retouched, with_look
 from retouch_gui.commands.group import CommandGroup
-from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state import edits
 from retouch_gui.notices import Remedy
 from retouch_gui.widgets.text import counted, for_menu
 
@@ -143,7 +143,7 @@ class RetouchCommands(CommandGroup):
             self.editor.retouch_selected()
             return
         self.editor.about_to_retouch.emit()
-        self.editor.analysis.when_surveyed(self._retouch)
+        self.editor.analysis.when_detected(self._retouch)
 
     def _retouch(self) -> None:
         editor = self.editor

@@ -6,9 +6,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from retouch_gui.commands.group import CommandGroup
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.review import CELL_SIZES, Showing
+from retouch_gui.document.state.document import Document
+from retouch_gui.document.state.review import CELL_SIZES, Showing
 from retouch_gui.widgets.text import counted
 
 _SHOWINGS: dict[Showing, str] = {"after": "&After", "before": "&Before", "both": "B&oth"}

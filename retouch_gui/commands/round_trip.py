@@ -19,8 +19,8 @@ from engine.shoot.kept import kept_folder
 from retouch_gui.commands.deliveries import Deliveries, Snapshot, details_of, show_folder
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.dialogs.question import ask
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 from retouch_gui.notices import Level, Remedy
 from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job
@@ -35,7 +35,7 @@ _TOPIC = "save back"
 
 
 @dataclass(frozen=True)
-class _Doubts:
+class _Warnings:
     layered: list[Path]
     unasked_for: list[Path]  # no program handed these over as its working copies
     framed: list[Path]
@@ -87,8 +87,8 @@ class RoundTripCommands(CommandGroup):
             if each.handed_over and each.path.suffix.lower() in _WORKING_COPIES
         }
 
-        def report(result: _Doubts | list[Outcome]) -> bool:
-            if isinstance(result, _Doubts):
+        def report(result: _Warnings | list[Outcome]) -> bool:
+            if isinstance(result, _Warnings):
                 self._confirm(result, partial(self._save, documents, agreed=True))
                 return False
             done = {outcome.source for outcome in result if outcome.status != "failed"}
@@ -99,7 +99,7 @@ class RoundTripCommands(CommandGroup):
         title = f"Saving back {counted(len(documents), 'photo')}"
         self._deliveries.start(title, snapshot.paths, work, report)
 
-    def _confirm(self, doubts: _Doubts, then: Callable[..., None]) -> None:
+    def _confirm(self, doubts: _Warnings, then: Callable[..., None]) -> None:
         lines = []
         if doubts.unasked_for:
             lines.append(f"This replaces the original file of {_named(doubts.unasked_for)}.")
@@ -229,22 +229,22 @@ def _save_back(
     framed: set[Path],
     reframe: bool,
     progress: Progress,
-) -> _Doubts | list[Outcome]:
+) -> _Warnings | list[Outcome]:
     """With `expected` None, the user has been asked already."""
-    from engine.shoot.jobs import Job
+    from engine.shoot.jobs import BatchJob
     from engine.shoot.kept import kept_of
     from engine.shoot.save_back import save_back, why_not_saved_back, would_flatten
 
     if expected is not None:
         writable = [path for path in snapshot.paths if not why_not_saved_back(path)]
-        doubts = _Doubts(
+        doubts = _Warnings(
             [path for path in writable if would_flatten(path)],
             [path for path in writable if path not in expected and not kept_of(path)],
             [path for path in writable if path in framed],
         )
         if doubts.layered or doubts.unasked_for or doubts.framed:
             return doubts
-    jobs = [Job(path, edit=edit) for path, edit in snapshot.edits(progress).items()]
+    jobs = [BatchJob(path, edit=edit) for path, edit in snapshot.edits(progress).items()]
     save = partial(
         save_back, flatten=expected is None, reframe=ExportOptions() if reframe else None
     )

@@ -11,10 +11,10 @@ from engine.shoot.presets import with_settings
 from engine.tools.looks import LOOKS, retouched, with_look
 from retouch_gui.commands.group import CommandGroup
 from retouch_gui.commands.presets import PresetCommands
-from retouch_gui.document.document import Document
+from retouch_gui.document.background.many import Change
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.many import Change
-from retouch_gui.document.shoots import Pairs
+from retouch_gui.document.state.document import Document
+from retouch_gui.document.state.shoots import Pairs
 from retouch_gui.widgets.text import for_menu
 
 _PAIRS: dict[Pairs, str] = {

@@ -8,7 +8,13 @@ from PySide6.QtWidgets import QWidget
 
 from retouch_gui.commands.group import CommandGroup, Condition
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.view import LARGEST_BRUSH, SMALLEST_BRUSH, Compare, Overlay, ToolName
+from retouch_gui.document.state.view import (
+    LARGEST_BRUSH,
+    SMALLEST_BRUSH,
+    Compare,
+    Overlay,
+    ToolName,
+)
 
 _Entry = tuple[str, str, str, str]  # name in the menu, key, icon, tooltip
 
@@ -139,16 +145,16 @@ class ViewCommands(CommandGroup):
     def _show_actual_size(self) -> None:
         """From Fit, go to the face: the middle of a portrait is a collar."""
         editor, viewport = self.editor, self.editor.viewport
-        if viewport.fitted and (survey := editor.analysis.survey) and survey.faces:
-            viewport.frame_box(survey.faces[(editor.face or 0) % len(survey.faces)].box)
+        if viewport.fitted and (detected := editor.analysis.detected) and detected.faces:
+            viewport.frame_box(detected.faces[(editor.face or 0) % len(detected.faces)].box)
         viewport.zoom_to(1.0)
 
     def _zoom_to_face(self) -> None:
         editor = self.editor
-        if survey := editor.analysis.survey:
+        if detected := editor.analysis.detected:
             if editor.viewport.fitted:
                 self._faces_visited = editor.face or 0
-            face = survey.faces[self._faces_visited % len(survey.faces)]
+            face = detected.faces[self._faces_visited % len(detected.faces)]
             self._faces_visited += 1
             box = face.box.grown(0.1 * face.eye_distance)
             editor.viewport.frame_box(box & editor.viewport.frame)

@@ -19,10 +19,10 @@ from retouch_gui.dialogs import files
 from retouch_gui.dialogs.export_options import OptionsDialog
 from retouch_gui.dialogs.export_presets import PresetTicks
 from retouch_gui.dialogs.form import PathField
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state.document import Document
 from retouch_gui.widgets.controls import Choice
-from retouch_gui.widgets.text import counted, say
+from retouch_gui.widgets.text import counted, show_text
 
 Unedited = Literal["retouch", "convert", "skip"]
 Reason = Literal["unretouched", "rejected"]
@@ -84,7 +84,7 @@ class ExportDialog(OptionsDialog):
         self._start_from_last_export()
         self.photos.chosen.connect(self._follow_photos)
         self.presets.changed.connect(self._follow_presets)
-        self.presets.failed.connect(lambda text: say(self.problem, text))
+        self.presets.failed.connect(lambda text: show_text(self.problem, text))
         self.overwrite.toggled.connect(self.only_changed.setDisabled)
         self.check = self._problem
         self.accepted.connect(self._hand_over)
@@ -119,12 +119,12 @@ class ExportDialog(OptionsDialog):
 
     def _follow_presets(self) -> None:
         ticked = self.presets.ticked
-        say(self.problem, None)
+        show_text(self.problem, None)
         try:
             if len(ticked) == 1:
                 self.show_options(load_export_preset(ticked[0]))
         except RetouchError as error:
-            say(self.problem, str(error))
+            show_text(self.problem, str(error))
         self.offer_options(len(ticked) < 2)
         self.form.setRowVisible(self._several, len(ticked) > 1)
 

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from retouch_gui.widgets.text import label, note, say
+from retouch_gui.widgets.text import label, note, show_text
 
 Chooser = Callable[[QWidget, Path, Callable[[Path], None]], None]
 """Shows a file dialog over a widget, starting at a path, and passes on the choice."""
@@ -111,7 +111,7 @@ class FormDialog(QDialog):
 
     def accept(self) -> None:
         problem = self.check()
-        say(self.problem, problem)
+        show_text(self.problem, problem)
         if not problem:
             super().accept()
 

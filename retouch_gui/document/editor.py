@@ -12,29 +12,30 @@ from engine.photo.export_options import ratio_of
 from engine.recipe import SWITCHES, FacePlace, Frame, Group, Look, Recipe, Region
 from engine.tools.looks import retouched
 from retouch_gui.canvas.viewport import Viewport
-from retouch_gui.document import edits
-from retouch_gui.document.ahead import Ahead
-from retouch_gui.document.analysis import Analysis, SiteAnalysis
-from retouch_gui.document.catalogue import Catalogue
-from retouch_gui.document.culling import Culling
-from retouch_gui.document.document import Document
-from retouch_gui.document.face_search import FaceSearch
-from retouch_gui.document.folder_watch import FolderWatch
-from retouch_gui.document.levels import Level
-from retouch_gui.document.lighting import Lighting
-from retouch_gui.document.many import ManyEdits
-from retouch_gui.document.people import People
-from retouch_gui.document.pigment import PigmentStudy
-from retouch_gui.document.preview import Preview
-from retouch_gui.document.reference import Reference
-from retouch_gui.document.retouch_all import RetouchAll
-from retouch_gui.document.review import Review
+from retouch_gui.document.background.catalogue import Catalogue
+from retouch_gui.document.background.culling import Culling
+from retouch_gui.document.background.face_search import FaceSearch
+from retouch_gui.document.background.folder_watch import FolderWatch
+from retouch_gui.document.background.many import ManyEdits
+from retouch_gui.document.background.people import ShootPeople
+from retouch_gui.document.background.prefetch import Prefetcher
+from retouch_gui.document.background.retouch_all import RetouchAll
+from retouch_gui.document.background.shoot_order import ShootOrder
+from retouch_gui.document.background.thumbnails import Thumbnails
+from retouch_gui.document.current.analysis import Analysis
+from retouch_gui.document.current.lighting import LightPreview
+from retouch_gui.document.current.pigment import PigmentStudy
+from retouch_gui.document.current.preview import Preview
+from retouch_gui.document.current.reference import Reference
+from retouch_gui.document.current.watching import Watch
+from retouch_gui.document.current.zoom_lock import ZoomLock
+from retouch_gui.document.pixels.results import SiteAnalysis
 from retouch_gui.document.session import Session
-from retouch_gui.document.shoot_order import ShootOrder
-from retouch_gui.document.thumbnails import Thumbnails
-from retouch_gui.document.view import View
-from retouch_gui.document.watching import Watch
-from retouch_gui.document.zoom_lock import ZoomLock
+from retouch_gui.document.state import edits
+from retouch_gui.document.state.document import Document
+from retouch_gui.document.state.levels import Level
+from retouch_gui.document.state.review import Review
+from retouch_gui.document.state.view import View
 from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
 from retouch_gui.workers import Workers
@@ -67,7 +68,7 @@ class Editor(QObject):
         self.preview = Preview(session, self.view, self.viewport, self.workers.render, self.notices)
         # After the preview, which must have left the last photo before this one's faces are told.
         self.analysis = Analysis(session, self.workers.render, self.notices)
-        self.lighting = Lighting(session, self.preview, self.viewport, self.workers.render)
+        self.lighting = LightPreview(session, self.preview, self.viewport, self.workers.render)
         self.pigment = PigmentStudy(session, self.workers.render)
         self.many = ManyEdits(session, self.notices)
         self.review = Review(self.preferences, self)
@@ -79,13 +80,13 @@ class Editor(QObject):
         self.watch = Watch(session, self.workers.disk, self.notices)
         self.folders = FolderWatch(session, self.workers, self.notices)
         search = FaceSearch(session, self.retouch_all, background, self.preferences)
-        self.people = People(session, search, self.workers, self.notices)
+        self.people = ShootPeople(session, search, self.workers, self.notices)
         self.culling = Culling(session, self.people)
         self.order = ShootOrder(session, self.workers.disk, self.notices, self.preferences)
         self.reference = Reference(session, background, self.notices)
-        self.ahead = Ahead(session, self.review, background)
-        self.analysis.changed.connect(self._follow_survey)
-        self.retouch_all.changed.connect(self._follow_survey)
+        self.ahead = Prefetcher(session, self.review, background)
+        self.analysis.changed.connect(self._follow_detection)
+        self.retouch_all.changed.connect(self._follow_detection)
 
         self.view.changed.connect(self.analysis.refresh)  # resumes what was cancelled
         self._mid_drag = self._made_way = False
@@ -105,8 +106,8 @@ class Editor(QObject):
         return self.session.opened is not None and self.session.loading is None
 
     @property
-    def surveyed(self) -> bool:
-        return self.ready and self.analysis.survey is not None
+    def has_detected(self) -> bool:
+        return self.ready and self.analysis.detected is not None
 
     @property
     def dragging(self) -> bool:
@@ -118,7 +119,7 @@ class Editor(QObject):
 
     @property
     def face_count(self) -> int:
-        return len(self.analysis.survey.faces) if self.analysis.survey else 0
+        return len(self.analysis.detected.faces) if self.analysis.detected else 0
 
     @property
     def level(self) -> Level:
@@ -143,7 +144,7 @@ class Editor(QObject):
     @property
     def has_skin(self) -> bool:
         """Whether the sliders have anything to work on."""
-        return self.surveyed and (self.face_count > 0 or edits.includes_skin(self.regions))
+        return self.has_detected and (self.face_count > 0 or edits.includes_skin(self.regions))
 
     @property
     def selected_regions(self) -> list[Region]:
@@ -172,7 +173,7 @@ class Editor(QObject):
 
     def place(self, face: int | None) -> FacePlace | None:
         """Return where the face with this number, from the left, was found."""
-        faces = self.analysis.survey.faces if self.analysis.survey else []
+        faces = self.analysis.detected.faces if self.analysis.detected else []
         return faces[face].place if face is not None and face < len(faces) else None
 
     def person(self, face: int | None) -> Person | None:
@@ -185,7 +186,7 @@ class Editor(QObject):
         """Faces count from the left. Added ones come last, so that nobody is renumbered."""
         if (person := self.person(face)) and person.name:
             return person.name
-        faces = self.analysis.survey.faces if self.analysis.survey else []
+        faces = self.analysis.detected.faces if self.analysis.detected else []
         added = [
             min(range(len(faces)), key=lambda n: math.dist(faces[n].place.centre, middle))
             for (left, top), (right, bottom) in (self.recipe.corrections.added if faces else ())
@@ -289,7 +290,7 @@ class Editor(QObject):
         self.session.select([document])
         self.session.show(document)
         self.review.set(grid=False)
-        self._follow_survey()
+        self._follow_detection()
 
     def look_for_changes(self) -> None:
         """Another program, or another window, may have been at the files."""
@@ -339,13 +340,13 @@ class Editor(QObject):
         if count != self._selected_count:
             self.changed.emit()
 
-    def _follow_survey(self) -> None:
-        if (document := self.session.current) and self.analysis.survey:
+    def _follow_detection(self) -> None:
+        if (document := self.session.current) and self.analysis.detected:
             self.session.note(document, faces=self.face_count)
             self.retouch_all.hurry(document)
             if self._to_adjust and self._to_adjust[0] is document:
                 faces, (_, place), self._to_adjust = (
-                    self.analysis.survey.faces,
+                    self.analysis.detected.faces,
                     self._to_adjust,
                     None,
                 )

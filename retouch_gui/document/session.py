@@ -13,21 +13,21 @@ from engine.core.errors import RetouchError
 from engine.core.progress import Progress
 from engine.recipe import UNTOUCHED, Appearance, Recipe
 from engine.storage.identity import file_state
-from retouch_gui.document.document import Document
-from retouch_gui.document.filters import Filter
-from retouch_gui.document.frames import open_with_result
-from retouch_gui.document.history import History
-from retouch_gui.document.opened import OpenPhoto
-from retouch_gui.document.roll import Roll
-from retouch_gui.document.shoots import Listing, Pairs, RecentShoots, Shoot, listed
-from retouch_gui.document.sidecars import Sidecars
+from retouch_gui.document.pixels.opened import OpenPhoto
+from retouch_gui.document.pixels.rendering import open_with_result
+from retouch_gui.document.state.document import Document
+from retouch_gui.document.state.filters import Filter
+from retouch_gui.document.state.history import History
+from retouch_gui.document.state.selection import Selection
+from retouch_gui.document.state.shoots import Pairs, RecentShoots, Shoot, ShootListing, listed
+from retouch_gui.document.state.sidecars import Sidecars
 from retouch_gui.notices import Notices
 from retouch_gui.preferences import Preferences
 from retouch_gui.widgets.text import counted
 from retouch_gui.workers import Job, Workers
 
 
-class Session(Roll):
+class Session(Selection):
     """The open photo stays until the next has loaded, so a bad file takes nothing away."""
 
     document_committed = Signal(object)  # by the user, and about to be saved
@@ -97,7 +97,7 @@ class Session(Roll):
             self._load(next(filter(self.filter.passes, staying), staying[0]), onwards=1)
 
     def follow_folders(
-        self, listing: Listing, arrived: list[Path], leaving: dict[Document, Path | None]
+        self, listing: ShootListing, arrived: list[Path], leaving: dict[Document, Path | None]
     ) -> None:
         """Take in new photos. Each that is `leaving` gives its place to the path, if it has one."""
         new = {path: Document(path, self) for path in arrived}
@@ -142,20 +142,20 @@ class Session(Roll):
     def _list(
         self,
         paths: Iterable[str | Path],
-        then: Callable[[Listing], None],
+        then: Callable[[ShootListing], None],
         handed_over: bool = False,
     ) -> None:
         work = partial(listed, [Path(path) for path in paths], handed_over, self.pairs)
         self._worker.submit(Job(None, work, then, title="Opening", rank=-2))
 
-    def _start_listed(self, shoot: Shoot | None, listing: Listing) -> None:
+    def _start_listed(self, shoot: Shoot | None, listing: ShootListing) -> None:
         if listing.photos:
             self.close()
             self._drop(set(self.documents))
             self._start_afresh()
         self._add_listed(listing, shoot)
 
-    def _add_listed(self, listing: Listing, resumed: Shoot | None = None) -> None:
+    def _add_listed(self, listing: ShootListing, resumed: Shoot | None = None) -> None:
         if listing.photos:
             self._notices.move_on()
             self._take_in(listing, resumed)
@@ -172,7 +172,7 @@ class Session(Roll):
             text, details = _summed_up(problems, "could not be opened")
             self._notices.post(text, "error", topic="opening", details=details)
 
-    def _take_in(self, listing: Listing, resumed: Shoot | None) -> None:
+    def _take_in(self, listing: ShootListing, resumed: Shoot | None) -> None:
         shoot, paths, first = self.shoot, listing.photos, listing.sources[0]
         start = None
         if resumed:  # with all its sources, as a card that is missing today may come back

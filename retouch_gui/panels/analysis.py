@@ -13,11 +13,11 @@ from engine.recipe import Recipe
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.opened import OpenPhoto
-from retouch_gui.document.view import ViewOptions
+from retouch_gui.document.pixels.opened import OpenPhoto
+from retouch_gui.document.state.view import ViewOptions
 from retouch_gui.panels.plot_holder import PlotHolder
 from retouch_gui.widgets.controls import Choice, Page, Section, check_box
-from retouch_gui.widgets.slider import Slider
+from retouch_gui.widgets.slider import LabelledSlider
 from retouch_gui.widgets.text import note
 from retouch_gui.workers import Job
 
@@ -36,7 +36,7 @@ class OverlaySection(Section):
         for index, box in enumerate(self.boxes.values()):
             grid.addWidget(box, *divmod(index, 2))
         self.column.addLayout(grid)
-        self.opacity = Slider("Opacity", 10, 100, default=ViewOptions().opacity)
+        self.opacity = LabelledSlider("Opacity", 10, 100, default=ViewOptions().opacity)
         self.opacity.show_value(editor.view.options.opacity)
         self.opacity.changed.connect(lambda value: editor.view.set(opacity=value))
         colours = [*theme.MARK_COLOURS.items(), ("kept", theme.KEPT)]

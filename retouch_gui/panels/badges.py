@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from engine.recipe import UNTOUCHED
 from retouch_gui import theme
-from retouch_gui.document.document import Document
+from retouch_gui.document.state.document import Document
 from retouch_gui.widgets.text import counted
 
 SIDE = 16
@@ -46,7 +46,7 @@ def badges_of(document: Document) -> list[Badge]:
     return [badge for badge in BADGES if badge.applies(document)]
 
 
-def described(document: Document) -> list[str]:
+def status_text(document: Document) -> list[str]:
     stars = [counted(document.rating, "star")] if document.rating else []
     return stars + [badge.words for badge in badges_of(document)]
 

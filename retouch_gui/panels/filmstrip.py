@@ -15,7 +15,7 @@ _CONTEXT = 3
 _IN_VIEW = PhotoList.ScrollHint.EnsureVisible
 
 
-class _Painter(CellPainter):
+class _StripPainter(CellPainter):
     def fill(self, painter: QPainter, cell: Cell, room: QRect) -> None:
         document = cell.document
         edge = round(room.width() * painter.device().devicePixelRatioF())
@@ -35,7 +35,7 @@ class _Painter(CellPainter):
 class Filmstrip(PhotoList):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor, "Filmstrip", theme.FIELD)
-        self.setItemDelegate(_Painter(editor, self, _CELL))
+        self.setItemDelegate(_StripPainter(editor, self, _CELL))
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setFixedHeight(_CELL.height() + 11)

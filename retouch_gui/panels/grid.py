@@ -5,9 +5,9 @@ from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QPainter, QPaintEvent, 
 
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import draw_caption
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.review import CELL_SIZES
+from retouch_gui.document.state.document import Document
+from retouch_gui.document.state.review import CELL_SIZES
 from retouch_gui.panels import badges
 from retouch_gui.panels.cell_painter import PADDING, CellPainter
 from retouch_gui.panels.photo_list import Cell, Index, PhotoList
@@ -25,7 +25,7 @@ _Key = Qt.Key
 _OWN_KEYS = (_Key.Key_Left, _Key.Key_Right, _Key.Key_Escape)  # which elsewhere are shortcuts
 
 
-class _Painter(CellPainter):
+class _GridPainter(CellPainter):
     def fill(self, painter: QPainter, cell: Cell, room: QRect) -> None:
         showing, area = self.editor.review.options.showing, room.adjusted(0, 0, 0, -_CAPTION)
         if showing == "both":
@@ -75,7 +75,7 @@ class PhotoGrid(PhotoList):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor, "Grid", theme.BACKDROP)
         self._editor, self._review = editor, editor.review
-        self._painter = _Painter(editor, self, QSize(1, 1))
+        self._painter = _GridPainter(editor, self, QSize(1, 1))
         self.setItemDelegate(self._painter)
         self.setWrapping(True)
         self.setResizeMode(PhotoList.ResizeMode.Adjust)

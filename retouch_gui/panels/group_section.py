@@ -9,7 +9,7 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider, show_level
 from retouch_gui.widgets.controls import FoldingSection, check_box
 from retouch_gui.widgets.slider import Dot
-from retouch_gui.widgets.text import note, say
+from retouch_gui.widgets.text import note, show_text
 
 
 class GroupSection(FoldingSection):
@@ -71,8 +71,8 @@ class GroupSection(FoldingSection):
         editor.commit(recipe, editor.step_name(f"{GROUPS[group]} follows"))
 
     def _show_state(self) -> None:
-        reasons = self.reasons() if self.editor.surveyed else [None]
-        say(self.reason, "\n".join(filter(None, reasons)))
+        reasons = self.reasons() if self.editor.has_detected else [None]
+        show_text(self.reason, "\n".join(filter(None, reasons)))
         self.switch.setChecked(self.editor.shown.is_on(self._group))
         show_level(self.editor, self.dot, SWITCHES[self._group])
         self.switch.setEnabled(self.has_work())

@@ -11,8 +11,8 @@ from engine.tools import AMOUNT, sliders_of, tools_used
 from engine.tools.looks import RETOUCH_GROUPS, look_settings, retouched
 from engine.tools.tool import Slider
 from retouch_gui.commands.commands import Commands
-from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state import edits
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
 from retouch_gui.widgets.controls import (
@@ -78,7 +78,7 @@ class RetouchSection(Section):
         editor = self._editor
         if not editor.ready:
             return ""
-        if not editor.surveyed:
+        if not editor.has_detected:
             return "Looking for faces…" if editor.analysis.pending else ""
         if not editor.has_skin:
             return NO_FACE
@@ -168,7 +168,7 @@ class HealingSection(GroupSection):
         return f"Automatic: {'yes' if freckled else 'no'}"
 
     def has_work(self) -> bool:
-        return super().has_work() or (self.editor.surveyed and bool(self.editor.recipe.strokes))
+        return super().has_work() or (self.editor.has_detected and bool(self.editor.recipe.strokes))
 
     def _faceless_scales(self) -> list[float]:
         sites = (each.findings.site for each in self.editor.analysis.sites)
@@ -183,7 +183,7 @@ class HealingSection(GroupSection):
         self.method.show_value(healing.method)
         self.freckled.offer({None: self._verdict(), True: "Yes", False: "No"})
         self.freckled.show_value(editor.look.freckled)
-        no_face = editor.surveyed and not editor.face_count
+        no_face = editor.has_detected and not editor.face_count
         self.scale.setVisible(
             bool(no_face or editor.recipe.eye_distance or self._faceless_scales())
         )

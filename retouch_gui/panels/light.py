@@ -14,7 +14,7 @@ from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.widgets.controls import Page, Section, action_button, button, icon_button, row
-from retouch_gui.widgets.text import note, say
+from retouch_gui.widgets.text import note, show_text
 
 _HEIGHT = 92
 _CHANNELS = (QColor(170, 50, 50), QColor(50, 140, 50), QColor(50, 80, 190))
@@ -113,5 +113,5 @@ class LightPanel(Page):
             if (value := slider.value(editor.recipe))
         ]
         text = f"Before these, the raw file is developed with {', '.join(moved)}."
-        say(self.developed, text if moved else None)
+        show_text(self.developed, text if moved else None)
         self.undevelop.setVisible(bool(moved))

@@ -24,9 +24,9 @@ class EyesSection(GroupSection):
     def why_off(self, face: int | None) -> str | None:
         from engine.scene.limits import why_no_mesh
 
-        survey = self.editor.analysis.survey
+        detected = self.editor.analysis.detected
         return why_no_mesh(
-            survey.faces[face] if survey and face is not None else None, "This group"
+            detected.faces[face] if detected and face is not None else None, "This group"
         )
 
 
@@ -92,13 +92,15 @@ class AgeSection(GroupSection):
             self.editor.commit(recipe, "Current age")
 
     def why_off(self, face: int | None) -> str | None:
-        survey = self.editor.analysis.survey
-        return survey.why_not_aged[face or 0] if survey else None
+        detected = self.editor.analysis.detected
+        return detected.why_not_aged[face or 0] if detected else None
 
     def _refresh(self) -> None:
         editor, look = self.editor, self.editor.look
         self.vary.setEnabled(look.age > 0)
-        self.sliders["grey"].setEnabled(editor.surveyed and editor.face_count > 0)  # needs no mesh
+        self.sliders["grey"].setEnabled(
+            editor.has_detected and editor.face_count > 0
+        )  # needs no mesh
         guess = self._guess()
         self.current.setSpecialValueText("Guessed" if guess is None else f"About {guess:.0f}")
         self.current.setValue(round(look.current_age or 0))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPlainTextEdit, QVBox
 from retouch_gui import theme
 from retouch_gui.notices import Notice, Notices
 from retouch_gui.widgets.controls import button, icon_button
-from retouch_gui.widgets.text import label, say
+from retouch_gui.widgets.text import label, show_text
 
 _ICONS = {
     "news": ("information-outline", theme.MUTED),
@@ -123,7 +123,7 @@ class NoticeBoard(QObject):
         shown, bottom = problems[-1:] + news[-1:], room.bottom()
         for card in self.cards.values():
             waiting = len(problems) - 1 if card in problems else 0
-            say(card.more, f"+{waiting} more" if waiting else None)
+            show_text(card.more, f"+{waiting} more" if waiting else None)
             card.setVisible(card in shown)
         for card in shown:
             size = card.size_within(room.width() - 2 * _GAP)

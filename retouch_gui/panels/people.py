@@ -212,7 +212,7 @@ class PeopleView(QWidget):
     def _show_lookalikes(self) -> None:
         people = self._people
         picked = {self._alike[row] for row in self.lookalikes.selected_rows}
-        alike = people.lookalikes.get(self._chosen[0], ()) if len(self._chosen) == 1 else ()
+        alike = people.similar_people.get(self._chosen[0], ()) if len(self._chosen) == 1 else ()
         self._alike = [id_ for id_ in alike if id_ in people.faces]
         self.lookalikes.show_rows(
             [(people.name_of(id_), self._picture(self._best_face(id_))) for id_ in self._alike],
@@ -354,7 +354,7 @@ def _look_of(person: Person) -> str:
 
 @lru_cache(maxsize=2048)
 def _picture_of(picture: bytes) -> QImage | None:
-    from engine.preview.proofs import decoded
+    from engine.preview.thumbnails import decoded
 
     pixels = decoded(picture, _LARGE)
     return None if pixels is None else rgb_image(pixels)

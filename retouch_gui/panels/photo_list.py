@@ -16,9 +16,9 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QListView
 
-from retouch_gui.document.document import Document
 from retouch_gui.document.editor import Editor
-from retouch_gui.panels.badges import described
+from retouch_gui.document.state.document import Document
+from retouch_gui.panels.badges import status_text
 from retouch_gui.turns import long_turns
 from retouch_gui.widgets.text import for_tooltip
 
@@ -48,7 +48,7 @@ class Cells(QStringListModel):
         if role not in (_Role.DisplayRole, _Role.AccessibleTextRole, _Role.ToolTipRole):
             return None
         document = self.cells[index.row()].document
-        text = ", ".join([document.path.name, *described(document)])
+        text = ", ".join([document.path.name, *status_text(document)])
         return for_tooltip(document.problem or text) if role == _Role.ToolTipRole else text
 
 

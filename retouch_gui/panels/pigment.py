@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QAbstractButton, QWidget
 from engine.core.errors import NO_FACE
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
+from retouch_gui.document.current.pigment import MAP_NAMES, PigmentStudy
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.pigment import MAP_NAMES, PigmentStudy
 from retouch_gui.panels.plot_holder import PlotHolder
 from retouch_gui.widgets.controls import Page, Section, action_button, row
-from retouch_gui.widgets.text import note, say
+from retouch_gui.widgets.text import note, show_text
 
 if TYPE_CHECKING:
     from retouch_gui.panels.plots import PigmentPlot
@@ -117,9 +117,9 @@ class PigmentPanel(Page):
             return
         site = editor.site
         reason = site.why_no_pigment if site else None
-        if editor.surveyed and not editor.has_skin:
+        if editor.has_detected and not editor.has_skin:
             reason = NO_FACE
-        say(self.reason, reason)
+        show_text(self.reason, reason)
         self._study.study(site.findings.site if site and not reason else None)
 
     def _draw(self) -> None:

@@ -5,12 +5,12 @@ from functools import partial
 
 from engine.recipe import Look, Recipe
 from engine.tools import tool
+from retouch_gui.document.current.sweep import Sweep
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.sweep import Sweep
-from retouch_gui.widgets.slider import Dot, Slider
+from retouch_gui.widgets.slider import Dot, LabelledSlider
 
 
-class RecipeSlider(Slider):
+class RecipeSlider(LabelledSlider):
     """`read` and `write` use the recipe's units, of which one is `steps` of the slider."""
 
     def __init__(

@@ -8,7 +8,7 @@ from superqt.utils import signals_blocked
 from engine.recipe import Region, RegionMode
 from retouch_gui import theme
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.levels import Level
+from retouch_gui.document.state.levels import Level
 
 _ID = Qt.ItemDataRole.UserRole
 _Tick = Qt.CheckState

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolBar, QToolB
 from retouch_gui import theme
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.filters import KINDS, Filter
+from retouch_gui.document.state.filters import KINDS, Filter
 from retouch_gui.panels.badges import badges_of
 from retouch_gui.panels.toolbars import add_groups
 from retouch_gui.widgets.controls import Choice, action_button, icon_button

@@ -10,7 +10,7 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.panels.region_list import RegionList
 from retouch_gui.widgets.controls import Section, icon_button
-from retouch_gui.widgets.text import note, say
+from retouch_gui.widgets.text import note, show_text
 
 _OWN_TIPS = {slider.field: slider.help for slider in sliders_of() if slider.by_region}
 _COSTLY = {slider.field for slider in sliders_of() if slider.costly}
@@ -105,5 +105,5 @@ class Sidebar(QSplitter):
     def _refresh(self) -> None:
         editor = self._editor
         self.setEnabled(editor.ready)
-        empty = editor.surveyed and not editor.regions
-        say(self._remark, "None yet. Press P and click around some skin." if empty else None)
+        empty = editor.has_detected and not editor.regions
+        show_text(self._remark, "None yet. Press P and click around some skin." if empty else None)

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.view import BRUSHES, LARGEST_BRUSH, SMALLEST_BRUSH, ViewOptions
-from retouch_gui.widgets.slider import Slider
+from retouch_gui.document.state.view import BRUSHES, LARGEST_BRUSH, SMALLEST_BRUSH, ViewOptions
+from retouch_gui.widgets.slider import LabelledSlider
 from retouch_gui.widgets.text import label
 
 
@@ -44,7 +44,7 @@ class ViewBar(QToolBar):
             self, view.comparisons.values(), [commands.choosing.compare, view.overlays["marks"]]
         )
         self._add_spring()
-        self.brush = Slider(
+        self.brush = LabelledSlider(
             "Brush size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush
         )
         self.brush.setFixedWidth(230)

@@ -205,7 +205,7 @@ class _Readout(NumberBox):
         self.selectAll()
 
 
-class Slider(QWidget):
+class LabelledSlider(QWidget):
     """Every run of changes by the user ends with `finished`.
 
     `finished` carries a token that stays the same through a double-click or a run of key

@@ -29,7 +29,7 @@ def eliding_note() -> QLabel:
     return widget
 
 
-def say(widget: QLabel, text: str | None) -> None:
+def show_text(widget: QLabel, text: str | None) -> None:
     """Show the label only while it has something to say."""
     widget.setText(text or "")
     widget.setVisible(bool(text))

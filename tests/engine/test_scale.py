@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from engine.core import network
 from engine.core.raster import resize
-from engine.detection import survey
+from engine.detection import pipeline
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.recipe import Region
@@ -35,7 +35,7 @@ def test_nothing_is_analysed_above_the_photos_own_resolution(eye_distance):
 def test_a_small_face_is_retouched_without_filters_irises_or_marks(monkeypatch):
     ran, run = set(), network.run
     monkeypatch.setattr(network, "run", lambda model, *given: ran.add(model) or run(model, *given))
-    monkeypatch.delattr(survey, "line_evidence")
+    monkeypatch.delattr(pipeline, "line_evidence")
     monkeypatch.delattr(iris, "_steepest_circle")
     photo = with_eye_distance(40)
     assert (Renderer(photo).pixels(NATURAL) != photo.pixels).any()

@@ -51,7 +51,9 @@ def own_renderers(renderers, monkeypatch):
 @pytest.fixture
 def launch(application, renderers, qtbot, tmp_path_factory, caplog, monkeypatch):
     """Start the editor; each further call first closes the one before."""
-    monkeypatch.setattr("retouch_gui.document.face_search.STARTS_BY_ITSELF", False)  # it is slow
+    monkeypatch.setattr(
+        "retouch_gui.document.background.face_search.STARTS_BY_ITSELF", False
+    )  # it is slow
     folder = str(tmp_path_factory.mktemp("settings"))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
     windows = []

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF
 
-from retouch_gui.panels.badges import described
+from retouch_gui.panels.badges import status_text
 from tests.engine.shoot.shoots import shoot
 from tests.gui import pictures
 from tests.gui.user import wait_until
@@ -68,6 +68,6 @@ def test_a_soft_frame_gets_a_badge_and_is_not_rejected(launch, portrait, face_pi
     user.editor.people.search.begin()
     sharp, blurred = user.session.documents
     wait_until(lambda: blurred.is_soft)
-    assert (described(sharp), described(blurred)) == ([], ["soft face"])
+    assert (status_text(sharp), status_text(blurred)) == ([], ["soft face"])
     user.choose(user.workspace.shoot_bar.kind, "Closed eyes or soft")
     assert names(user) == ["soft"]

@@ -8,7 +8,7 @@ from tests.gui import pictures
 
 
 def faces(user):
-    return user.editor.analysis.survey.faces
+    return user.editor.analysis.detected.faces
 
 
 def dismiss(user, face):

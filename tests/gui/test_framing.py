@@ -111,7 +111,7 @@ def test_head_size_frames_the_selected_photos_in_one_step(launch, face_pixels, p
     user.wait()
     first, tight, faceless = user.session.documents
     width, height = Framing(first.recipe.frame, roomy.shape[1::-1]).size
-    (face,) = user.editor.analysis.survey.faces
+    (face,) = user.editor.analysis.detected.faces
     assert width / height == pytest.approx(0.8, abs=0.002)
     assert 3.6 * face.eye_distance / height == pytest.approx(0.7, abs=0.05)
     assert user.editor.viewport.visible.width < width + 6

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from retouch_gui.document import thumbnails
+from retouch_gui.document.background import thumbnails
 from tests.gui import pictures
 from tests.gui.pictures import LINED
 from tests.gui.user import wait_until
@@ -16,7 +16,7 @@ def levels(image):
     return pixels.reshape(image.height(), image.width(), 4)[..., 2::-1]
 
 
-def proof(user, document, **which):
+def thumbnail(user, document, **which):
     wait_until(lambda: user.editor.thumbnails.image(document, 640, **which))
     return levels(user.editor.thumbnails.image(document, 640, **which)).copy()
 
@@ -30,16 +30,16 @@ def test_the_grid_shows_before_and_after_and_renders_each_only_once(launch, phot
     user.wait()
     assert not user.canvas.isVisible()
     document = user.session.documents[2]
-    before, after = proof(user, document), proof(user, document, after=True)
+    before, after = thumbnail(user, document), thumbnail(user, document, after=True)
     assert pictures.line_depth(after) < 0.6 * pictures.line_depth(before)
     shown = user.workspace.grid.grab().toImage()
     user.keys("Shift+B")
     user.wait()
     assert user.workspace.grid.grab().toImage() != shown
 
-    monkeypatch.setattr(thumbnails, "open_and_prove", lambda *_: pytest.fail("rendered again"))
+    monkeypatch.setattr(thumbnails, "open_and_render", lambda *_: pytest.fail("rendered again"))
     user = launch(*photos)
-    assert np.array_equal(proof(user, user.session.documents[2], after=True), after)
+    assert np.array_equal(thumbnail(user, user.session.documents[2], after=True), after)
     assert user.session.documents[2].faces == 0
 
 
@@ -52,7 +52,7 @@ def test_each_face_has_a_cell_that_leads_to_it(launch, photos, couple):
     user.wait()
     assert user.canvas.isVisible()
     assert (user.open_path, user.session.current.rating) == (couple, 4)
-    left, right = user.editor.analysis.survey.faces
+    left, right = user.editor.analysis.detected.faces
     assert user.editor.viewport.visible.holds(right.box)
     assert not user.editor.viewport.visible.holds(left.box)
 
@@ -61,7 +61,7 @@ def test_thumbnails_stay_within_their_memory(launch, photos, monkeypatch):
     user = launch(*photos)
     monkeypatch.setattr(thumbnails, "MOST_BYTES", 2 * 640 * 480 * 4 + 100_000)
     for document in user.session.documents:
-        proof(user, document)
+        thumbnail(user, document)
     assert 0 < user.editor.thumbnails.bytes_held <= thumbnails.MOST_BYTES
 
 
@@ -72,7 +72,7 @@ def test_a_locked_zoom_finds_the_same_place_on_the_next_face(launch, portrait, f
     viewport = user.editor.viewport
 
     def eyes_on_screen():
-        eyes = user.editor.analysis.survey.faces[0].mesh.eyes.tolist()
+        eyes = user.editor.analysis.detected.faces[0].mesh.eyes.tolist()
         return [viewport.to_pane(eye).toTuple() for eye in eyes]
 
     user.keys("L")
@@ -116,7 +116,7 @@ def test_scrolling_and_new_pictures_leave_no_cell_out_of_date(launch, photos):
 def test_the_open_photo_is_not_read_again_for_its_thumbnail(launch, photos, monkeypatch):
     monkeypatch.setattr("engine.photo.reading.read_thumbnail", lambda *_: pytest.fail("read again"))
     user = launch(photos[0])
-    small, whole = proof(user, user.session.current), user.session.opened.photo.pixels
+    small, whole = thumbnail(user, user.session.current), user.session.opened.photo.pixels
     assert np.allclose(small.mean((0, 1)), whole.mean((0, 1)), atol=1)
 
 
@@ -136,12 +136,12 @@ def test_a_locked_zoom_waits_in_place_for_the_next_photo_s_faces(launch, portrai
 def test_a_prepared_photo_comes_with_its_faces_and_marks(launch, portrait, face_pixels):
     user = launch(portrait, pictures.write(portrait.with_name("z.png"), face_pixels[:, ::-1]))
     analysis, known = user.editor.analysis, []
-    first = analysis.survey
-    analysis.changed.connect(lambda: known.append(bool(analysis.survey and analysis.sites)))
+    first = analysis.detected
+    analysis.changed.connect(lambda: known.append(bool(analysis.detected and analysis.sites)))
     user.keys("Right")
-    assert analysis.survey is not first
+    assert analysis.detected is not first
     assert analysis.sites[0].findings.site.photo is user.session.opened.photo
     user.keys("Left")
-    assert analysis.survey is first
+    assert analysis.detected is first
     assert known
     assert all(known)

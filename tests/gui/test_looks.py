@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from engine.tools import sliders_of
 from engine.tools.looks import NATURAL, look_name
 from retouch_gui.widgets.controls import reveal
-from retouch_gui.widgets.slider import Slider
+from retouch_gui.widgets.slider import LabelledSlider
 
 
 def test_the_button_applies_natural_and_the_looks_show_which_is_in_use(retouched):
@@ -62,7 +62,7 @@ def test_every_declared_slider_has_a_row(user):
 
 @pytest.mark.parametrize(("typed", "value"), [("-1,5", -150), ("0.25", 25), ("9", 0), ("x", 0)])
 def test_a_slider_with_decimals_takes_them_typed(qtbot, typed, value):
-    qtbot.addWidget(slider := Slider("Exposure", -400, 400, decimals=2))
+    qtbot.addWidget(slider := LabelledSlider("Exposure", -400, 400, decimals=2))
     slider.number.selectAll()
     qtbot.keyClicks(slider.number, typed)
     qtbot.keyClick(slider.number, Qt.Key.Key_Return)

@@ -10,7 +10,7 @@ from engine.recipe import UNTOUCHED, Light, Stroke
 from engine.shoot.sidecar import load_sidecar
 from engine.shoot.status import photo_status
 from engine.tools.looks import look_name
-from retouch_gui.document import retouch_all
+from retouch_gui.document.background import retouch_all
 from tests.engine.shoot.shoots import in_this_process
 from tests.gui import pictures
 from tests.gui.user import wait_until
@@ -52,7 +52,7 @@ def test_digits_after_going_to_a_slider_are_its_value(drawn):
 @pytest.fixture
 def five(launch, photos, monkeypatch):
     """After the open one: light alone, a dab alone, left untouched, and rejected."""
-    monkeypatch.setattr(retouch_all, "open_and_prove", lambda *_: (None, 1))
+    monkeypatch.setattr(retouch_all, "open_and_render", lambda *_: (None, 1))
     photos += [
         pictures.write(photos[0].with_name(f"z{n}.png"), pictures.lined_skin(n)) for n in (3, 4)
     ]
@@ -86,7 +86,7 @@ def test_one_photos_history_touches_that_photo(five):
 
 
 def test_the_shoot_follows_its_folder(launch, photos, monkeypatch):
-    monkeypatch.setattr("retouch_gui.document.folder_watch._EVERY_MS", 50)
+    monkeypatch.setattr("retouch_gui.document.background.folder_watch._EVERY_MS", 50)
     user = launch(photos[0].parent)
     user.draw(pictures.LINED)
     user.wait()

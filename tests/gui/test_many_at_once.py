@@ -8,8 +8,8 @@ import pytest
 from engine.recipe import UNTOUCHED
 from engine.shoot.sidecar import load_sidecar
 from engine.tools.looks import NATURAL
-from retouch_gui.document import retouch_all
-from retouch_gui.document.proofing import known_faces
+from retouch_gui.document.background import retouch_all
+from retouch_gui.document.pixels.thumbnail_jobs import known_face_count
 from tests.gui import pictures
 from tests.gui.pictures import LINED
 from tests.gui.user import wait_until
@@ -104,7 +104,7 @@ def test_retouch_all_retouches_faces_and_names_the_rest(
     assert "Retouched 1 photo. Passed over 2 with no face. 1 failed." in user.notices
     assert [load_sidecar(path).recipe for path in (*photos, portrait)] == [*[None] * 3, NATURAL]
     assert "no face" in user.workspace.filmstrip.photos.index(2).data()
-    assert known_faces(portrait, user.session.documents[3].state) == 1
+    assert known_face_count(portrait, user.session.documents[3].state) == 1
     assert not multiprocessing.active_children()
     user.push_named("Undo All")
     user.wait()
@@ -121,7 +121,7 @@ def turnstile(monkeypatch):
             progress(0.5, "")
         return None, 1
 
-    monkeypatch.setattr(retouch_all, "open_and_prove", held)
+    monkeypatch.setattr(retouch_all, "open_and_render", held)
     return turnstile
 
 

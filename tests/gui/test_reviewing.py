@@ -115,7 +115,7 @@ def test_a_panorama_wider_than_qt_can_scale_is_drawn(launch, tmp_path):
 
 def test_zoom_to_face_visits_each(launch, couple):
     user = launch(couple)
-    for face in user.editor.analysis.survey.faces:
+    for face in user.editor.analysis.detected.faces:
         user.keys("F")
         seen = user.editor.viewport.visible
         assert seen & face.box == face.box & user.editor.viewport.frame
@@ -125,6 +125,6 @@ def test_zoom_to_face_visits_each(launch, couple):
 def test_actual_size_goes_from_fit_to_the_face(launch, couple):
     user = launch(couple)
     user.keys("Ctrl+1")
-    (first, second), seen = user.editor.analysis.survey.faces, user.editor.viewport.visible
+    (first, second), seen = user.editor.analysis.detected.faces, user.editor.viewport.visible
     assert Box.around(first.mesh.eyes) & seen == Box.around(first.mesh.eyes)
     assert not Box.around(second.mesh.eyes).overlaps(seen)

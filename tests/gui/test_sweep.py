@@ -2,7 +2,7 @@ import pytest
 
 from engine.core.geometry import Box
 from engine.recipe import UNTOUCHED
-from retouch_gui.document.sweep import Sweep
+from retouch_gui.document.current.sweep import Sweep
 
 VIEW = Box(0, 0, 100, 100)
 

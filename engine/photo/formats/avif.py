@@ -16,8 +16,8 @@ from engine.photo.formats.boxes import children
 from engine.photo.formats.items import (
     XMP_TYPE,
     Item,
-    Property,
-    metadata_in,
+    ItemProperty,
+    item_metadata,
     read_container,
     write_container,
 )
@@ -56,7 +56,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
         samples,
         model,
         icc,
-        metadata_in(container, file),
+        item_metadata(container, file),
         _ORIENTATIONS[mirror][int.from_bytes(picture.stated(b"irot")) & 3],
         space=space,
     )
@@ -83,7 +83,7 @@ def _shown(picture: Item, whole: Box) -> Box:
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
-    return metadata_in(read_container(file), file)
+    return item_metadata(read_container(file), file)
 
 
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
@@ -111,7 +111,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     bare = io.BytesIO(coded)
     container = read_container(bare)
     if stored.icc:
-        container.picture.properties.append(Property(b"colr", b"prof" + stored.icc))
+        container.picture.properties.append(ItemProperty(b"colr", b"prof" + stored.icc))
     items = {number: (item, item.data(bare)) for number, item in container.items.items()}
     about = Item(b"Exif", references={b"cdsc": [container.primary]})
     if exif := stored.metadata.exif:

@@ -8,11 +8,11 @@ import pyvips
 from engine.photo.metadata import Metadata
 from engine.photo.metadata.extras import Extra
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
-from engine.photo.vips import explained, source_of, to_samples
+from engine.photo.vips import source_of, to_samples, vips_errors
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
-    with explained(DAMAGED):
+    with vips_errors(DAMAGED):
         image = pyvips.Image.gifload_source(source_of(path), fail_on="truncated")
         check_size(image.width, image.height)
         step = thumbnail_step(image.width, image.height, size)

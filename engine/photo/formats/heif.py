@@ -10,7 +10,7 @@ import pillow_heif
 
 from engine.core.errors import RetouchError
 from engine.photo.formats.code_points import space_of_code_points
-from engine.photo.formats.items import metadata_in, read_container
+from engine.photo.formats.items import item_metadata, read_container
 from engine.photo.metadata import Metadata
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 
@@ -18,7 +18,7 @@ from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     """libheif turns the picture upright; the orientation in its EXIF only repeats that."""
     container = read_container(file)
-    metadata = metadata_in(container, file)
+    metadata = item_metadata(container, file)
     with _opened(file) as picture:
         width, height = picture.size
         check_size(width, height)
@@ -44,7 +44,7 @@ def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
 
 
 def read_metadata(file: BinaryIO) -> Metadata:
-    return metadata_in(read_container(file), file)
+    return item_metadata(read_container(file), file)
 
 
 def fits_jpeg(file: BinaryIO) -> bool:

@@ -30,7 +30,7 @@ _LARGEST_ITEM = 2**30
 
 
 @dataclass(frozen=True)
-class Property:
+class ItemProperty:
     name: bytes
     content: bytes
     essential: bool = False
@@ -42,7 +42,7 @@ class Item:
     content_type: bytes = b""
     hidden: bool = False
     extents: list[tuple[int, int]] = field(default_factory=list)  # offset and size in the file
-    properties: list[Property] = field(default_factory=list)
+    properties: list[ItemProperty] = field(default_factory=list)
     references: dict[bytes, list[int]] = field(default_factory=dict)  # to other items
 
     def data(self, file: BinaryIO) -> bytes:
@@ -60,7 +60,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Container:
+class HeifContainer:
     items: dict[int, Item]
     primary: int
     extras: frozenset[Extra]  # those that lie outside the items
@@ -84,7 +84,7 @@ class Container:
         return icc, space if space.hdr or not icc else None
 
 
-class _Fields(io.BytesIO):
+class _FullBox(io.BytesIO):
     """The content of a box that starts with a version and flags."""
 
     def __init__(self, content: bytes) -> None:
@@ -101,7 +101,7 @@ class _Fields(io.BytesIO):
         return self.number(4 if self.version >= wide_from else 2)
 
 
-def read_container(file: BinaryIO) -> Container:
+def read_container(file: BinaryIO) -> HeifContainer:
     meta, meta_at, extras = b"", 0, set()
     for name, size in boxes_in(file):
         if name == b"meta":
@@ -112,27 +112,27 @@ def read_container(file: BinaryIO) -> Container:
             extras.add(Extra.CREDENTIALS)
     parts = dict(children(meta[4:]))
     try:
-        items = dict(_listed(_Fields(parts[b"iinf"])))
-        _locate(items, _Fields(parts[b"iloc"]), meta_at + meta.rfind(parts.get(b"idat", b"")))
+        items = dict(_listed(_FullBox(parts[b"iinf"])))
+        _locate(items, _FullBox(parts[b"iloc"]), meta_at + meta.rfind(parts.get(b"idat", b"")))
         _describe(items, children(parts[b"iprp"]))
-        _link(items, _Fields(parts.get(b"iref", _VERSION_0)))
-        primary = _Fields(parts[b"pitm"]).item()
+        _link(items, _FullBox(parts.get(b"iref", _VERSION_0)))
+        primary = _FullBox(parts[b"pitm"]).item()
         if primary not in items:
             raise KeyError(primary)
     except LookupError as error:
         raise RetouchError(f"{DAMAGED}.") from error
-    return Container(items, primary, frozenset(extras))
+    return HeifContainer(items, primary, frozenset(extras))
 
 
-def _listed(listing: _Fields) -> Iterator[tuple[int, Item]]:
+def _listed(listing: _FullBox) -> Iterator[tuple[int, Item]]:
     listing.item()
     for _, content in children(listing.read()):
-        entry = _Fields(content)
+        entry = _FullBox(content)
         number, _, kind = entry.item(wide_from=3), entry.read(2), entry.read(4)
         yield number, Item(kind, entry.read().partition(b"\0")[2], bool(entry.flags & 1))
 
 
-def _locate(items: dict[int, Item], table: _Fields, inline_at: int) -> None:
+def _locate(items: dict[int, Item], table: _FullBox, inline_at: int) -> None:
     offset_size, length_size = divmod(table.number(1), 16)
     base_size, index_size = divmod(table.number(1), 16)
     for _ in range(table.item(wide_from=2)):
@@ -147,24 +147,24 @@ def _locate(items: dict[int, Item], table: _Fields, inline_at: int) -> None:
 
 def _describe(items: dict[int, Item], parts: list[tuple[bytes, bytes]]) -> None:
     properties = children(dict(parts)[b"ipco"])
-    for table in (_Fields(content) for name, content in parts if name == b"ipma"):
+    for table in (_FullBox(content) for name, content in parts if name == b"ipma"):
         size = 2 if table.flags & 1 else 1
         for _ in range(table.number(4)):
             item = items[table.item()]
             for _ in range(table.number(1)):
                 essential, index = divmod(table.number(size), 1 << (8 * size - 1))
                 if index:
-                    item.properties.append(Property(*properties[index - 1], bool(essential)))
+                    item.properties.append(ItemProperty(*properties[index - 1], bool(essential)))
 
 
-def _link(items: dict[int, Item], table: _Fields) -> None:
+def _link(items: dict[int, Item], table: _FullBox) -> None:
     for name, content in children(table.read()):
-        link = _Fields(bytes([table.version, 0, 0, 0]) + content)
+        link = _FullBox(bytes([table.version, 0, 0, 0]) + content)
         if item := items.get(link.item()):
             item.references[name] = [link.item() for _ in range(link.number(2))]
 
 
-def metadata_in(container: Container, file: BinaryIO) -> Metadata:
+def item_metadata(container: HeifContainer, file: BinaryIO) -> Metadata:
     about = [
         item
         for item in container.items.values()
@@ -176,7 +176,7 @@ def metadata_in(container: Container, file: BinaryIO) -> Metadata:
     return Metadata(exif, next(packets, b""), dpi=exif.dpi if exif else None, extras=extras)
 
 
-def _extra_items(container: Container) -> Iterator[Extra]:
+def _extra_items(container: HeifContainer) -> Iterator[Extra]:
     parts = {n for item in container.items.values() for n in item.references.get(b"dimg", ())}
     parts.add(container.primary)
     parts |= {n for n, item in container.items.items() if item.hidden or b"thmb" in item.references}

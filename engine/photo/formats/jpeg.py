@@ -18,7 +18,7 @@ from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.iptc import decode_text
 from engine.photo.stored import DAMAGED, Model, Stored, check_size, thumbnail_step
-from engine.photo.vips import explained, source_of, to_image, to_samples
+from engine.photo.vips import source_of, to_image, to_samples, vips_errors
 
 _JFIF = 0xE0, b"JFIF\0"
 _EXIF = 0xE1, EXIF_PREFIX
@@ -45,7 +45,7 @@ _HARMLESS = ("extraneous bytes", "Invalid SOS", "Adobe color transform")
 
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
-    with explained(DAMAGED):
+    with vips_errors(DAMAGED):
         header = pyvips.Image.jpegload_source(source_of(path))
         check_size(header.width, header.height)
         # libjpeg averages as it shrinks, so fewer samples will do than `thumbnail_step` leaves.
@@ -69,7 +69,7 @@ def read_metadata(file: BinaryIO) -> Metadata:
     exif = Exif.parse(block)
     pieces = sorted(_contents(segments, _MORE_XMP))  # a digest, a size and its place first
     if pieces := [piece[40:] for piece in pieces if piece[:32] in packet]:
-        packet = packets.merged(packet, b"".join(pieces))
+        packet = packets.merge_packets(packet, b"".join(pieces))
     resources = b"".join(_contents(segments, _PHOTOSHOP))
     return Metadata(
         exif,
@@ -182,7 +182,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
 def _encode_inks(samples: Pixels, quality: int, full_chroma: bool) -> bytes:
     """libvips inverts and marks them as Photoshop does."""
     mode = "off" if full_chroma else "on"
-    with explained("the JPEG encoder failed"):
+    with vips_errors("the JPEG encoder failed"):
         image = to_image(samples, "cmyk")
         return bytes(image.jpegsave_buffer(Q=quality, keep="none", subsample_mode=mode))
 
@@ -203,7 +203,7 @@ def _metadata_segments(stored: Stored) -> Iterator[tuple[tuple[int, bytes], byte
         yield _XMP, packet
     for index, piece in enumerate(_pieces(extension)):
         place = struct.pack(">II", len(extension), index * _PIECE)
-        yield _MORE_XMP, packets.digest_of(extension) + place + piece
+        yield _MORE_XMP, packets.packet_digest(extension) + place + piece
     profile = _pieces(stored.icc or b"")
     if len(profile) > 255:
         raise RetouchError("its colour profile is too large for a JPEG. Choose a colour space.")

@@ -10,7 +10,13 @@ from engine.core.arrays import Pixels
 from engine.core.geometry import Box
 from engine.core.raster import bounds
 from engine.photo.comparison import retouch_mask
-from engine.photo.formats.psd_document import MASK, TRANSPARENCY, Layer, planes_of, write_document
+from engine.photo.formats.psd_document import (
+    MASK,
+    TRANSPARENCY,
+    PsdLayer,
+    planes_of,
+    write_document,
+)
 from engine.photo.samples import at_depth
 from engine.photo.stored import Stored
 
@@ -19,7 +25,7 @@ def write_layers(
     file: BinaryIO, original: Stored, steps: Iterable[tuple[str, Stored]], retouched: Stored
 ) -> None:
     """Write each named step that changes a pixel. With none, `retouched` is the one layer."""
-    layers, below = [Layer(b"Original", planes_of(original))], original
+    layers, below = [PsdLayer(b"Original", planes_of(original))], original
     for name, step in steps:
         mask = retouch_mask(below.colour, step.colour)
         if mask.any():  # whole frames would soon pass the format's 2 GB
@@ -31,9 +37,9 @@ def write_layers(
     write_document(file, retouched, layers)
 
 
-def _masked(name: str, picture: Stored, mask: Pixels, box: Box) -> Layer:
+def _masked(name: str, picture: Stored, mask: Pixels, box: Box) -> PsdLayer:
     dtype = picture.samples.dtype
     planes = planes_of(replace(picture, samples=np.array(picture.samples[box.slices])))
     planes[TRANSPARENCY] = np.broadcast_to(np.array(np.iinfo(dtype).max, dtype), box.shape)
     planes[MASK] = at_depth(np.array(mask[box.slices]), dtype)
-    return Layer(name.encode(), planes, picture.alpha is not None, (box.top, box.left))
+    return PsdLayer(name.encode(), planes, picture.alpha is not None, (box.top, box.left))

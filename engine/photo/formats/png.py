@@ -24,7 +24,7 @@ from engine.photo.metadata.iptc import decode_text
 from engine.photo.samples import rounded, white
 from engine.photo.spaces import REC_709, colorants, make_space
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
-from engine.photo.vips import explained, source_of, to_image, to_samples
+from engine.photo.vips import source_of, to_image, to_samples, vips_errors
 
 _SIGNATURE_SIZE = 8
 _HEADER_END = 33
@@ -48,7 +48,7 @@ _INCH = 0.0254
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     check_size(*struct.unpack_from(">16xII", file.read(24).ljust(24, b"\0")))
     named = dict(_chunks(file))
-    with explained(DAMAGED):
+    with vips_errors(DAMAGED):
         image = pyvips.Image.pngload_source(
             source_of(path), access="sequential", fail_on="error", unlimited=True
         )
@@ -162,7 +162,7 @@ def _stated_space(chunks: dict[bytes, bytes]) -> ColourSpace:
 
 
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
-    with explained("the PNG encoder failed"):
+    with vips_errors("the PNG encoder failed"):
         # On photos a filter does far more than a high level of compression, in far less time.
         coded = to_image(stored.samples).pngsave_buffer(keep="none", compression=2, filter="paeth")
     file.write(coded[:_HEADER_END])

@@ -14,7 +14,7 @@ from psd_tools.api.utils import has_transparency
 from psd_tools.constants import ColorMode, Compression
 
 from engine.core.errors import RetouchError
-from engine.photo.formats.psd_document import Layer, planes_of, write_document
+from engine.photo.formats.psd_document import PsdLayer, planes_of, write_document
 from engine.photo.metadata import Metadata, photoshop
 from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
@@ -132,5 +132,5 @@ def _has_layers(file: BinaryIO) -> bool:
 
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     """Write a flat file. Only a layer can hold transparency."""
-    layers = [] if stored.alpha is None else [Layer(b"Layer 0", planes_of(stored))]
+    layers = [] if stored.alpha is None else [PsdLayer(b"Layer 0", planes_of(stored))]
     write_document(file, stored, layers)

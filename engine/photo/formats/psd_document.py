@@ -27,7 +27,7 @@ _Part = bytes | Pixels
 
 
 @dataclass(frozen=True)
-class Layer:
+class PsdLayer:
     name: bytes
     planes: dict[int, Pixels]  # by Photoshop's channel number
     clipped: bool = False  # to the transparency of the layer below
@@ -39,7 +39,7 @@ def planes_of(stored: Stored) -> dict[int, Pixels]:
     return _planes(_colour(stored)) | ({} if stored.alpha is None else {TRANSPARENCY: stored.alpha})
 
 
-def write_document(file: BinaryIO, picture: Stored, layers: Sequence[Layer]) -> None:
+def write_document(file: BinaryIO, picture: Stored, layers: Sequence[PsdLayer]) -> None:
     """`picture` is what the layers, from the lowest up, add up to."""
     height, width, channels = picture.samples.shape
     dtype, alpha, above = picture.samples.dtype, picture.alpha, _colour(picture)
@@ -100,7 +100,7 @@ def _sized(parts: Sequence[_Part]) -> list[_Part]:
     return [struct.pack(">I", _size(parts)), *parts]
 
 
-def _record(layer: Layer) -> bytes:
+def _record(layer: PsdLayer) -> bytes:
     (top, left), (height, width) = layer.corner, layer.planes[0].shape
     box = struct.pack(">4i", top, left, top + height, left + width)
     record = box + struct.pack(">H", len(layer.planes))

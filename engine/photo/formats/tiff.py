@@ -23,7 +23,7 @@ from engine.photo.metadata.directories import (
     SHORT,
     UNDEFINED,
     Directory,
-    Entry,
+    TagEntry,
     read_directories,
     read_directory,
     serialise,
@@ -32,7 +32,7 @@ from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.tiff_tags import directory_of, metadata_in
 from engine.photo.samples import at_depth, by_bands, rounded, white
 from engine.photo.stored import CHANNELS, DAMAGED, Model, Stored, check_size, thumbnail_step
-from engine.photo.vips import explained, source_of, to_samples
+from engine.photo.vips import source_of, to_samples, vips_errors
 
 # It logs what we report ourselves.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
@@ -117,7 +117,7 @@ def _decode(page: tifffile.TiffPage, path: Path, step: int) -> Pixels:
     """Return (H, W, C) samples of 8 bits, 16 bits or float, as `Stored` has them."""
     luma_and_chroma = page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG
     if luma_and_chroma and (page.subsampling != (1, 1) or page.compression == COMPRESSION.OJPEG):
-        with explained(DAMAGED):  # tifffile cannot read these
+        with vips_errors(DAMAGED):  # tifffile cannot read these
             image = pyvips.Image.tiffload_source(source_of(path), fail_on="error")
             return to_samples(image.subsample(step, step))
     planes = page.asarray(squeeze=False, maxworkers=usable_cores(), buffersize=2**24)[:, 0]
@@ -203,7 +203,7 @@ def write(file: BinaryIO, stored: Stored, quality: int) -> None:
         spare = channels - CHANNELS[stored.model]
         first.set(_tag("ExtraSamples"), SHORT, *[EXTRASAMPLE.UNSPECIFIED] * spare)
     if stored.icc:
-        first.entries[_ICC] = Entry(UNDEFINED, stored.icc)
+        first.entries[_ICC] = TagEntry(UNDEFINED, stored.icc)
 
     def coded_strip(top: int) -> bytes:
         strip = samples[top : top + rows].copy()

@@ -13,7 +13,7 @@ from engine.photo.metadata.copying import all_in_xmp
 from engine.photo.metadata.exif import Exif
 from engine.photo.metadata.extras import Extra
 from engine.photo.stored import DAMAGED, Stored, check_size, thumbnail_step
-from engine.photo.vips import explained, source_of, to_image, to_samples
+from engine.photo.vips import source_of, to_image, to_samples, vips_errors
 
 _PIXEL_CHUNKS = (b"ALPH", b"VP8 ", b"VP8L")
 _FLAGS = {b"ICCP": 0x20, b"EXIF": 0x08, b"XMP ": 0x04}
@@ -23,7 +23,7 @@ _EXTRAS = {b"ANIM": Extra.MORE_PICTURES, b"C2PA": Extra.CREDENTIALS}
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     chunks = _chunks(file)
-    with explained(DAMAGED):
+    with vips_errors(DAMAGED):
         image = pyvips.Image.webpload_source(source_of(path), access="sequential", fail_on="error")
         check_size(image.width, image.height)
         step = thumbnail_step(image.width, image.height, size)
@@ -63,7 +63,7 @@ def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
 def write(file: BinaryIO, stored: Stored, quality: int) -> None:
     """Quality 100 is lossless."""
     options = {"lossless": True, "Q": 25} if quality == 100 else {"Q": quality}
-    with explained("the WebP encoder failed"):
+    with vips_errors("the WebP encoder failed"):
         image = to_image(stored.samples)
         coded = image.webpsave_buffer(keep="none", exact=True, effort=2, **options)
     pixels = {

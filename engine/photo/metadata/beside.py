@@ -40,7 +40,7 @@ def descriptions_of(photo: Path, stars: int | None = None) -> tuple[bytes, list[
     notices = []
     for path, name in _files_beside(photo):
         try:
-            packet = packets.merged(packet, _descriptions_in(_packet_in(path, name)))
+            packet = packets.merge_packets(packet, _descriptions_in(_packet_in(path, name)))
         except RetouchError as error:
             notices.append(f"{error} Its fields are left out.")
     return packet, notices
@@ -97,7 +97,7 @@ def described(metadata: Metadata, descriptions: bytes) -> Metadata:
     for name, tag in _IN_EXIF.items():
         if exif and (values := texts.get(packets.full_name(name))):
             exif = exif.with_text(tag, "; ".join(values) if tag == ARTIST else values[0])
-    packet = packets.merged(descriptions, metadata.xmp)
+    packet = packets.merge_packets(descriptions, metadata.xmp)
     if packets.full_name("xmp:Rating") in texts:
         exif = exif and exif.without(RATING, RATING_PERCENT)
         packet = packets.only(packet, lambda found: not _WINDOWS_RATING.fullmatch(found.name))

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from engine.photo.metadata import Metadata, iptc, packets, photoshop, xmp
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 from engine.photo.metadata.private import holds_a_picture, names_a_place
 
 
 def for_copy(
     old: Metadata,
-    placement: Placement,
+    placement: ExportGeometry,
     *,
     srgb: bool | None,
     location: bool,
@@ -33,7 +33,7 @@ def for_copy(
 
 def marked(metadata: Metadata, mark: str) -> Metadata:
     return replace(
-        metadata, xmp=packets.merged(metadata.xmp, packets.packet_of({xmp.MARK: [mark]}))
+        metadata, xmp=packets.merge_packets(metadata.xmp, packets.packet_of({xmp.MARK: [mark]}))
     )
 
 
@@ -44,4 +44,4 @@ def all_in_xmp(metadata: Metadata) -> bytes:
         properties["xmpRights:Marked"] = ["True"]
     if not properties:
         return metadata.xmp
-    return packets.merged(metadata.xmp, packets.packet_of(properties))
+    return packets.merge_packets(metadata.xmp, packets.packet_of(properties))

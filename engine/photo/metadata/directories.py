@@ -34,7 +34,7 @@ _SLACK = 16  # bytes left empty after a maker note; some are longer than they sa
 
 
 @dataclass(frozen=True)
-class Entry:
+class TagEntry:
     kind: int
     data: bytes
     offset: int = 0  # where the value was; if `pinned`, where it must be written
@@ -44,7 +44,7 @@ class Entry:
 @dataclass
 class Directory:
     order: ByteOrder
-    entries: dict[int, Entry] = field(default_factory=dict)
+    entries: dict[int, TagEntry] = field(default_factory=dict)
     children: dict[int, Directory] = field(default_factory=dict)
     listed: frozenset[int] = frozenset()  # the tags in the file, also those that were not read
 
@@ -76,16 +76,18 @@ class Directory:
         )
         return [above / below if below else 0.0 for above, below in pairs]
 
-    def entry_in(self, order: ByteOrder, tag: int) -> Entry:
+    def entry_in(self, order: ByteOrder, tag: int) -> TagEntry:
         """Return a tag's entry for a directory of this or the other byte order."""
         entry = self.entries[tag]
         size = 4 if entry.kind in (RATIONAL, _SIGNED_RATIONAL) else _SIZES[entry.kind]
         numbers = (entry.data[at : at + size] for at in range(0, len(entry.data), size))
-        return Entry(entry.kind, b"".join(n if order == self.order else n[::-1] for n in numbers))
+        return TagEntry(
+            entry.kind, b"".join(n if order == self.order else n[::-1] for n in numbers)
+        )
 
     def set(self, tag: int, kind: int, *numbers: int) -> None:
         data = struct.pack(f"{self.order}{len(numbers)}{_CODES[kind]}", *numbers)
-        self.entries[tag] = Entry(kind, data)
+        self.entries[tag] = TagEntry(kind, data)
 
 
 def read_directory(file: BinaryIO) -> Directory | None:
@@ -142,7 +144,7 @@ class _Reader:
             size = 0 if tag == LAYERS else values * _SIZES.get(kind, 0)
             at = self._offset.unpack(inline)[0] if size > len(inline) else 0
             if data := self._read(at, size) if size > len(inline) else inline[:size]:
-                directory.entries[tag] = Entry(kind, data, at)
+                directory.entries[tag] = TagEntry(kind, data, at)
         for tag in _POINTERS:
             at = directory.number(tag)
             directory.entries.pop(tag, None)

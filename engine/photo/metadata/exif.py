@@ -17,11 +17,11 @@ from engine.photo.metadata.directories import (
     SHORT,
     TEXT,
     Directory,
-    Entry,
+    TagEntry,
     read_directory,
     serialise,
 )
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 
 PREFIX = b"Exif\0\0"
 DESCRIPTION, MAKE, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, UNIT = 270, 271, 274, 282, 283, 296
@@ -140,7 +140,7 @@ class Exif:
 
     def with_text(self, tag: int, text: str) -> Exif:
         root = self.root.copy()
-        root.entries[tag] = Entry(TEXT, text.encode() + b"\0")
+        root.entries[tag] = TagEntry(TEXT, text.encode() + b"\0")
         return Exif(root)
 
     def with_details(self, other: Directory) -> Exif:
@@ -156,7 +156,7 @@ class Exif:
         entries = {tag: entry for tag, entry in self.root.entries.items() if tag not in tags}
         return Exif(replace(self.root, entries=entries))
 
-    def updated(self, placement: Placement, *, srgb: bool | None, location: bool) -> Exif:
+    def updated(self, placement: ExportGeometry, *, srgb: bool | None, location: bool) -> Exif:
         """Return the data of a copy. `srgb` is None if the colour space is the same."""
         root = self.root.copy()
         for directory in (root, *root.children.values()):
@@ -202,7 +202,7 @@ class Exif:
         return block
 
 
-def _blanked(entry: Entry) -> Entry:
+def _blanked(entry: TagEntry) -> TagEntry:
     """Maker notes, above all, may hold a preview of the unretouched face."""
     return replace(entry, data=_EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), entry.data))
 

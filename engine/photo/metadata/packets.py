@@ -116,10 +116,10 @@ def only(packet: bytes, wanted: Callable[[Property], bool]) -> bytes:
     for found in top_level(document):
         if not wanted(found):
             found.remove()
-    return serialise(document)
+    return serialise_packet(document)
 
 
-def merged(packet: bytes, more: bytes) -> bytes:
+def merge_packets(packet: bytes, more: bytes) -> bytes:
     """Return `packet` with those properties of `more` that it lacks."""
     document, other = parse(packet), parse(more)
     if document is None or other is None:
@@ -136,7 +136,7 @@ def merged(packet: bytes, more: bytes) -> bytes:
             if about := description.getAttributeNodeNS(RDF, "about"):
                 about.value = subject  # all descriptions must agree on it
             root.appendChild(document.importNode(description, True))
-    return serialise(document)
+    return serialise_packet(document)
 
 
 def split(packet: bytes, limit: int) -> tuple[bytes, bytes]:
@@ -156,15 +156,15 @@ def split(packet: bytes, limit: int) -> tuple[bytes, bytes]:
     # The extension has no wrapper: its first and last lines.
     extension = only(packet, lambda found: found.name in moved)
     extension = extension.partition(b"\n")[2].rpartition(b"\n")[0]
-    pointer = packet_of({EXTENSION: [digest_of(extension).decode()]})
-    standard = merged(pointer, only(packet, lambda found: found.name not in moved))
+    pointer = packet_of({EXTENSION: [packet_digest(extension).decode()]})
+    standard = merge_packets(pointer, only(packet, lambda found: found.name not in moved))
     if len(standard) > limit:  # it is all padding or comments
         extension = packet
-        standard = packet_of({EXTENSION: [digest_of(extension).decode()]})
+        standard = packet_of({EXTENSION: [packet_digest(extension).decode()]})
     return standard, extension
 
 
-def digest_of(extension: bytes) -> bytes:
+def packet_digest(extension: bytes) -> bytes:
     return hashlib.md5(extension, usedforsecurity=False).hexdigest().upper().encode()
 
 
@@ -187,7 +187,7 @@ def packet_of(properties: dict[str, list[str]]) -> bytes:
     )
 
 
-def serialise(document: minidom.Document) -> bytes:
+def serialise_packet(document: minidom.Document) -> bytes:
     """Namespaces that nothing uses are left out: some programs know a gain map by that alone."""
     elements = document.getElementsByTagName("*")
     attributes = [(owner, node) for owner in elements for node in owner.attributes.values()]

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from engine.photo.metadata.packets import Property
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 from engine.recipe import Frame
 
 NAMESPACE = "http://ns.google.com/photos/1.0/panorama/"
@@ -15,7 +15,7 @@ def is_broken_by(frame: Frame) -> bool:
     return bool(frame.turns or frame.angle or frame.mirrored)
 
 
-def follow(properties: list[Property], placement: Placement) -> None:
+def follow(properties: list[Property], placement: ExportGeometry) -> None:
     """The tags place the upright picture in a whole sphere, in pixels of its own scale."""
     tags = {each.local_name: each for each in properties if each.name.startswith(NAMESPACE)}
     framing = placement.framing

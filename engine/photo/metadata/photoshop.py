@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 
 RESOLUTION, IPTC, ICC, EXIF, XMP = 1005, 1028, 1039, 1058, 1060
 COPYRIGHTED, _URL, _CLIPPING_PATH_NAME = 1034, 1035, 2999
@@ -60,7 +60,7 @@ def resource_block(contents: dict[int, bytes], kept: tuple[Resource, ...] = ()) 
 
 
 def updated(
-    resources: tuple[Resource, ...], placement: Placement, *, selections: bool
+    resources: tuple[Resource, ...], placement: ExportGeometry, *, selections: bool
 ) -> tuple[Resource, ...]:
     return tuple(
         _moved(resource, placement) if resource.is_path and placement.moves else resource
@@ -69,7 +69,7 @@ def updated(
     )
 
 
-def _moved(path: Resource, placement: Placement) -> Resource:
+def _moved(path: Resource, placement: ExportGeometry) -> Resource:
     """Knots are shares of the picture's sides, and may lie outside it."""
     data = bytearray(path.data)
     for at in range(0, len(data) - _RECORD.size + 1, _RECORD.size):

@@ -9,7 +9,7 @@ from engine.photo.frame import ORIENTATIONS, Framing, Matrix, Size, mapped
 
 
 @dataclass(frozen=True)
-class Placement:
+class ExportGeometry:
     """Shares run from 0 to 1 across a picture. Sizes are (width, height)."""
 
     framing: Framing  # on the upright photo

@@ -4,7 +4,7 @@ from contextlib import suppress
 from statistics import fmean
 
 from engine.photo.metadata.packets import Property, full_name
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 
 _MWG = "http://www.metadataworkinggroup.com/schemas/regions/"
 _MICROSOFT_BOX = "http://ns.microsoft.com/photo/1.2/t/Region#Rectangle"
@@ -15,7 +15,7 @@ _DIMENSIONS = (_MWG + "AppliedToDimensions", _ACDSEE + "AppliedToDimensions")
 _AREAS = (_MWG + "Area", _ACDSEE + "DLYArea", _ACDSEE + "ALGArea")
 
 
-def follow(found: Property, placement: Placement) -> bool:
+def follow(found: Property, placement: ExportGeometry) -> bool:
     """Move the property, if it is a region. Return False for one that is cropped away.
 
     One that makes no sense is left as it is.
@@ -39,7 +39,7 @@ def follow(found: Property, placement: Placement) -> bool:
     return True
 
 
-def _follow_area(fields: dict[str, Property], placement: Placement) -> bool:
+def _follow_area(fields: dict[str, Property], placement: ExportGeometry) -> bool:
     """The Metadata Working Group gives a centre, and sides or a diameter, as shares."""
     x, y = _numbers(fields, "x", "y")
     width, height = _numbers(fields, "w", "h") if "w" in fields else (0, 0)
@@ -52,7 +52,7 @@ def _follow_area(fields: dict[str, Property], placement: Placement) -> bool:
     return True
 
 
-def _follow_boundary(fields: dict[str, Property], placement: Placement) -> bool:
+def _follow_boundary(fields: dict[str, Property], placement: ExportGeometry) -> bool:
     """IPTC gives a box by its corner, a circle or a polygon, in pixels or as shares."""
     in_pixels = fields["rbUnit"].text.strip() == "pixel"
     if "rbW" in fields:
@@ -73,7 +73,9 @@ def _follow_boundary(fields: dict[str, Property], placement: Placement) -> bool:
     return placement.box(x, y, 0, 0, in_pixels=in_pixels) is not None
 
 
-def _from_corner(box: list[float], placement: Placement, in_pixels: bool) -> list[float] | None:
+def _from_corner(
+    box: list[float], placement: ExportGeometry, in_pixels: bool
+) -> list[float] | None:
     x, y, width, height = box
     moved = placement.box(x + width / 2, y + height / 2, width, height, in_pixels=in_pixels)
     if moved is None:

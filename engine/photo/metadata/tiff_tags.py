@@ -1,7 +1,7 @@
 """Metadata as the first directory of a TIFF or raw file holds it."""
 
 from engine.photo.metadata import Metadata, photoshop
-from engine.photo.metadata.directories import BYTE, LAYERS, LONG, Directory, Entry
+from engine.photo.metadata.directories import BYTE, LAYERS, LONG, Directory, TagEntry
 from engine.photo.metadata.exif import CHROMA_POSITION, Exif, set_resolution
 from engine.photo.metadata.extras import Extra
 
@@ -29,9 +29,9 @@ def directory_of(metadata: Metadata) -> Directory:
     first.entries.pop(CHROMA_POSITION, None)
     set_resolution(first, metadata.dpi or (72, 72))
     if metadata.xmp:
-        first.entries[_XMP] = Entry(BYTE, metadata.xmp)
+        first.entries[_XMP] = TagEntry(BYTE, metadata.xmp)
     if metadata.iptc:  # by tradition counted in four-byte units, though never swapped
-        first.entries[_IPTC] = Entry(LONG, metadata.iptc + bytes(-len(metadata.iptc) % 4))
+        first.entries[_IPTC] = TagEntry(LONG, metadata.iptc + bytes(-len(metadata.iptc) % 4))
     if metadata.resources:
-        first.entries[_PHOTOSHOP] = Entry(BYTE, photoshop.resource_block({}, metadata.resources))
+        first.entries[_PHOTOSHOP] = TagEntry(BYTE, photoshop.resource_block({}, metadata.resources))
     return first

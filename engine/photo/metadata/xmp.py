@@ -5,7 +5,7 @@ import re
 from engine.photo.metadata import packets, panorama, regions
 from engine.photo.metadata.extras import Extra
 from engine.photo.metadata.packets import Property, full_name
-from engine.photo.metadata.placement import Placement
+from engine.photo.metadata.placement import ExportGeometry
 from engine.photo.metadata.private import holds_a_picture, names_a_place
 
 MARK = "retouch:Export"
@@ -37,7 +37,7 @@ _PANORAMA = re.compile(rf"{re.escape(panorama.NAMESPACE)}.*")
 
 
 def updated(
-    packet: bytes, placement: Placement, *, same_colour: bool, location: bool, raw: bool
+    packet: bytes, placement: ExportGeometry, *, same_colour: bool, location: bool, raw: bool
 ) -> bytes:
     """Return the packet of a copy; nothing if it is not XML, and so cannot be checked."""
     document = packets.parse(packet)
@@ -80,7 +80,7 @@ def updated(
             pending += [(part, found if found.local_name == "li" else item) for part in found.parts]
     for found in dict.fromkeys(cropped_away):
         found.remove()
-    return packets.serialise(document)
+    return packets.serialise_packet(document)
 
 
 def extras_in(packet: bytes) -> set[Extra]:

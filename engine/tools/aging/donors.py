@@ -9,9 +9,9 @@ from engine.core.errors import RetouchError
 from engine.core.raster import GREY, WARMTH, blur, erode, masked_blur, mix
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
-from engine.scene.canonical import SKIN_FRAME, Warp
+from engine.scene.canonical import SKIN_FRAME, FaceWarp
 from engine.scene.finder import find_faces
-from engine.scene.layout import face_canvas
+from engine.scene.layout import face_roi
 from engine.scene.mesh import Face
 from engine.scene.skin import face_skin, parts_of_face, wears_glasses
 from engine.tools.pigment.separation import is_monochrome
@@ -41,16 +41,16 @@ def read_donor(path: Path) -> tuple[Photo, Face]:
 def donor_skin(path: Path) -> tuple[Density, Floats]:
     """Return a donor's bare skin in the canonical frame, about its own mean, and where it is."""
     photo, face = read_donor(path)
-    canvas = face_canvas(photo, face)
-    parts = parts_of_face(canvas, face)
-    if wears_glasses(canvas, face, parts):
+    roi = face_roi(photo, face)
+    parts = parts_of_face(roi, face)
+    if wears_glasses(roi, face, parts):
         raise RetouchError(f"{path.name}: the person wears glasses.")
-    if is_monochrome(canvas.density[::4, ::4]):
+    if is_monochrome(roi.density[::4, ::4]):
         raise RetouchError(f"{path.name}: it is black and white.")
-    warp = Warp(canvas, face)
-    density = warp.to_canonical(canvas.density)
+    warp = FaceWarp(roi, face)
+    density = warp.to_canonical(roi.density)
     skin = erode(
-        warp.to_canonical(face_skin(canvas, face, parts)) > 0.99, _HAIR_MARGIN * SKIN_FRAME.unit
+        warp.to_canonical(face_skin(roi, face, parts)) > 0.99, _HAIR_MARGIN * SKIN_FRAME.unit
     )
     x, y = SKIN_FRAME.places()
     beard = y > 0.95 - 0.25 * np.maximum(1 - np.abs(x) / 0.4, np.abs(x) - 0.3).clip(0)

@@ -13,7 +13,7 @@ import numpy as np
 from engine.core.arrays import Density, Floats
 from engine.core.geometry import Grid
 from engine.core.raster import blur, dilate, erode, mix, resize, shrink, smoothstep, times
-from engine.scene.site import Canvas
+from engine.scene.site import Roi
 
 # In eye distances.
 _DOUBT = 0.035
@@ -25,24 +25,24 @@ _APART = 2.0, 9.0  # squared deviations between hair and the rest, over which co
 
 @dataclass(frozen=True, eq=False)
 class Matte:
-    canvas: Canvas
+    roi: Roi
     function: Floats  # (H, W, 4) a weight for the root of each channel's light, and a constant
     limits: Floats  # (H, W, 2) the least and the most that the share can be
 
     def on(self, grid: Grid, light: Floats) -> Floats:
         """Return the share of hair in the pixels of a grid, whose light is given."""
         roots = cv2.cvtColor(np.sqrt(light), cv2.COLOR_RGB2RGBA)  # the fourth channel is 1
-        by_colour = mix(self.canvas.sample(self.function, grid) * roots, (1, 1, 1, 1))
-        least, most = cv2.split(self.canvas.sample(self.limits, grid))
+        by_colour = mix(self.roi.sample(self.function, grid) * roots, (1, 1, 1, 1))
+        least, most = cv2.split(self.roi.sample(self.limits, grid))
         return least + (most - least) * smoothstep(by_colour, 0.1, 0.9)
 
 
-def matte_of(canvas: Canvas, share: Floats, stubbled: Floats) -> Matte:
+def matte_of(roi: Roi, share: Floats, stubbled: Floats) -> Matte:
     """Refine the parser's `share` of the analysis image. What is `stubbled` counts as hair."""
-    doubt = _DOUBT * canvas.unit
+    doubt = _DOUBT * roi.unit
     inside, outside = erode(share > 0.6, doubt / 2), erode(share < 0.3, doubt / 2)
-    roots = np.exp(canvas.density * np.float32(-0.5))
-    sigma = _WINDOW * canvas.unit / _STEP
+    roots = np.exp(roi.density * np.float32(-0.5))
+    sigma = _WINDOW * roi.unit / _STEP
     (hair, hair_spread), (rest, rest_spread) = (
         _moments(roots, sure.astype(np.float32), sigma) for sure in (inside, outside)
     )
@@ -52,15 +52,15 @@ def matte_of(canvas: Canvas, share: Floats, stubbled: Floats) -> Matte:
     weights = times(weights, 1 / np.maximum(apart, 1))
     function = np.dstack([weights, -(weights * rest).sum(2)]).astype(np.float32)
 
-    trust = resize(smoothstep(apart, *_APART), canvas.shape)
+    trust = resize(smoothstep(apart, *_APART), roi.shape)
     # Where colour cannot tell, it is better to stop short than to paint the backdrop.
     by_parser = smoothstep(blur(share, doubt / 3), 0.45, 0.95)
     core = smoothstep(blur(erode(share > 0.6, 1.5 * doubt), doubt), 0.3, 0.95)
     rim = smoothstep(blur(dilate(share > 0.4, 1.5 * doubt), doubt / 2), 0.2, 0.9)
     limits = [by_parser + trust * (limit - by_parser) for limit in (core, rim)]
     return Matte(
-        canvas,
-        resize(function, canvas.shape),
+        roi,
+        resize(function, roi.shape),
         cv2.merge([np.maximum(limit, stubbled) for limit in limits]),
     )
 

@@ -10,7 +10,7 @@ from engine.core.raster import GREY, feather, mix, smoothstep, times
 from engine.recipe import OLDEST_SHIFT, YOUNGEST_SHIFT, SkinStroke
 from engine.scene.mesh import Face
 from engine.scene.site import Site
-from engine.scene.skin import corrected
+from engine.scene.skin import corrected_skin
 from engine.tools.aging.combing import clouds, grain_of
 from engine.tools.aging.crepe import make_crepe
 from engine.tools.aging.keys import Key, Keys, keeping_tone
@@ -60,7 +60,7 @@ def neck_of(surroundings: Surroundings, face: Face, brush: tuple[SkinStroke, ...
         return None
 
     site = surroundings.site_round(area, _UNIT)
-    skin = corrected(site, site.share("body", "ear", "face") > 0.6, brush) & site.territory
+    skin = corrected_skin(site, site.share("body", "ear", "face") > 0.6, brush) & site.territory
     # The face's own change fades out towards its outline, and this one fades in.
     off_face = feather(~site.inside(face.outline), _FEATHER * site.unit)
     x, y = site.face_frame(face)

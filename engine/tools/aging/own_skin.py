@@ -10,9 +10,9 @@ from engine.core.arrays import Density, Floats
 from engine.core.progress import Progress
 from engine.core.raster import blur, dilate, feather, masked_blur, resize, smoothstep
 from engine.detection.marks import Findings
-from engine.detection.survey import whole_survey
+from engine.detection.pipeline import find_all_marks
 from engine.scene.anatomy import fold_area, relief
-from engine.scene.canonical import SKIN_FRAME, Warp
+from engine.scene.canonical import SKIN_FRAME, FaceWarp
 from engine.scene.features import feature_mask
 from engine.scene.mesh import BROWS, EYES, LIPS, NOSE, Face
 from engine.scene.site import Site
@@ -37,7 +37,7 @@ class OwnSkin:
 
     site: Site
     face: Face
-    warp: Warp
+    warp: FaceWarp
     findings: Findings
     whole: Floats  # where the face's form may change: the skin with the lids and the nose
     extent: Floats  # where its texture may: without those, and the moles
@@ -70,13 +70,13 @@ def structure(
 
 
 def own_skin(site: Site, face: Face, progress: Progress, *, lids_and_nose: bool) -> OwnSkin:
-    findings = whole_survey(site, progress)
+    findings = find_all_marks(site, progress)
     is_mole = findings.of_kind("mole", "scar") & (findings.faintness <= _FAINTEST_MOLE)
     moles = dilate(is_mole.take(findings.labels) | findings.personal, 1.5)
     creases = findings.of_kind("line", "fold").take(findings.labels)
     nose = blur(site.inside(face.points[NOSE]), 0.03 * site.unit)
     extent = feather(site.skin, _FEATHER * site.unit) * (1 - nose) * feather(~moles, 2)
-    shape, warp = relief(site, face), Warp(site, face)
+    shape, warp = relief(site, face), FaceWarp(site, face)
     shadowed = np.maximum(
         np.maximum(shape.hairline, shape.nose), np.maximum(shape.jaw, shape.hollows)
     )
@@ -111,7 +111,7 @@ def _with_lids_and_nose(site: Site, face: Face) -> Floats:
     return feather(site.skin | margins, _FEATHER * site.unit) * clear
 
 
-def _facing(site: Site, warp: Warp) -> Floats:
+def _facing(site: Site, warp: FaceWarp) -> Floats:
     """The mean face is squeezed where the skin turns away, and folded over where it is hidden."""
     step = 16
     x, y = np.meshgrid(*(axis.ravel()[step // 2 :: step] for axis in SKIN_FRAME.places()))

@@ -10,7 +10,7 @@ from engine.core.geometry import Box
 from engine.core.raster import bounds, components, dilate, distance_to, erode
 from engine.scene.heads import Head
 from engine.scene.parts import Part
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.tools.aging import REACH
 
 _SKETCH_UNIT = 20  # pixels in an eye distance
@@ -30,10 +30,10 @@ class Surroundings:
     head: Head
 
     @cached_property
-    def sketch(self) -> Canvas:
+    def sketch(self) -> Roi:
         site = self.face_site
         box = Box.around(self.head.centre).grown(REACH * site.eye_distance)
-        return Canvas(
+        return Roi(
             site.photo, box & Box.of(site.photo.pixels), site.eye_distance, most_unit=_SKETCH_UNIT
         )
 
@@ -64,9 +64,7 @@ class Surroundings:
         box = Box.around(self.sketch.to_photo(bounds(area).corners)).aligned() & Box.of(
             photo.pixels
         )
-        territory = Canvas(photo, box, eye_distance, most_unit=most_unit).taken_from(
-            self.sketch, area
-        )
+        territory = Roi(photo, box, eye_distance, most_unit=most_unit).taken_from(self.sketch, area)
         return Site(
             photo, box, eye_distance, territory, np.zeros_like(territory), self.face_site.parts,
             self.head, most_unit=most_unit,

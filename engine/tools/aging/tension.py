@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats, Points
-from engine.scene.canonical import Warp, smooth_map
+from engine.scene.canonical import FaceWarp, smooth_map
 from engine.scene.site import Site
 
 # On the mean face's right half: x, y, degrees clockwise from level, lines, spots.
@@ -26,7 +26,7 @@ _MAP = np.array([
 _REACH = 0.13  # eye distances
 
 
-def tension_lines(site: Site, warp: Warp) -> tuple[Floats, Floats, Floats]:
+def tension_lines(site: Site, warp: FaceWarp) -> tuple[Floats, Floats, Floats]:
     """Return the grain of the skin, and how lined and how spotted each place becomes."""
     table = np.vstack([_MAP, _MAP * np.array([-1, 1, -1, 1, 1], np.float32)])
     angles = np.radians(table[:, 2])

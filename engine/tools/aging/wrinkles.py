@@ -11,7 +11,7 @@ from engine.core.arrays import Floats, Points
 from engine.core.geometry import Box
 from engine.core.raster import blur
 from engine.detection.gabor import LineField
-from engine.scene.canonical import Warp
+from engine.scene.canonical import FaceWarp
 from engine.scene.site import Site
 from engine.tools.aging.curves import ZONES, Zone, curve_points
 from engine.tools.aging.model import ageing_model
@@ -40,7 +40,7 @@ def line_count(zone: int, age: float) -> float:
     return ageing_model().lines_at(zone, age)[0] * _COUNT_GAIN
 
 
-def place_wrinkles(site: Site, warp: Warp, own: LineField, seed: int) -> list[Wrinkle]:
+def place_wrinkles(site: Site, warp: FaceWarp, own: LineField, seed: int) -> list[Wrinkle]:
     """Return the lines that the face will have in old age. Each side is drawn by itself."""
     random = np.random.default_rng(seed)
     # How far the skin already leans towards a line: a faint one is where a deep one will be.
@@ -60,7 +60,7 @@ def place_wrinkles(site: Site, warp: Warp, own: LineField, seed: int) -> list[Wr
 
 def _choose(
     site: Site,
-    warp: Warp,
+    warp: FaceWarp,
     own: LineField,
     nearby: Floats,
     index: int,

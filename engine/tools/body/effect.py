@@ -12,12 +12,12 @@ import numpy as np
 from engine.core.arrays import Density, Floats, Mask
 from engine.core.geometry import Box, merge_overlapping
 from engine.core.raster import blur, components, masked_blur, shrink, smoothstep, times
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.scene.tone import FROM_OPPONENT, TO_OPPONENT, usual_colour
 from engine.tools.body import EAR_REACH
 from engine.tools.coverage import HALF, feature_coverage, feature_site, skin_coverage
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, wash
+from engine.tools.weighted import RoiMap, weighted_effect
 
 _ROUGH = 8  # times coarser than the analysis scale, to find the ears
 _STEP = 2 * HALF
@@ -38,16 +38,16 @@ def effects(task: Task) -> Iterator[Effect]:
         return
     if site is not face:
         change = site.cache.get("body", face, lambda: _matching(site, site.skin, goal))
-        yield from wash(change, weight, skin_coverage(task))
+        yield from weighted_effect(change, weight, skin_coverage(task))
         return
     for view, change in site.cache.get("body", None, lambda: list(_ears(site, goal))):
-        yield from wash(change, weight, feature_coverage(task, view))
+        yield from weighted_effect(change, weight, feature_coverage(task, view))
 
 
-def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, Sheet]]:
+def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, RoiMap]]:
     """Yield a view of each ear, which may stand out past the site, and its change."""
     frame = Box.of(site.photo.pixels)
-    around = Canvas(
+    around = Roi(
         site.photo,
         site.box.grown(EAR_REACH * site.eye_distance) & frame,
         _ROUGH * site.eye_distance,
@@ -63,7 +63,7 @@ def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, Sheet]]:
             yield view, _matching(view, view.share("ear") > 0.5, goal)
 
 
-def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
+def _matching(site: Site, skin: Mask, goal: Floats) -> RoiMap:
     """Turn the prevailing colour. What stands out from it, as a nail or a birthmark does, stays."""
     share, mm = shrink(skin.astype(np.float32), _STEP), site.mm / _STEP
     colours = cv2.transform(shrink(site.density, _STEP), TO_OPPONENT)
@@ -74,7 +74,7 @@ def _matching(site: Site, skin: Mask, goal: Floats) -> Sheet:
         usual = smoothstep(np.hypot(redder, yellower), *_STANDS_OUT[::-1])
         prevailing = masked_blur(colours, share * (usual + np.float32(0.01)), _PREVAILING * mm)
     inside = smoothstep(blur(share, max(0.5 * mm, 0.5)), 0.5, 0.95) * usual
-    return Sheet(site, times(_towards(prevailing, goal), inside), _STEP)
+    return RoiMap(site, times(_towards(prevailing, goal), inside), _STEP)
 
 
 def _towards(colours: Floats, goal: Floats) -> Density:

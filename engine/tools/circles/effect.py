@@ -19,11 +19,11 @@ from engine.core.raster import (
 from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES, Face
 from engine.scene.tone import FROM_OPPONENT
-from engine.tools.complexion import Complexion, complexion_of
+from engine.tools.clear_skin import ClearSkin, clear_skin_of
 from engine.tools.coverage import HALF, skin_coverage
 from engine.tools.iris import childlikeness
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, as_needed, wash
+from engine.tools.weighted import RoiMap, as_needed, weighted_effect
 
 # Rings of mesh points: the viewer's left, then right.
 # fmt: off
@@ -59,16 +59,18 @@ _MARKS_SAY = 0.3  # a trough that was taken for a line is still part of the shad
 def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.site.face
     if face and (weight := task.scaled(task.look.dark_circles)):
-        skin = complexion_of(task)
-        change = site.cache.get("circles", skin, lambda: Sheet(site, lifting(skin, face), HALF))
-        yield from wash(change, as_needed(weight, 1 - childlikeness(site)), skin_coverage(task))
+        skin = clear_skin_of(task)
+        change = site.cache.get("circles", skin, lambda: RoiMap(site, lifting(skin, face), HALF))
+        yield from weighted_effect(
+            change, as_needed(weight, 1 - childlikeness(site)), skin_coverage(task)
+        )
 
 
 def why_off(task: Task) -> str | None:
     return why_no_mesh(task.site.head, "Work on eyes and teeth") if task.look.dark_circles else None
 
 
-def lifting(skin: Complexion, face: Face) -> Density:
+def lifting(skin: ClearSkin, face: Face) -> Density:
     """Return the change that takes both circles away."""
     change = np.zeros_like(skin.colours)
     points = (skin.site.to_analysis(face.points) + 0.5) / HALF - 0.5
@@ -84,7 +86,7 @@ def lifting(skin: Complexion, face: Face) -> Density:
 
 
 def _under_eye(
-    skin: Complexion, lashes: Mask, box: Box, eye: Points, hollow: Points, cheek: Points
+    skin: ClearSkin, lashes: Mask, box: Box, eye: Points, hollow: Points, cheek: Points
 ) -> Floats:
     colours, clear, mm = skin.colours[box.slices], skin.clear[box.slices], skin.mm
     on_cheek, room = clear * polygon_mask(box.shape, cheek), skin.room[box.slices]

@@ -15,14 +15,14 @@ from engine.detection.personal import suspicion
 from engine.recipe import Method, Recipe
 from engine.scene.features import feature_mask
 from engine.scene.site import Site
-from engine.tools.complexion import Complexion, complexion_of
+from engine.tools.clear_skin import ClearSkin, clear_skin_of
 from engine.tools.coverage import HALF, bare_skin, skin_coverage
 from engine.tools.evening.finish import unevenness
 from engine.tools.evening.softening import softening
 from engine.tools.healing.stage import usual_strengths, usually_healed
 from engine.tools.iris import childlikeness
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet, wash
+from engine.tools.weighted import RoiMap, weighted_effect
 
 # Positions of the slider.
 _FULLY_EVEN = 0.6  # as in Natural
@@ -38,34 +38,34 @@ _MARK_MARGIN = 0.8
 def effects(task: Task) -> Iterator[Effect]:
     if not (amount := task.scaled(task.look.even_skin)):
         return
-    site, skin, method = task.site, complexion_of(task), task.recipe.healing.method
+    site, skin, method = task.site, clear_skin_of(task), task.recipe.healing.method
     findings, coverage = skin.findings, skin_coverage(task)
     inputs = findings, method
     even = site.cache.get("evening", inputs, lambda: _evening(skin, method, task.progress))
     spared = _spared(findings, task.recipe)
     share = site.cache.get("evening share", (skin, spared.tobytes()), lambda: _share(skin, spared))
 
-    def evened() -> Sheet:
-        return Sheet(site, times(even, share))
+    def evened() -> RoiMap:
+        return RoiMap(site, times(even, share))
 
-    def softened() -> Sheet:
+    def softened() -> RoiMap:
         density = shrink(usually_healed(findings, method, task.progress) + even, HALF)
         bare = shrink(share, HALF)
         where = bare * skin.inside * (1 - skin.freckled)
-        return Sheet(site, times(softening(density, bare, skin.mm), where), HALF)
+        return RoiMap(site, times(softening(density, bare, skin.mm), where), HALF)
 
-    def washed(change: Callable[[], Sheet], weight: float) -> Iterator[Effect]:
-        sheet = site.cache.get(change.__name__, (inputs, Same(share)), change)
-        return wash(sheet, weight, coverage)
+    def weighted(change: Callable[[], RoiMap], weight: float) -> Iterator[Effect]:
+        roi_map = site.cache.get(change.__name__, (inputs, Same(share)), change)
+        return weighted_effect(roi_map, weight, coverage)
 
-    yield from washed(evened, min(amount / _FULLY_EVEN, 1))
+    yield from weighted(evened, min(amount / _FULLY_EVEN, 1))
     if amount > _SOFTER_FROM:
         weight = ((amount - _SOFTER_FROM) / (1 - _SOFTER_FROM)) ** _SOFTER_CURVE
         # What is uneven in a small child's skin is its bloom, and softening makes a doll of it.
-        yield from washed(softened, weight * (1 - childlikeness(task.face_site)))
+        yield from weighted(softened, weight * (1 - childlikeness(task.face_site)))
 
 
-def _evening(skin: Complexion, method: Method, progress: Progress) -> Density:
+def _evening(skin: ClearSkin, method: Method, progress: Progress) -> Density:
     """Return the change that evens the skin, once its marks are healed."""
     site, healed = skin.site, usually_healed(skin.findings, method, progress)
     freckled = skin.freckled if skin.findings.is_freckled else None
@@ -103,7 +103,7 @@ def _spared(findings: Findings, recipe: Recipe) -> Mask:
     return findings.site.cache.get("spared", inputs, compute)
 
 
-def _share(skin: Complexion, spared: Mask) -> Floats:
+def _share(skin: ClearSkin, spared: Mask) -> Floats:
     """Return how far each pixel may change: not in stubble, nor on the marks that are `spared`."""
     site, findings = skin.site, skin.findings
     held = by_label(spared, findings.labels) | findings.personal | skin.brushed

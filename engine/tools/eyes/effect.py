@@ -60,7 +60,7 @@ def _white(eye: Closeup) -> Floats | None:
     iris = find_iris(eye)
     if iris is None:
         return None
-    inner_corner = eye.canvas.to_analysis(eye.outline[8])
+    inner_corner = eye.roi.to_analysis(eye.outline[8])
     shape = (
         smoothstep(eye.between_lids, *_LID_MARGIN)
         * smoothstep(iris.beyond(eye), *_IRIS_MARGIN)

@@ -10,7 +10,7 @@ from engine.core.geometry import Grid
 from engine.core.progress import Progress, part
 from engine.core.raster import add_weighted, by_label
 from engine.detection.marks import Findings, kind_strengths
-from engine.detection.survey import Outline, survey
+from engine.detection.pipeline import Outline, find_marks
 from engine.recipe import USUAL_SENSITIVITY, Healing, Method, Recipe, Stroke
 from engine.scene.site import Site
 from engine.tools.healing.repair import Repair, plan_repair
@@ -52,7 +52,7 @@ def findings_of(site: Site, recipe: Recipe, progress: Progress) -> Findings:
     outlines = tuple(Outline(r.id, r.points, r.lines, is_drawn=r.face is None) for r in regions)
     freckled = site.look(recipe).freckled
     return site.cache.get(
-        "findings", (outlines, freckled), lambda: survey(site, outlines, progress, freckled)
+        "findings", (outlines, freckled), lambda: find_marks(site, outlines, progress, freckled)
     )
 
 

@@ -12,7 +12,7 @@ from engine.core.arrays import Density, Floats
 from engine.core.cache import Same
 from engine.core.progress import Progress
 from engine.core.raster import blur, by_label, dilate, feather, shrink, smoothstep
-from engine.detection.survey import whole_survey
+from engine.detection.pipeline import find_all_marks
 from engine.recipe import Look, Pigments, Recipe, Region
 from engine.scene.limits import why_not_aged
 from engine.scene.site import EYE_DISTANCE_MM, Site
@@ -25,7 +25,7 @@ from engine.tools.pigment.texture import Pigment, PigmentTexture
 from engine.tools.shine.highlights import Highlights
 from engine.tools.shine.twin import Reflection, reflection_of
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet
+from engine.tools.weighted import RoiMap
 
 # In eye distances.
 SKIN_FEATHER = 0.04
@@ -56,7 +56,7 @@ def _layer(
     reflection: Reflection | None,
     allowed: Floats | None,
     progress: Progress,
-) -> Sheet | None:
+) -> RoiMap | None:
     look, regions = site.look(recipe), site.regions(recipe, "include")
 
     def density_of(pigment: Pigment, slider: str) -> Density | None:
@@ -76,9 +76,9 @@ def _layer(
         extent = _skin_extent(site) if allowed is None else _skin_extent(site) * halved(allowed)
         return texture.as_density(change, extent if years else extent * _within(slid))
 
-    def compute() -> Sheet | None:
+    def compute() -> RoiMap | None:
         densities = [each for each in starmap(density_of, _SLIDERS.items()) if each is not None]
-        return Sheet(site, reduce(cv2.add, densities), STEP) if densities else None
+        return RoiMap(site, reduce(cv2.add, densities), STEP) if densities else None
 
     inputs = look, recipe.pigments, reflection, Same(regions), Same(allowed)
     return site.cache.get("pigment layer", inputs, compute)
@@ -104,7 +104,7 @@ def open_skin(site: Site, progress: Progress) -> Floats:
     Marks have none. So moles and birthmarks stay, lines do not deepen, and a healed pimple leaves
     no ghost.
     """
-    findings = whole_survey(site, progress)
+    findings = find_all_marks(site, progress)
     marked = by_label(findings.shown(Recipe()), findings.labels) | findings.personal
     return halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
 
@@ -118,7 +118,7 @@ def _texture(
 ) -> PigmentTexture:
     def compute() -> PigmentTexture:
         diffuse = reflection.diffuse if reflection else site.density
-        unflushed = 1 - flush_of(whole_survey(site, progress))
+        unflushed = 1 - flush_of(find_all_marks(site, progress))
         weight = open_skin(site, progress) * unflushed * _matt_share(site)
         return PigmentTexture(shrink(diffuse, STEP), weight, pigments, pigment)
 

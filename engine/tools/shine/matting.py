@@ -8,10 +8,10 @@ import numpy as np
 from engine.core.arrays import Density, Floats
 from engine.core.raster import blur, resize, shrink, smoothstep, times
 from engine.scene.tone import FROM_OPPONENT, TO_OPPONENT
-from engine.tools.complexion import Complexion
+from engine.tools.clear_skin import ClearSkin
 from engine.tools.coverage import HALF
 from engine.tools.shine.highlights import Highlights
-from engine.tools.wash import Sheet
+from engine.tools.weighted import RoiMap
 
 # In density.
 _GLOW = 0.1  # a highlight this faint mostly stays
@@ -38,12 +38,12 @@ _PORES = 0.6
 class Matt:
     """The two halves of the change."""
 
-    light: Sheet
-    colour: Sheet  # darkening alone would leave a grey patch
+    light: RoiMap
+    colour: RoiMap  # darkening alone would leave a grey patch
     need: float  # 0 for a healthy glow, and 1 for glare
 
 
-def matt(skin: Complexion) -> Matt:
+def matt(skin: ClearSkin) -> Matt:
     site = skin.site
     bare = (skin.room > 0.3) * (1 - shrink(skin.marked.astype(np.float32), HALF))
     found = Highlights(skin.colours, bare, skin.mm)
@@ -76,10 +76,10 @@ def matt(skin: Complexion) -> Matt:
 
     whitened = np.minimum(found.whitened, found.lit - found.smooth[..., 0])[bare > 0.5]
     need = np.interp(np.quantile(whitened, 0.98), _HOT, (0, 1)) if whitened.size else 0
-    return Matt(Sheet(site, light), Sheet(site, colour, HALF), float(need))
+    return Matt(RoiMap(site, light), RoiMap(site, colour, HALF), float(need))
 
 
-def _borrowed_pores(skin: Complexion, taken: Floats) -> Density:
+def _borrowed_pores(skin: ClearSkin, taken: Floats) -> Density:
     """Return the pores of the best lit matt patch of this skin, mirrored over the whole site."""
     site, side = skin.site, max(round(_DONOR * skin.mm), 2)
     darkness = skin.colours[..., 0]

@@ -12,10 +12,10 @@ from engine.core.geometry import Grid
 from engine.core.raster import blur, mix
 from engine.scene.site import EYE_DISTANCE_MM, Site
 from engine.scene.tone import LUMINANCE
-from engine.tools.complexion import complexion_of
+from engine.tools.clear_skin import clear_skin_of
 from engine.tools.coverage import HALF, skin_coverage
 from engine.tools.task import Effect, Task
-from engine.tools.wash import Sheet
+from engine.tools.weighted import RoiMap
 
 # Sigmas in mm. The grain below the pores always stays: without it skin looks like plastic.
 _GRAIN, _PORES = 0.08, 0.55
@@ -27,8 +27,8 @@ _SOFTEST, _CRISPEST = 0.8, 1.0  # share of the pores taken at -1, and added at 1
 class TextureLayer:
     site: Site
     gain: float
-    skin: Sheet
-    coverage: Sheet
+    skin: RoiMap
+    coverage: RoiMap
 
     def add_to(self, change: Density, grid: Grid) -> None:
         pores = self.site.for_grid("pores", grid, None, partial(_pores, self.site, grid))
@@ -38,9 +38,9 @@ class TextureLayer:
 
 def effects(task: Task) -> Iterator[Effect]:
     if amount := task.scaled(task.look.texture):
-        site, skin = task.site, complexion_of(task)
+        site, skin = task.site, clear_skin_of(task)
         where = site.cache.get(
-            "pores", skin, lambda: Sheet(site, skin.inside * skin.clear * skin.shaven, HALF)
+            "pores", skin, lambda: RoiMap(site, skin.inside * skin.clear * skin.shaven, HALF)
         )
         gain = amount * (_CRISPEST if amount > 0 else _SOFTEST)
         yield Effect(TextureLayer(site, gain, where, skin_coverage(task)))

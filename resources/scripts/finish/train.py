@@ -62,10 +62,10 @@ class FinishNet(nn.Module):
         return functional.pixel_shuffle(functional.conv2d(features, weight, bias), 2)
 
 
-def losses(said: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
+def losses(output: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
     """What is left shows as detail, so the error's finer part counts twice."""
     costs = _TO_OPPONENT * _COSTS[:, None]
-    error = functional.conv2d(said - answer, torch.block_diag(costs, costs)[..., None, None])
+    error = functional.conv2d(output - answer, torch.block_diag(costs, costs)[..., None, None])
     broad = functional.interpolate(
         functional.avg_pool2d(error[:, :3], 8), scale_factor=8.0, mode="bilinear"
     )

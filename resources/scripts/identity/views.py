@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Floats, Pixels
 from engine.people.describing import SIZE, both_ways, crop_of
 from engine.photo.photo import Photo
-from engine.scene.cutting import Crop, Cutter
+from engine.scene.crops import Cropper, RotatedCrop
 from engine.scene.finder import CROP_PER_EYE_DISTANCE, search
 from engine.scene.heads import Head
 from resources.scripts.london_views import london_views
@@ -64,24 +64,24 @@ def features_of(view: View, work: Path) -> Floats | None:
 
 def _crop(view: View) -> Pixels | None:
     pixels = cv2.imread(str(view.path), cv2.IMREAD_REDUCED_COLOR_2)
-    cutter = Cutter(Photo(cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB)))
-    found = search(cutter, thorough=False)
+    cropper = Cropper(Photo(cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB)))
+    found = search(cropper, thorough=False)
     if not found:
         return None
-    sighting, random = found[0], np.random.default_rng(view.seed)
-    head, doubt = Head.of(sighting.mesh), 0.02  # of the crop's place and size, as its share
-    if not sighting.is_clear:  # the parser would place it, which takes ten times as long
-        centre, side = sighting.crop.centre, sighting.crop.side
+    candidate, random = found[0], np.random.default_rng(view.seed)
+    head, doubt = Head.of(candidate.mesh), 0.02  # of the crop's place and size, as its share
+    if not candidate.is_clear:  # the parser would place it, which takes ten times as long
+        centre, side = candidate.crop.centre, candidate.crop.side
         head, doubt = Head(centre, side / CROP_PER_EYE_DISTANCE, 0.0, centre[None]), 0.05
     crop = crop_of(head)
     if not view.is_varied:
-        return cutter.square(crop, SIZE)
-    moved = Crop(
+        return cropper.square(crop, SIZE)
+    moved = RotatedCrop(
         crop.centre + random.normal(0, doubt / 2 * crop.side, 2).astype(np.float32),
         crop.side * random.lognormal(0, 1.5 * doubt),
         crop.angle + random.normal(0, 2 * doubt),
     )
-    varied = cutter.square(moved, SIZE)
+    varied = cropper.square(moved, SIZE)
     if view.source == "london":
         varied = _with_other_backdrop(varied, random)
     return _degraded(varied, random)

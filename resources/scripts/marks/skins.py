@@ -21,7 +21,7 @@ from engine.photo.reading import read_photo
 from engine.recipe import Healing, Recipe
 from engine.render import Renderer
 from engine.scene.mesh import OVAL
-from engine.scene.site import ANALYSIS_EYE_DISTANCE, Canvas
+from engine.scene.site import ANALYSIS_EYE_DISTANCE, Roi
 from resources.scripts.london_views import london_views
 from resources.scripts.sources import data_and_work_folders, portraits
 
@@ -105,7 +105,7 @@ def _skin_of(renderer: Renderer) -> Skin | None:
         for m in findings.marks
         if is_spot[m.label]
     ]
-    healed = Canvas(Photo(renderer.pixels(recipe)), site.box, site.eye_distance)
+    healed = Roi(Photo(renderer.pixels(recipe)), site.box, site.eye_distance)
     return Skin(
         resize(site.density[box.slices], shape).astype(np.float16),
         resize(healed.density[box.slices], shape).astype(np.float16),

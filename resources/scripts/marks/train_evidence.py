@@ -63,19 +63,19 @@ class EvidenceNet(nn.Module):
         return (self.head(features) + broad) * self.units
 
 
-def losses(said: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
+def losses(output: Tensor, answer: Tensor, weights: Tensor) -> dict[str, Tensor]:
     chances = planes.CHANCES
     wrong = functional.binary_cross_entropy_with_logits(
-        said[:, chances], answer[:, chances], reduction="none"
+        output[:, chances], answer[:, chances], reduction="none"
     )
-    wrong = wrong * (1 + _HARD * said[:, chances].detach().sigmoid() * (answer[:, chances] == 0))
+    wrong = wrong * (1 + _HARD * output[:, chances].detach().sigmoid() * (answer[:, chances] == 0))
     spot, crease, hair, personal, scar = (wrong * weights).mean((0, 2, 3))
-    off = functional.smooth_l1_loss(said, answer, beta=0.04, reduction="none")
+    off = functional.smooth_l1_loss(output, answer, beta=0.04, reduction="none")
     on_spots = answer[:, planes.SPOT]
     # Freckles come by the hundred, and would drown the other kinds.
     rarity = (answer[:, planes.KINDS] * torch.tensor([1, 2, 0.35])[:, None, None]).sum(1)
     kinds = functional.cross_entropy(
-        said[:, planes.KINDS], answer[:, planes.KINDS], reduction="none"
+        output[:, planes.KINDS], answer[:, planes.KINDS], reduction="none"
     )
     unlined = weights[:, 1] * (
         answer[:, planes.CREASE_DEPTH].abs() * 50 >= answer[:, planes.CREASE]

@@ -1,4 +1,4 @@
-"""Train the judge of each spot's kind, and write resources/models/kinds.onnx.
+"""Train the classifier of each spot's kind, and write resources/models/kinds.onnx.
 
     python -m resources.scripts.marks.train_kinds DATA WORK
 
@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from engine.detection.flaws import find_flaws
-from engine.detection.spots import JUDGE, candidates
+from engine.detection.spots import CLASSIFIER, candidates
 from resources.scripts.marks.planting import FRECKLE, Planter
 from resources.scripts.marks.stamps import MM, log_uniform
 from resources.scripts.sources import MODELS
@@ -41,28 +41,28 @@ class Judge(nn.Module):
     sum of the traits around it.
     """
 
-    def __init__(self, looks: int) -> None:
+    def __init__(self, features: int) -> None:
         super().__init__()
-        self.alone = nn.Sequential(nn.Linear(looks, _WIDTH), nn.SiLU())
+        self.alone = nn.Sequential(nn.Linear(features, _WIDTH), nn.SiLU())
         self.traits = nn.Linear(_WIDTH, _TRAITS)
-        self.likeness = nn.Linear(looks, 4)
-        self.verdict = nn.Sequential(
-            nn.Linear(_WIDTH + (len(_REACHES) + 1) * _TRAITS + looks, _WIDTH),
+        self.likeness = nn.Linear(features, 4)
+        self.output = nn.Sequential(
+            nn.Linear(_WIDTH + (len(_REACHES) + 1) * _TRAITS + features, _WIDTH),
             nn.SiLU(),
             nn.Linear(_WIDTH, 3),
         )
 
-    def forward(self, looks: Tensor, places: Tensor) -> Tensor:
-        alone = self.alone(looks)
-        clear = torch.sigmoid(4 * looks[:, :1] + 1)
+    def forward(self, features: Tensor, places: Tensor) -> Tensor:
+        alone = self.alone(features)
+        clear = torch.sigmoid(4 * features[:, :1] + 1)
         traits = torch.sigmoid(self.traits(alone)) * clear
         apart = _squared_distances(places)
         nearness = [torch.exp(-(apart / (2 * reach**2)).clamp(max=20)) for reach in _REACHES]
         crowd = nearness[-1] @ clear
-        oddness = (looks * crowd - nearness[-1] @ (looks * clear)) / (crowd + 5)
-        nearness.append(nearness[-1] / (1 + _squared_distances(self.likeness(looks))) ** 2)
+        oddness = (features * crowd - nearness[-1] @ (features * clear)) / (crowd + 5)
+        nearness.append(nearness[-1] / (1 + _squared_distances(self.likeness(features))) ** 2)
         company = [torch.log1p((near @ traits - traits).clamp(min=0)) for near in nearness]
-        return functional.log_softmax(self.verdict(torch.cat([alone, oddness, *company], 1)), 1)
+        return functional.log_softmax(self.output(torch.cat([alone, oddness, *company], 1)), 1)
 
 
 def _squared_distances(points: Tensor) -> Tensor:
@@ -82,41 +82,39 @@ def _face(planter: Planter) -> Face:
         kinds = np.where(apart.min(1) < 1, spots[apart.argmin(1), 3], _UNKNOWN)
         if (kinds >= 0).any():
             places = torch.tensor(found.points / np.float32(zoom * MM))
-            return torch.tensor(found.looks), places, torch.tensor(kinds).long()
+            return torch.tensor(found.features), places, torch.tensor(kinds).long()
 
 
 def _another_person(face: Face) -> Face:
     """Make many people of one: thin each kind by its own share, and shift its looks."""
-    looks, places, kinds = face
+    features, places, kinds = face
     groups = kinds.clamp(min=-1)  # the face's own spots are the last
     shares = 1.6 * torch.rand(4) + 0.15
     # On brown skin, a scatter of brown spots is far more often left by acne than by the sun.
-    brownness = (looks[:, -4:-1] @ torch.tensor([1, -1.0, 1])).median()
+    brownness = (features[:, -4:-1] @ torch.tensor([1, -1.0, 1])).median()
     if (kinds == FRECKLE).sum() < _FRECKLED and torch.rand(()) < (brownness - 2) / 2:
         shares[FRECKLE] = 0
-    shifts = torch.randn(4, looks.shape[1]) + torch.randn(looks.shape[1])
-    looks = looks + _DOUBTS * (shifts[groups] + 0.7 * torch.randn_like(looks))
+    shifts = torch.randn(4, features.shape[1]) + torch.randn(features.shape[1])
+    features = features + _DOUBTS * (shifts[groups] + 0.7 * torch.randn_like(features))
     chosen = torch.rand(len(kinds)) < shares[groups]
-    return looks[chosen], places[chosen], kinds[chosen]
+    return features[chosen], places[chosen], kinds[chosen]
 
 
 def _loss(judge: Judge, face: Face) -> Tensor:
-    looks, places, kinds = _another_person(face)
-    verdicts = judge(looks, places)
-    wrong = functional.nll_loss(verdicts, kinds, torch.tensor(_COSTS), reduction="none")
-    return (wrong * torch.sigmoid(2 * looks[:, 0])).sum() / 50  # a faint spot matters less
+    features, places, kinds = _another_person(face)
+    outputs = judge(features, places)
+    wrong = functional.nll_loss(outputs, kinds, torch.tensor(_COSTS), reduction="none")
+    return (wrong * torch.sigmoid(2 * features[:, 0])).sum() / 50  # a faint spot matters less
 
 
 def _report(judge: Judge, faces: list[Face]) -> None:
     """Print the shares of blemishes, moles and freckles that would be removed."""
     kinds = torch.cat([face[2] for face in faces])
-    for name, verdicts in (
-        ("alone", torch.cat([looks[:, 2:5] for looks, _, _ in faces])),
-        ("in company", torch.cat([judge(looks, places) for looks, places, _ in faces])),
+    for name, outputs in (
+        ("alone", torch.cat([features[:, 2:5] for features, _, _ in faces])),
+        ("in company", torch.cat([judge(features, places) for features, places, _ in faces])),
     ):
-        removed = [
-            (verdicts.softmax(1)[kinds == kind, 0] > 0.5).float().mean() for kind in range(3)
-        ]
+        removed = [(outputs.softmax(1)[kinds == kind, 0] > 0.5).float().mean() for kind in range(3)]
         print(name, *(f"{share:.2f}" for share in removed))
 
 
@@ -147,7 +145,7 @@ def main() -> None:
     _report(judge, held_out)
     names = ["looks", "places", "kinds"]
     torch.onnx.export(
-        judge, faces[0][:2], MODELS / f"{JUDGE}.onnx", input_names=names[:2],
+        judge, faces[0][:2], MODELS / f"{CLASSIFIER}.onnx", input_names=names[:2],
         output_names=names[2:], dynamic_axes={name: {0: "spots"} for name in names},
         opset_version=17, dynamo=False,
     )  # fmt: skip

@@ -27,7 +27,9 @@ def nearest(features: Floats, centres: Floats) -> Labels:
 
 
 def _fitted(every: Sequence[Picture], rng: np.random.Generator) -> Floats:
-    rows = np.concatenate([g.features.reshape(-1, 384)[::5] for p in every for g in p.glances])
+    rows = np.concatenate(
+        [g.features.reshape(-1, 384)[::5] for p in every for g in p.segmentations]
+    )
     return kmeans2(rows.astype(np.float32), _COUNT, 14, minit="points", rng=rng)[0]
 
 
@@ -37,13 +39,16 @@ def _draw_sheets(
     rows = np.zeros((_COUNT, _TILE, (_EXAMPLES + 1) * _TILE, 3), np.uint8)
     filled = np.zeros(_COUNT, int)
     for index in rng.permutation(len(every)):
-        glance, pixels = rng.choice(np.array(every[index].glances)), every[index].pixels()
-        clusters = nearest(glance.features, centres)
-        side = glance.box.width / clusters.shape[1]
+        segmentation, pixels = (
+            rng.choice(np.array(every[index].segmentations)),
+            every[index].pixels(),
+        )
+        clusters = nearest(segmentation.features, centres)
+        side = segmentation.box.width / clusters.shape[1]
         for cluster in np.unique(clusters):
             if filled[cluster] < _EXAMPLES:
                 y, x = rng.choice(np.argwhere(clusters == cluster)) + 0.5
-                middle = glance.box.left + x * side, glance.box.top + y * side
+                middle = segmentation.box.left + x * side, segmentation.box.top + y * side
                 tile = cv2.getRectSubPix(pixels, (round(4 * side),) * 2, middle)
                 tile = cv2.resize(tile, (_TILE, _TILE), interpolation=cv2.INTER_AREA)
                 cv2.rectangle(tile, (3 * _TILE // 8,) * 2, (5 * _TILE // 8,) * 2, (0, 255, 0))

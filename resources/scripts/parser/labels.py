@@ -29,7 +29,7 @@ from engine.scene.features import NOSTRILS
 from engine.scene.mesh import BROWS, EYES, LIPS, MOUTH, OVAL, Face
 from engine.scene.parts import PARTS, Part
 from resources.scripts.parser.clusters import CENTRES, NAMES, nearest
-from resources.scripts.parser.pictures import Glance, Picture
+from resources.scripts.parser.pictures import Picture, Segmentation
 
 DOUBTFUL = 255
 LabelMap = NDArray[np.uint8]
@@ -80,7 +80,9 @@ def _cluster_shares() -> Floats:
 
 def _patch_classifier(every: Sequence[Picture]) -> Floats:
     """Fit a linear model, which smooths over the clusters' borders and their strays."""
-    features = np.concatenate([g.features.reshape(-1, 384)[::3] for p in every for g in p.glances])
+    features = np.concatenate(
+        [g.features.reshape(-1, 384)[::3] for p in every for g in p.segmentations]
+    )
     shares = _cluster_shares()[nearest(features, np.load(CENTRES).astype(np.float32))]
     named = shares.any(1)
     inputs, targets = torch.tensor(features[named]).float(), torch.tensor(shares[named])
@@ -97,22 +99,22 @@ def _patch_classifier(every: Sequence[Picture]) -> Floats:
 def _labelled(picture: Picture, weights: Floats) -> LabelMap:
     pixels = picture.pixels()
     labels = np.zeros(pixels.shape[:2], np.uint8)
-    for glance in picture.glances:
-        labels[glance.box.slices] = _glance_labels(pixels, glance, weights)
+    for segmentation in picture.segmentations:
+        labels[segmentation.box.slices] = _crop_labels(pixels, segmentation, weights)
     if picture.mesh:
         _draw_features(labels, pixels, picture.mesh)
         _draw_beard(labels, picture.path.stem, picture.mesh)
     return labels
 
 
-def _glance_labels(pixels: Pixels, glance: Glance, weights: Floats) -> LabelMap:
+def _crop_labels(pixels: Pixels, segmentation: Segmentation, weights: Floats) -> LabelMap:
     """Move the patches' borders to the picture's edges: a pixel is like the rest of its part."""
-    odds = np.exp(glance.features.astype(np.float32) @ weights)
+    odds = np.exp(segmentation.features.astype(np.float32) @ weights)
     odds /= odds.sum(2, keepdims=True)
     shape = [side * _PIXELS_A_PATCH for side in odds.shape[:2]]
     present = np.flatnonzero(odds.max((0, 1)) > 0.2)
     prior = np.array([resize(odds[..., part].copy(), shape) for part in present])
-    levels = cv2.cvtColor(resize(pixels[glance.box.slices], shape), cv2.COLOR_RGB2Lab)
+    levels = cv2.cvtColor(resize(pixels[segmentation.box.slices], shape), cv2.COLOR_RGB2Lab)
     colours = levels * np.array([0.25, 1, 1], np.float32)  # shading changes lightness in a part
     cells = cv2.split(levels // np.array([16, 4, 4], np.uint8))
     bins = np.asarray(np.ravel_multi_index(cells, _BINS))
@@ -139,7 +141,7 @@ def _glance_labels(pixels: Pixels, glance: Glance, weights: Floats) -> LabelMap:
         pieces, boxes = components(labels == _INDEX[part])
         specks = np.array([False, *(max(box.shape) < 2 * _PIXELS_A_PATCH for box in boxes)])
         labels[specks[pieces]] = DOUBTFUL
-    return cv2.resize(labels, glance.box.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    return cv2.resize(labels, segmentation.box.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
 
 
 def _local_cost(colours: Floats, where: Floats) -> Floats:

@@ -21,7 +21,7 @@ _CLOSE_REACH = 2.3  # eye distances to each side of the face's middle
 
 
 @dataclass(frozen=True, eq=False)
-class Glance:
+class Segmentation:
     box: Box
     features: Floats  # (rows, columns, 384)
 
@@ -30,7 +30,7 @@ class Glance:
 class Picture:
     path: Path
     mesh: Face | None
-    glances: list[Glance]  # the whole picture, then the head if that is much smaller
+    segmentations: list[Segmentation]  # the whole picture, then the head if that is much smaller
 
     def pixels(self) -> Pixels:
         return cv2.imread(str(self.path), cv2.IMREAD_COLOR_RGB)
@@ -59,9 +59,11 @@ def _looked_at(path: Path) -> Picture:
     if mesh:
         head = Box.around(mesh.points.mean(0)).grown(_CLOSE_REACH * mesh.eye_distance) & frame
         boxes += [head] * (head.area < 0.7 * frame.area)
-    glances = []
+    segmentations = []
     for box in boxes:
         zoom = 26 / box.area**0.5
         shape = [PATCH * round(side * zoom) for side in box.shape]
-        glances.append(Glance(box, features_of(resize(photo.pixels[box.slices], shape))))
-    return Picture(path, mesh, glances)
+        segmentations.append(
+            Segmentation(box, features_of(resize(photo.pixels[box.slices], shape)))
+        )
+    return Picture(path, mesh, segmentations)

@@ -36,19 +36,19 @@ def view_of(seed: int, every: Sequence[Picture], labels: Sequence[LabelMap], wor
 
 
 def _plain_views(picture: Picture, labels: LabelMap) -> list[View]:
-    """Cut views from the glances that labelled a picture, whose features cost nothing more."""
+    """Cut views from the crops that labelled a picture, whose features cost nothing more."""
     views, pixels, side = [], picture.pixels(), SIDE // PATCH
-    for glance in picture.glances:
-        rows, columns = glance.features.shape[:2]
-        small = resize(pixels[glance.box.slices], (rows * PATCH, columns * PATCH))
+    for segmentation in picture.segmentations:
+        rows, columns = segmentation.features.shape[:2]
+        small = resize(pixels[segmentation.box.slices], (rows * PATCH, columns * PATCH))
         nearest = (
             ((np.arange(count * PATCH) + 0.5) * length / (count * PATCH)).astype(int)
-            for count, length in zip((rows, columns), glance.box.shape, strict=True)
+            for count, length in zip((rows, columns), segmentation.box.shape, strict=True)
         )
-        own = labels[glance.box.slices][np.ix_(*nearest)]
+        own = labels[segmentation.box.slices][np.ix_(*nearest)]
         for top, left in (rows // 5, 0), (rows - side, columns - side):
             at = np.s_[top * PATCH :, left * PATCH :]
-            features = glance.features[top : top + side, left : left + side]
+            features = segmentation.features[top : top + side, left : left + side]
             views.append(View(small[at][:SIDE, :SIDE], own[at][:SIDE, :SIDE], features))
     return views
 

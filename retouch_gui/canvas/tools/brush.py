@@ -11,9 +11,9 @@ from engine.recipe import Point, SkinStroke, Stroke
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import SHADOW
 from retouch_gui.canvas.hit_testing import clamped
-from retouch_gui.canvas.tools.tool import Keys, Tool
-from retouch_gui.document import edits
+from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state import edits
 
 Brush = Literal["heal", "restore", "skin", "not skin"]
 
@@ -26,7 +26,7 @@ _PAINTS_OVER: dict[Brush, str] = {
 _RADIUS_RANGE = 0.5, 5000.0  # in photo pixels; the most that a saved stroke may have
 
 
-class BrushTool(Tool):
+class BrushTool(CanvasTool):
     def __init__(self, editor: Editor, mode: Brush) -> None:
         super().__init__(editor)
         self._mode = mode
@@ -69,7 +69,7 @@ class BrushTool(Tool):
         frame, radius = self.viewport.frame, self._radius
         if path and Box.around(path).grown(radius).overlaps(frame):
             points = tuple(clamped(point, frame) for point in path)
-            self.editor.analysis.when_surveyed(lambda: self._add(points, radius))
+            self.editor.analysis.when_detected(lambda: self._add(points, radius))
 
     def _add(self, points: tuple[Point, ...], radius: float) -> None:
         recipe, mode = self.editor.recipe, self._mode

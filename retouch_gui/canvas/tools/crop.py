@@ -11,7 +11,7 @@ from engine.photo.frame import Framing, Vectors, mapped
 from engine.recipe import STEEPEST, Frame, Point
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import draw_caption, draw_handles, draw_path
-from retouch_gui.canvas.tools.tool import Keys, Tool
+from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
 
 _Cursor = Qt.CursorShape
@@ -30,7 +30,7 @@ class _Grip:
     bearing: float  # of the pointer from the pane's middle, in degrees
 
 
-class CropTool(Tool):
+class CropTool(CanvasTool):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor)
         self._grip: _Grip | None = None

@@ -8,16 +8,16 @@ from engine.recipe import Point
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import draw_badge, draw_path
 from retouch_gui.canvas.hit_testing import clamped
-from retouch_gui.canvas.tools.tool import Keys, Tool
-from retouch_gui.document import edits
+from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state import edits
 
 _SMALLEST_BOX = 16  # pixels of the photo
 _BADGE_REACH = 11  # on screen
 _CROSS = ((-4, -4, 4, 4), (-4, 4, 4, -4))
 
 
-class FaceTool(Tool):
+class FaceTool(CanvasTool):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor)
         self._corners: tuple[Point, Point] | None = None
@@ -68,8 +68,10 @@ class FaceTool(Tool):
             draw_path(painter, QPolygonF(area), theme.SELECTED, closed=True)
 
     def _areas(self) -> list[QRectF]:
-        survey, viewport = self.editor.analysis.survey, self.viewport
-        return [viewport.rect_of(f.box & viewport.frame) for f in (survey.faces if survey else ())]
+        detected, viewport = self.editor.analysis.detected, self.viewport
+        return [
+            viewport.rect_of(f.box & viewport.frame) for f in (detected.faces if detected else ())
+        ]
 
     def _badge_at(self, at: Point) -> int | None:
         inner = QRectF(QPointF(), self.viewport.pane).adjusted(12, 12, -12, -12)

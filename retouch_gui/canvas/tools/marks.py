@@ -9,16 +9,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from engine.recipe import MarkChoice, Point, Recipe
-from retouch_gui.canvas.tools.tool import Tool
-from retouch_gui.document import edits
-from retouch_gui.document.analysis import SiteAnalysis
-from retouch_gui.document.levels import Level
+from retouch_gui.canvas.tools.tool import CanvasTool
+from retouch_gui.document.pixels.results import SiteAnalysis
+from retouch_gui.document.state import edits
+from retouch_gui.document.state.levels import Level
 
 if TYPE_CHECKING:
     from engine.detection.marks import Mark
 
 
-class MarkTool(Tool):
+class MarkTool(CanvasTool):
     @property
     def hint(self) -> str:
         return "Click a mark to keep or remove it. Right-click leaves it to the sliders again."
@@ -80,7 +80,7 @@ class MarkTool(Tool):
         return Level(editor.place(face), person) if person else None
 
     def _without_choices(self, site: SiteAnalysis, mark: Mark) -> Recipe:
-        from engine.people.marks import matched
+        from engine.people.marks import mark_at_place
 
         recipe, findings = self.editor.recipe, site.findings
         others = (
@@ -90,7 +90,7 @@ class MarkTool(Tool):
         )
         recipe, level = replace(recipe, choices=tuple(others)), self._lasting(site, mark)
         if level and (person := recipe.appearance_at(level.place)):
-            kept = (each for each in person.marks if matched(findings, each) is not mark)
+            kept = (each for each in person.marks if mark_at_place(findings, each) is not mark)
             return level.with_marks(recipe, tuple(kept))
         return recipe
 

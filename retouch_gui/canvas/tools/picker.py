@@ -4,10 +4,10 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt
 
 from engine.recipe import Point
-from retouch_gui.canvas.tools.tool import Keys, Tool
+from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 
 
-class PickerTool(Tool):
+class PickerTool(CanvasTool):
     @property
     def hint(self) -> str:
         return "Click something that should be grey or white. Esc puts the picker down."

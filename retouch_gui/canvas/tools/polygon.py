@@ -11,8 +11,8 @@ from retouch_gui.canvas import hit_testing
 from retouch_gui.canvas.drawing import draw_handles, draw_path
 from retouch_gui.canvas.tools.select import SelectTool
 from retouch_gui.canvas.tools.tool import Keys
-from retouch_gui.document import edits
 from retouch_gui.document.editor import Editor
+from retouch_gui.document.state import edits
 from retouch_gui.notices import Remedy
 
 
@@ -117,7 +117,7 @@ class PolygonTool(SelectTool):
             self.editor.notices.post("A region needs three points that are not in a straight line.")
             return
         self.reset()
-        self.editor.analysis.when_surveyed(lambda: self._add_region(points))
+        self.editor.analysis.when_detected(lambda: self._add_region(points))
 
     def _add_region(self, points: hit_testing.Polygon) -> None:
         editor = self.editor

@@ -19,7 +19,7 @@ from retouch_gui.canvas.drawing import (
     polygon_of,
 )
 from retouch_gui.canvas.hit_testing import Polygon
-from retouch_gui.canvas.tools.tool import Keys, Tool
+from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
 
 _PLUS = ((-5, 0, 5, 0), (0, -5, 0, 5))
@@ -37,7 +37,7 @@ class _Drag:
     moved: bool = False
 
 
-class SelectTool(Tool):
+class SelectTool(CanvasTool):
     shows_regions = True
 
     def __init__(self, editor: Editor) -> None:

@@ -14,7 +14,7 @@ Keys = dict[Qt.Key, Callable[[], None]]
 _REACH = 7  # on screen
 
 
-class Tool:
+class CanvasTool:
     """Gets the pointer in photo coordinates. This base is the hand: every drag pans."""
 
     shows_regions = False

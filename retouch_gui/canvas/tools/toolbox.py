@@ -7,14 +7,14 @@ from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.picker import PickerTool
 from retouch_gui.canvas.tools.polygon import PolygonTool
 from retouch_gui.canvas.tools.select import SelectTool
-from retouch_gui.canvas.tools.tool import Tool
+from retouch_gui.canvas.tools.tool import CanvasTool
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.view import ToolName
+from retouch_gui.document.state.view import ToolName
 
 
-def toolbox(editor: Editor) -> dict[ToolName, Tool]:
+def toolbox(editor: Editor) -> dict[ToolName, CanvasTool]:
     return {
-        "hand": Tool(editor),
+        "hand": CanvasTool(editor),
         "select": SelectTool(editor),
         "polygon": PolygonTool(editor, "include"),
         "protect": PolygonTool(editor, "protect"),

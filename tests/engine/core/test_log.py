@@ -5,7 +5,7 @@ import pytest
 from engine.core import log
 from engine.core.processes import run_in_processes
 from engine.shoot.batch import run_job
-from engine.shoot.jobs import Job
+from engine.shoot.jobs import BatchJob
 from tests.engine.shoot.shoots import shoot
 
 
@@ -39,7 +39,7 @@ def faulty(job, progress):
 
 
 def test_a_fault_in_a_worker_leaves_its_traceback(path, tmp_path):
-    jobs = [Job(shoot(tmp_path / "a.jpg", 0))]
+    jobs = [BatchJob(shoot(tmp_path / "a.jpg", 0))]
     run_in_processes(faulty, jobs, workers=1, on_result=lambda *_: None, on_tick=float)
     text = log.read_log(path)
     assert all(words in text for words in ("a.jpg failed", "1 / 0", "ZeroDivisionError"))

@@ -8,7 +8,7 @@ from importlib import import_module
 import pytest
 from threadpoolctl import threadpool_info
 
-from engine.core.processes import Assistant, run_in_processes
+from engine.core.processes import IdleProcess, run_in_processes
 from engine.core.progress import Cancelled, silent
 
 
@@ -41,17 +41,17 @@ def test_cancelling_stops_every_worker():
     assert not multiprocessing.active_children()
 
 
-def test_an_assistant_stays_for_the_next_task_and_is_replaced_if_it_dies_or_is_cancelled():
+def test_an_idle_process_stays_for_the_next_task_and_is_replaced_if_it_dies_or_is_cancelled():
     def cancel_once_it_works(done, step):
         if done:
             raise Cancelled
 
-    assistant = Assistant(work)
-    first, second, crashed, third = (assistant.run(t, silent) for t in ("a", "b", "crash", "c"))
+    process = IdleProcess(work)
+    first, second, crashed, third = (process.run(t, silent) for t in ("a", "b", "crash", "c"))
     assert (first[0], second[0], crashed, third[0]) == ("a", "b", None, "c")
     assert os.getpid() != first[1] == second[1] != third[1]
     with pytest.raises(Cancelled):
-        assistant.run("endless", cancel_once_it_works)
+        process.run("endless", cancel_once_it_works)
     assert not multiprocessing.active_children()
 
 
@@ -76,8 +76,8 @@ def priority(task, progress):
     return os.nice(0)
 
 
-def test_an_assistant_has_the_lowest_priority():
-    assistant = Assistant(priority)
-    found = assistant.run(None, silent)
-    assistant.dismiss()
+def test_an_idle_process_has_the_lowest_priority():
+    process = IdleProcess(priority)
+    found = process.run(None, silent)
+    process.dismiss()
     assert found == 0x40 if sys.platform == "win32" else found >= 19

@@ -14,14 +14,14 @@ SHAPE = (260, 300)
 ALL = np.ones(SHAPE, bool)
 
 
-def survey(density):
+def findings_in(density):
     recipe = Recipe(regions=(Region(0, Box.of(density).corners),), eye_distance=250)
     (findings,) = Renderer(Photo(syn.as_type(density))).findings(recipe)
     return findings, recipe
 
 
 def kinds(density):
-    findings, recipe = survey(density)
+    findings, recipe = findings_in(density)
     shown = findings.shown(recipe)
     return [
         mark.kind for mark in findings.marks if shown[mark.label] and mark.part_of == mark.label
@@ -89,7 +89,7 @@ def test_each_flaw_is_one_mark_of_its_kind(tone, profile, colour, depth, expecte
 
 def test_a_bright_ridge_goes_and_stays_with_its_crease():
     density = syn.marked(syn.skin(), slanted(0) - np.roll(slanted(0), 5, 0), syn.SHADOW, 0.25)
-    findings, recipe = survey(density)
+    findings, recipe = findings_in(density)
     crease, ridge = (findings.mark_at((150, y), 2) for y in (130, 135))
     assert ridge.is_bright
     assert ridge.part_of == crease.label

@@ -12,7 +12,7 @@ from engine.scene.mesh import OVAL
 from tests import synthetic as syn
 
 
-def survey(photo):
+def findings_in(photo):
     renderer = Renderer(photo)
     (findings,) = renderer.findings(Recipe(reach="face"))
     return findings, findings.strengths(Recipe()).take(findings.labels)
@@ -27,7 +27,9 @@ def removal_of_a_line(start, end, sigma=1.7, shade=0.0, depth=0.45):
     """Draw a line on the sample, and return the share of it that the defaults remove."""
     density = SRGB.density(syn.sample().pixels) + shade
     line = syn.line(density.shape[:2], start, end, sigma)
-    findings, strength = survey(Photo(syn.as_type(syn.marked(density, line, syn.SHADOW, depth))))
+    findings, strength = findings_in(
+        Photo(syn.as_type(syn.marked(density, line, syn.SHADOW, depth)))
+    )
     columns, rows = findings.site.to_analysis(np.linspace(start, end, 30)).round().astype(int).T
     return np.median(strength[rows, columns])
 
@@ -58,7 +60,7 @@ def test_a_line_along_a_steep_slope_of_light_under_the_eye_goes(face):
 
 
 def test_glasses_do_not_make_folds_of_the_lines_above_them(data):
-    findings, _ = survey(read_photo(data / "portraits" / "24mp-adobe-rgb.jpg"))
+    findings, _ = findings_in(read_photo(data / "portraits" / "24mp-adobe-rgb.jpg"))
     above = [m.kind for m in findings.marks if findings.site.face.to_frame(m.point)[1] < -0.3]
     assert "line" in above and "fold" not in above
 
@@ -72,6 +74,6 @@ def test_glasses_do_not_make_folds_of_the_lines_above_them(data):
     ],
 )
 def test_the_red_shadow_of_a_fold_or_the_jaw_is_no_blemish(data, name, place):
-    findings, _ = survey(read_photo(data / "faces" / f"{name}.jpg"))
+    findings, _ = findings_in(read_photo(data / "faces" / f"{name}.jpg"))
     site, healed = findings.site, findings.of_kind("blemish") & findings.shown(Recipe())
     assert not findings.mark_at(site.face.to_photo(place), 0.03 * site.eye_distance, healed)

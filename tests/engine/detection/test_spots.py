@@ -8,7 +8,7 @@ import pytest
 from engine.core import tiles
 from engine.core.geometry import Box
 from engine.core.progress import silent
-from engine.detection import flaws, planes, survey
+from engine.detection import flaws, pipeline, planes
 from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, Recipe, Region
 from engine.render import Renderer
@@ -66,7 +66,7 @@ def test_the_edge_of_one_thing_before_another_is_no_wrinkle():
 
 
 def test_a_region_without_lines_has_only_spots_and_filters_nothing(monkeypatch):
-    monkeypatch.delattr(survey, "line_evidence")
+    monkeypatch.delattr(pipeline, "line_evidence")
     lined = syn.marked(syn.skin(SHAPE), syn.line(SHAPE, (50, 90), (350, 99), 2.2), syn.SHADOW, 0.3)
     findings = findings_on(
         syn.marked(lined, syn.spot(SHAPE, (99, 250)), syn.BLOOD, 0.5), lines=False
@@ -90,11 +90,11 @@ def test_a_small_face_s_spots_are_found_in_their_place():
     assert findings.mark_at((60, 90)).point == pytest.approx((60, 90), abs=0.7)
 
 
-def test_a_survey_does_not_depend_on_where_its_objects_lie_in_memory():
+def test_detection_does_not_depend_on_where_its_objects_lie_in_memory():
     """Marks hash by address, so any set of them would come out in another order each time."""
     (site,) = (site for site in Renderer(syn.sample()).sites(UNTOUCHED) if site.is_face)
     first, *others = [
-        survey.survey(site, [survey.Outline(0, site.box.corners)], silent) for _ in range(3)
+        pipeline.find_marks(site, [pipeline.Outline(0, site.box.corners)], silent) for _ in range(3)
     ]
     for other in others:
         assert other.marks == first.marks

@@ -11,7 +11,7 @@ from scipy.spatial.distance import squareform
 
 from engine.people.found import FoundFace, FoundFaces
 from engine.people.grouping import FREE, cluster, likeness_of
-from engine.people.matching import grouped, lookalikes
+from engine.people.matching import grouped, similar_people
 from engine.people.roster import Person, Roster
 from engine.recipe import FacePlace, Settings
 
@@ -108,4 +108,4 @@ def test_lookalikes_come_likest_first_and_never_from_the_same_photo():
     roster = grouped(Roster(), FOUND)
     (id_, faces), _, (stranger, _) = roster.faces_by_person().items()
     roster = roster.with_faces_moved(faces[2:], Person("twin"))
-    assert lookalikes(roster, FOUND)[id_] == ["twin", stranger]
+    assert similar_people(roster, FOUND)[id_] == ["twin", stranger]

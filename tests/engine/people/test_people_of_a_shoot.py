@@ -11,7 +11,7 @@ from engine.cli import main
 from engine.core.errors import RetouchError
 from engine.core.memo import cache_folder
 from engine.core.progress import silent
-from engine.people.marks import for_findings, matched, on_face
+from engine.people.marks import for_findings, mark_at_place, on_face
 from engine.people.matching import grouped
 from engine.people.roster import Person, Roster
 from engine.photo.photo import Photo
@@ -134,7 +134,7 @@ def test_a_mole_is_matched_in_another_photo_of_the_face():
     (here,), (there,) = first.findings(recipe), second.findings(recipe)
     mole = here.mark_at(tuple(place.tolist()), 3)
     mark = on_face(here.site.face, mole, remove=True)
-    found = matched(there, mark)
+    found = mark_at_place(there, mark)
     assert found.point == pytest.approx((place[1], pixels.shape[1] - 1 - place[0]), abs=3)
 
     nothing = replace(recipe.with_settings({"lines": 0, "folds": 0, "blemishes": 0}))

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from engine.photo.facts import read_metadata
-from engine.photo.metadata.directories import EXIF_DIRECTORY, SHORT, Directory, Entry, serialise
+from engine.photo.metadata.directories import EXIF_DIRECTORY, SHORT, Directory, TagEntry, serialise
 from engine.photo.reading import read_photo
 from engine.photo.spaces import light_to_lab
 from tests.engine.photo.pictures import dng
@@ -139,12 +139,12 @@ def test_a_senseless_white_is_named(tmp_path):
 @pytest.mark.parametrize("embedded", [False, True])
 def test_panasonics_iso_is_kept_from_its_own_tag_or_its_preview(tmp_path, embedded):
     first, details = Directory("<"), Directory("<")
-    details.entries[36867] = Entry(2, b"2024:05:17 10:00:00\0")
+    details.entries[36867] = TagEntry(2, b"2024:05:17 10:00:00\0")
     first.children[EXIF_DIRECTORY] = details
     if embedded:
         exif = Image.Exif()
         exif[EXIF_DIRECTORY] = {34855: 400, 41989: 24, 36867: "1999:01:01 00:00:00"}
-        first.entries[46] = Entry(7, b"\xff\xd8\xff\xe1\0\0" + exif.tobytes())  # big-endian
+        first.entries[46] = TagEntry(7, b"\xff\xd8\xff\xe1\0\0" + exif.tobytes())  # big-endian
     else:
         first.set(23, SHORT, 400)
     (path := tmp_path / "a.rw2").write_bytes(b"IIU\0" + serialise(first)[4:])

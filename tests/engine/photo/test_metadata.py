@@ -12,7 +12,7 @@ from engine.photo.metadata.directories import (
     EXIF_DIRECTORY,
     UNDEFINED,
     Directory,
-    Entry,
+    TagEntry,
     read_directory,
     serialise,
 )
@@ -93,8 +93,8 @@ def test_exif_states_the_new_colour_space(tmp_path):
 
 def test_metadata_larger_than_a_jpeg_segment(tmp_path):
     root = read_photo(camera_jpeg(tmp_path / "a.jpg")).metadata.exif.root
-    root.children[EXIF_DIRECTORY].entries[37500] = Entry(UNDEFINED, bytes(90000))
-    packet = packets.merged(XMP, packets.packet_of({"photoshop:History": ["step " * 30000]}))
+    root.children[EXIF_DIRECTORY].entries[37500] = TagEntry(UNDEFINED, bytes(90000))
+    packet = packets.merge_packets(XMP, packets.packet_of({"photoshop:History": ["step " * 30000]}))
     photo = Photo(smooth(), metadata=Metadata(Exif(root), packet))
     export(photo, photo.pixels, tmp_path / "b.jpg")
     result = read_photo(tmp_path / "b.jpg").metadata
@@ -119,13 +119,13 @@ values = st.dictionaries(st.integers(1, 999), st.binary(min_size=1, max_size=99)
 @given(values, values, st.integers(8, 600), st.sampled_from("<>"))
 def test_directories_read_back_with_the_maker_note_in_its_place(first, second, offset, order):
     root, child = (
-        Directory(order, {tag: Entry(UNDEFINED, data) for tag, data in tags.items()})
+        Directory(order, {tag: TagEntry(UNDEFINED, data) for tag, data in tags.items()})
         for tags in (first, second)
     )
-    child.entries[37500] = Entry(UNDEFINED, b"maker note", offset, pinned=True)
+    child.entries[37500] = TagEntry(UNDEFINED, b"maker note", offset, pinned=True)
     root.children[EXIF_DIRECTORY] = child
     result = read_directory(io.BytesIO(serialise(root)))
     details = result.children[EXIF_DIRECTORY]
-    assert details.entries.pop(37500) == Entry(UNDEFINED, b"maker note", offset)
+    assert details.entries.pop(37500) == TagEntry(UNDEFINED, b"maker note", offset)
     assert {tag: result.data(tag) for tag in result.entries} == first
     assert {tag: details.data(tag) for tag in details.entries} == second

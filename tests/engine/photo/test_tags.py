@@ -14,7 +14,7 @@ from engine.photo.export import export
 from engine.photo.export_options import ExportOptions
 from engine.photo.facts import read_mark, read_metadata, read_rating
 from engine.photo.formats.boxes import box
-from engine.photo.formats.items import Item, Property, read_container, write_container
+from engine.photo.formats.items import Item, ItemProperty, read_container, write_container
 from engine.photo.metadata.packets import texts_of
 from engine.photo.metadata.photoshop import Resource, resource_block
 from engine.photo.reading import read_photo
@@ -213,7 +213,7 @@ def test_a_phones_extra_items_are_named(tmp_path, kind, role, word):
     with saved(tmp_path / "a.avif").open("rb") as file:
         picture = read_container(file).picture
         items = {1: (picture, picture.data(file))}
-    items[2] = Item(kind, properties=[Property(b"auxC", bytes(4) + role + b"\0")]), b"data"
+    items[2] = Item(kind, properties=[ItemProperty(b"auxC", bytes(4) + role + b"\0")]), b"data"
     with (tmp_path / "b.avif").open("wb") as file:
         write_container(file, b"avif\0\0\0\0mif1", items, 1)
     (extra,) = read_metadata(tmp_path / "b.avif").extras

@@ -4,9 +4,9 @@ import pytest
 
 from engine.core.raster import resize
 from engine.photo.photo import Photo
-from engine.scene.canonical import SKIN_FRAME, Warp, mean_shape
+from engine.scene.canonical import SKIN_FRAME, FaceWarp, mean_shape
 from engine.scene.finder import find_faces
-from engine.scene.layout import face_canvas
+from engine.scene.layout import face_roi
 from tests import synthetic as syn
 
 
@@ -46,17 +46,16 @@ def test_bare_skin_and_noise_are_no_faces():
 
 
 def test_the_canonical_warp_meets_the_mesh_and_comes_back(face):
-    canvas = face_canvas(syn.sample(), face)
-    warp = Warp(canvas, face)
+    roi = face_roi(syn.sample(), face)
+    warp = FaceWarp(roi, face)
     corners = [33, 263, 61, 291, 152]
     assert (
-        np.abs(warp.place(mean_shape()[corners]) - canvas.to_analysis(face.points[corners])).max()
-        < 3
+        np.abs(warp.place(mean_shape()[corners]) - roi.to_analysis(face.points[corners])).max() < 3
     )
-    places = np.float32(np.moveaxis(np.indices(canvas.shape), 0, 2))
+    places = np.float32(np.moveaxis(np.indices(roi.shape), 0, 2))
     there = warp.to_canonical(places)
     assert there.shape[:2] == SKIN_FRAME.shape
     error = np.abs(warp.from_canonical(there) - places)[
-        canvas.inside(face.points[corners[:2] + corners[:1:-1]])
+        roi.inside(face.points[corners[:2] + corners[:1:-1]])
     ]
     assert error.mean() < 0.5

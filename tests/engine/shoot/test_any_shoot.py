@@ -71,7 +71,7 @@ class Studio:
         before = {path: path.read_bytes() for path in self.photos}
         flags = ["--heal", 0, "--name", self.pattern, *self.flags, *flag]
         status = apply(*call, "-o", self.output, *flags)
-        said = self.capsys.readouterr().err
+        message = self.capsys.readouterr().err
         assert {path: path.read_bytes() for path in self.photos} == before
 
         files = [p for p in self.output.rglob("*.*") if p.suffix != ".json" and p not in before]
@@ -79,14 +79,14 @@ class Studio:
         assert self.delivered <= counts.keys(), "an export was lost"
         self.delivered = set(counts)
         for path, number in self.photos.items():
-            if f"{path}: Its export under its former name" in said:
+            if f"{path}: Its export under its former name" in message:
                 self.told_twice.add(number)
             if str(path.parent) in call or ("-r" in call and path.parts[0] == "card"):
-                failed = f"{path}: Cannot write" in said
-                assert counts[number] or (failed and status == 1), said
+                failed = f"{path}: Cannot write" in message
+                assert counts[number] or (failed and status == 1), message
         once_in_each_folder = Counter((file.parent, seed_of(file)) for file in files)
         twice = {number for (_, number), count in once_in_each_folder.items() if count > 1}
-        assert twice <= self.told_twice, said
+        assert twice <= self.told_twice, message
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))

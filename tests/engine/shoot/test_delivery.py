@@ -121,12 +121,12 @@ def test_every_picture_is_exported_or_named_and_counted(capsys):
     Path("in/layers.xcf").write_text("gimp"), Path("in/notes.txt").write_text("notes")
     Path("in/gone.jpg").symlink_to("nowhere")
     assert convert("in", "-o", "out") == 1
-    said = capsys.readouterr().err
+    message = capsys.readouterr().err
     for name in ("a.jpg_original", "MVI_1.THM", ".b.jpg", "layers.xcf", "gone.jpg", "day 2"):
-        assert name in said
-    assert "--recursive" in said
-    assert "notes" not in said
-    assert "1 exported, 0 skipped, 2 failed. Other pictures passed over: 4." in said
+        assert name in message
+    assert "--recursive" in message
+    assert "notes" not in message
+    assert "1 exported, 0 skipped, 2 failed. Other pictures passed over: 4." in message
     assert delivered("out") == {"a.jpg": 1}
 
 

@@ -17,9 +17,9 @@ def refused(capsys, target, *call):
     before = Path(target).read_bytes()
     for flags in ([], ["--overwrite"], ["--update"]):
         assert convert(*call, *flags) == 1
-        said = capsys.readouterr().err
-        assert "original" in said
-        assert "--overwrite" not in said
+        message = capsys.readouterr().err
+        assert "original" in message
+        assert "--overwrite" not in message
     return Path(target).read_bytes() == before
 
 

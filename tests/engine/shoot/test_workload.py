@@ -16,7 +16,7 @@ from engine.recipe import UNTOUCHED
 from engine.shoot import batch, workload
 from engine.shoot.delivery import Delivery, plan_delivery
 from engine.shoot.jobs import Destination
-from engine.shoot.retouching import Edit, retouch
+from engine.shoot.retouching import Edit, retouch_file
 from engine.shoot.workload import pixel_count, worker_count
 from tests.engine.shoot.shoots import delivered, shoot
 
@@ -102,7 +102,7 @@ def starving(how, job, progress):
             os._exit(9)
 
     if how == "killed":
-        return batch.run_job(job, die_after_one_file, retouch)
+        return batch.run_job(job, die_after_one_file, retouch_file)
     return batch.run_job(job, progress, exhausted)
 
 

@@ -12,7 +12,7 @@ from engine.photo.reading import read_photo
 from engine.recipe import UNTOUCHED, Look, Recipe, Region
 from engine.render import Renderer
 from engine.scene.mesh import EYES
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.scene.tone import TO_OPPONENT
 from engine.tools import body
 from engine.tools.closeup import Closeup
@@ -32,15 +32,15 @@ class Known:
     def __init__(self, **masks):
         self.masks = masks
 
-    def share(self, canvas, *parts):
-        return sum((self.masks.get(part, 0) for part in parts), np.zeros(canvas.shape, np.float32))
+    def share(self, roi, *parts):
+        return sum((self.masks.get(part, 0) for part in parts), np.zeros(roi.shape, np.float32))
 
 
 def site_of(density, face_site=None, **masks):
     photo, whole = Photo(syn.as_type(density, np.uint16)), np.ones(density.shape[:2], bool)
-    canvas = Canvas(photo, Box.of(density), 250)
-    outlines = face_site and frozenset([canvas.box.corners])
-    return Site.on(canvas, whole, whole, Known(**masks), outlines=outlines, face_site=face_site)
+    roi = Roi(photo, Box.of(density), 250)
+    outlines = face_site and frozenset([roi.box.corners])
+    return Site.on(roi, whole, whole, Known(**masks), outlines=outlines, face_site=face_site)
 
 
 def oval(half_width, half_height, x=128):
@@ -74,7 +74,7 @@ def eye(iris_colour, radius=23.5, white=(0.55, 0.65, 0.7)):
 @pytest.mark.parametrize("colour", [(2.8, 3.5, 4.2), (1.7, 1.3, 1.0)], ids=["brown", "pale blue"])
 def test_eyes_clears_veins_and_leaves_iris_and_lids(colour):
     closeup, iris = eye(colour)
-    before, change = closeup.canvas.density, clearing(closeup)
+    before, change = closeup.roi.density, clearing(closeup)
     white = erode(OPENING, 4) & ~dilate(iris, 6) & ~dilate(VEIN, 3)
 
     def vein_redness(density):
@@ -106,7 +106,7 @@ def mouth(teeth_colour, tone=syn.LIGHT):
 
 def test_teeth_lose_yellow_and_gums_and_lips_stay():
     closeup, teeth = mouth((0.4, 0.55, 1.0))
-    before, change = closeup.canvas.density, whitening(closeup)
+    before, change = closeup.roi.density, whitening(closeup)
     was, now = (opponent(each, erode(teeth, 3))[2] for each in (before, before + change))
     assert 0 < now < 0.4 * was
     assert not change[~dilate(teeth, 2)].any()
@@ -119,7 +119,7 @@ def test_white_teeth_do_not_turn_blue():
 
 def test_teeth_stay_warm_in_warm_light():
     closeup, teeth = mouth((0.4, 0.75, 1.6), tone=(0.6, 1.4, 2.7))
-    assert opponent(closeup.canvas.density + whitening(closeup), erode(teeth, 3))[2] > 0.4
+    assert opponent(closeup.roi.density + whitening(closeup), erode(teeth, 3))[2] > 0.4
 
 
 def test_a_tongue_is_not_teeth():

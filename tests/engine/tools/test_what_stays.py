@@ -12,7 +12,7 @@ from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.recipe import MarkChoice, Region
 from engine.render import Renderer
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.scene.tone import TO_OPPONENT, likeness
 from engine.tools.body.effect import _matching
 from engine.tools.looks import NATURAL
@@ -89,10 +89,10 @@ def freckles():
     return Renderer(Photo(syn.as_type(both))), syn.as_type(clean), specks, pimple
 
 
-@pytest.mark.parametrize(("said", "stay"), [(None, True), (True, True), (False, False)])
-def test_freckles_follow_one_verdict_and_a_pimple_goes_anyway(freckles, said, stay):
+@pytest.mark.parametrize(("verdict", "stay"), [(None, True), (True, True), (False, False)])
+def test_freckles_follow_one_verdict_and_a_pimple_goes_anyway(freckles, verdict, stay):
     renderer, clean, specks, pimple = freckles
-    recipe = CLICK.with_looks(freckled=said)
+    recipe = CLICK.with_looks(freckled=verdict)
     result, marked = renderer.pixels(recipe), renderer.photo.pixels
     assert renderer.findings(recipe)[0].is_freckled is stay
     left = syn.share_left(result, marked, clean, specks * (pimple < 0.01))
@@ -122,7 +122,7 @@ def test_two_frames_of_a_burst_get_the_same_verdict_on_a_mole(data):
 def test_match_body_turns_a_flush_but_neither_a_nail_nor_a_dress():
     def site_of(density):
         whole = np.ones(SHAPE, bool)
-        return Site.on(Canvas(Photo(syn.as_type(density)), Box.of(whole), 250), whole, whole, None)
+        return Site.on(Roi(Photo(syn.as_type(density)), Box.of(whole), 250), whole, whole, None)
 
     face, flushed = site_of(syn.skin(SHAPE)), syn.skin(SHAPE) + np.float32([0, 0.2, 0.1])
     nail = crisp(syn.line(SHAPE, (160, 145), (160, 175), 16))

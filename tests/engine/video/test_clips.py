@@ -11,7 +11,7 @@ from engine.cli import main
 from engine.core.errors import RetouchError
 from engine.video import ffmpeg
 from engine.video.files import recorded
-from engine.video.source import Source
+from engine.video.source import FrameSource
 from tests.needs import program
 
 PICTURE = "-f lavfi -i testsrc=s=64x48:r=30:d=1"
@@ -35,7 +35,7 @@ def probed(path):
 
 
 def copied(clip, target):
-    source, notices = Source(clip), []
+    source, notices = FrameSource(clip), []
     for _ in recorded(source, target, source.rate, like=source, notify=notices.append):
         pass
     return notices
@@ -75,7 +75,7 @@ def test_without_ffmpeg_what_is_lost_is_said(odd_clip, tmp_path, no_ffmpeg):
 def test_a_failing_ffmpeg_costs_only_the_sound(odd_clip, tmp_path, monkeypatch):
     monkeypatch.setattr(ffmpeg.shutil, "which", lambda name: str(tmp_path / name))
     assert "FFmpeg does not start" in copied(odd_clip, tmp_path / "b.mp4")[0]
-    assert len(list(Source(tmp_path / "b.mp4"))) == 30
+    assert len(list(FrameSource(tmp_path / "b.mp4"))) == 30
 
 
 def test_a_picture_that_starts_after_its_sound_stays_in_step(tmp_path):
@@ -112,7 +112,7 @@ def test_a_clip_that_breaks_off_is_refused(tmp_path, name, more):
     for broken in (whole[: len(whole) * 19 // 20], half.ljust(len(whole), b"\0")):
         clip.write_bytes(broken)
         with pytest.raises(RetouchError, match="breaks off"):
-            list(Source(clip))
+            list(FrameSource(clip))
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_a_clip_that_breaks_off_is_refused(tmp_path, name, more):
 def test_colours_are_read_as_players_show_them(tmp_path, name, size, matrix, more):
     picture = f"-f lavfi -i color=0x{bytes(SKIN).hex()}:s={size}:d=0.08,format=rgb24"
     coding = f"-vf scale=out_color_matrix={matrix} -pix_fmt yuv420p {more}"
-    frame = next(iter(Source(made(tmp_path / name, f"{picture} {coding}"))))
+    frame = next(iter(FrameSource(made(tmp_path / name, f"{picture} {coding}"))))
     assert np.abs(frame[100, 100].astype(int) - SKIN).max() <= 3
 
 
@@ -144,7 +144,7 @@ def test_paths_need_not_be_utf_8(odd_clip, tmp_path):
     (clip := folder / "-a.mkv").write_bytes(odd_clip.read_bytes())
     assert main(["video", str(clip), "-o", str(folder / "b.mp4")]) == 0
     assert sorted(path.name for path in folder.iterdir()) == ["-a.mkv", "b.mp4"]
-    assert Source(folder / "b.mp4").has_sound
+    assert FrameSource(folder / "b.mp4").has_sound
 
 
 @pytest.mark.parametrize("name, curve", [("a.mov", "arib-std-b67"), ("a.mkv", "smpte2084")])

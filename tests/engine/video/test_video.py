@@ -9,7 +9,7 @@ from engine.photo.colour import SRGB
 from engine.recipe import Look
 from engine.storage.identity import file_state
 from engine.video.files import recorded
-from engine.video.source import Source
+from engine.video.source import FrameSource
 from engine.video.stream import PigmentStream
 from engine.video.tracking import Tracker
 from tests import synthetic as syn
@@ -59,7 +59,7 @@ def test_a_face_that_leaves_and_returns_is_found_again():
 def test_the_command_keeps_size_rate_and_length(tmp_path, name):
     clip = write((frame for frame, _ in syn.moving_portrait(4)), tmp_path / "clip.avi")
     assert main(["video", clip, "-o", str(tmp_path / name), "--melanin", "-80"]) == 0
-    result = Source(tmp_path / name)
+    result = FrameSource(tmp_path / name)
     assert (result.rate, [frame.shape for frame in result]) == (25, [(720, 1280, 3)] * 4)
 
 
@@ -67,16 +67,16 @@ def test_the_command_keeps_size_rate_and_length(tmp_path, name):
 def test_a_clip_says_how_its_colours_are_coded(tmp_path, suffix, kind):
     skin = np.full((3, 720, 1280, 3), (224, 150, 120), np.uint8)
     write(skin, path := tmp_path / f"a{suffix}")
-    assert np.abs(np.array(list(Source(path)), int) - skin).max() <= 4
+    assert np.abs(np.array(list(FrameSource(path)), int) - skin).max() <= 4
     tagged = path.read_bytes()  # that the tag is in its place shows in a reader obeying another
     path.write_bytes(tagged.replace(kind + bytes([0, 1, 0, 1, 0, 6]), kind + bytes([0, 1] * 3)))
-    assert np.abs(np.array(list(Source(path)), int) - skin).max() > 4
+    assert np.abs(np.array(list(FrameSource(path)), int) - skin).max() > 4
 
 
 def test_an_odd_last_row_and_column_are_kept(tmp_path):
     frames = np.random.default_rng(0).integers(0, 255, (2, 33, 65, 3), np.uint8)
     write(frames, path := tmp_path / "a.mkv")
-    assert np.array_equal(np.array(list(Source(path)))[:, :33, :65], frames)
+    assert np.array_equal(np.array(list(FrameSource(path)))[:, :33, :65], frames)
 
 
 def test_bad_clips_and_calls_leave_nothing_behind(tmp_path, capsys):

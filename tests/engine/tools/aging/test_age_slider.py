@@ -10,7 +10,7 @@ from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, FaceSettings, Settings
 from engine.render import Renderer
-from engine.scene.canonical import Warp
+from engine.scene.canonical import FaceWarp
 from engine.scene.mesh import EYES, LIPS
 from engine.tools.aging.curves import ZONES, curve_points, fit_curve
 from engine.tools.aging.patches import choose_patches, merge_patches
@@ -90,7 +90,7 @@ def test_a_new_wrinkle_runs_in_the_person_s_own_and_the_sides_differ(renderer):
     field = line_field(syn.skin(site.shape)[..., 1] + 0.15 * own, site.skin)
     in_own = []
     for seed in range(8):
-        wrinkles = place_wrinkles(site, Warp(site, face), field, seed=seed)
+        wrinkles = place_wrinkles(site, FaceWarp(site, face), field, seed=seed)
         first = next(w for w in wrinkles if ZONES[w.zone].name == "forehead")
         in_own.append(np.median(own[tuple(first.points.round().astype(int).T[::-1])]) > 0.7)
         feet = [

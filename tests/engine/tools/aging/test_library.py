@@ -119,8 +119,10 @@ def test_building_a_library_skips_and_names_unusable_photos(data, tmp_path, caps
     )
     call = ["library", "build", str(photos), "--ages", str(ages), "-o"]
     assert main([*call, str(tmp_path / "own.facelib")]) == 0
-    said = capsys.readouterr().err
-    assert all(cause in said for cause in ("glasses", "empty.jpg", "gone.jpg", "london-346a.jpg"))
+    message = capsys.readouterr().err
+    assert all(
+        cause in message for cause in ("glasses", "empty.jpg", "gone.jpg", "london-346a.jpg")
+    )
     (entry,) = load_library(str(tmp_path / "own.facelib")).entries
     assert (entry.age, entry.people) == (24, 2)
     assert main([*call, str(ages), "--overwrite"]) == 1

@@ -15,7 +15,7 @@ from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
 from engine.recipe import UNTOUCHED, Look, Region
 from engine.render import Renderer
-from engine.scene.site import Canvas, Site
+from engine.scene.site import Roi, Site
 from engine.tools.aging import grey_with_age
 from engine.tools.aging.combing import combed, grain_of, unit_steps
 from engine.tools.aging.crepe import make_crepe
@@ -88,7 +88,7 @@ def test_a_protected_lock_keeps_its_colour(renderer):
 
 def test_a_warp_in_thin_bands_is_the_warp_in_one(monkeypatch):
     site = Site.on(
-        Canvas(Photo(BEFORE), Box.of(BEFORE), 250), *np.ones((2, *BEFORE.shape[:2]), bool), None
+        Roi(Photo(BEFORE), Box.of(BEFORE), 250), *np.ones((2, *BEFORE.shape[:2]), bool), None
     )
     sag, warped = Sag(site, np.full((*site.shape, 2), (0.1, 0.5), np.float32), 41), []
     for rows in 8, len(BEFORE):
@@ -110,9 +110,9 @@ def test_a_draft_is_the_picture_at_a_coarser_step(renderer):
 def test_the_matte_finds_strands_that_the_parser_s_outline_misses():
     pixels = np.full((120, 200, 3), (220, 170, 140), np.uint8)
     pixels[:, :100] = pixels[60:62, :108] = 30
-    canvas = Canvas(Photo(pixels), Box.of(pixels), 250)
-    rough = blur(np.indices(canvas.shape)[1] < 104, 3)
-    share = matte_of(canvas, rough, 0 * rough).on(Grid(canvas.box), SRGB.light(pixels))
+    roi = Roi(Photo(pixels), Box.of(pixels), 250)
+    rough = blur(np.indices(roi.shape)[1] < 104, 3)
+    share = matte_of(roi, rough, 0 * rough).on(Grid(roi.box), SRGB.light(pixels))
     assert share[:, :100].min() > 0.95
     assert share[60, 100:106].min() > 0.9
     assert share[:50, 100:].max() < 0.05
@@ -140,7 +140,7 @@ def test_a_fold_is_shaded_in_the_face_s_own_light(site, side):
 
 def test_a_shadow_on_dark_skin_does_not_turn_red():
     pixels = np.full((64, 64, 3), (95, 62, 45), np.uint8)
-    complexion = complexion_of(Canvas(Photo(pixels), Box.of(pixels), 250))
+    complexion = complexion_of(Roi(Photo(pixels), Box.of(pixels), 250))
     shadow, sheen = (complexion.coloured(np.full((64, 64), d, "f4"))[0, 0] for d in (0.3, -0.1))
     assert np.ptp(shadow) < 0.1 * shadow.mean()
     assert sheen[2] < 1.5 * sheen[0] < 0

@@ -1,0 +1,1 @@
+"""What the user edits and chooses: recipes, history, the selection, view options."""

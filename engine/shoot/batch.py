@@ -25,7 +25,7 @@ from engine.shoot.jobs import BatchJob, Outcome, Output, failure
 from engine.shoot.kept import pixels_file
 from engine.shoot.recipe_file import digest_of
 from engine.shoot.retouching import Retouched, Retoucher, retouch_file
-from engine.shoot.shots import shot_of
+from engine.shoot.same_photo import PhotoFile
 from engine.shoot.workload import worker_count
 from engine.storage.identity import FileStamp, file_state, in_real_folder, real_path
 
@@ -194,7 +194,7 @@ def _write(
         fingerprint=stamp.fingerprint,
         digest=stamp.digest,
         checksum=photo.checksum,
-        shot=shot_of(source),
+        shot=PhotoFile(source).shot,
         pattern=digest_of(options.name),
         number=output.number,
         content=options.content,

@@ -6,25 +6,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.shoot.exported import Export
-from engine.shoot.kept import checksum_of, pixels_file
-from engine.shoot.shots import shot_of
-from engine.storage.identity import fingerprint_if_any, in_real_folder
+from engine.shoot.kept import pixels_file
+from engine.shoot.same_photo import PhotoFile
+from engine.storage.identity import in_real_folder
 
 Found = tuple[Path, Export]
 """A file, and how it was made."""
 
 
-class SourcePhoto:
+class SourcePhoto(PhotoFile):
     """A photo of a batch, as exports refer to it."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.place = path, str(in_real_folder(path))
-        self.pixels = pixels_file(path)
-        self.fingerprint, self.shot = fingerprint_if_any(self.pixels), shot_of(path)
-
-    def is_unchanged_since(self, export: Export) -> bool:
-        same_samples = self.fingerprint == export.provenance.fingerprint
-        return same_samples and export.source_stamp.fits(self.pixels)
+        super().__init__(path, pixels_file(path))
+        self.place = str(in_real_folder(path))
 
 
 def claims(
@@ -51,28 +46,25 @@ def claims(
     claimed: dict[Path, list[Found]] = {source.path: [] for source in sources}
 
     def is_in_place(source: SourcePhoto, export: Export) -> bool:
-        return export.source == source.place and source.is_unchanged_since(export)
+        return export.source == source.place and source.is_same_file(export.made_from)
 
     def is_moved_or_copied(source: SourcePhoto, export: Export) -> bool:
-        return _name_of_source(export) == source.path.name and source.is_unchanged_since(export)
+        return _name_of_source(export) == source.path.name and source.is_same_file(export.made_from)
 
     def is_renamed(source: SourcePhoto, export: Export) -> bool:
-        return _has_left(export) and source.is_unchanged_since(export)
+        return _has_left(export) and source.is_same_file(export.made_from)
 
     def is_renamed_and_rewritten(source: SourcePhoto, export: Export) -> bool:
-        return _has_left(export) and checksum_of(source.pixels) == export.provenance.checksum
+        return _has_left(export) and bool(source.is_same_picture(export.made_from))
 
     def is_rewritten(source: SourcePhoto, export: Export) -> bool:
         same_place = export.source == source.place
         if not same_place and os.path.lexists(export.source or ""):
             return False
-        if source.shot and export.provenance.shot:
-            is_same_shot = source.shot == export.provenance.shot
-        else:
-            is_same_shot = same_place and replacing
-        if is_same_shot:
+        is_same_shot = source.is_same_shot(export.made_from)
+        if is_same_shot or (is_same_shot is None and same_place and replacing):
             return True
-        return not claimed[source.path] and checksum_of(source.pixels) == export.provenance.checksum
+        return not claimed[source.path] and bool(source.is_same_picture(export.made_from))
 
     for test in (
         is_in_place,
@@ -98,7 +90,9 @@ def claims(
 
 def _has_left(export: Export) -> bool:
     """Whether its source is no longer where it was."""
-    return export.source is None or not export.source_stamp.fits(Path(export.source))
+    return export.source is None or not PhotoFile(Path(export.source)).is_same_file(
+        export.made_from
+    )
 
 
 def _name_of_source(export: Export) -> str | None:

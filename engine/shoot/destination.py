@@ -15,9 +15,9 @@ from engine.recipe import Recipe
 from engine.shoot.claims import Found, SourcePhoto, claims
 from engine.shoot.exported import Export, export_at, settings_digest
 from engine.shoot.jobs import Destination, Outcome, Output, Reason, failure
-from engine.shoot.lookalikes import lookalikes
 from engine.shoot.originals import Guard
 from engine.shoot.recipe_file import digest_of
+from engine.shoot.same_photo import pair_by_likeness
 from engine.shoot.sources import shows_picture
 from engine.storage.atomic import check_target
 from engine.storage.folders import name_key, names_in
@@ -117,7 +117,7 @@ class Planner:
 
     def _numbered_strangers(self, photos: list[Path]) -> dict[Path, Path]:
         """Return the photos that numbered files show, though an earlier release made those."""
-        return lookalikes(photos, files) if (files := self._strangers_in_series()) else {}
+        return pair_by_likeness(photos, files) if (files := self._strangers_in_series()) else {}
 
     def _strangers_in_series(self) -> list[Path]:
         if not self._is_numbered or self._options.overwrite:
@@ -137,7 +137,7 @@ class Planner:
     def _shows_another(self, file: Path, photo: Path) -> bool:
         if self._options.overwrite or file in self._exports or not self._is_comparable(file):
             return False
-        return not lookalikes([photo], [file])
+        return not pair_by_likeness([photo], [file])
 
     def _numbers(self, own: dict[Path, list[Found]], shown: dict[Path, Path]) -> dict[Path, int]:
         """A photo keeps the number that it was delivered under, and a new one gets a free one."""
@@ -191,7 +191,7 @@ class Planner:
             return self._replacing(photo, file, number)
         then = export.provenance.recipe, export.provenance.settings
         now = digest_of(recipe), settings_digest(photo, self._options)
-        if then == now and source.is_unchanged_since(export):
+        if then == now and source.is_same_file(export.made_from):
             return _skipped(photo, file, "there", f"it is exported already, as {file}.")
         if not self._update:
             return _skipped(photo, file, "changed", f"it has changed since its export as {file}.")

@@ -17,6 +17,7 @@ from msgspec.structs import asdict, replace
 from engine.core.errors import RetouchError
 from engine.photo.export_options import FRAMING_FIELDS, ExportOptions
 from engine.shoot.recipe_file import digest_of
+from engine.shoot.same_photo import PhotoFile, Remembered
 from engine.shoot.sidecar import load_sidecar
 from engine.storage.identity import (
     FileStamp,
@@ -58,8 +59,10 @@ class Export(Struct, frozen=True):
     altered: bool = False  # by another program
 
     @property
-    def source_stamp(self) -> FileStamp:
-        return FileStamp(self.provenance.fingerprint, self.provenance.digest, self.source_written)
+    def made_from(self) -> Remembered:
+        made = self.provenance
+        file = FileStamp(made.fingerprint, made.digest, self.source_written)
+        return Remembered(file, made.checksum, made.shot)
 
     @property
     def is_as_written(self) -> bool:
@@ -85,7 +88,7 @@ def note_export(export: Export, replaced: Export | None) -> None:
 def note_written(path: Path, sources: Iterable[Path] = ()) -> None:
     """Remember a clip or a blend of ours, so that it may be replaced and its sources may not."""
     with suppress(OSError, RetouchError):
-        _WRITTEN.put(real_path(path), FileStamp.of(path), map(_made_from, sources))
+        _WRITTEN.put(real_path(path), FileStamp.of(path), map(_source_key, sources))
 
 
 def export_at(path: Path) -> Export | None:
@@ -116,23 +119,24 @@ def is_ours(path: Path) -> bool:
 
 def exports_from(path: Path) -> list[Export]:
     """Return what was made from a file at this path, the latest first."""
-    return _EXPORTS.find(_made_from(path))
+    return _EXPORTS.find(_source_key(path))
 
 
 def was_source(path: Path) -> bool:
     """Whether an export, a clip or a blend was made from a file at this path."""
-    return bool(exports_from(path) or _WRITTEN.find(_made_from(path), most=1))
+    return bool(exports_from(path) or _WRITTEN.find(_source_key(path), most=1))
 
 
-def _made_from(path: Path) -> str:
+def _source_key(path: Path) -> str:
     return f"from {in_real_folder(path)}"
 
 
 def exports_before_move(pixels: Path) -> list[Export]:
     """Return what was made from this file while it lay elsewhere, the latest first."""
-    same = _EXPORTS.find(f"from {fingerprint_if_any(pixels)}", most=_MOST)
+    photo = PhotoFile(pixels)
+    same = _EXPORTS.find(f"from {photo.fingerprint}", most=_MOST)
     left = [export for export in same if not os.path.lexists(export.source or "")]
-    return [export for export in left if export.source_stamp.fits(pixels)]
+    return [export for export in left if photo.is_same_file(export.made_from)]
 
 
 def given_stars(source: Path) -> int | None:

@@ -9,9 +9,7 @@ import dataclasses
 import json
 import os
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -21,9 +19,10 @@ from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
 from engine.recipe import Develop
+from engine.shoot.same_photo import PhotoFile, Remembered, may_be_moved
 from engine.storage.atomic import atomic_file, sync_folder
 from engine.storage.folders import data_folder, names_in
-from engine.storage.identity import FileStamp, file_state, fingerprint_if_any, real_path, short_hash
+from engine.storage.identity import FileStamp, real_path, short_hash
 from engine.storage.reading import read_bytes
 from engine.storage.records import Entry, Records
 
@@ -44,6 +43,10 @@ class Kept(Struct, frozen=True):
     result: FileStamp
     checksum: int  # of the picture that was written
     edits: str  # the digest of its recipe
+
+    @property
+    def written(self) -> Remembered:
+        return Remembered(self.result, self.checksum)
 
     @property
     def copy(self) -> Path:
@@ -130,13 +133,13 @@ def kept_of(path: Path) -> Kept | None:
     """
     if not kept_folder().is_dir():
         return None
-    real = real_path(path)
+    real, file = real_path(path), PhotoFile(path)
     namesakes = _KEPT.find(f"named {real.name}")
     same = [kept for kept in namesakes if kept.photo == str(real)]
-    same += _KEPT.find(fingerprint_if_any(path) or "", most=16)
-    if found := next((k for k in same if k.copy.is_file() and k.result.fits(path)), None):
+    same += _KEPT.find(file.fingerprint or "", most=16)
+    if found := next((k for k in same if k.copy.is_file() and file.is_same_file(k.written)), None):
         return found
-    return _rewritten(path, namesakes, lambda: checksum_of(path))
+    return _rewritten(file, namesakes)
 
 
 def pixels_file(path: Path) -> Path:
@@ -154,40 +157,26 @@ def open_photo(path: Path, develop: Develop = _AS_SHOT) -> Photo:
     if kept is None:
         photo = read_photo(path, develop)
         if kept_folder().is_dir():  # it may have been both renamed and rewritten
-            kept = _rewritten(path, _KEPT.find(f"showing {photo.checksum}"), lambda: photo.checksum)
+            kept = _rewritten(PhotoFile.of(path, photo), _KEPT.find(f"showing {photo.checksum}"))
         if kept is None:
             return photo
     metadata = read_metadata(path)  # with the keywords that were added since
     return dataclasses.replace(read_photo(kept.copy), path=path.absolute(), metadata=metadata)
 
 
-def checksum_of(path: Path) -> int | None:
-    """Return the checksum of the picture that is in the file itself."""
-    return _checksum(path, file_state(path), fingerprint_if_any(path))
-
-
-@lru_cache(maxsize=4096)
-def _checksum(path: Path, *state: object) -> int | None:
-    from engine.photo.reading import read_photo
-
-    try:
-        return read_photo(path).checksum
-    except RetouchError:
-        return None
-
-
-def _rewritten(path: Path, saves: list[Kept], checksum: Callable[[], int | None]) -> Kept | None:
+def _rewritten(file: PhotoFile, saves: list[Kept]) -> Kept | None:
     """A catalogue writes its ratings and keywords into the file, which leaves the picture ours."""
-    real = real_path(path)
+    path = file.path
     for kept in saves:
         # Its lossless export has the same picture, but is another file.
-        is_same_file = kept.photo == str(real) or (
-            real.suffix == Path(kept.photo).suffix and not os.path.lexists(kept.photo)
-        )
-        may_be_ours = is_same_file and kept.copy.is_file() and not kept.original.fits(path)
-        if may_be_ours and kept.checksum == checksum():
+        may_be_ours = may_be_moved(path, kept.photo) and kept.copy.is_file()
+        if (
+            may_be_ours
+            and not file.is_same_file(Remembered(kept.original))
+            and file.is_same_picture(kept.written)
+        ):
             with suppress(OSError, RetouchError):
-                kept = replace(kept, photo=str(real), result=FileStamp.of(path))
+                kept = replace(kept, photo=str(real_path(path)), result=FileStamp.of(path))
                 note_kept(kept)
             return kept
     return None

@@ -20,7 +20,8 @@ from engine.shoot.head_size import frame_for
 from engine.shoot.kept import open_photo
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import PhotoStamp
-from engine.shoot.sidecar import SavedEdits, load_sidecar, on_todays_raw, shows, stamp_of
+from engine.shoot.same_photo import shows, stamp_of
+from engine.shoot.sidecar import SavedEdits, load_sidecar, on_todays_raw
 from engine.tools import is_idle
 from engine.tools.looks import NATURAL, awaits_retouch, retouched
 

@@ -18,7 +18,6 @@ from engine.shoot.batch import outcome_of
 from engine.shoot.jobs import BatchJob, Outcome
 from engine.shoot.kept import (
     Kept,
-    checksum_of,
     copies_named,
     copy_path,
     kept_of,
@@ -28,7 +27,8 @@ from engine.shoot.kept import (
 from engine.shoot.places import has_places
 from engine.shoot.recipe_file import SavedBack, digest_of, write_recipe_file
 from engine.shoot.retouching import Retouched, Retoucher, retouch_file
-from engine.shoot.sidecar import keeping_sidecar, load_sidecar, note_saved_back, stamp_of
+from engine.shoot.same_photo import PhotoFile, stamp_of
+from engine.shoot.sidecar import keeping_sidecar, load_sidecar, note_saved_back
 from engine.shoot.sidecar_places import SUFFIX
 from engine.storage.atomic import atomic_file, atomic_path, sync_folder
 from engine.storage.attributes import take_attributes
@@ -145,7 +145,7 @@ def _write(
         notices = write_back(
             result.photo, result.pixels, temporary, progress, light=result.recipe.light, frame=frame
         )
-        checksum = checksum_of(temporary)
+        checksum = PhotoFile(temporary).checksum
         if checksum is None:
             raise RetouchError("The new file did not read back, so the photo stays as it is.")
         # All that leads back to the untouched file is on the disk before the photo changes.

@@ -13,23 +13,20 @@ from msgspec.structs import replace
 
 from engine.core.errors import RetouchError
 from engine.recipe import UNTOUCHED, Recipe
-from engine.shoot.kept import checksum_of, kept_of
+from engine.shoot.kept import kept_of
 from engine.shoot.merging import merged
 from engine.shoot.places import counted_from, has_places
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import VERSION, PhotoStamp, SavedBack, Sidecar, write_sidecar_file
-from engine.shoot.shots import shot_of
+from engine.shoot.same_photo import PhotoFile, Remembered, key_of, shows, stamp_of
 from engine.shoot.sidecar_places import (
     Place,
     current_place,
-    key_of,
     look_at,
     note_place,
     own_places,
     set_aside,
-    was_renamed,
 )
-from engine.storage.identity import fingerprint_if_any
 from engine.storage.records import taking_turns
 
 if TYPE_CHECKING:
@@ -140,14 +137,12 @@ class _SidecarSet:
         self.content = (source and source.content) or _BLANK
 
     def _is_anothers(self, content: Sidecar | None) -> bool:
-        """Whether another shot has taken the name. A corrected clock leaves the picture alone."""
-        if not (content and content.file and content.shot and content.photo):
+        """Whether another shot has taken the name."""
+        if not (content and content.file and content.photo) or content.photo.by_version_1:
             return False
-        if content.photo.by_version_1 or content.file.fingerprint == fingerprint_if_any(self._path):
-            return False
-        pixels = self._kept.copy if self._kept else self._path
-        is_other_shot = shot_of(self._path) not in (None, content.shot)
-        return is_other_shot and checksum_of(pixels) not in (None, content.photo.checksum)
+        known = Remembered(content.file.fingerprint, content.photo.checksum, content.shot)
+        untouched = PhotoFile(self._path, self._kept.copy if self._kept else None)
+        return not PhotoFile(self._path).is_same_file(known) and untouched.is_other_photo(known)
 
     def usable(self) -> tuple[Sidecar, str | None]:
         """Return the content for the picture as it opens, and why edits are left out of it."""
@@ -161,8 +156,9 @@ class _SidecarSet:
         result = content.saved_back
         if result is None or self._kept:
             return content, _NAMESAKE if self._is_namesakes else None
-        same_file = fingerprint_if_any(self._path) == result.fingerprint
-        checksum = result.checksum if same_file else checksum_of(self._path)
+        file = PhotoFile(self._path)
+        same_file = file.is_same_file(Remembered(result.fingerprint))
+        checksum = result.checksum if same_file else file.checksum
         if checksum is None:
             return content, None
         if content.photo and checksum == content.photo.checksum:  # it is untouched again
@@ -174,7 +170,7 @@ class _SidecarSet:
 
     def store(self, content: Sidecar) -> Path:
         if (key := key_of(self._path)) not in (None, content.file):
-            content = replace(content, file=key, shot=shot_of(self._path))
+            content = replace(content, file=key, shot=PhotoFile(self._path).shot)
         beside, spare = self.places[0], self.places[-1]
         place = spare
         # A folder that has gone, as a memory card does, is not made anew.
@@ -186,7 +182,7 @@ class _SidecarSet:
             self._write(spare, content)
         elif spare.content and spare.content.file == self.content.file:
             spare.path.unlink(missing_ok=True)
-        if self.found and self.found not in self.places and was_renamed(self.found):
+        if self.found and self.found not in self.places and self.found.is_orphan:
             with suppress(OSError):
                 self.found.path.unlink()
         return place.path
@@ -213,18 +209,6 @@ def _merged_with(content: Sidecar, base: Recipe | None, recipe: Recipe | None) -
 
 def _with_recipe(content: Sidecar, recipe: Recipe | None, photo: Photo | None) -> Sidecar:
     return replace(content, recipe=recipe, photo=stamp_of(photo) if photo else content.photo)
-
-
-def stamp_of(photo: Photo) -> PhotoStamp:
-    height, width = photo.pixels.shape[:2]
-    return PhotoStamp(width, height, photo.checksum)
-
-
-def shows(stamp: PhotoStamp, photo: Photo) -> bool:
-    """Whether the photo has the picture that the stamp was taken of."""
-    if photo.negative:  # another LibRaw may give other pixels, and a few more or fewer
-        return stamp.checksum == photo.checksum
-    return replace(stamp, by_version_1=False) == stamp_of(photo)
 
 
 def on_todays_raw(recipe: Recipe, stamp: PhotoStamp | None, photo: Photo) -> Recipe | None:

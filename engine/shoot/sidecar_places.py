@@ -14,6 +14,7 @@ from msgspec import Struct
 
 from engine.core.errors import RetouchError
 from engine.shoot.recipe_file import FileKey, Sidecar, UnreadableError, read_sidecar_file
+from engine.shoot.same_photo import came_from, inodes_in, key_of, was_renamed
 from engine.storage.folders import data_folder
 from engine.storage.identity import file_state, fingerprint_if_any, real_path
 from engine.storage.records import Records
@@ -35,6 +36,14 @@ class Place:
     written: int = 0
     problem: str | None = None
 
+    @property
+    def key(self) -> FileKey | None:
+        return self.content.file if self.content else None
+
+    @property
+    def is_orphan(self) -> bool:
+        return was_renamed(self.owner, self.key)
+
 
 class _LastPlace(Struct, frozen=True):
     sidecar: str
@@ -47,11 +56,6 @@ _LAST_PLACES = Records(_LastPlace, "sidecar")
 
 def beside(photo: Path) -> Path:
     return photo.with_name(photo.name + SUFFIX)
-
-
-def key_of(photo: Path) -> FileKey | None:
-    fingerprint, state = fingerprint_if_any(photo), file_state(photo)
-    return FileKey(fingerprint, state[2] % 2**63) if fingerprint and state else None
 
 
 def own_places(photo: Path) -> list[Place]:
@@ -88,16 +92,17 @@ def current_place(photo: Path, places: list[Place], checksum: int | None = None)
     With the picture's `checksum`, they are also found if the file was both renamed and rewritten.
     """
     own, key = _latest(places), key_of(photo)
-    if key is None or (own and (_key_in(own) is None or _is_for(own, key))):
+    if key is None or (own and (own.key is None or _is_for(own, key))):
         return own
     left = [
         place
         for place in _others(photo, key)
-        if _is_for(place, key) and _was_left(place, key, among_renames=own is not None)
+        if _is_for(place, key)
+        and came_from(key, place.owner, place.key, among_renames=own is not None)
     ]
     if left:
         return _latest(left)
-    if own and not was_renamed(own):
+    if own and not own.is_orphan:
         return own  # the photo was saved anew by another program
     return _latest(list(_orphans_showing(photo, checksum)))
 
@@ -143,32 +148,9 @@ def _latest(places: list[Place]) -> Place | None:
     return max(readable, key=lambda place: place.written, default=None)
 
 
-def _key_in(place: Place) -> FileKey | None:
-    return place.content.file if place.content else None
-
-
 def _is_for(place: Place, key: FileKey) -> bool:
-    stored = _key_in(place)
+    stored = place.key
     return stored is not None and stored.fingerprint == key.fingerprint
-
-
-def _was_left(place: Place, key: FileKey, *, among_renames: bool) -> bool:
-    """Whether the file with this key is the sidecar's photo or a hard link, not a mere copy."""
-    present = key_of(place.owner)
-    if present in (None, key) or _key_in(place) == key:
-        return True
-    return among_renames and present is not None and present.fingerprint != key.fingerprint
-
-
-def was_renamed(place: Place) -> bool:
-    """Whether the sidecar's photo has left the name, to nothing or to another photo."""
-    stored, folder = _key_in(place), place.owner.parent
-    present = key_of(place.owner)
-    if present is None or stored is None or present.fingerprint == stored.fingerprint:
-        return present is None
-    same = [folder / name for name, inode in _inodes_in(folder).items() if inode == stored.inode]
-    # Programs that keep a backup rename the file to a.jpg~ or a.jpg_original.
-    return any(path.suffix == place.owner.suffix and key_of(path) == stored for path in same)
 
 
 def _others(photo: Path, key: FileKey) -> Iterator[Place]:
@@ -214,7 +196,7 @@ def _sidecars_near(photo: Path) -> dict[Hashable, list[Path]]:
 def _index(folder: Path, period: int) -> tuple[int, dict[Hashable, list[Path]]]:
     made = time.time_ns()
     index: dict[Hashable, list[Path]] = {}
-    inodes = _inodes_in(folder)
+    inodes = inodes_in(folder)
     for name in filter(lambda name: name.endswith(SUFFIX), inodes):
         path = folder / name
         for key in _keys_in(path, file_state(path), inodes.get(name.removesuffix(SUFFIX))):
@@ -236,11 +218,3 @@ def _keys_in(path: Path, state: object, owners_inode: int | None) -> list[Hashab
     if is_astray:
         keys += [file and file.fingerprint, content.photo and content.photo.checksum]
     return [key for key in keys if key is not None]
-
-
-def _inodes_in(folder: Path) -> dict[str, int]:
-    try:
-        with os.scandir(folder) as entries:
-            return {entry.name: entry.inode() % 2**63 for entry in entries}
-    except OSError:
-        return {}

@@ -11,6 +11,7 @@ from engine.shoot.kept import kept_of
 from engine.shoot.people_file import stored_appearances
 from engine.shoot.rating import Rating
 from engine.shoot.recipe_file import digest_of
+from engine.shoot.same_photo import PhotoFile
 from engine.shoot.sidecar import SavedEdits, load_sidecar
 
 ExportState = Literal["never", "current", "changed"]
@@ -47,4 +48,5 @@ def export_state(path: Path, recipe: Recipe | None) -> ExportState:
     same_edits = (
         edits == latest.provenance.recipe or digest_of(recipe, *people) == latest.own_recipe
     )
-    return "current" if same_edits and latest.source_stamp.fits(pixels) else "changed"
+    is_current = same_edits and PhotoFile(pixels).is_same_file(latest.made_from)
+    return "current" if is_current else "changed"

@@ -175,7 +175,7 @@ import os, sys
 from pathlib import Path
 from engine.recipe import Recipe
 from engine.shoot import save_back
-from engine.shoot.jobs import Job
+from engine.shoot.jobs import BatchJob
 from engine.shoot.kept import open_photo
 from engine.shoot.retouching import Retouched
 from engine.storage import atomic
@@ -190,7 +190,7 @@ def publish_and_die(temporary, target, overwrite, publish=atomic._publish):
         os._exit(9)
 
 atomic._publish = publish_and_die
-save_back.save_back(Job(Path(sys.argv[1])), retoucher=darken)
+save_back.save_back(BatchJob(Path(sys.argv[1])), retoucher=darken)
 """
 
 

@@ -11,6 +11,9 @@ from engine.photo.colour import SRGB
 from engine.recipe import METHODS, UNTOUCHED, Method
 from engine.scene.scale import guess_eye_distance
 
+_FOREHEADS_IN_A_FACE = 2.5
+_SURROUND = 0.15  # eye distances round the holes
+
 
 def inpaint(
     image: Pixels, holes: Mask, skin: Mask | None = None, method: Method = "auto"
@@ -37,8 +40,8 @@ def inpaint(
     if not sources.any():
         raise ValueError("holes cover all of skin, so there is nothing to fill them from")
     frame = Box.of(image)
-    unit = guess_eye_distance(np.count_nonzero(skin) / 2.5, frame)  # a face has 2.5 foreheads
-    box = bounds(holes).grown(0.15 * unit) & frame
+    unit = guess_eye_distance(np.count_nonzero(skin) / _FOREHEADS_IN_A_FACE, frame)
+    box = bounds(holes).grown(_SURROUND * unit) & frame
     if not sources[box.slices].any():
         box |= bounds(skin)
     pixels, holes = whole[box.slices], holes[box.slices]

@@ -27,6 +27,15 @@ _DOUBT = 0.03  # the network alone never rules a line out
 _VOUCHED = 0.3  # chance, where wrinkles are usual: a deep fold there is no outline
 _NETWORK_WEIGHT = 0.2
 
+_CARRY_SIGMA = 0.016  # eye distances over which the skin's tone is carried past its edge
+# The band across the eyes, in the face frame.
+_BRIDGE_HALF_WIDTH = 0.25
+_BAND_MIDDLE = 0.1
+_BAND_HALF_HEIGHT = 0.35
+# An outline is upright and soft.
+_UPRIGHT_GAIN = 1.4  # a line within 32° of the vertical counts in full
+_SOFT_BREADTH = 0.35, 0.55
+
 
 @dataclass(frozen=True, eq=False)
 class LineEvidence:
@@ -50,7 +59,7 @@ def line_evidence(site: Site) -> LineEvidence:
     flaws = flaws_of(site)
     darkness = mix(site.density - flaws.spot_depth, GREY)  # a spot answers the Gabor bank too
     # Beside teeth or a bright wall, the edge of the skin would answer as a dark line.
-    carried_on = masked_blur(darkness, site.skin, 0.016 * site.unit)
+    carried_on = masked_blur(darkness, site.skin, _CARRY_SIGMA * site.unit)
     darkness = np.where(site.skin, darkness, np.clip(darkness, carried_on, carried_on + 0.5))
     where = erode(site.skin, _EDGE_MARGIN * site.unit)
     field = line_field(darkness, where, site.mm)
@@ -91,14 +100,18 @@ def _belief(crease: Floats) -> Floats:
 def _round_the_eyes(site: Site, face: Face) -> Floats:
     shape, (x, y) = relief(site, face), site.face_frame(face, 2)
     outlines = reduce(np.maximum, (shape.lids, shape.jaw, shape.hollows))
-    return (1 - outlines) * ((np.abs(x) > 0.25) & (np.abs(y - 0.1) < 0.35))
+    return (1 - outlines) * (
+        (np.abs(x) > _BRIDGE_HALF_WIDTH) & (np.abs(y - _BAND_MIDDLE) < _BAND_HALF_HEIGHT)
+    )
 
 
 def _follows_relief(site: Site, face: Face, field: LineField) -> Floats:
     """Return how likely every second pixel's line is an outline of the face's own shape."""
     shape = relief(site, face)
-    upright = np.minimum(1.4 * np.sin(field.angle[::2, ::2] - np.float32(face.roll)) ** 2, 1)
-    soft = smoothstep(field.breadth[::2, ::2], 0.35, 0.55)
+    upright = np.minimum(
+        _UPRIGHT_GAIN * np.sin(field.angle[::2, ::2] - np.float32(face.roll)) ** 2, 1
+    )
+    soft = smoothstep(field.breadth[::2, ::2], *_SOFT_BREADTH)
     outline = upright * np.maximum(shape.jaw, shape.nose * soft)
     return reduce(
         np.maximum, (outline, shape.lids * soft, shape.hollows, shape.chin, shape.hairline)

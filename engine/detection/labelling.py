@@ -20,6 +20,9 @@ from engine.scene.site import Site
 _BESIDE = np.mgrid[-7:8:2, -7:8:2].reshape(2, -1)
 _LONE_RIDGE_PENALTY = 0.04  # faintness
 
+_CORE = 0.6  # of a crease's radius, which gets its label
+_ALONGSIDE = 0.4  # of a ridge, which must have a crease beside it
+
 
 class MarkLabeller:
     """A later mark paints over an earlier one."""
@@ -44,7 +47,7 @@ class MarkLabeller:
         centre_line[rows - box.top, columns - box.left] = True
         x, y = crease.middle
         middle = np.hypot(rows - y, columns - x).argmin()
-        shape = dilate(centre_line, 0.6 * crease.radius)
+        shape = dilate(centre_line, _CORE * crease.radius)
         if crease.is_bright:
             shape &= centre_line | (self.centres[box.slices] == 0)
         self._add(kind, box, shape, (columns[middle], rows[middle]), crease, part_of)
@@ -58,7 +61,7 @@ class MarkLabeller:
         near = self.centres.take(np.ravel_multi_index((rows, columns), self._site.shape, "clip"))
         near *= near <= self._last_crease
         alone = np.inf if is_highlight(ridge, self._site) else ridge.faintness + _LONE_RIDGE_PENALTY
-        if np.count_nonzero(near.any(1)) > 0.4 * len(near):
+        if np.count_nonzero(near.any(1)) > _ALONGSIDE * len(near):
             crease = self.marks[np.bincount(near[near > 0]).argmax() - 1]
             if crease.faintness <= alone:
                 self.add_crease(

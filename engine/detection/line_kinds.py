@@ -31,6 +31,11 @@ _ALONGSIDE = 0.35  # the most that a line along the outline moves inwards
 _FALLING = 0.6  # steeper than a forehead's lines
 _LEVEL = 1.2  # flatter than the lines above a lip
 
+# Shares of a line's pixels.
+_BESIDE_THE_NOSE = 0.35
+_IN_A_FOLD = 0.4
+_IN_A_SOCKET = 0.7
+
 
 def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
     """Leave out the face's and the nose's outlines, strands of hair, and a moustache's edge."""
@@ -46,7 +51,9 @@ def wrinkles_among(creases: list[Crease], site: Site) -> list[Crease]:
         slope = (bottom - top) / max(right - left, 1e-3)
         if nose[at].mean() > 0.5:
             return False
-        if slope > 1 and _BROWS < top < _EYES and shape.nose[at].mean() > 0.35:  # the socket's edge
+        if (
+            slope > 1 and _BROWS < top < _EYES and shape.nose[at].mean() > _BESIDE_THE_NOSE
+        ):  # the socket's edge
             return False
         from_the_hair = top < _UPPER_FOREHEAD or shape.hairline[at].max() > 0.5
         if top < _BROWS and slope > _FALLING and from_the_hair:
@@ -63,11 +70,11 @@ def is_fold(crease: Crease, site: Site) -> bool:
     face = site.face
     if face is None:
         return site.is_face  # on a profile it may be anything, even the wing of the nose
-    if fold_area(site, face)[crease.rows, crease.columns].mean() > 0.4:
+    if fold_area(site, face)[crease.rows, crease.columns].mean() > _IN_A_FOLD:
         return True
     # A broad crease is the face's shape: a lower lid's edge, a dimple, the wing of the nose.
     in_socket = relief(site, face).sockets[crease.rows // 2, crease.columns // 2]
-    if crease.radius > _LID_RADIUS * site.mm and in_socket.mean() > 0.7:
+    if crease.radius > _LID_RADIUS * site.mm and in_socket.mean() > _IN_A_SOCKET:
         return True
     return crease.radius > _DIMPLE_RADIUS * site.mm and _lies_below(_LOWER_FACE, crease, site)
 

@@ -40,6 +40,18 @@ _CREASE_END = 0.5, 3
 _RIDGE_END = 0.35, 6  # a highlight is broken by every pore
 _RADIUS_BY_BREADTH = ([0.25, 0.4, 0.65, 0.8], [2.2, 3.4, 6.0, 8.0])  # analysis pixels
 
+_LENGTH_EXPONENT = 0.7
+_MOST_FOR_DEPTH = 2.5  # factor on the strength
+_ON_A_SLOPE = 0.6, 0.9  # share of the line that lies round the eyes
+_EDGE_STRENGTH = 0.1  # what is left of a line with one bank only
+_VALLEY_STRENGTH = 0.9  # what two banks add
+_VALLEY = -0.1, 0.35  # the lower bank's height over the line's depth
+_FAINTNESS_PER_OCTAVE = 0.7  # of strength
+# A piece carries a line on if it lies in a narrow cone ahead, and points back.
+_CONE_SLOPE = 0.2
+_FACING_COSINE = -0.85
+_JUST_SHOWN = 0.05  # faintness
+
 
 @dataclass(frozen=True, eq=False)
 class Crease:
@@ -106,24 +118,28 @@ def _lines(evidence: LineEvidence, flawed: Mask, unit: float, *, bright: bool) -
     strength = mean(response.take(pixels) * evidence.gain.take(pixels)) * mean(
         field.coherence.take(pixels)
     )
-    strength *= np.minimum(length / _USUAL_LENGTH, 3) ** 0.7
+    strength *= np.minimum(length / _USUAL_LENGTH, 3) ** _LENGTH_EXPONENT
     # A mixture finds a second class even on clear skin, so ask for real contrast too.
     strength *= smoothstep(depth, 0, _PLAIN_TO_SEE)
     strength *= np.clip(
-        depth / max(_DEEP + evidence.grain, _DEEP_IN_GRAINS * evidence.grain), 1, 2.5
+        depth / max(_DEEP + evidence.grain, _DEEP_IN_GRAINS * evidence.grain), 1, _MOST_FOR_DEPTH
     )
     # A broad, shallow hollow is the face's shape.
     strength *= np.minimum(_USUAL_RADIUS / radius, 1)
     # The dark side of any edge answers too, but only a crease is darker than both its banks.
     # A fine one may run along a slope of light, which is steep on a dark and shiny cheek.
     on_slope = smoothstep(radius, *_FINE_RADIUS) * (not bright)
-    on_slope *= smoothstep(mean(evidence.sloping[rows // 2, columns // 2]), 0.6, 0.9)
+    on_slope *= smoothstep(mean(evidence.sloping[rows // 2, columns // 2]), *_ON_A_SLOPE)
     radius *= field.scale
     across = radius[owner] + field.scale, on_slope[owner]
     banks = _under_banks(evidence, rows, columns, *across, -1 if bright else 1)
     valley, lopsided = mean(np.minimum(*banks)), np.abs(mean(banks[0] - banks[1]))
-    strength *= 0.1 + 0.9 * smoothstep(valley / np.maximum(depth, 1e-6), -0.1, 0.35)
-    faintness = USUAL_SENSITIVITY - 0.7 * np.log2(np.maximum(strength, 1e-6) / _USUAL_STRENGTH)
+    strength *= _EDGE_STRENGTH + _VALLEY_STRENGTH * smoothstep(
+        valley / np.maximum(depth, 1e-6), *_VALLEY
+    )
+    faintness = USUAL_SENSITIVITY - _FAINTNESS_PER_OCTAVE * np.log2(
+        np.maximum(strength, 1e-6) / _USUAL_STRENGTH
+    )
     # The deeper a crease, the surer the network is of it. A deep line that it doubts is an outline.
     chance = cv2.dilate(evidence.crease, np.ones((15, 15) if bright else (3, 3), np.uint8))
     # With no mesh to say where the outlines are, their unlike banks must tell.
@@ -164,10 +180,10 @@ def _continued(lines: list[Crease], angle: Floats, unit: float) -> list[Crease]:
     clear = np.repeat(faintness <= USUAL_SENSITIVITY, 2)
     ahead = (places[:, None] - places[clear]) * heading[clear].conj()
     meets = (ahead.real > -3) & (ahead.real < _LONGEST_BREAK * unit)
-    meets &= np.abs(ahead.imag) < 3 + 0.2 * ahead.real
-    meets &= (heading[:, None] * heading[clear].conj()).real < -0.85
+    meets &= np.abs(ahead.imag) < 3 + _CONE_SLOPE * ahead.real
+    meets &= (heading[:, None] * heading[clear].conj()).real < _FACING_COSINE
     carried = meets.any(1).reshape(-1, 2).any(1) & (faintness > USUAL_SENSITIVITY)
-    eased = np.maximum(faintness - _CONTINUATION, USUAL_SENSITIVITY - 0.05)
+    eased = np.maximum(faintness - _CONTINUATION, USUAL_SENSITIVITY - _JUST_SHOWN)
     return [
         replace(line, faintness=float(eased[n])) if carried[n] else line
         for n, line in enumerate(lines)

@@ -18,6 +18,8 @@ from engine.scene.site import Site
 _NATURAL = Healing()
 _FOLDS_AT_FULL_AMOUNT = 0.5  # any more and the face goes flat
 
+_CHOICE_REACH = 0.01  # eye distances from a stored click to its mark
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -95,7 +97,9 @@ class Findings:
         removes = {}
         for choice in recipe.choices:
             if choice.point not in self._hits:
-                self._hits[choice.point] = self.mark_at(choice.point, 0.01 * self.site.eye_distance)
+                self._hits[choice.point] = self.mark_at(
+                    choice.point, _CHOICE_REACH * self.site.eye_distance
+                )
             if mark := self._hits[choice.point]:
                 removes[mark.part_of] = choice.remove
         if not removes:

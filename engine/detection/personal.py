@@ -28,6 +28,8 @@ _SHORTEST_SCAR = 7.0
 _LEAST_DARKER, _LEAST_PALER = 0.05, 0.1  # density, from outside its rim to inside
 _LARGEST_PATCH = 0.25  # of the skin
 
+_CREASED_QUANTILE = 0.95
+
 
 @dataclass(frozen=True, eq=False)
 class Scar:
@@ -87,7 +89,9 @@ def find_personal(flaws: FlawMap, modelled: Mask | None = None) -> Personal:
         if step > 0:
             is_mark = step > _LEAST_DARKER and creased[at][core].mean() < _CREASE
         else:  # a highlight dies away, and a wrinkle's lit bank has the wrinkle beside it
-            is_mark = -step > _LEAST_PALER and np.quantile(creased[at][own], 0.95) < _CREASE
+            is_mark = (
+                -step > _LEAST_PALER and np.quantile(creased[at][own], _CREASED_QUANTILE) < _CREASE
+            )
         if not is_mark:
             continue
         if as_scar[at][core].sum() <= 0:

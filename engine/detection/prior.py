@@ -21,6 +21,8 @@ _RAREST = 0.02  # an odd place weakens a line, but a deep one there still counts
 
 Cells = NDArray[np.intp]
 
+_COMMONEST = 1.5
+
 
 def cell(x: Floats, y: Floats, angle: Floats) -> tuple[Cells, Cells, Cells]:
     """Return the table's index for places and directions in the face frame."""
@@ -40,4 +42,4 @@ def place_weights(site: Site, face: Face, angle: Floats) -> Floats:
 @cache
 def _weights() -> Floats:
     frequency = np.load(resource_path("models", FILE)).astype(np.float32)
-    return np.clip(frequency, _RAREST, 1.5) ** np.float32(_EXPONENT)
+    return np.clip(frequency, _RAREST, _COMMONEST) ** np.float32(_EXPONENT)

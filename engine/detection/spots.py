@@ -27,6 +27,12 @@ _RAYS = np.exp(2j * np.pi * np.arange(10) / 10)
 _RINGS = np.array([0.25, 0.7, 1.1, 1.5, 2.3])  # radii; the last is the skin around
 _MOST_IN_COMPANY = 1200  # spots that are judged together; the cost grows as their square
 
+_LOG_RADIUS_RANGE = -2, 1.5
+# The classifier was trained with these, so a change needs a new training. All are densities.
+_HEIGHT_FLOOR = 0.1
+_DEPTH_FLOOR = 0.05
+_USUAL_SKIN = 1.5
+
 
 @dataclass(frozen=True)
 class Spot:
@@ -106,7 +112,7 @@ def candidates(flaws: FlawMap, among: Mask) -> Candidates:
     is_peak = logits >= cv2.dilate(logits, np.ones((3, 3), np.uint8))
     rows, columns = pixels_of(is_peak & (logits > least) & among[:: planes.STEP, :: planes.STEP])
     output = flaws.answer[:, rows, columns].T
-    radius = planes.USUAL_RADIUS * np.exp(np.clip(output[:, planes.RADIUS], -2, 1.5))
+    radius = planes.USUAL_RADIUS * np.exp(np.clip(output[:, planes.RADIUS], *_LOG_RADIUS_RANGE))
     points = (_summits(flaws.chance(planes.SPOT), rows, columns) + 0.5) * planes.STEP - 0.5
     points = points.astype(np.float32)
     faintness = USUAL_SENSITIVITY - (output[:, planes.SPOT] - _USUAL_LOGIT) / _LOGITS_IN_SENSITIVITY
@@ -129,18 +135,18 @@ def _features(flaws: FlawMap, output: Floats, points: Points, radius: Floats) ->
     rings = np.median(_between_pixels(flaws.density, places), axis=2)
     around, excess = rings[:, -1], rings[:, :-1] - rings[:, -1:]
     depth, kinds = output[:, planes.SPOT_DEPTH], output[:, planes.KINDS]
-    height = np.abs(excess[:, :1, 1]) + 0.1
+    height = np.abs(excess[:, :1, 1]) + _HEIGHT_FLOOR
     return np.column_stack(
         [
             output[:, planes.SPOT] / 2,  # the classifier weighs a spot's company by this
             np.log(radius / flaws.mm) * 2,
             (kinds - kinds.mean(1, keepdims=True)) / 2,
-            np.log(np.abs(depth[:, 1]) + 0.05) + 1,
-            3 * (depth[:, ::2] - depth[:, 1:2]) / (np.abs(depth[:, 1:2]) + 0.05),
+            np.log(np.abs(depth[:, 1]) + _DEPTH_FLOOR) + 1,
+            3 * (depth[:, ::2] - depth[:, 1:2]) / (np.abs(depth[:, 1:2]) + _DEPTH_FLOOR),
             np.log(height) + 1,
             2 * (excess[:, :2, ::2] - excess[:, :2, 1:2]).mean(1) / height,
             2 * excess[:, 1:, 1] / height,
-            around[:, 1] - 1.5,
+            around[:, 1] - _USUAL_SKIN,
             2 * (around[:, ::2] - around[:, 1:2]),
             np.full(len(output), np.log(flaws.mm) - 1),
         ]

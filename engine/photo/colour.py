@@ -19,6 +19,10 @@ TOE = 0.004
 CURVE_KNOTS = np.linspace(0, 1, 4097)
 _WORTH_THREADS = 100_000  # samples
 
+_MATRIX_TOLERANCE = 1e-3
+_CURVE_TOLERANCE = 1e-3  # relative
+_BLACK_TOLERANCE = 5e-5  # light
+
 
 @dataclass(frozen=True, eq=False)
 class ColourSpace:
@@ -66,8 +70,8 @@ class ColourSpace:
         return self is other or (
             self.exact
             and other.exact
-            and np.allclose(self.to_srgb, other.to_srgb, rtol=0, atol=1e-3)
-            and np.allclose(self.curves, other.curves, rtol=1e-3, atol=5e-5)
+            and np.allclose(self.to_srgb, other.to_srgb, rtol=0, atol=_MATRIX_TOLERANCE)
+            and np.allclose(self.curves, other.curves, rtol=_CURVE_TOLERANCE, atol=_BLACK_TOLERANCE)
         )
 
     def _decoded(self, pixels: Pixels, toe: float) -> Floats:

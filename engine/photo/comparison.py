@@ -14,6 +14,9 @@ _PINHOLE = 2  # pixels that a retouch left as they were only by rounding
 _GROUND, _LETTERS = 0.12, 0.9
 _CAPTION_HEIGHT = 0.05  # of the photo's longer side
 
+_LETTER_HEIGHT = 0.45  # of the caption's
+_BASELINE = 0.67
+
 
 def retouch_mask(before: Pixels, after: Pixels) -> Pixels:
     """Return (H, W) uint8, white wherever a pixel changed: through it, `after` is complete."""
@@ -47,8 +50,8 @@ def captioned_sheet(panels: Sequence[tuple[str, Pixels]]) -> Pixels:
 def _lettering(word: str, height: int, width: int) -> Pixels:
     strip = np.zeros((height, width), np.uint8)
     font = cv2.FONT_HERSHEY_SIMPLEX
-    scale = cv2.getFontScaleFromHeight(font, round(0.45 * height))
+    scale = cv2.getFontScaleFromHeight(font, round(_LETTER_HEIGHT * height))
     (word_width, _), _ = cv2.getTextSize(word, font, scale, 1)
-    corner = (width - word_width) // 2, round(0.67 * height)
+    corner = (width - word_width) // 2, round(_BASELINE * height)
     cv2.putText(strip, word, corner, font, scale, 255, 1, cv2.LINE_AA)
     return strip

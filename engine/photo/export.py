@@ -44,6 +44,8 @@ _CAN_BE_LOSSLESS = ("webp", "jxl")
 _TURNED_BY_EXIF = ("jpeg", "png", "tiff", "webp")
 _MASTER_QUALITY = 98  # for a file that stands in for the original
 
+_PREPARING = 0.3  # share of the time
+
 
 def export(
     photo: Photo,
@@ -89,7 +91,7 @@ def export(
             f"Cannot write {target}: {output.label} holds at most {output.longest_side} pixels "
             "on a side. Choose TIFF or a smaller size."
         )
-    progress(0.3, "Writing")
+    progress(_PREPARING, "Writing")
     with _writing(target, progress, overwrite=options.overwrite) as file:
         if kind == "psd":
             layer = partial(
@@ -142,7 +144,7 @@ def write_back(
     stored = rendition(
         photo, edited, FORMATS[kind], _DEFAULTS, light, frame, orientation=orientation
     )
-    progress(0.3, "Writing")
+    progress(_PREPARING, "Writing")
     with _writing(target, progress, overwrite=True) as file:
         codec(kind).write(file, stored, 100 if photo.lossless else _MASTER_QUALITY)
     return _left_out(photo, stored, kind, frame)

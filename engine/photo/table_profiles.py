@@ -11,6 +11,8 @@ from engine.photo.vips import to_image, to_samples, vips_errors
 
 _INTENT = {"intent": "relative", "black_point_compensation": True}  # as Photoshop converts
 
+_MID_TONES = 0.2, 0.9  # which no gamut clips
+
 
 def press_profile() -> bytes:
     """Return the profile that libvips assumes for CMYK without one."""
@@ -45,7 +47,7 @@ def nearest_space(name: str, icc: bytes) -> ColourSpace:
     greys = np.repeat(CURVE_KNOTS.astype(np.float32), 3).reshape(1, -1, 3)
     curve = table_to_light(greys, icc)[0] @ SRGB_TO_XYZ[1]
     curve /= curve[-1]
-    colours = np.stack(np.meshgrid(*[np.linspace(0.2, 0.9, 8, dtype=np.float32)] * 3), axis=-1)
+    colours = np.stack(np.meshgrid(*[np.linspace(*_MID_TONES, 8, dtype=np.float32)] * 3), axis=-1)
     light = table_to_light(colours.reshape(1, -1, 3), icc)[0]
     linear = np.interp(colours.reshape(-1, 3), CURVE_KNOTS, curve)
     to_srgb = np.linalg.lstsq(linear, light)[0].T

@@ -11,6 +11,8 @@ from engine.detection.marks import Findings
 
 _SAMPLES_ACROSS = 6  # of a needle's square, so that its cost does not grow with its size
 
+_STRONG_QUANTILE = 0.995
+
 
 def screen_words(picture: NDArray[np.uint8], shown: Mask) -> NDArray[np.uint32]:
     """Return an RGB picture as ARGB words, clear outside a mask of any resolution."""
@@ -24,7 +26,7 @@ def response_levels(findings: Findings) -> NDArray[np.uint8]:
     if not inside.any():
         return np.zeros(inside.shape, np.uint8)
     response = findings.lines.response
-    strong = max(float(np.quantile(response[inside][::7], 0.995)), 1e-3)
+    strong = max(float(np.quantile(response[inside][::7], _STRONG_QUANTILE)), 1e-3)
     return ((1 + 254 * np.clip(response / strong, 0, 1)) * inside).astype(np.uint8)
 
 

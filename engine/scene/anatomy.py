@@ -28,6 +28,19 @@ _BEHIND_GLASSES = 0.55
 _TOP_OF_GLASSES = -0.15  # in the face frame
 _COARSE = 4
 
+# The parts of `Relief`: radii in eye distances.
+_GROOVE_RADIUS = 0.065
+_NOSE_SIDE_RADIUS = 0.06
+_JAW_RADIUS = 0.085
+_LID_RADIUS = 0.075
+_SOCKET_RADIUS = 0.2
+_HAIRLINE_RADIUS = 0.06
+_RELIEF_SIGMA = 0.015
+# What is not skin is hair above this line of the face frame, which falls past the temples.
+_HAIR_ABOVE = -0.6
+_HAIR_SLOPE = 0.6
+_TEMPLE = 0.6
+
 
 def fold_area(site: Site, face: Face) -> Mask:
     """Return where a crease belongs to the expression, and is only to be softened."""
@@ -77,17 +90,28 @@ def relief(site: Site, face: Face) -> Relief:
         points, unit = site.to_analysis(face.points) / _COARSE, site.unit / _COARSE
         half = tuple(-(-side // 2) for side in site.shape)
         x, y = site.face_frame(face, _COARSE)
-        hair = ~site.skin[::_COARSE, ::_COARSE] & (y < -0.6 + 0.6 * np.maximum(np.abs(x) - 0.6, 0))
+        hair = ~site.skin[::_COARSE, ::_COARSE] & (
+            y < _HAIR_ABOVE + _HAIR_SLOPE * np.maximum(np.abs(x) - _TEMPLE, 0)
+        )
         areas = (
             polygon_mask(shape, *(points[ring] for ring in (*LID_HOLLOWS, _NOSE_TIP, _UPPER_LIP)))
-            | stroke_mask(shape, points[NOSE_GROOVE], 0.065 * unit),
-            np.logical_or(*(stroke_mask(shape, points[side], 0.06 * unit) for side in _NOSE_SIDES)),
-            stroke_mask(shape, points[_JAW], 0.085 * unit),
-            stroke_mask(shape, points[_JAW[7:-7]], 0.085 * unit),
-            np.logical_or(*(stroke_mask(shape, points[eye[:9]], 0.075 * unit) for eye in EYES)),
-            np.logical_or(*(stroke_mask(shape, points[eye[:9]], 0.2 * unit) for eye in EYES)),
-            dilate(hair, 0.06 * unit),
+            | stroke_mask(shape, points[NOSE_GROOVE], _GROOVE_RADIUS * unit),
+            np.logical_or(
+                *(
+                    stroke_mask(shape, points[side], _NOSE_SIDE_RADIUS * unit)
+                    for side in _NOSE_SIDES
+                )
+            ),
+            stroke_mask(shape, points[_JAW], _JAW_RADIUS * unit),
+            stroke_mask(shape, points[_JAW[7:-7]], _JAW_RADIUS * unit),
+            np.logical_or(
+                *(stroke_mask(shape, points[eye[:9]], _LID_RADIUS * unit) for eye in EYES)
+            ),
+            np.logical_or(
+                *(stroke_mask(shape, points[eye[:9]], _SOCKET_RADIUS * unit) for eye in EYES)
+            ),
+            dilate(hair, _HAIRLINE_RADIUS * unit),
         )
-        return Relief(*(resize(blur(area, 0.015 * unit), half) for area in areas))
+        return Relief(*(resize(blur(area, _RELIEF_SIGMA * unit), half) for area in areas))
 
     return site.cache.get("relief", None, compute)

@@ -23,6 +23,9 @@ _MARGIN = 0.1
 _MOST_PIECES = 8  # of one body
 _ONE_OWNER = 0.75  # share of a piece of skin
 
+_NECK_FROM = 0.3  # eye distances under the head's centre
+_TOUCHING = 1.5  # px, which takes in diagonal neighbours
+
 
 def nearest_head(places: Points, heads: Sequence[Head]) -> Labels:
     """Return the index of the head whose body each place most likely belongs to."""
@@ -77,10 +80,10 @@ def _neck(skin: Mask, places: Points, head: Head, unit: float) -> Mask:
     offsets = (places[skin] - head.centre) / head.eye_distance
     aside, down = np.abs(offsets @ head.down[::-1]), offsets @ head.down
     under = np.zeros_like(skin)
-    under[skin] = (aside < _NECK_REACH[0]) & (down > 0.3) & (down < _NECK_REACH[1])
+    under[skin] = (aside < _NECK_REACH[0]) & (down > _NECK_FROM) & (down < _NECK_REACH[1])
     pieces, _ = components(under)
     neck = under & (pieces == np.bincount(pieces[under], minlength=1).argmax())
     rest, _ = components(skin & ~neck)
     is_scrap = np.bincount(rest[skin], minlength=1) < _SCRAP * unit**2
-    is_scrap &= np.bincount(rest[dilate(neck, 1.5)], minlength=len(is_scrap)) > 0
+    is_scrap &= np.bincount(rest[dilate(neck, _TOUCHING)], minlength=len(is_scrap)) > 0
     return neck | (skin & by_label(is_scrap, rest))

@@ -24,6 +24,11 @@ CONTROL_POINTS = [
 _STIFFNESS = 2e-3  # forgives the mesh's jitter, and keeps closed lips from folding the warp
 _KNOT_SPACING = 8  # pixels between the places where a warp is evaluated
 
+# An ellipse round the head, in the face frame.
+_RING_HALF_WIDTH = 2.2
+_RING_MIDDLE = 0.3
+_RING_HALF_HEIGHT = 2.7
+
 
 @cache
 def mean_shape() -> Points:
@@ -101,7 +106,9 @@ class FaceWarp:
         self._roi, self._face, self._frame = roi, face, frame
         # The mesh says nothing of the upper forehead and beyond, so that only turns and scales.
         angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-        ring = np.column_stack([2.2 * np.cos(angles), 0.3 + 2.7 * np.sin(angles)])
+        ring = np.column_stack(
+            [_RING_HALF_WIDTH * np.cos(angles), _RING_MIDDLE + _RING_HALF_HEIGHT * np.sin(angles)]
+        )
         self._own = np.vstack([face.to_frame(face.points[CONTROL_POINTS]), ring])
         self._target = np.vstack([(mean_shape() if shape is None else shape)[CONTROL_POINTS], ring])
 

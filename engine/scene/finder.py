@@ -29,6 +29,11 @@ _LARGEST_IN_TILE, _LARGEST_IN_SMALL_TILE = 0.3, 0.125
 _COMPANY = 6.0  # eye distances from a face, within which a child or the next in a crowd may be
 _SMALLEST_BESIDE = 0.1  # of the largest face; specks in the distance are not the subject
 
+_ZOOMED_OUT = 1.8  # times the frame
+_TURNS = (0.25, -0.25, 0.5, -0.5, 1.0)  # times π
+_TILE_RATIO = 0.45  # of one level's side to the last one's
+_TILE_STRIDE = 0.85  # of its side
+
 
 @dataclass(frozen=True)
 class _Detector:
@@ -117,8 +122,8 @@ def search(
     if thorough:
         look(_NEAR, whole)
         if not clear():  # a face that fills the frame, or is cut by it
-            look(_NEAR, RotatedCrop(whole.centre, 1.8 * whole.side))
-        for turn in (0.25, -0.25, 0.5, -0.5, 1.0):  # the detectors only know heads near upright
+            look(_NEAR, RotatedCrop(whole.centre, _ZOOMED_OUT * whole.side))
+        for turn in _TURNS:  # the detectors only know heads near upright
             if not clear():
                 look(_FAR, RotatedCrop(whole.centre, whole.side, turn * np.pi))
     return _distinct(found)
@@ -151,7 +156,7 @@ def _windows(frame: Box) -> Iterator[RotatedCrop]:
     for _ in range(_TILE_LEVELS):
         if side < _SMALLEST_TILE:
             return
-        side *= 0.45
+        side *= _TILE_RATIO
         rows, columns = (_tile_centres(length, side) for length in frame.shape)
         yield from (RotatedCrop(np.array([x, y], np.float32), side) for y in rows for x in columns)
 
@@ -159,7 +164,7 @@ def _windows(frame: Box) -> Iterator[RotatedCrop]:
 def _tile_centres(length: int, side: float) -> list[float]:
     if length <= side:
         return [length / 2]
-    count = int(np.ceil((length - side) / (0.85 * side))) + 1
+    count = int(np.ceil((length - side) / (_TILE_STRIDE * side))) + 1
     return np.linspace(side / 2, length - side / 2, count).tolist()
 
 

@@ -34,6 +34,8 @@ _BODY_MARGIN = 0.05  # a proposed region has room of its own
 
 _COARSEST_BODY = 64  # analysis pixels in an eye distance; above that, half as many as a face has
 
+_FINDING_PEOPLE = 0.8  # share of the time
+
 
 def face_roi(photo: Photo, face: Face | Head) -> Roi:
     box = face.box.grown(_FACE_MARGIN * face.eye_distance).aligned() & Box.of(photo.pixels)
@@ -123,7 +125,7 @@ class Layout:
         )
 
     def _face_sites(self, recipe: Recipe, progress: Progress) -> tuple[Site, ...]:
-        subjects = self._finder.subjects(recipe, part(progress, 0, 0.8))
+        subjects = self._finder.subjects(recipe, part(progress, 0, _FINDING_PEOPLE))
 
         def lay_out() -> tuple[Site, ...]:
             makers: dict[Hashable, Callable[[], Site]] = {}
@@ -140,7 +142,7 @@ class Layout:
                     _brush(recipe, roi.box),
                 )
                 makers[inputs] = partial(_face_site, roi, *inputs)
-            return self._faces.keep(makers, part(progress, 0.8, 1))
+            return self._faces.keep(makers, part(progress, _FINDING_PEOPLE, 1))
 
         return self._cache.get("faces", (subjects, recipe.corrections.skin), lay_out)
 

@@ -33,6 +33,8 @@ NOSE = [168, 351, 412, 437, 429, 358, 327, 326, 2, 97, 98, 129, 209, 217, 188, 1
 NOSE_GROOVE = [209, 49, 129, 64, 98, 97, 2, 326, 327, 294, 358, 279, 429]
 # fmt: on
 
+_FOREHEAD_RISE = 0.6  # eye distances
+
 
 @dataclass(frozen=True, eq=False)
 class Face:
@@ -98,7 +100,7 @@ class Face:
         """The oval, with its top raised past any hairline: the mesh ends at mid-forehead."""
         oval = self.to_frame(self.points[OVAL])
         height = np.clip(oval[:, 1] / oval[:, 1].min(), 0, 1)
-        oval[:, 1] -= 0.6 * height
+        oval[:, 1] -= _FOREHEAD_RISE * height
         # On a turned head the nose and the far cheek stand out past the oval.
         return cv2.convexHull(np.vstack([self.to_photo(oval), self.points]))[:, 0]
 

@@ -52,6 +52,15 @@ _LEAST_FIT = 3.0  # the mesh's logit, from which the parser is asked whether it 
 _MOST_DOUBTFUL, _MOST_TRIES = 12, 3
 _SMALLEST_IN_VERSION_1 = 24  # px between the eyes
 
+_FACE_IN_A_BOX = 0.85  # of the side of a box that a user draws
+_WITHIN_BUDGET = 0.9  # of `_MOST_PATCHES`
+_TILTS = (0.8, -0.8)  # radians
+_GROWTH = 1.6  # of a head's scale, from one try to the next
+_KNOWN_MARGIN = 0.2  # eye distances round a face that was found
+_LEAST_FEATURE_AREA = 0.01  # square eye distances
+_ERROR_QUANTILE = 0.75
+_LEAST_COVERED = 0.85  # of the parsed face, by a mesh that fits
+
 
 @dataclass(frozen=True, eq=False)
 class ParsedHead:
@@ -104,7 +113,7 @@ def find_people(cropper: Cropper, progress: Progress) -> DetectedPeople:
 def person_in(cropper: Cropper, box: Box, wide: Segmentation) -> ParsedHead:
     """Return the face that a user says is in `box`, whatever the networks think."""
     middle = np.array(box.corners, np.float32).mean(0)
-    eye_distance = max(np.sqrt(box.area / _FACE_AREA) * 0.85, SMALLEST_EYE_DISTANCE / 2)
+    eye_distance = max(np.sqrt(box.area / _FACE_AREA) * _FACE_IN_A_BOX, SMALLEST_EYE_DISTANCE / 2)
     candidate = _best_candidate(cropper, middle, eye_distance)
     if candidate.is_clear and candidate.covers(middle):
         return _looked_at(cropper, Head.of(candidate.mesh), wide)
@@ -154,7 +163,7 @@ def _segment_wide(cropper: Cropper, heads: Sequence[Head]) -> Segmentation:
     largest = max(heads, key=lambda head: head.eye_distance)
     patches: float = _WIDE_PATCHES + _FOR_EACH_MORE * (len(heads) - 1)
     for_both = _patches(box, largest, _sharpness(largest))
-    if for_both * _CLOSE_ENOUGH**2 < 0.9 * _MOST_PATCHES:  # it serves for the face too
+    if for_both * _CLOSE_ENOUGH**2 < _WITHIN_BUDGET * _MOST_PATCHES:  # it serves for the face too
         patches = max(for_both, min(patches, _patches(box, largest, CLOSE)))
     return segment(cropper, box, min(patches, _MOST_PATCHES), largest.roll)
 
@@ -204,7 +213,7 @@ def _shows(segmentation: Segmentation, box: Box, *parts: Part) -> bool:
 def _best_candidate(cropper: Cropper, centre: Points, eye_distance: float) -> FaceCandidate:
     side = CROP_PER_EYE_DISTANCE * eye_distance
     upright = fit_candidate(cropper, RotatedCrop(centre, side))
-    tilted = (fit_candidate(cropper, RotatedCrop(centre, side, roll)) for roll in (0.8, -0.8))
+    tilted = (fit_candidate(cropper, RotatedCrop(centre, side, roll)) for roll in _TILTS)
     return next((each for each in chain([upright], tilted) if each.is_clear), upright)
 
 
@@ -237,7 +246,7 @@ def _confirmed(
         if head.mesh or segmentation.trust[face].min() > 0:
             break
         # It runs on past the segmentation, so only a part of a larger face was sighted.
-        head = replace(head, eye_distance=max(head.eye_distance, 1.6 * tried.eye_distance))
+        head = replace(head, eye_distance=max(head.eye_distance, _GROWTH * tried.eye_distance))
     return found
 
 
@@ -246,7 +255,7 @@ def _faces_in(segmentation: Segmentation, known: Sequence[Head]) -> Iterator[Mas
     face = segmentation.share(*_OF_A_FACE) > 0.5
     for head in known:
         theirs = polygon_mask(face.shape, segmentation.from_photo(head.outline))
-        face &= ~dilate(theirs, 0.2 * head.eye_distance / segmentation.pixel)
+        face &= ~dilate(theirs, _KNOWN_MARGIN * head.eye_distance / segmentation.pixel)
     pieces, _ = components(dilate(erode(face, 2), 2))
     areas = np.bincount(pieces.ravel())
     features = np.bincount(pieces.ravel(), segmentation.share("eye", "brow", "lips").ravel() > 0.5)
@@ -276,10 +285,10 @@ def _agree(mesh: Face, face: Mask, segmentation: Segmentation) -> bool:
     checks: dict[Part, Sequence[list[int]]] = {"eye": EYES, "lips": [LIPS]}
     for feature, rings in checks.items():
         seen = face & (segmentation.share(feature) > 0.5)
-        if np.count_nonzero(seen) > 0.01 * unit**2:
+        if np.count_nonzero(seen) > _LEAST_FEATURE_AREA * unit**2:
             meshed = polygon_mask(
                 face.shape, *(segmentation.from_photo(mesh.points[r]) for r in rings)
             )
-            errors.append(np.quantile(distance_to(meshed)[seen], 0.75) / unit)
+            errors.append(np.quantile(distance_to(meshed)[seen], _ERROR_QUANTILE) / unit)
     covered = polygon_mask(face.shape, segmentation.from_photo(mesh.outline))[face].mean()
-    return bool(errors and max(errors) < _MESH_ERROR and covered > 0.85)
+    return bool(errors and max(errors) < _MESH_ERROR and covered > _LEAST_COVERED)

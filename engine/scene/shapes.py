@@ -14,6 +14,8 @@ from engine.scene.site import Roi, Site
 _SPILL = 0.2  # eye distances that a polygon may reach past a face and still be on it
 _ALL_ON_IT = 0.9
 
+_STROKE_SURROUND = 0.1  # eye distances of skin round a stroke, to repair it from
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -35,7 +37,7 @@ class Shape:
 
     def mask(self, roi: Roi) -> Mask:
         if self.radius:
-            return roi.brushed(self.points, self.radius + 0.1 * roi.eye_distance)
+            return roi.brushed(self.points, self.radius + _STROKE_SURROUND * roi.eye_distance)
         return roi.inside(self.points)
 
     def lies_on(self, face: Site) -> bool:

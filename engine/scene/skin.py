@@ -30,6 +30,13 @@ _LEAST_BRIDGE = 0.015  # share of what lies between the eyes
 _WORN_FROM = 0.2  # share; a wire is thinner than the parser's pixels
 _COARSE = 3
 
+# In eye distances.
+_MESHED_FEATURE_MARGIN = 0.02
+_WORN_MARGIN = 0.012
+_BRIDGE_HALF_WIDTH = 0.25
+_BRIDGE_MIDDLE = 0.03
+_BRIDGE_HALF_HEIGHT = 0.2
+
 
 def face_skin(roi: Roi, face: Face | None, parts: Parts, like: Site | None = None) -> Mask:
     """Return an ROI's bare skin, clear of the features of its face.
@@ -37,11 +44,13 @@ def face_skin(roi: Roi, face: Face | None, parts: Parts, like: Site | None = Non
     Given the face that it is `like`, a red dress or a painted nail is left out by its colour.
     """
     if face:
-        features = feature_mask(roi, face) | _coarse(roi, parts, "eye", "lips", margin=0.02)
+        features = feature_mask(roi, face) | _coarse(
+            roi, parts, "eye", "lips", margin=_MESHED_FEATURE_MARGIN
+        )
     else:
         features = _coarse(roi, parts, "eye", margin=_FEATURE_MARGIN)
         features |= _coarse(roi, parts, "brow", "lips", margin=_FEATURE_MARGIN / 2)
-    features |= _coarse(roi, parts, "worn", margin=0.012, least=_WORN_FROM)
+    features |= _coarse(roi, parts, "worn", margin=_WORN_MARGIN, least=_WORN_FROM)
     share = parts.share(roi, "face", "body")
     if like:
         colours = blur(shrink(roi.density, _COARSE), _PATCH_OF_COLOUR * roi.unit / _COARSE)
@@ -94,7 +103,9 @@ def parts_of_face(roi: Roi, face: Face, sharpness: float = CLOSE) -> Parsing:
 def wears_glasses(roi: Roi, face: Face, parts: Parts) -> bool:
     """Look at the bridge, which even rimless glasses have."""
     x, y = roi.face_frame(face, _COARSE)
-    between_the_eyes = (np.abs(x) < 0.25) & (np.abs(y - 0.03) < 0.2)
+    between_the_eyes = (np.abs(x) < _BRIDGE_HALF_WIDTH) & (
+        np.abs(y - _BRIDGE_MIDDLE) < _BRIDGE_HALF_HEIGHT
+    )
     worn = parts.rough(roi, "worn", step=_COARSE)
     return bool(worn[between_the_eyes].sum() > _LEAST_BRIDGE * between_the_eyes.sum())
 

@@ -16,6 +16,9 @@ _CRISPER = 1.25  # the filter blurs wherever it finds no edge
 _ABSENT = 0.03  # share; making the mask crisper takes away three times as much
 _REACH = 5  # sigmas, of both blurs together
 
+_SIGMA_PER_DOUBT = 1.3
+_SIGMA_RANGE = 1.2, 4  # in steps
+
 
 class Edges:
     """Within each small window, a mask is taken to be a linear function of the colour."""
@@ -23,7 +26,7 @@ class Edges:
     def __init__(self, density: Density, doubt: float) -> None:
         """`doubt` is how far, in pixels, an edge may be out of place."""
         self._density, self._small = density, shrink(density, STEP)
-        self._sigma = float(np.clip(1.3 * doubt / STEP, 1.2, 4))
+        self._sigma = float(np.clip(_SIGMA_PER_DOUBT * doubt / STEP, *_SIGMA_RANGE))
         red, green, blue = cv2.split(self._small)
         products = np.square(self._small), cv2.merge([green * blue, blue * red, red * green])
         self._moments = [blur(each, self._sigma) for each in (self._small, *products)]

@@ -48,6 +48,10 @@ _THINNEST, _SMALLEST = 0.04, 0.05  # half the width, and the area, of skin that 
 _COARSE = 3
 _LEAST_SKIN = 0.1  # share of a zone; less means a beard, a fringe or the far side of the head
 
+_MESHLESS_MARGIN = 0.1  # eye distances
+_TOLERANCE = 0.8  # of the margin, by which a polygon may cut a corner
+_SMALLEST_FOREHEAD = 0.15  # eye distances along the side of a square
+
 
 def propose_zones(site: Site) -> Iterator[tuple[str, Points]]:
     """Yield the name and outline of each zone of the site's face that shows skin."""
@@ -61,7 +65,7 @@ def propose_zones(site: Site) -> Iterator[tuple[str, Points]]:
     rest = (
         dilate(erode(rest, _THINNEST * unit), _THINNEST * unit)
         if face
-        else dilate(rest, 0.1 * unit)
+        else dilate(rest, _MESHLESS_MARGIN * unit)
     )
     for number, outline in enumerate(outlines_round(rest, _MARGIN * unit, _SMALLEST * unit**2), 1):
         yield "Face" if number == 1 else f"Face {number}", site.to_photo(outline * _COARSE)
@@ -95,7 +99,9 @@ def outlines_round(area: Mask, margin: float, least_area: float = 0) -> list[Poi
         offset=(box.left, box.top),
     )
     largest_first = sorted(contours, key=cv2.contourArea, reverse=True)
-    outlines = (cv2.approxPolyDP(each, max(0.8 * margin, 1), closed=True) for each in largest_first)
+    outlines = (
+        cv2.approxPolyDP(each, max(_TOLERANCE * margin, 1), closed=True) for each in largest_first
+    )
     return [outline[:, 0].astype(np.float32) for outline in outlines if len(outline) >= 3]
 
 
@@ -113,7 +119,9 @@ def _forehead(site: Site, face: Face, points: Points) -> list[Points]:
     brow_line = face.to_frame(points[_BROW_LINE])
     lid = [[2, brow_line[-1, 1]], [2, -3], [-2, -3], [-2, brow_line[0, 1]]]
     above = site.inside(face.to_photo(np.vstack([brow_line, lid])))
-    outlines = outlines_round(site.skin & above, _MARGIN * site.unit, (0.15 * site.unit) ** 2)
+    outlines = outlines_round(
+        site.skin & above, _MARGIN * site.unit, (_SMALLEST_FOREHEAD * site.unit) ** 2
+    )
     if len(outlines) > 1:
         outlines = [cv2.convexHull(np.vstack(outlines))[:, 0]]
     return [site.to_photo(outline) for outline in outlines]

@@ -33,6 +33,9 @@ _log = logging.getLogger(__name__)
 
 Runner = Callable[[BatchJob, Progress], list[Outcome]]
 
+_RETOUCHING = 0.8  # share of a photo's time
+_LAYERS = 0.3  # share of an output's time
+
 
 def run_job(
     job: BatchJob, progress: Progress = silent, retoucher: Retoucher = retouch_file
@@ -42,7 +45,7 @@ def run_job(
         state = file_state(job.source)
         with ThreadPoolExecutor(1) as hasher:
             stamping = hasher.submit(FileStamp.of, pixels_file(job.source))
-            result = retoucher(job.source, job.edit, part(progress, 0, 0.8))
+            result = retoucher(job.source, job.edit, part(progress, 0, _RETOUCHING))
         if file_state(job.source) != state:
             raise RetouchError("Another program wrote to it meanwhile. Export it again.")
         stamp = stamping.result()
@@ -53,7 +56,7 @@ def run_job(
         raise
     except Exception as error:  # even a fault of ours must not stop the other photos
         return [outcome_of(job, error)]
-    shares = parts(part(progress, 0.8, 1), len(job.outputs))
+    shares = parts(part(progress, _RETOUCHING, 1), len(job.outputs))
     return [
         _deliver(job, stamp, result, output, share)
         for output, share in zip(outputs, shares, strict=True)
@@ -213,7 +216,7 @@ def _write(
         progress,
         mark=mark,
         stars=stars,
-        steps=result.steps_for(options, part(progress, 0, 0.3)),
+        steps=result.steps_for(options, part(progress, 0, _LAYERS)),
         light=result.recipe.light,
         frame=output.frame,
     )

@@ -44,6 +44,8 @@ _ANOTHERS = (
     "Check that they fit."
 )
 
+_READING = 0.2  # share of the time
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -111,7 +113,7 @@ def retouch_file(source: Path, edit: Edit, progress: Progress) -> Retouched:
         edit.applied_to(load_sidecar(source, photo)).develop if photo.negative else photo.develop
     )
     result = retouch_with(
-        Renderer(photo.developed(develop), frugal=True), source, edit, part(progress, 0.2, 1)
+        Renderer(photo.developed(develop), frugal=True), source, edit, part(progress, _READING, 1)
     )
     return replace(result, notices=photo.notices + result.notices)
 

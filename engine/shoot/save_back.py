@@ -40,6 +40,8 @@ from engine.tools import is_idle
 FLATTENING = "It has layers or further pages, which saving back would flatten."
 _UNFRAMED = "It keeps its size: its crop and turn count only for exports."
 
+_RETOUCHING = 0.7  # share of the time
+
 
 def why_not_saved_back(path: Path) -> str | None:
     """Return what can be told against it without decoding the photo."""
@@ -108,7 +110,7 @@ def _save_back(
         raise RetouchError(reason)
     if not flatten and would_flatten(path):
         raise RetouchError(f"{FLATTENING} Allow that with --flatten.")
-    result = retoucher(path, job.edit, part(progress, 0, 0.7))
+    result = retoucher(path, job.edit, part(progress, 0, _RETOUCHING))
     frame, remarks = result.frame_for(reframe) if reframe else (None, ())
     remarks += (_UNFRAMED,) if result.recipe.frame and not reframe else ()
     result = replace(result, steps=tuple, heads=tuple, notices=result.notices + remarks)
@@ -124,7 +126,7 @@ def _save_back(
         result = replace(result, own_recipe=result.recipe.with_people(()))
     notices = (
         *result.notices,
-        *_write(path, state, result, frame, earlier, part(progress, 0.7, 1)),
+        *_write(path, state, result, frame, earlier, part(progress, _RETOUCHING, 1)),
     )
     named = tuple(f"{path}: {notice}" for notice in notices)
     return Outcome(path, "done", f"{path} is saved back.", path, notices=named, faces=result.faces)

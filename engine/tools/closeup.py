@@ -21,6 +21,10 @@ _CLOSER = 1.6  # than the analysis scale, where the photo has the pixels
 _MARGIN = 0.08  # eye distances
 _LASHES, _MESH_ERROR = 0.4, 1.5  # mm
 
+_PARSED_AS_TEETH = 0.3  # share
+_TEETH_REACH = 2.5  # times `_MESH_ERROR`
+_FINITE = -1e4, 1e4  # px; the distance to an empty mask has no bound
+
 
 @dataclass(frozen=True, eq=False)
 class Closeup:
@@ -51,12 +55,14 @@ class Closeup:
     @cached_property
     def between_lips(self) -> Floats:
         """The mesh often stops short of the lower teeth."""
-        parsed = (self.share("teeth") > 0.3) & (self._past_outline < 2.5 * _MESH_ERROR)
+        parsed = (self.share("teeth") > _PARSED_AS_TEETH) & (
+            self._past_outline < _TEETH_REACH * _MESH_ERROR
+        )
         return self._depth_in(parsed | (self._past_outline == 0))
 
     def _depth_in(self, opening: Mask) -> Floats:
         """Return millimetres inside an opening; negative outside it."""
-        return (distance_to(~opening) - distance_to(opening)).clip(-1e4, 1e4) / self.mm
+        return (distance_to(~opening) - distance_to(opening)).clip(*_FINITE) / self.mm
 
     def mm_from(self, place: Points) -> Floats:
         rows, columns = np.indices(self.roi.shape, np.float32)

@@ -17,6 +17,9 @@ HALF = 2
 
 _BLEND = 0.04  # eye distances over which one region's strength gives way to the next
 
+_EDGE_FADE = 0.5, 0.95  # share of the nearby skin that is in a region
+_FEATURE_FEATHER = 0.01  # eye distances
+
 
 def halved(share: Floats) -> Floats:
     """Shrink a share so that enlarging it again spills nothing into where it was 0."""
@@ -54,7 +57,7 @@ def skin_coverage(task: Task) -> RoiMap:
         skin = shrink(bare_skin(site).astype(np.float32), HALF) + np.float32(1e-3)
         included = shrink(inside.astype(np.float32), HALF)
         near = masked_blur(included, skin, _BLEND * site.unit / HALF)
-        edge = smoothstep(near, 0.5, 0.95) * shrink(feather(inside, 3), HALF)
+        edge = smoothstep(near, *_EDGE_FADE) * shrink(feather(inside, 3), HALF)
         return numbers[::HALF, ::HALF], included, edge * cv2.erode(np.floor(included), None)
 
     def weigh() -> RoiMap:
@@ -92,7 +95,7 @@ def feature_coverage(task: Task, view: Site) -> RoiMap:
     def compute() -> RoiMap:
         share = np.full(view.shape, strength or 0, np.float32)
         for outline, own in drawn:
-            share += (own - share) * feather(view.inside(outline), 0.01 * view.unit)
+            share += (own - share) * feather(view.inside(outline), _FEATURE_FEATHER * view.unit)
         return RoiMap(view, share if allowed is None else share * allowed)
 
     return site.cache.get(("coverage", view), (strength, drawn, Same(allowed)), compute)

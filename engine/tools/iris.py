@@ -22,6 +22,11 @@ _DISC, _DARK_DISC = 2.5, 0.3  # its sigma in mm, and its weight
 _FEWEST_ANGLES = 6
 _STEP = 0.7  # mm to either side of the iris's edge
 
+_NOISE_SIGMA = 0.3  # mm
+_WHITE_QUANTILE = 0.9
+_LID_MARGIN = 0.3  # mm
+_REFINED_WITHIN = 1.2  # steps of the rough search
+
 
 @dataclass(frozen=True)
 class Iris:
@@ -72,9 +77,9 @@ def _steepest_circle(eye: Closeup) -> Iris | None:
     if depth.max() < _LEAST_OPENING:
         return None
     # In light and not in density, where an edge would seem to lie on its dark side.
-    light = blur(np.exp(-eye.roi.density[..., 1]), 0.3 * mm)
-    light /= np.quantile(light[depth > 0], 0.9)
-    is_open = (depth > 0.3).astype(np.float32)
+    light = blur(np.exp(-eye.roi.density[..., 1]), _NOISE_SIGMA * mm)
+    light /= np.quantile(light[depth > 0], _WHITE_QUANTILE)
+    is_open = (depth > _LID_MARGIN).astype(np.float32)
     # The corner of an eye has steep edges too, but no dark disc behind them.
     disc = masked_blur(light, is_open, _DISC * mm)
     outward = (np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) * mm).astype(np.float32)
@@ -99,14 +104,14 @@ def _steepest_circle(eye: Closeup) -> Iris | None:
         return Iris(centres[place], float(radii[size] * mm))
 
     rough = best(depth > -1, _ROUGH, _RADII)
-    near = stroke_mask(depth.shape, [rough.centre], max(1.2 * _ROUGH * mm, 2))
+    near = stroke_mask(depth.shape, [rough.centre], max(_REFINED_WITHIN * _ROUGH * mm, 2))
     iris = best(near, _ROUGH / 4, rough.radius / mm + _ROUGH * np.linspace(-0.5, 0.5, 5))
     return iris if _stands_out(iris, eye) else None
 
 
 def _stands_out(iris: Iris, eye: Closeup) -> bool:
     """In a narrow or shaded eye, the best circle may lie beside the iris."""
-    past, is_open = iris.beyond(eye), eye.between_lids > 0.3
+    past, is_open = iris.beyond(eye), eye.between_lids > _LID_MARGIN
     within, beside = (
         eye.colours[..., 0][is_open & at] for at in (past < 0, (past > 0.5) & (past < 4))
     )

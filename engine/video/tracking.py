@@ -10,6 +10,8 @@ _SEARCH_WHEN_LOST = 10  # frames between searches
 _SEARCH_FOR_MORE = 90
 _JITTER = 0.02  # eye distances; slower movement than this is mostly the mesh's noise
 
+_LEAST_STEP = 0.2  # of the way to the new mesh, in a frame
+
 
 class Tracker:
     """Gives each face a number that it keeps for as long as it is in view."""
@@ -38,8 +40,8 @@ class Tracker:
 def _steadied(face: Face, before: Face) -> Face:
     """Smooth hard while the head is still, and not at all when it moves, so that nothing lags."""
     moved = np.linalg.norm(face.points - before.points, axis=1).mean() / face.eye_distance
-    share = np.float32(np.clip(moved / _JITTER, 0.2, 1))
+    share = np.float32(np.clip(moved / _JITTER, _LEAST_STEP, 1))
     return Face(
         before.points + share * (face.points - before.points),
-        before.depth + np.float32(0.2) * (face.depth - before.depth),
+        before.depth + np.float32(_LEAST_STEP) * (face.depth - before.depth),
     )

@@ -43,6 +43,8 @@ _MODELS: dict[int, Model] = {1: "grey", 3: "rgb", 4: "cmyk"}
 _HARMLESS = ("extraneous bytes", "Invalid SOS", "Adobe color transform")
 """libjpeg's warnings about files that hold every pixel. After the others it fills in grey."""
 
+_CM_PER_INCH = 2.54
+
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     with vips_errors(DAMAGED):
@@ -163,7 +165,7 @@ def _segments(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
 
 def _jfif_dpi(content: bytes) -> tuple[float, float] | None:
     unit, across, down = struct.unpack_from(">2xBHH", content.ljust(7, b"\0"))
-    per_inch = {1: 1.0, 2: 2.54}.get(unit)
+    per_inch = {1: 1.0, 2: _CM_PER_INCH}.get(unit)
     return (across * per_inch, down * per_inch) if per_inch and across and down else None
 
 

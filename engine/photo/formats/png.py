@@ -44,6 +44,10 @@ _COPIED_TAG = re.compile(
 """ImageMagick repeats EXIF and XMP as texts, which would not follow their changes."""
 _INCH = 0.0254
 
+_FIXED_POINT = 1e5  # what stands for 1 in gAMA and cHRM
+_SRGB_GAMMA = 2.2
+_GAMMA_TOLERANCE = 0.005
+
 
 def read(file: BinaryIO, path: Path, size: int | None) -> Stored:
     check_size(*struct.unpack_from(">16xII", file.read(24).ljust(24, b"\0")))
@@ -146,14 +150,18 @@ def read_metadata(file: BinaryIO) -> Metadata:
 
 def _stated_space(chunks: dict[bytes, bytes]) -> ColourSpace:
     """Return the space that a file without a profile describes by older chunks."""
-    gamma = int.from_bytes(chunks.get(b"gAMA", b"")) / 1e5
+    gamma = int.from_bytes(chunks.get(b"gAMA", b"")) / _FIXED_POINT
     if b"sRGB" in chunks or not 0.1 < gamma < 10:
         return SRGB
     # Writers that know nothing of colour put 1/2.2 for sRGB.
-    curve = SRGB.curves if abs(gamma - 1 / 2.2) < 0.005 else CURVE_KNOTS ** (1 / gamma)
+    curve = (
+        SRGB.curves
+        if abs(gamma - 1 / _SRGB_GAMMA) < _GAMMA_TOLERANCE
+        else CURVE_KNOTS ** (1 / gamma)
+    )
     chromaticities: tuple[float, ...] = REC_709
     if len(chunks.get(b"cHRM", b"")) == 32:
-        stated = [value / 1e5 for value in struct.unpack(">8I", chunks[b"cHRM"])]
+        stated = [value / _FIXED_POINT for value in struct.unpack(">8I", chunks[b"cHRM"])]
         chromaticities = (*stated[2:], *stated[:2]) if all(stated[:2]) else REC_709
     try:
         return make_space(f"Gamma {1 / gamma:.2g}", curve, colorants(chromaticities))

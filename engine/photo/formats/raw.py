@@ -46,6 +46,8 @@ _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # by LibRaw's `flip`
 _XMP_PACKET = re.compile(rb"<x:xmpmeta .*?</x:xmpmeta>", re.DOTALL)
 _SEARCHED = 2**20  # bytes at the start of a file that may hold its camera data
 
+_ASPECT_TOLERANCE = 0.02
+
 
 def is_raw(path: Path) -> bool:
     try:
@@ -155,7 +157,7 @@ def _crop(sizes: rawpy.ImageSizes, whole: Box) -> Box:
     edges = crop.left * across, crop.top * down, crop.right * across, crop.bottom * down
     scaled = Box(*map(round, edges))
     # Fujifilm's diagonal sensors come out turned by 45°, in another shape.
-    same_shape = math.isclose(across / down, sizes.pixel_aspect, rel_tol=0.02)
+    same_shape = math.isclose(across / down, sizes.pixel_aspect, rel_tol=_ASPECT_TOLERANCE)
     return scaled if scaled.area and same_shape else whole
 
 

@@ -50,6 +50,8 @@ _DATE = re.compile(rb"([12]\d{3})[:-](\d\d)[:-](\d\d)")
 _TIME = re.compile(_DATE.pattern + rb"[ T](\d\d:\d\d(?::\d\d)?)")
 _FARTHEST_PIN = 2**20
 
+_CM_PER_INCH = 2.54
+
 
 @dataclass(frozen=True)
 class Exif:
@@ -101,7 +103,7 @@ class Exif:
     @property
     def dpi(self) -> tuple[float, float] | None:
         fractions = self.root.numbers(X_RESOLUTION) + self.root.numbers(Y_RESOLUTION)
-        per_inch = {2: 1.0, 3: 2.54}.get(self.root.number(UNIT, 2))
+        per_inch = {2: 1.0, 3: _CM_PER_INCH}.get(self.root.number(UNIT, 2))
         if len(fractions) != 4 or not all(fractions) or not per_inch:
             return None
         return fractions[0] / fractions[1] * per_inch, fractions[2] / fractions[3] * per_inch

@@ -28,6 +28,11 @@ _WIDEST_TURN = np.radians((35, 60))  # further from the face than this is ink, o
 _FLUSH_TAKEN = 0.8
 _SHADOW_RICHNESS = 0.3  # for each unit of density
 
+_EAR_MARGIN = 0.1  # eye distances
+_LEAST_WEIGHT = 0.01  # of what stands out, in the prevailing colour
+_EDGE_FADE = 0.5, 0.95  # of the blurred skin mask
+_FLUSHED = -0.1, 0.1  # radians of hue past the face's
+
 
 def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.face_site
@@ -58,7 +63,9 @@ def _ears(site: Site, goal: Floats) -> Iterator[tuple[Site, RoiMap]]:
         for box in (Box.around(around.to_photo(each.corners)) for each in boxes)
         if box.overlaps(site.box)
     ]
-    for box in merge_overlapping(box.grown(0.1 * site.eye_distance).aligned() for box in own):
+    for box in merge_overlapping(
+        box.grown(_EAR_MARGIN * site.eye_distance).aligned() for box in own
+    ):
         if view := feature_site(site, box):
             yield view, _matching(view, view.share("ear") > 0.5, goal)
 
@@ -72,8 +79,10 @@ def _matching(site: Site, skin: Mask, goal: Floats) -> RoiMap:
     for _ in range(2):
         _, redder, yellower = cv2.split(local - prevailing)
         usual = smoothstep(np.hypot(redder, yellower), *_STANDS_OUT[::-1])
-        prevailing = masked_blur(colours, share * (usual + np.float32(0.01)), _PREVAILING * mm)
-    inside = smoothstep(blur(share, max(0.5 * mm, 0.5)), 0.5, 0.95) * usual
+        prevailing = masked_blur(
+            colours, share * (usual + np.float32(_LEAST_WEIGHT)), _PREVAILING * mm
+        )
+    inside = smoothstep(blur(share, max(0.5 * mm, 0.5)), *_EDGE_FADE) * usual
     return RoiMap(site, times(_towards(prevailing, goal), inside), _STEP)
 
 
@@ -88,7 +97,7 @@ def _towards(colours: Floats, goal: Floats) -> Density:
     share *= smoothstep(np.minimum(richness, goal_richness), *_LEAST_COLOUR)
     # A flush is richer too. So is shadow, and so is a tan, but that is yellower than the face.
     in_this_light = goal_richness * (1 + _SHADOW_RICHNESS * np.clip(darkness - goal_darkness, 0, 2))
-    flushed = smoothstep(past_goal, -0.1, 0.1) * np.float32(_FLUSH_TAKEN)
+    flushed = smoothstep(past_goal, *_FLUSHED) * np.float32(_FLUSH_TAKEN)
     richness -= flushed * np.maximum(richness - in_this_light, 0)
     change = cv2.merge(
         [

@@ -55,6 +55,17 @@ _NEAR_LID = 1.6  # how much darker a circle may be there than below
 _OUTER_SHARE = 0.35
 _MARKS_SAY = 0.3  # a trough that was taken for a line is still part of the shadow
 
+_HOLLOW_FADE = 0.08, 0.8  # of the blurred hollow's mask
+_MAKE_UP_SHADE = 0.05, 0.3  # density, beyond what a circle would have by the lid
+_DEEPEST_QUANTILE = 0.8
+_CORE_LIFT = 1.5  # times `_MOST_LIFT`, for the shadow's very core
+_MOST_YELLOW_PER_SHADE = 0.8
+_TINTED_FROM = -0.08, 0.1  # density over the cheek's
+_PAINTED = 1.5, 0.7  # tint beyond what its shade explains, in `_STRONGEST_TINT`s
+_FULL_FROM = 0.45  # of the way from the outer corner to the inner
+_HIGHLIGHT = -0.25, 0  # density over the cheek's median
+_HIGHLIGHT_WEIGHT = 0.02
+
 
 def effects(task: Task) -> Iterator[Effect]:
     site, face = task.site, task.site.face
@@ -98,7 +109,7 @@ def _under_eye(
     excess = smooth - _cheek_colours(smooth, on_cheek, mm)
     shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
 
-    area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), 0.08, 0.8)
+    area = smoothstep(blur(polygon_mask(box.shape, hollow), _EDGE * mm), *_HOLLOW_FADE)
     area *= smoothstep(room, 0, 3) * _inner_side(box, eye)
     from_lashes = distance_to(polygon_mask(box.shape, eye) | lashes[box.slices]) / mm
     area *= smoothstep(from_lashes - _made_up(shade, area, from_lashes, mm), *_LID)
@@ -109,21 +120,21 @@ def _made_up(shade: Floats, area: Floats, from_lashes: Floats, mm: float) -> Flo
     """Return the millimetres of make-up. It darkens towards the lashes, and a circle does not."""
     is_below = smoothstep(from_lashes, *_PAST_MAKE_UP)
     near, below = (masked_blur(shade, area * at, _EDGE * mm) for at in (1 - is_below, is_below))
-    return smoothstep(near - _NEAR_LID * below, 0.05, 0.3) * np.float32(_PAST_MAKE_UP[0])
+    return smoothstep(near - _NEAR_LID * below, *_MAKE_UP_SHADE) * np.float32(_PAST_MAKE_UP[0])
 
 
 def _towards_cheek(excess: Floats, shade: Floats, area: Floats, mm: float) -> Floats:
     """Return the darkness, redness and yellowness to take away."""
     # A deep shadow is eased all over alike. Cut to one depth, its core would stand out as a line.
-    deepest = np.quantile(shade[area > 0.5], 0.8) if (area > 0.5).any() else 0
+    deepest = np.quantile(shade[area > 0.5], _DEEPEST_QUANTILE) if (area > 0.5).any() else 0
     share = np.float32(min(_MOST_LIFT / max(deepest, 1e-3), 1))
-    lift = np.minimum(shade * share, 1.5 * _MOST_LIFT)
+    lift = np.minimum(shade * share, _CORE_LIFT * _MOST_LIFT)
     # Colour goes with the shadow. Lightened alone, a circle turns grey or violet.
-    tint = np.dstack([excess[..., 1], np.minimum(excess[..., 2], 0.8 * shade)])
+    tint = np.dstack([excess[..., 1], np.minimum(excess[..., 2], _MOST_YELLOW_PER_SHADE * shade)])
     strength = np.hypot(tint[..., 0], tint[..., 1]) / np.float32(_STRONGEST_TINT)
-    tint = times(tint, smoothstep(excess[..., 0], -0.08, 0.1) * share / np.maximum(strength, 1))
+    tint = times(tint, smoothstep(excess[..., 0], *_TINTED_FROM) * share / np.maximum(strength, 1))
     # Shadow deepens colour too. What is far more colourful than it is dark was painted there.
-    is_natural = smoothstep(blur(strength - 2 * shade, _EDGE * mm), 1.5, 0.7)
+    is_natural = smoothstep(blur(strength - 2 * shade, _EDGE * mm), *_PAINTED)
     return times(np.dstack([lift, tint]), is_natural)
 
 
@@ -133,11 +144,13 @@ def _inner_side(box: Box, eye: Points) -> Floats:
     x, y = (inner - outer) / np.sum(np.square(inner - outer))
     rows, columns = np.indices(box.shape, np.float32)
     along = (columns - outer[0]) * x + (rows - outer[1]) * y
-    return _OUTER_SHARE + (1 - _OUTER_SHARE) * smoothstep(along, 0, 0.45)
+    return _OUTER_SHARE + (1 - _OUTER_SHARE) * smoothstep(along, 0, _FULL_FROM)
 
 
 def _cheek_colours(smooth: Floats, on_cheek: Floats, mm: float) -> Floats:
     """Carry the cheek's colours up under the eye, without those of its highlight."""
     usual = np.median(smooth[..., 0][on_cheek > 0])
-    matt = on_cheek * (smoothstep(smooth[..., 0] - usual, -0.25, 0) + np.float32(0.02))
+    matt = on_cheek * (
+        smoothstep(smooth[..., 0] - usual, *_HIGHLIGHT) + np.float32(_HIGHLIGHT_WEIGHT)
+    )
     return masked_blur(smooth, matt, _CHEEK_REACH * mm)

@@ -21,10 +21,20 @@ _TEAR_DUCT = (2.0, 5.0)  # from the inner corner; it is meant to be pink
 _VEIN_SURROUND = 1.0
 
 _LEAST_WHITE = 4.0  # mm²
-_VEIN_DARKNESS = 1.0  # for each unit of a vein's redness
+_VEIN_DARKNESS = 1.5  # for each unit of a vein's redness
 _CAST_TAKEN = 0.7
 _LIFT = 0.2  # density
 _BRIGHTEST = (0.15, 0.6)  # darkness; a white that is near paper white would glow if lifted
+
+_NOISE_SIGMA = 0.08  # mm
+_LASH_SIGMA = 0.2  # mm
+_CLEAREST_QUANTILE = 0.15
+_LAMP_SHARE = 0.8  # of the clearest part's colour
+_MOST_CAST = 0.4  # density
+_WHITEST_QUANTILE = 0.2
+# Density over the whitest part's, from where it is no white to where it surely is.
+_TOO_DARK = 1.2, 0.5
+_TOO_RED = 0.7, 0.35
 
 
 def effects(task: Task) -> Iterator[Effect]:
@@ -43,13 +53,15 @@ def clearing(eye: Closeup) -> Density | None:
         return None
     colours, mm = eye.colours, eye.mm
     around = masked_blur(colours, white, _VEIN_SURROUND * mm)
-    detail = blur(colours, 0.08 * mm) - around
+    detail = blur(colours, _NOISE_SIGMA * mm) - around
     vein = np.maximum(detail[..., 1], 0)
-    darker = np.clip(detail[..., 0], 0, _VEIN_DARKNESS * 1.5 * vein)  # a lash is dark, but not red
+    darker = np.clip(detail[..., 0], 0, _VEIN_DARKNESS * vein)  # a lash is dark, but not red
 
     # The clearest part of this very eye is the goal, so the colour of the light stays.
-    cast = around[..., 1:] - 0.8 * np.quantile(around[white > 0.5][:, 1:], 0.15, axis=0).clip(0)
-    cast = np.clip(cast, 0, 0.4).astype(np.float32) * np.float32(_CAST_TAKEN)
+    cast = around[..., 1:] - _LAMP_SHARE * np.quantile(
+        around[white > 0.5][:, 1:], _CLEAREST_QUANTILE, axis=0
+    ).clip(0)
+    cast = np.clip(cast, 0, _MOST_CAST).astype(np.float32) * np.float32(_CAST_TAKEN)
     lift = _LIFT * smoothstep(around[..., 0], *_BRIGHTEST)
     change = cv2.merge([darker + lift, vein + cast[..., 0], np.ascontiguousarray(cast[..., 1])])
     return cv2.transform(times(change, white), -FROM_OPPONENT)
@@ -69,11 +81,13 @@ def _white(eye: Closeup) -> Floats | None:
     if np.count_nonzero(shape > 0.5) < _LEAST_WHITE * eye.mm**2:
         return None
     # Lashes, liner and the lid's shadow are darker than the white, and its rim is redder.
-    darkness, redness, _ = cv2.split(blur(eye.colours, 0.2 * eye.mm))
-    lightest, clearest = (np.quantile(each[shape > 0.5], 0.2) for each in (darkness, redness))
+    darkness, redness, _ = cv2.split(blur(eye.colours, _LASH_SIGMA * eye.mm))
+    lightest, clearest = (
+        np.quantile(each[shape > 0.5], _WHITEST_QUANTILE) for each in (darkness, redness)
+    )
     white = (
         shape
-        * smoothstep(darkness - lightest, 1.2, 0.5)
-        * smoothstep(redness - clearest, 0.7, 0.35)
+        * smoothstep(darkness - lightest, *_TOO_DARK)
+        * smoothstep(redness - clearest, *_TOO_RED)
     )
     return white if np.count_nonzero(white > 0.5) >= _LEAST_WHITE * eye.mm**2 else None

@@ -10,6 +10,8 @@ from engine.tools.shine.twin import reflection_of
 from engine.tools.task import Effect, Task
 from engine.tools.weighted import as_needed, weighted_effect
 
+_COLOUR_EXPONENT = 0.65
+
 
 def effects(task: Task) -> Iterator[Effect]:
     if not task.look.shine:
@@ -23,4 +25,6 @@ def effects(task: Task) -> Iterator[Effect]:
         weight = as_needed(weight, change.need * (1 - childlikeness(task.face_site)))
         yield from weighted_effect(change.light, weight, coverage)
         # Colour runs ahead, since half-darkened glare is grey until it has most of its colour.
-        yield from weighted_effect(change.colour, weight**0.65 if weight > 0 else weight, coverage)
+        yield from weighted_effect(
+            change.colour, weight**_COLOUR_EXPONENT if weight > 0 else weight, coverage
+        )

@@ -20,6 +20,16 @@ _COLOURLESS = 0.08  # skin with less colour than this cannot show any paling
 _WARMTH = (0, 1, 1)  # redness and yellowness
 _COARSE = 4
 
+_LIT_QUANTILE = 0.25
+_HALF_SHADOW_WEIGHT = 0.1
+_LEAST_WEIGHT = 0.01
+# Density, from no weight to the full.
+_NO_HALF_SHADOW = 0.6, 0.1  # over the lit skin's
+_NO_HIGHLIGHT = -0.3, 0.0  # over the surround's
+_NO_SHADOW = 0.6, 0.2
+_NO_COLD_LAMP = -0.25, -0.05  # warmth
+_COLOUR_NOISE = 0.01  # density
+
 
 @dataclass(frozen=True, eq=False)
 class Highlights:
@@ -37,7 +47,7 @@ class Highlights:
     def lit(self) -> float:
         """The darkness of the skin where it faces the light."""
         samples = self.smooth[::_COARSE, ::_COARSE, 0][self.skin[::_COARSE, ::_COARSE] > 0.5]
-        return float(np.quantile(samples, 0.25)) if samples.size else 0.0
+        return float(np.quantile(samples, _LIT_QUANTILE)) if samples.size else 0.0
 
     @cached_property
     def around(self) -> Floats:
@@ -46,12 +56,17 @@ class Highlights:
         total = shrink(times(self.smooth, self.skin), _COARSE)
         colours = times(total, 1 / np.maximum(skin, np.float32(1e-6)))
         # In hard light the half-shadows have little say, or the whole lit side would be shine.
-        skin = skin * (smoothstep(colours[..., 0] - self.lit, 0.6, 0.1) + np.float32(0.1))
+        skin = skin * (
+            smoothstep(colours[..., 0] - self.lit, *_NO_HALF_SHADOW)
+            + np.float32(_HALF_SHADOW_WEIGHT)
+        )
         around = masked_blur(colours, skin, sigma)
         for _ in range(3):
             darker = colours[..., 0] - around[..., 0]
             # Highlights have no say. Nor have shadows, or all lit skin beside them would be shine.
-            say = smoothstep(darker, -0.3, 0.0) * smoothstep(darker, 0.6, 0.2) + np.float32(0.01)
+            say = smoothstep(darker, *_NO_HIGHLIGHT) * smoothstep(darker, *_NO_SHADOW) + np.float32(
+                _LEAST_WEIGHT
+            )
             around = masked_blur(colours, skin * say, sigma)
         return resize(around, self.smooth.shape)
 
@@ -69,8 +84,8 @@ class Highlights:
         """The part of the extra light that the loss of colour shows to be white."""
         warmth, usual = mix(self.smooth, _WARMTH), mix(self.around, _WARMTH)
         if_white = np.abs(usual) * (1 - np.exp(-self.brighter))
-        shown = np.clip((usual - warmth) / (_PALING * if_white + np.float32(0.01)), 0, 1)
+        shown = np.clip((usual - warmth) / (_PALING * if_white + np.float32(_COLOUR_NOISE)), 0, 1)
         # Past neutral it is another lamp's colour, such as a blue rim light.
-        shown *= smoothstep(warmth, -0.25, -0.05)
+        shown *= smoothstep(warmth, *_NO_COLD_LAMP)
         shown += (np.float32(0.5) - shown) * smoothstep(np.abs(usual), _COLOURLESS, 0)
         return self.brighter * blur(shown, _SPARKLE * self.mm)

@@ -33,6 +33,13 @@ _PEAK = 2.0
 _DONOR = 12.0
 _PORES = 0.6
 
+_RIM = 0.3  # mm at the edge of the skin, which are left out
+_GLITTERS_AT = 0.3  # density taken, at which sparkle is fully tamed
+_PORES_AT = 0.12  # and at which glare gets all its borrowed pores
+_SPARKLE_RANGE = -0.6, 0.3  # density
+_SHINIEST_QUANTILE = 0.98
+_DONOR_DARKNESS_COST = 0.1  # beside a cost of 1 for shine
+
 
 @dataclass(frozen=True, eq=False)
 class Matt:
@@ -45,11 +52,11 @@ class Matt:
 
 def matt(skin: ClearSkin) -> Matt:
     site = skin.site
-    bare = (skin.room > 0.3) * (1 - shrink(skin.marked.astype(np.float32), HALF))
+    bare = (skin.room > _RIM) * (1 - shrink(skin.marked.astype(np.float32), HALF))
     found = Highlights(skin.colours, bare, skin.mm)
     wanted = _LIGHT_TAKEN * np.square(found.shine) / (found.shine + np.float32(_GLOW))
     # Cut off at a brow or the hair, a strong change would leave a bright rim.
-    room = smoothstep(blur(skin.room, skin.mm), *_TAPER) * (skin.room > 0.3)
+    room = smoothstep(blur(skin.room, skin.mm), *_TAPER) * (skin.room > _RIM)
     taken = _DEEPEST * np.tanh(wanted / _DEEPEST) * room * skin.shaven
     # The skin between freckles is pale and bright too.
     taken *= 1 - _FRECKLES_SPARED * skin.freckled
@@ -66,16 +73,18 @@ def matt(skin: ClearSkin) -> Matt:
     # Sparkle is taken down too, or the darkened highlight would glitter. Near white the channels
     # clip one by one, so there all of its colour goes, which would show as fringes.
     sparkle = cv2.transform(site.density, TO_OPPONENT) - resize(found.smooth, site.shape)
-    glittering = smoothstep(taken, 0, 0.3) * bare
+    glittering = smoothstep(taken, 0, _GLITTERS_AT) * bare
     fringed = glittering * (_SPARKLE_TAKEN + smoothstep(found.smooth[..., 0], *_FRINGED))
     shares = resize(cv2.merge([glittering * _SPARKLE_TAKEN, fringed, fringed]), site.shape)
-    light -= cv2.transform(sparkle.clip(-0.6, 0.3) * np.minimum(shares, 1), FROM_OPPONENT)
-    glare = clipped * smoothstep(taken, 0, 0.12)
+    light -= cv2.transform(sparkle.clip(*_SPARKLE_RANGE) * np.minimum(shares, 1), FROM_OPPONENT)
+    glare = clipped * smoothstep(taken, 0, _PORES_AT)
     if glare.any():
         light += times(_borrowed_pores(skin, taken), resize(glare, site.shape))
 
     whitened = np.minimum(found.whitened, found.lit - found.smooth[..., 0])[bare > 0.5]
-    need = np.interp(np.quantile(whitened, 0.98), _HOT, (0, 1)) if whitened.size else 0
+    need = (
+        np.interp(np.quantile(whitened, _SHINIEST_QUANTILE), _HOT, (0, 1)) if whitened.size else 0
+    )
     return Matt(RoiMap(site, light), RoiMap(site, colour, HALF), float(need))
 
 
@@ -84,7 +93,7 @@ def _borrowed_pores(skin: ClearSkin, taken: Floats) -> Density:
     site, side = skin.site, max(round(_DONOR * skin.mm), 2)
     darkness = skin.colours[..., 0]
     usable = skin.clear * skin.inside * skin.shaven * (darkness > _CLIPPED[0])
-    merit = cv2.blur(usable * (1 - taken - 0.1 * darkness), (side, side))
+    merit = cv2.blur(usable * (1 - taken - _DONOR_DARKNESS_COST * darkness), (side, side))
     row, column = (HALF * int(at) for at in np.unravel_index(merit.argmax(), merit.shape))
     patch = site.density[max(row - side, 0) : row + side, max(column - side, 0) : column + side]
     pores = patch - blur(patch, _PORES * skin.mm * HALF)

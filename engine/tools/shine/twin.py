@@ -16,6 +16,8 @@ from engine.tools.task import Task
 _LARGEST_DRIFT = 0.1  # eye distances that the sitter may move between the two
 _FEATHER = 0.03
 
+_MOST_TAKEN = -0.95  # of a pixel's light, as a change
+
 
 def reflection_of(task: Task) -> "Reflection | None":
     """Return the site's reflection, if the photo has a twin."""
@@ -57,7 +59,7 @@ class ShineLayer:
         site = self.reflection.site
         density = site.photo.space.density(site.pixels(grid.step)[grid.slices_in(site.box)])
         added = self.reflection.on(grid) * site.sample(self.amount, grid)
-        change -= np.log1p(np.maximum(times(np.exp(density), added), np.float32(-0.95)))
+        change -= np.log1p(np.maximum(times(np.exp(density), added), np.float32(_MOST_TAKEN)))
 
 
 def _aligned(diffuse: Floats, light: Floats, site: Site) -> Floats:

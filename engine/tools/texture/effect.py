@@ -22,6 +22,8 @@ _GRAIN, _PORES = 0.08, 0.55
 _DEEPEST = 0.2  # density; a hair or a crease is deeper, and changes little
 _SOFTEST, _CRISPEST = 0.8, 1.0  # share of the pores taken at -1, and added at 1
 
+_LEAST_SIGMA = 0.6  # px; a narrower Gaussian hardly blurs
+
 
 @dataclass(frozen=True, eq=False)
 class TextureLayer:
@@ -48,7 +50,7 @@ def effects(task: Task) -> Iterator[Effect]:
 
 def _pores(site: Site, grid: Grid) -> Floats:
     mm = site.eye_distance / EYE_DISTANCE_MM / grid.step
-    sigma = max(_PORES * mm, 0.6)
+    sigma = max(_PORES * mm, _LEAST_SIGMA)
     # Blurs must give a band of the photo the same values as they would give the whole.
     wider = Grid(grid.box.grown(5 * sigma * grid.step).aligned() & site.box, grid.step)
     pixels = site.pixels(grid.step)[wider.slices_in(site.box)]

@@ -77,8 +77,9 @@ def test_thin_wire_frames_are_not_skin():
 def test_real_glasses_and_beards(data, name, glasses, bearded):
     (site,) = Renderer(read_photo(data / "portraits" / f"{name}.jpg")).sites(UNTOUCHED)
     assert wears_glasses(site, site.face, site.parts) == glasses
-    chin = site.brushed(site.face.points[[199]], 0.12 * site.eye_distance)
-    assert (site.skin[chin].mean() < 0.5) == bearded
+    # Low on the chin: the middle of this bearded one is bare.
+    chin = site.skin[site.brushed(site.face.points[[140, 175, 369]], 0.06 * site.eye_distance)]
+    assert chin.mean() < 0.2 if bearded else chin.mean() > 0.8
 
 
 def skin_with_no_face(pixels):

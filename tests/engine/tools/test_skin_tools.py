@@ -79,10 +79,12 @@ def test_even_skin_keeps_a_cast_shadow_and_a_mole():
     shadow = smoothstep(np.indices(SHAPE)[1], 96, 104)
     mole = syn.spot(SHAPE, (210, 150), 3)
     clean = syn.skin(SHAPE)
+    unshaded = np.subtract(*edited(syn.marked(clean, mole, syn.MELANIN, 1), even_skin=1)[::-1])
     before, after = edited(
         syn.marked(syn.marked(clean, shadow, syn.SHADOW, 0.7), mole, syn.MELANIN, 1), even_skin=1
     )
-    assert np.abs((after - before).mean(0)).max() < 0.05
+    # The slider's end also softens the skin's own mottle, which is no change to the shadow.
+    assert np.abs((after - before - unshaded).mean(0)).max() < 0.02
     assert abs((after - before)[mole > 0.5].mean()) < 0.02
 
 

@@ -208,37 +208,26 @@ def energy_step(size, radius=2):
     index[tuple(windows.T)] = np.arange(len(windows))
     norm = np.sqrt(ndimage.uniform_filter((image**2).sum(2), side))
     weights, matches = _random(len(windows)) + 0.1, np.full_like(windows, radius)
+    trust, gains = _random(size, size, 3, seed=1), _random(len(windows), 3) + 0.5
 
     def kernel():
-        costs, voted = np.empty(len(windows), np.float32), image.copy()
+        costs, voted = np.empty(len(windows), np.float32), np.empty(gaps.shape[:1] + (3,), "f4")
         matches[:] = radius
         _energy.match(
-            image,
-            norm,
-            usable.view(np.uint8),
-            windows,
-            index,
-            radius,
-            0.01,
-            120,
-            0.4,
-            20,
-            1,
-            24,
-            matches,
-            costs,
-        )
-        _energy.vote(voted, norm, gaps, index, matches, weights, radius, 0.01)
-        return np.concatenate([costs / 1e4, voted[holes].ravel() / 100])
+            image, trust, norm, usable.view(np.uint8), windows, index, radius, 1,
+            0.01, 120, 0.4, 20, 0, 1, 24, matches, costs,
+        )  # fmt: skip
+        _energy.vote(image, gaps, index, matches, weights, gains, radius, 1, voted)
+        return np.concatenate([costs / 1e4, voted.ravel() / 100])
 
     def plain():
         alpha = np.clip(norm[tuple(windows.T)] / norm[tuple(matches.T)], 0.99, 1.01)[:, None]  # 7
         costs = 120 * side**2 / (1 + np.exp(-0.4 * (np.hypot(*(windows - matches).T) - 20)))  # 9
         votes, total = np.zeros_like(image), np.zeros(holes.shape)
         for step in np.argwhere(square) - radius:
-            target, proposed = tuple((windows + step).T), alpha * image[tuple((matches + step).T)]
-            costs += ((image[target] - proposed) ** 2).sum(1)  # 6
-            votes[target] += weights[:, None] * proposed
+            target, proposed = tuple((windows + step).T), image[tuple((matches + step).T)]
+            costs += (trust[target] * (image[target] - alpha * proposed) ** 2).sum(1)  # 6
+            votes[target] += weights[:, None] * gains * proposed
             total[target] += weights
         return np.concatenate(
             [costs / 1e4, (votes[holes] / total[holes, None]).ravel() / 100]

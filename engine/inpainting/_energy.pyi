@@ -5,15 +5,18 @@ from engine.core.arrays import Floats, Labels
 
 def match(
     image: Floats,
+    trust: Floats | None,
     norm: Floats,
     usable: NDArray[np.uint8],
     windows: Labels,
     index: Labels,
     radius: int,
+    stride: int,
     brightness_range: float,
     locality_weight: float,
     steepness: float,
     near: float,
+    coherence: float,
     turn: int,
     reach: int,
     matches: Labels,
@@ -21,11 +24,12 @@ def match(
 ) -> None: ...
 def vote(
     image: Floats,
-    norm: Floats,
-    holes: Labels,
+    pixels: Labels,
     index: Labels,
     matches: Labels,
     weights: Floats,
+    gains: Floats,
     radius: int,
-    brightness_range: float,
+    stride: int,
+    result: Floats,
 ) -> None: ...

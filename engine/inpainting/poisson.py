@@ -9,7 +9,9 @@ from engine.inpainting import _poisson
 _OMEGA = 1.7
 _TOLERANCE = 3e-4  # density; a fifteenth of an 8-bit level at white
 _MOST_SWEEPS = 200
-_SMALLEST_LEVEL = 4
+_STEP = 4  # from one level to the next coarser
+_SMALLEST_LEVEL = 4  # pixels across
+_OUTWARDS_SIGMA = 0.7  # cells
 _FIXED = 8.0  # the trust that stands for a fixed pixel on a coarser level
 
 
@@ -40,20 +42,25 @@ def membrane(
     return result
 
 
+def harmonic(values: Floats, unknown: Mask) -> Floats:
+    """Return `values` with the `unknown` pixels stretched smooth between all the others."""
+    return membrane(values, np.zeros(unknown.shape, np.float32), unknown, ~unknown)
+
+
 def _first_guess(values: Density, trust: Floats, unknown: Mask, domain: Mask) -> Density:
     """Solve a quarter-size copy, since relaxation is slow to cross wide gaps."""
     weight = np.where(unknown, trust, domain * np.float32(_FIXED))
-    if min(unknown.shape) < 4 * _SMALLEST_LEVEL:
+    if min(unknown.shape) < _STEP * _SMALLEST_LEVEL:
         total = weight.sum()
         mean = times(values, weight).sum((0, 1)) / total if total else values.mean((0, 1))
         return np.ascontiguousarray(np.broadcast_to(mean, values.shape), np.float32)
-    coarse_weight = shrink(weight, 4)
-    coarse = times(shrink(times(values, weight), 4), 1 / np.maximum(coarse_weight, 1e-9))
-    coarse_domain = shrink(domain.astype(np.float32), 4) > 0
-    loose = coarse_weight < _FIXED / 4
-    solved = membrane(coarse, 16 * coarse_weight, loose & coarse_domain, coarse_domain)
+    coarse_weight = shrink(weight, _STEP)
+    coarse = times(shrink(times(values, weight), _STEP), 1 / np.maximum(coarse_weight, 1e-9))
+    coarse_domain = shrink(domain.astype(np.float32), _STEP) > 0
+    loose = coarse_weight < _FIXED / _STEP
+    solved = membrane(coarse, _STEP**2 * coarse_weight, loose & coarse_domain, coarse_domain)
     # Carry the solution one cell outwards, so that enlarging does not mix in the void.
-    outwards = masked_blur(solved, coarse_domain, 0.7)
+    outwards = masked_blur(solved, coarse_domain, _OUTWARDS_SIGMA)
     return resize(np.where(coarse_domain[..., None], solved, outwards), unknown.shape)
 
 

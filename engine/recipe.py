@@ -24,6 +24,7 @@ Group = Literal["marks", "skin", "eyes", "colour", "age"]
 SWITCHES: dict[Group, str] = {group: f"{group}_on" for group in get_args(Group)}
 """The name in `Settings` of each group's switch."""
 RegionMode = Literal["include", "protect"]
+StrokeMode = Literal["heal", "remove", "clone", "dodge", "burn", "restore"]
 MarkKind = Literal["line", "fold", "blemish", "mole", "freckle", "hair", "scar"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 Method = Literal["auto", "quilt", "energy"]
@@ -38,6 +39,8 @@ YOUNGEST_SHIFT, OLDEST_SHIFT = -30, 40  # years
 GREATEST_AGE = 120
 MOST_STOPS = 4  # of exposure, either way
 _NARROWEST_CROP = 1e-9  # so that rounding never closes one
+LARGEST_RADIUS = 5000  # pixels, of a brush
+_THINNEST = 0.25  # of its radius, under the lightest pressure
 STEEPEST = 45  # degrees of straightening, either way
 
 
@@ -99,16 +102,54 @@ class MarkChoice(Frozen, frozen=True):
     remove: bool
 
 
-class Stroke(Frozen, frozen=True):
-    """One drag of a brush. A later stroke paints over an earlier one."""
+class Stroke(Frozen, frozen=True, omit_defaults=True):
+    """One drag of a brush, or the outline of something to remove. Later ones paint over it."""
 
-    mode: Literal["heal", "restore"]
+    mode: StrokeMode
     points: Annotated[tuple[Point, ...], Meta(min_length=1)]
-    radius: Annotated[float, Meta(gt=0, le=5000)]
+    radius: Annotated[float, Meta(gt=0, le=LARGEST_RADIUS)]  # within which it paints fully
+    softness: Share = 0.3  # of the radius: the fade beyond it
+    opacity: Share = 1.0
+    pressures: tuple[Share, ...] = ()  # of a pen, for each point
+    source: Point | None = None  # dx and dy to what it copies. With one, healing is a patch
+
+    def __post_init__(self) -> None:
+        if self.pressures and len(self.pressures) != len(self.points):
+            raise ValueError("A stroke needs one pressure for each of its points, or none")
+        if self.mode == "clone" and self.source is None:
+            raise ValueError("A clone needs a source")
+        if self.source and not self.is_repair:
+            raise ValueError(f"A stroke of mode `{self.mode}` has no source")
 
     @property
     def box(self) -> Box:
-        return Box.around(self.points).grown(self.radius)
+        return Box.around(self.points).grown(self.radius * (1 + self.softness))
+
+    @property
+    def is_repair(self) -> bool:
+        return self.mode in ("heal", "remove", "clone")
+
+    @property
+    def finds_its_source(self) -> bool:
+        return self.is_repair and self.source is None
+
+    @property
+    def is_opaque(self) -> bool:
+        return min(self.opacities) == 1
+
+    @property
+    def radii(self) -> list[float]:
+        """At each point. Pressure narrows the heal brush, as a faint repair would leave a ghost."""
+        if not (self.pressures and self.mode == "heal"):
+            return [self.radius] * len(self.points)
+        return [self.radius * max(pressure, _THINNEST) for pressure in self.pressures]
+
+    @property
+    def opacities(self) -> list[float]:
+        """At each point. Pressure fades all other brushes."""
+        if not self.pressures or self.mode == "heal":
+            return [self.opacity] * len(self.points)
+        return [self.opacity * pressure for pressure in self.pressures]
 
 
 class SkinStroke(Frozen, frozen=True):
@@ -116,7 +157,7 @@ class SkinStroke(Frozen, frozen=True):
 
     is_skin: bool
     points: Annotated[tuple[Point, ...], Meta(min_length=1)]
-    radius: Annotated[float, Meta(gt=0, le=5000)]
+    radius: Annotated[float, Meta(gt=0, le=LARGEST_RADIUS)]
 
     @property
     def box(self) -> Box:
@@ -339,6 +380,11 @@ class Recipe(Frozen, frozen=True):
     def retouch_alone(self) -> "Recipe":
         """The recipe without what comes after the renderer."""
         return replace(self, light=NO_LIGHT, frame=None)
+
+    @property
+    def hand_work(self) -> tuple[Stroke, ...]:
+        """The strokes that count."""
+        return () if self.leave_untouched else self.strokes
 
     def appearance_at(self, place: FacePlace | None) -> Appearance | None:
         there = (each for each in self.people if place and place.holds(each.place.centre))

@@ -2,8 +2,8 @@
 
 import operator
 import weakref
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial, reduce
 from itertools import chain, groupby, product
 
@@ -15,9 +15,13 @@ from engine.core.cache import Same, StageCache
 from engine.core.errors import NoFaceError
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
 from engine.core.parallel import copied, free_threads, run_in_threads
+from engine.core.patches import Patch, lay
 from engine.core.progress import Progress, part, parts, silent
 from engine.core.raster import resize, shrink
 from engine.detection.marks import Findings
+from engine.handwork.drafting import DraftedStrokes
+from engine.handwork.replay import HandWork
+from engine.handwork.tiles import TiledImage
 from engine.people.marks import with_marks
 from engine.photo.photo import Photo
 from engine.recipe import UNTOUCHED, Recipe, Region
@@ -32,18 +36,14 @@ from engine.tools.task import Attached, Effect, Task
 from engine.tools.tool import Tool
 from engine.tools.weighted import merge_weighted_layers
 
+HAND_WORK = "Hand Work"
+"""The title of the strokes' layer in a Photoshop file."""
+
 _DRAFT_PIXELS = 160_000
 _GROUP = 3  # faces
 _FINDING_FACES = 0.3  # of the progress bar
+_TOOLS = 0.7  # likewise, where there are strokes too
 _WORKING_OUT = 0.8  # of the rest, before anything is drawn
-
-
-@dataclass(frozen=True, eq=False)
-class Patch:
-    """Edited pixels to lay over the photo, in its depth and colour space."""
-
-    grid: Grid
-    pixels: Pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,10 @@ class _SiteEdit:
     @cached_property
     def box(self) -> Box:
         return reduce(operator.or_, map(self.box_of, self.effects), self.site.box)
+
+    @property
+    def warps(self) -> bool:
+        return any(effect.warp for effect in self.effects)
 
     def box_of(self, effect: Effect) -> Box:
         return effect.box or self.site.box
@@ -74,12 +78,22 @@ class _SiteEdit:
                 effect.warp.move(pixels[shared.slices_in(grid.box)], shared, progress)
 
 
+@dataclass(frozen=True, eq=False)
+class _Layered:
+    """The tools' layers, drawn at full size, and the edits that have yet to warp them."""
+
+    patches: list[Patch]
+    warping: list[_SiteEdit]
+    cache: StageCache = field(default_factory=StageCache)
+
+
 class Renderer:
     """Renders recipes of one photo, and recomputes only the stages whose inputs changed.
 
-    Use it from one thread at a time. What it returns is never changed later. Given `skin`, a
-    mask of the photo, it changes nothing outside that. A `frugal` one is for a single call of
-    `pixels`, and frees each person's arrays once they are drawn.
+    The tools' layers come first, then the strokes, then the warps, so a stroke stays on its flaw
+    at any age. Use it from one thread at a time. What it returns is never changed later. Given
+    `skin`, a mask of the photo, no tool changes anything outside that. A `frugal` one is for a
+    single call of `pixels`, and frees each person's arrays once they are drawn.
     """
 
     def __init__(self, photo: Photo, *, skin: Mask | None = None, frugal: bool = False) -> None:
@@ -88,6 +102,8 @@ class Renderer:
         self.layout = Layout(photo, skin)
         self._attachments = Attachments(photo)
         self._cache = StageCache()
+        self._hand_work = HandWork(photo)
+        self._under_strokes: list[Patch] = []  # the layers of the last exact picture
         # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
         weakref.finalize(self, self.layout.release)
 
@@ -102,7 +118,7 @@ class Renderer:
         return self.layout.proposed(recipe, progress)
 
     def sites(self, recipe: Recipe, progress: Progress = silent) -> list[Site]:
-        """Return a site for each face, then those for regions and strokes elsewhere."""
+        """Return a site for each face, then those for regions elsewhere."""
         return self.layout.sites(recipe, progress)
 
     def findings(self, recipe: Recipe, progress: Progress = silent) -> list[Findings]:
@@ -149,74 +165,113 @@ class Renderer:
             return 0
         recipe, sites = self._prepare(recipe, silent)
         faces = (site for site in sites if site.is_face and site.regions(recipe, "include"))
-        used = (tools_used(replace(_resolved(recipe, site), strokes=())) for site in faces)
+        used = (tools_used(_resolved(recipe, site)) for site in faces)
         return sum(map(bool, used))
 
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
-        """Return the edited areas at full resolution. They do not overlap.
+        """Return the edited areas at full resolution. Later ones lie over earlier ones.
 
-        Raises `NoFaceError` if the recipe leaves the regions to the faces and there is none.
+        One that has not changed since the last call is the same object. Raises `NoFaceError`
+        if the recipe has no strokes, leaves the regions to the faces, and there is none.
         """
-        return self._patches(self._tasks(recipe, Box.of(self.photo.pixels), progress), progress)
+        tools, by_hand = _shared_out(recipe, progress)
+        tasks = self._tasks(recipe, Box.of(self.photo.pixels), tools)
+        inputs = [
+            (task.site, task.recipe, Same(task.attached.twin), Same(task.attached.library))
+            for task in tasks
+        ]
+        self._under_strokes = []  # so that they are freed before others are drawn
+        layered = self._cache.get("layered", tuple(inputs), partial(self._layered, tasks, tools))
+        self._under_strokes = layered.patches
+        tiles = self._painted(recipe, layered.patches, by_hand).patches
+
+        still, moved = [], []
+        for number, patch in enumerate(layered.patches):
+            if any(edit.box.overlaps(patch.grid.box) for edit in layered.warping):
+                own = tuple(tile for tile in tiles if tile.grid.box.overlaps(patch.grid.box))
+                warp = partial(self._warped, patch, layered.warping, own, part(progress, 1, 1))
+                moved.append(layered.cache.get(number, own, warp))
+            else:
+                still.append(patch)
+        return [*still, *tiles, *moved]
 
     def first_face(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
         """Return the same for the largest face alone, to show while a group is worked through.
 
         There is none unless the photo is of a group.
         """
-        if len(self.heads(recipe, progress)) < _GROUP:
+        if not tools_used(recipe) or len(self.heads(recipe, progress)) < _GROUP:
             return []
         tasks = self._tasks(recipe, Box.of(self.photo.pixels), progress)
         faces = sorted((t for t in tasks if t.site.is_face), key=lambda t: t.site.eye_distance)
-        return self._patches(faces[-1:], progress)
-
-    def _patches(self, tasks: list[Task], progress: Progress) -> list[Patch]:
-        rest = part(progress, _FINDING_FACES, 1)
-        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), threads=free_threads())
-        grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
-        shares = parts(part(rest, _WORKING_OUT, 1), len(grids))
-        return [self._patch(grid, edits, share) for grid, share in zip(grids, shares, strict=True)]
+        layered = self._layered(faces[-1:], progress)
+        return [self._warped(each, layered.warping, [], progress) for each in layered.patches]
 
     def draft(self, recipe: Recipe, view: Box, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
         tasks = self._tasks(recipe, view, progress)
         # Its stages are nearly always cached, so more threads would only be in each other's way.
         edits = _edits(tasks, part(progress, _FINDING_FACES, 1), threads=1)
-        boxes = [box & view.aligned() for box in merge_overlapping(edit.box for edit in edits)]
+        painted = self._painted(recipe, self._under_strokes, silent)
+        boxes = [edit.box for edit in edits]
+        if seen := [box for box in painted.tiles if box.overlaps(view)]:
+            boxes.append(reduce(operator.or_, seen))
+        boxes = [box & view.aligned() for box in merge_overlapping(boxes)]
         step, area = 1, sum(box.area for box in boxes)
         while step < MAX_STEP and area > _DRAFT_PIXELS * step**2:
             step *= 2
-        return [
-            self._patch(Grid(box, step, is_draft=True), edits, silent) for box in boxes if box.area
-        ]
+
+        drafts = []
+        for number, grid in enumerate(Grid(box, step, is_draft=True) for box in boxes if box.area):
+            pixels = self._with_layers(grid, edits, silent)
+            if seen:
+                shrunk = partial(DraftedStrokes.of, painted, recipe.hand_work, grid)
+                self._cache.get(("strokes", number), (painted, grid), shrunk).lay_on(pixels)
+            for edit in edits:
+                edit.warp(pixels, grid, silent)
+            drafts.append(Patch(grid, pixels))
+        return drafts
 
     def pixels(self, recipe: Recipe, progress: Progress = silent) -> Pixels:
         """Return the whole edited photo as a new array."""
-        whole = Grid(Box.of(self.photo.pixels))
-        tasks = self._tasks(recipe, whole.box, progress)
-        pixels, warping = copied(self.photo.pixels), []
+        whole, (tools, by_hand) = Grid(Box.of(self.photo.pixels)), _shared_out(recipe, progress)
+        tasks = self._tasks(recipe, whole.box, tools)
+        pixels, warping, drawn = copied(self.photo.pixels), [], []
         people = [list(own) for _, own in groupby(tasks, lambda task: task.site.face_index)]
         turns = people if self._is_frugal else [tasks]
         for own, share in zip(
-            turns, parts(part(progress, _FINDING_FACES, 1), len(turns)), strict=True
+            turns, parts(part(tools, _FINDING_FACES, 1), len(turns)), strict=True
         ):
             edits = _edits(own, part(share, 0, _WORKING_OUT), threads=free_threads())
             self._draw_layers(pixels, whole, edits, part(share, _WORKING_OUT, 1))
-            warping += [edit for edit in edits if any(effect.warp for effect in edit.effects)]
+            warping += [edit for edit in edits if edit.warps]
+            drawn += [edit.box for edit in edits]
             del edits
             for task in own if self._is_frugal else ():
                 task.site.cache.clear()
+        if recipe.hand_work:
+            layers = [
+                Patch(Grid(box), pixels[box.slices].copy()) for box in merge_overlapping(drawn)
+            ]
+            lay(self._painted(recipe, layers, by_hand).patches, pixels, whole.box)
         for edit in warping:
             edit.warp(pixels, whole, part(progress, 1, 1))
         return pixels
 
     def steps(self, recipe: Recipe) -> Iterator[tuple[str, Pixels]]:
-        """Yield each group of tools' title, and the photo once that group too has done its work."""
+        """Yield each group of tools' title, and the photo once that group too has done its work.
+
+        The strokes come last.
+        """
         used = {tool.group for tool in tools_used(recipe)}
-        groups = list(GROUPS)
+        groups, unpainted = list(GROUPS), replace(recipe, strokes=())
+        if recipe.hand_work and used and not self._tasks(recipe, Box.of(self.photo.pixels), silent):
+            used = set()  # with no face, the strokes are all that there is
         for index, group in enumerate(groups):
             if group in used:
-                yield GROUPS[group], self.pixels(without_groups(recipe, groups[index + 1 :]))
+                yield GROUPS[group], self.pixels(without_groups(unpainted, groups[index + 1 :]))
+        if recipe.hand_work:
+            yield HAND_WORK, self.pixels(recipe)
 
     def _with_regions(self, recipe: Recipe, progress: Progress) -> Recipe:
         if recipe.regions is not None:
@@ -238,8 +293,8 @@ class Renderer:
         if not (tools := tools_used(recipe)):
             return []
         attached = self._attachments.read(recipe)
-        filled, sites = self._prepare(recipe, progress)
-        if not sites and recipe.regions is None:
+        filled, sites = self._prepare(_for_tools(recipe), progress)
+        if not sites and recipe.regions is None and not recipe.hand_work:
             raise NoFaceError
         reach = max(tool.reach for tool in tools)
         near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
@@ -248,13 +303,39 @@ class Renderer:
             Task(site, _with_marks(filled, site), attached, self._limit, silent) for site in near
         ]
 
-    def _patch(self, grid: Grid, edits: list[_SiteEdit], progress: Progress) -> Patch:
+    def _layered(self, tasks: list[Task], progress: Progress) -> _Layered:
+        rest = part(progress, _FINDING_FACES, 1)
+        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), threads=free_threads())
+        grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
+        patches = [
+            Patch(grid, self._with_layers(grid, edits, share))
+            for grid, share in zip(
+                grids, parts(part(rest, _WORKING_OUT, 1), len(grids)), strict=True
+            )
+        ]
+        return _Layered(patches, [edit for edit in edits if edit.warps])
+
+    def _with_layers(self, grid: Grid, edits: list[_SiteEdit], progress: Progress) -> Pixels:
         edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
         pixels = copied(self._unedited(grid, [edit.site for edit in edits]))
         self._draw_layers(pixels, grid, edits, progress)
+        return pixels
+
+    def _painted(self, recipe: Recipe, layers: list[Patch], progress: Progress) -> TiledImage:
+        if recipe.hand_work and any(zone.mode == "protect" for zone in recipe.zones):
+            recipe = self._with_regions(recipe, part(progress, 0, 0))
+        protected = tuple(region.points for region in recipe.active_regions("protect"))
+        return self._hand_work.apply(recipe.hand_work, layers, protected, progress)
+
+    @staticmethod
+    def _warped(
+        patch: Patch, edits: list[_SiteEdit], tiles: Sequence[Patch], progress: Progress
+    ) -> Patch:
+        pixels = copied(patch.pixels)
+        lay(tiles, pixels, patch.grid.box)
         for edit in edits:
-            edit.warp(pixels, grid, progress)
-        return Patch(grid, pixels)
+            edit.warp(pixels, patch.grid, progress)
+        return Patch(patch.grid, pixels)
 
     def _draw_layers(
         self, pixels: Pixels, grid: Grid, edits: list[_SiteEdit], progress: Progress
@@ -284,7 +365,28 @@ class Renderer:
             if site.box.holds(grid.box):
                 return site.pixels(grid.step)[grid.slices_in(site.box)]
         pixels = self.photo.pixels[grid.box.slices]
-        return sites[0].for_grid("group", grid, None, lambda: shrink(pixels, grid.step))
+        small = partial(shrink, pixels, grid.step)
+        if not grid.is_draft:
+            return small()
+        if not sites:
+            return self._cache.get("unedited", grid, small)
+        return sites[0].for_grid("group", grid, None, small)
+
+
+def _shared_out(recipe: Recipe, progress: Progress) -> tuple[Progress, Progress]:
+    """Return the tools' part of the progress bar, and the strokes'."""
+    end = _TOOLS if recipe.hand_work else 1
+    return part(progress, 0, end), part(progress, end, 1)
+
+
+def _for_tools(recipe: Recipe) -> Recipe:
+    """Return what the tools depend on, so that a dab leaves their work standing.
+
+    Restore is painted after them, and only a change of shape has to know of it before.
+    """
+    reshapes = any(look.age for look in recipe.looks)
+    held = (each for each in recipe.hand_work if reshapes and each.mode == "restore")
+    return replace(recipe.retouch_alone, strokes=tuple(each for each in held if each.is_opaque))
 
 
 def _resolved(recipe: Recipe, site: Site) -> Recipe:

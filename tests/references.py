@@ -4,6 +4,8 @@ The tests compare the two results, and the benchmarks the two times. Each functi
 size and returns the pair of calls.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.interpolate import make_interp_spline
@@ -21,6 +23,7 @@ from engine.core.raster import (
 )
 from engine.core.resampling import Placement, add_interpolated
 from engine.detection import _mixture, gabor
+from engine.handwork import _cover
 from engine.inpainting import _energy, _quilt
 from engine.inpainting.poisson import membrane
 from engine.photo.colour import SRGB, TOE
@@ -211,7 +214,7 @@ def energy_step(size, radius=2):
     trust, gains = _random(size, size, 3, seed=1), _random(len(windows), 3) + 0.5
 
     def kernel():
-        costs, voted = np.empty(len(windows), np.float32), np.empty(gaps.shape[:1] + (3,), "f4")
+        costs, voted = np.empty(len(windows), np.float32), np.empty((len(gaps), 3), "f4")
         matches[:] = radius
         _energy.match(
             image, trust, norm, usable.view(np.uint8), windows, index, radius, 1,
@@ -299,12 +302,13 @@ def screen_scaling(size):
 
     def kernel():
         result = np.empty((len(ys), len(xs)), np.uint32)
-        _screen.scale(words[0], [(words[1], 9, 5)], xs, ys, result)
+        _screen.scale(words[0], [(words[1], 9, 5), (words[1], 2, 7)], xs, ys, result)
         return result[..., None].view(np.uint8)
 
     def plain():
         joined, places = whole.astype(float), np.meshgrid(ys / 16, xs / 16, indexing="ij")
         joined[5 : 5 + size, 9 : 9 + size] = patch
+        joined[7 : 7 + size, 2 : 2 + size] = patch
         scaled = [ndimage.map_coordinates(p, places, order=1) for p in np.moveaxis(joined, 2, 0)]
         return np.floor(np.dstack(scaled) + 0.5)
 
@@ -467,8 +471,30 @@ def guided_filter(size):
     return lambda: Edges(density, doubt=1).snapped(share), plain
 
 
+def brush_sweep(size):
+    path = _random(6, 4) * np.float32([size, size, size / 8, 1])
+
+    def kernel():
+        cover = np.zeros((size, size), np.float32)
+        _cover.sweep(path, 0.5, cover)
+        return cover
+
+    def plain():
+        places, covers = np.dstack(np.indices((size, size))[::-1]), []
+        for start, end in pairwise(path):
+            way = (end - start)[:2]
+            along = np.clip((places - start[:2]) @ way / (way @ way), 0, 1)
+            brush = start + along[..., None] * (end - start)
+            past = np.linalg.norm(places - brush[..., :2], axis=2) - brush[..., 2]
+            fade = 1 - np.clip(past / np.maximum(0.5 * brush[..., 2], 1), 0, 1)
+            covers.append(brush[..., 3] * fade**2 * (3 - 2 * fade))
+        return np.max(covers, axis=0)
+
+    return kernel, plain
+
+
 KERNELS = (
     seam_cut, gabor_bank, em_sweep, poisson_solve, patch_search, energy_step, repair_blend,
     histogram_matching, mrf_choice, density_change, draft_correction, area_average, interpolation,
-    weighted_sum, eased_product, label_spread, guided_filter, screen_scaling,
+    weighted_sum, eased_product, label_spread, guided_filter, screen_scaling, brush_sweep,
 )  # fmt: skip

@@ -19,10 +19,14 @@ from engine.recipe import Method
 # In eye distances.
 _TEXTURE_SIGMA = 0.009  # finer than this is texture, coarser is tone
 _MOTTLE_SIGMA = 0.02
-_WINDOW_SIGMA = 4.0  # pixels
 _PATCH = 0.035
 _WIDEST_FOR_QUILTING = 0.06  # half width
 _SOURCE_REACH = 0.15
+
+# In pixels.
+_WINDOW_SIGMA = 4.0
+_LEAST_TEXTURE_SIGMA = 0.8
+_PATCH_SIDES = 6, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,7 @@ def plan_fill(
     the mottle of skin under it; "auto" does so in gaps wide enough for a smooth tone to show as
     a bald patch. If the tone is smooth only in part of the holes, `blank` is that part.
     """
-    sigma = max(_TEXTURE_SIGMA * unit, 0.8)
+    sigma = max(_TEXTURE_SIGMA * unit, _LEAST_TEXTURE_SIGMA)
 
     def tone() -> Density:
         smooth = stretch_tone()
@@ -85,7 +89,9 @@ def plan_fill(
     def grain() -> tuple[Density, Labels]:
         base = masked_blur(density, clean, sigma)
         texture = (mix(density, GREY) - mix(base, GREY)) * clean
-        return base, quilt(texture, holes, clean, side=int(np.clip(round(_PATCH * unit), 6, 30)))
+        return base, quilt(
+            texture, holes, clean, side=int(np.clip(round(_PATCH * unit), *_PATCH_SIDES))
+        )
 
     found_tone, found_grain = both(tone, grain)
     return Fill(found_tone, *found_grain)

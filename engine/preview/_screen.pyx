@@ -44,8 +44,8 @@ def scale(
 ):
     """Sample the picture at these places, which count in sixteenths of a pixel.
 
-    `patches` of (pixels, left, top) are laid in first. They come from left to right, and do not
-    overlap. Rows may lie apart, but not their pixels.
+    `patches` of (pixels, left, top) are laid in first, each over those before it. Rows
+    may lie apart, but not their pixels.
     """
     cdef const uint32_t[:, :] patch
     cdef Py_ssize_t n, x, y, row, left, top, width = xs.shape[0], columns = picture.shape[1]
@@ -82,15 +82,14 @@ cdef void join_row(
     uint32_t* joined,
 ) noexcept nogil:
     """Each of `places` is a patch's address and stride, left and width, top and height."""
-    cdef Py_ssize_t n, own, left, done = 0
+    cdef Py_ssize_t n, own
+    memcpy(joined, under, 4 * columns)
     for n in range(places.shape[0]):
-        own, left = row - places[n, 4], places[n, 2]
+        own = row - places[n, 4]
         if 0 <= own < places[n, 5]:
-            if left > done:
-                memcpy(joined + done, under + done, 4 * (left - done))
-            memcpy(joined + left, <char*>places[n, 0] + own * places[n, 1], 4 * places[n, 3])
-            done = left + places[n, 3]
-    memcpy(joined + done, under + done, 4 * (columns - done))
+            memcpy(
+                joined + places[n, 2], <char*>places[n, 0] + own * places[n, 1], 4 * places[n, 3]
+            )
 
 
 cdef wide_void add_row(

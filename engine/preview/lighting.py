@@ -22,7 +22,7 @@ from engine.preview.pyramid import Pyramid, screen_pyramid
 from engine.recipe import NO_LIGHT, Frame, Light, Point
 
 if TYPE_CHECKING:  # the window's thread imports this, and must not wait for the networks
-    from engine.render import Patch
+    from engine.core.patches import Patch
 
 Screen = NDArray[np.uint8]  # (h, w, 4) blue, green, red, 255
 

@@ -97,7 +97,7 @@ def draft_corrections(
     """
     step, seen = drafts[0].grid.step, view.aligned() & original.grid.box
     corrections = []
-    for box in merge_overlapping(each.grid.box & seen for each in (*settled, *drafts)):
+    for box in merge_overlapping(each.grid.box & seen for each in (*drafts, *settled)):
         if box.area:
             grid = Grid(box, step)
             new, old = (composed(original, each, grid) for each in (drafts, settled))
@@ -120,7 +120,7 @@ def _along_moved_edges(difference: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def composed(original: Pyramid, patches: Iterable[Pyramid], grid: Grid) -> NDArray[np.uint8]:
     """Return a grid of the photo with the patches laid in. It may be a view of either."""
     patches = [patch for patch in patches if patch.grid.box.overlaps(grid.box)]
-    for whole in patches or [original]:
+    for whole in patches[-1:] or [original]:
         if whole.grid.box.holds(grid.box):
             return whole.on(grid)
     pixels = original.on(grid).copy()

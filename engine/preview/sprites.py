@@ -47,7 +47,7 @@ def photo_sprite(
     """
     step, box = step_for(zoom / _ROUGHNESS if rough else zoom), view.aligned() & original.grid.box
     grid, laid = Grid(box, step), []
-    for patch in sorted(patches, key=lambda patch: patch.grid.box.left):
+    for patch in patches:
         if (shared := grid.cropped(patch.grid.box)).box.area:
             rows, columns = shared.slices_in(box)
             laid.append((_words(patch.on(shared)), columns.start, rows.start))

@@ -77,9 +77,9 @@ class Layout:
         )
 
     def sites(self, recipe: Recipe, progress: Progress) -> list[Site]:
-        """Return a site for each face, then those for regions and strokes elsewhere."""
+        """Return a site for each face, then those for regions elsewhere."""
         faces = self._face_sites(recipe, progress)
-        inputs = Same(recipe.regions), recipe.strokes, recipe.eye_distance, recipe.corrections
+        inputs = Same(recipe.regions), recipe.eye_distance, recipe.corrections
         elsewhere = partial(self._sites_elsewhere, recipe, faces, progress)
         return [*faces, *self._cache.get("elsewhere", (faces, inputs), elsewhere)]
 
@@ -150,13 +150,7 @@ class Layout:
         self, recipe: Recipe, faces: Sequence[Site], progress: Progress
     ) -> tuple[Site, ...]:
         subjects = self._finder.subjects(recipe, progress)
-        polygons, strokes = shapes_off_faces(recipe, faces, self._frame)
-        groups = self._grouped(polygons, recipe, subjects)
-        # A dab on a neck would otherwise have the whole neck looked at again.
-        if astray := [
-            s for s in strokes if not any(g.box.holds(s.box & self._frame) for g in groups)
-        ]:
-            groups = self._grouped(polygons + astray, recipe, subjects)
+        groups = self._grouped(shapes_off_faces(recipe, faces, self._frame), recipe, subjects)
 
         makers: dict[Hashable, Callable[[], Site]] = {}
         for group in groups:
@@ -176,7 +170,7 @@ class Layout:
                 if subjects.heads
                 else None
             )
-            scale = head.eye_distance if head else guess_eye_distance(shape.area, self._frame)
+            scale = head.eye_distance if head else guess_eye_distance(shape.box.area, self._frame)
             by_owner[head if subjects.has_bodies else None][shape] = recipe.eye_distance or scale
         groups = []
         for head, scales in by_owner.items():
@@ -264,7 +258,7 @@ def _brush(recipe: Recipe, box: Box) -> tuple[SkinStroke, ...]:
 
 
 def _covered(roi: Roi, group: _Group) -> Mask:
-    return reduce(or_, (shape.mask(roi) for shape in group.shapes))
+    return reduce(or_, (roi.inside(shape.points) for shape in group.shapes))
 
 
 def _own_side(roi: Roi, group: _Group, rivals: Sequence[_Group]) -> Mask:

@@ -21,6 +21,7 @@ from engine.core.arrays import Pixels
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box, Grid
 from engine.core.memo import cache_folder, trim
+from engine.core.patches import Patch, lay
 from engine.core.progress import Progress
 from engine.core.resources import resource_path
 from engine.recipe import Recipe
@@ -32,7 +33,7 @@ from engine.tools import is_idle
 
 if TYPE_CHECKING:
     from engine.photo.photo import Photo
-    from engine.render import Patch, Renderer
+    from engine.render import Renderer
 
 MOST_BYTES = 2**32
 _FOLDER = "finished"
@@ -51,8 +52,7 @@ class Finished:
 
     def pixels(self, photo: Photo) -> Pixels:
         pixels = photo.pixels.copy()
-        for patch in self.patches:
-            pixels[patch.grid.box.slices] = patch.pixels
+        lay(self.patches, pixels, Box.of(pixels))
         return pixels
 
 
@@ -92,8 +92,6 @@ def keep(photo: Photo, recipe: Recipe, finished: Finished) -> None:
 
 def recall(photo: Photo, recipe: Recipe) -> Finished | None:
     """Return what the renderer made of this photo and recipe, bit for bit, if it was kept."""
-    from engine.render import Patch
-
     folder = cache_folder(_FOLDER, only_reading=True)
     if not (folder and os.path.isdir(folder)):  # noqa: PTH112
         return None

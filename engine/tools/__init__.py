@@ -92,7 +92,7 @@ def sliders_of(*groups: Group) -> list[Slider]:
 def in_effect(recipe: Recipe) -> Recipe:
     """Return a resolved recipe as the tools see it, with the groups that are off at rest."""
     if recipe.leave_untouched:
-        recipe = replace(recipe.with_settings(dict.fromkeys(SWITCHES.values(), False)), strokes=())
+        recipe = recipe.with_settings(dict.fromkeys(SWITCHES.values(), False))
     for slider in sliders_of(*recipe.off) if recipe.off else ():
         recipe = slider.set(recipe, slider.unset)
         if slider.by_region:
@@ -118,5 +118,5 @@ def with_overall(recipe: Recipe, values: Mapping[str, object]) -> Recipe:
 
 
 def is_idle(recipe: Recipe) -> bool:
-    """Whether a recipe asks for no work at all, and so needs no face."""
-    return not tools_used(recipe)
+    """Whether a recipe asks for no work at all."""
+    return not (recipe.hand_work or tools_used(recipe))

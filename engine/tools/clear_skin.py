@@ -13,7 +13,7 @@ import numpy as np
 from engine.core.arrays import Density, Floats, Mask
 from engine.core.raster import blur, by_label, dilate, distance_to, feather, shrink, smoothstep
 from engine.detection.marks import Findings
-from engine.recipe import USUAL_SENSITIVITY, Stroke
+from engine.recipe import USUAL_SENSITIVITY
 from engine.scene.site import Site
 from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import HALF, bare_skin
@@ -32,7 +32,6 @@ class ClearSkin:
 
     site: Site
     findings: Findings
-    strokes: tuple[Stroke, ...]
 
     @property
     def mm(self) -> float:
@@ -49,16 +48,9 @@ class ClearSkin:
         return cv2.transform(self.density, TO_OPPONENT)
 
     @cached_property
-    def brushed(self) -> Mask:
-        brushed = np.zeros(self.site.shape, np.bool_)
-        for stroke in self.strokes:
-            brushed |= self.site.brushed(stroke.points, stroke.radius)
-        return brushed
-
-    @cached_property
     def marked(self) -> Mask:
         marked = by_label(self.findings.faintness <= USUAL_SENSITIVITY, self.findings.labels)
-        return dilate(marked | self.brushed | self.findings.personal, _MARK_MARGIN * self.site.mm)
+        return dilate(marked | self.findings.personal, _MARK_MARGIN * self.site.mm)
 
     @cached_property
     def clear(self) -> Floats:
@@ -96,7 +88,4 @@ class ClearSkin:
 def clear_skin_of(task: Task) -> ClearSkin:
     site = task.site
     findings = findings_of(site, task.recipe, task.progress)
-    strokes = tuple(stroke for stroke in site.strokes(task.recipe) if stroke.mode == "heal")
-    return site.cache.get(
-        "complexion", (findings, strokes), lambda: ClearSkin(site, findings, strokes)
-    )
+    return site.cache.get("complexion", findings, lambda: ClearSkin(site, findings))

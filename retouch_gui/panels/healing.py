@@ -167,9 +167,6 @@ class HealingSection(GroupSection):
             return f"Automatic: {freckled} of {len(faces)}"
         return f"Automatic: {'yes' if freckled else 'no'}"
 
-    def has_work(self) -> bool:
-        return super().has_work() or (self.editor.has_detected and bool(self.editor.recipe.strokes))
-
     def _faceless_scales(self) -> list[float]:
         sites = (each.findings.site for each in self.editor.analysis.sites)
         return [site.eye_distance for site in sites if site.head is None]

@@ -30,7 +30,7 @@ def younger_face(skin: OwnSkin, dulling: Density | None, progress: Progress) -> 
     """`dulling` is what a year does to eyes, lips and teeth."""
     site, findings = skin.site, skin.findings
     wanted = (findings.faintness <= _FAINTEST_FADED) & ~findings.of_kind("freckle", "hair", "scar")
-    repair = plan_repair(findings, wanted, (), "quilt", part(progress, 0, 0.8))
+    repair = plan_repair(findings, wanted, "quilt", part(progress, 0, 0.8))
     keys = []
     for years, lines, folds, gone in zip(
         YOUNGER_YEARS, _LINES_GONE, _FOLDS_GONE, _STRUCTURE_GONE, strict=True

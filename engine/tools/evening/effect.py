@@ -106,7 +106,7 @@ def _spared(findings: Findings, recipe: Recipe) -> Mask:
 def _share(skin: ClearSkin, spared: Mask) -> Floats:
     """Return how far each pixel may change: not in stubble, nor on the marks that are `spared`."""
     site, findings = skin.site, skin.findings
-    held = by_label(spared, findings.labels) | findings.personal | skin.brushed
+    held = by_label(spared, findings.labels) | findings.personal
     share = feather(_reached(site), _EDGE_FEATHER * site.mm) * resize(skin.shaven, site.shape)
     if findings.marks:  # what is only suspected of being personal is spared in part
         share *= 1 - suspicion(flaws_of(site))

@@ -1,4 +1,4 @@
-"""Turning marks and brush strokes into a repair that sliders can weigh."""
+"""Turning marks into a repair that sliders can weigh."""
 
 from functools import partial
 
@@ -32,7 +32,7 @@ TOOL = Tool(
             "sensitivity", "Sensitivity", "How faint a mark may be and still count.", costly=True
         ),
     ),
-    also_used=lambda recipe: recipe.healing.enabled or bool(recipe.strokes),
+    also_used=lambda recipe: recipe.healing.enabled,
     waits=False,
     cost=3,
 )

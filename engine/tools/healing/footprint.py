@@ -1,6 +1,5 @@
-"""The skin that each mark and brush stroke claims: its core, its gap and its halo."""
+"""The skin that each mark claims: its core, its gap and its halo."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +20,7 @@ from engine.core.raster import (
 from engine.detection.flaws import flaws_of
 from engine.detection.marks import Findings
 from engine.detection.planes import SPOT_KINDS
-from engine.recipe import USUAL_SENSITIVITY, MarkKind, Stroke
-from engine.tools.healing.edges import edge_under
+from engine.recipe import USUAL_SENSITIVITY, MarkKind
 from engine.tools.healing.furrows import furrowing, untraced
 
 
@@ -43,22 +41,24 @@ _REACH: dict[MarkKind, _Reach] = {
     "scar": _Reach(gap=0.3, halo=0.012, halo_trust=0.3),
     "hair": _Reach(gap=0.2, halo=0.004, halo_trust=0.3),
 }
-_BRUSH = _Reach(gap=0, halo=0.012, halo_trust=0.3)
+_NO_MARK = _Reach(gap=0, halo=0.012, halo_trust=0.3)  # for label 0
 _FLUSH = 0.015, 0.04  # density, from unseen to seen
 _FLUSH_REACH = 5.0, 3.0  # mm past the outline, from none to all
-_AMPLE_ROOM = 100.0
+# From none to all, in shares of the halo.
+_REPAIR_FADE = 1.0, 0.6
+_CREASE_FADE = 1.0, 0.5
+# In analysis pixels.
+_REGION_MARGIN = 3
+_EDGE_FADE = 0.5, 2.5
 _SIGMAS_IN_RADIUS = {True: 2.1, False: 1.55}  # of a line, and of a spot
 
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """Strokes are labelled after the marks."""
-
     # Over the analysis image.
-    skin: Mask  # with what the brush has touched
-    shapeless: Mask  # strokes and scars, under which nothing is known of the tone
-    sources: Mask  # the skin that texture may come from
-    kept: Mask  # what keeps its texture: freckles, hairs, and what the brush is on beyond an edge
+    skin: Mask
+    shapeless: Mask  # scars, under which nothing is known of the tone
+    kept: Mask  # what keeps its texture: freckles and hairs
     depth: Density  # what spots and creases add, by the network's measure
     spots_gone: Density  # of that, the spots that go
     kept_depth: Density  # and those that stay
@@ -79,18 +79,16 @@ class Footprint:
     halo_trust: Floats
 
 
-def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) -> Footprint | None:
-    """Lay out the marks that are `wanted`, by label, and the strokes. None if there are none."""
+def footprint_of(findings: Findings, wanted: Mask) -> Footprint | None:
+    """Lay out the marks that are `wanted`, by label. None if there are none."""
     site = findings.site
     labels = findings.labels * by_label(wanted, findings.labels)
-    brushwork = _brushwork(findings, strokes, labels, first_label=len(wanted))
     if not labels.any():
         return None
-    brushed, edges = labels >= len(wanted), brushwork.edges
-    skin = brushwork.sources | brushwork.beyond | brushed
+    skin = site.skin & ~findings.personal
 
-    reaches = [_BRUSH, *(_REACH[mark.kind] for mark in findings.marks), *[_BRUSH] * len(strokes)]
-    radius = np.array([1, *(mark.radius for mark in findings.marks), *[1] * len(strokes)], "f4")
+    reaches = [_NO_MARK, *(_REACH[mark.kind] for mark in findings.marks)]
+    radius = np.array([1, *(mark.radius for mark in findings.marks)], "f4")
     gap, halo, halo_trust, sigmas_in_radius = np.array(
         [(r.gap, r.halo, r.halo_trust, _SIGMAS_IN_RADIUS[r.is_line]) for r in reaches], np.float32
     ).T
@@ -98,43 +96,39 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
     gap_width = by_label(1 + gap * radius, nearest)
     past_gap = distance - gap_width
     into_halo = np.clip(past_gap / by_label(halo * np.float32(site.unit) + 1, nearest), 0, 1)
-    into_halo[edges] = 1
 
     spot_depth, kept_depth = _spot_depths(findings, wanted)
-    kept_depth[brushed] = 0
     spots_gone = spot_depth - kept_depth
     # A blemish's repair reaches as far as its flush.
     farther = smoothstep(np.abs(mix(spots_gone, (0, 1, 0))), *_FLUSH)
-    reach = np.maximum(smoothstep(into_halo, 1.0, 0.6), farther * (nearest < len(wanted))) * ~edges
+    reach = np.maximum(smoothstep(into_halo, *_REPAIR_FADE), farther)
     is_line = np.array([each.is_line for each in reaches])
     furrowed, carried_on = furrowing(findings, wanted), untraced(findings, wanted)
     if beyond := [each > 0 for each in (furrowed, carried_on) if each is not None]:
-        between = np.logical_or.reduce(beyond) & (reach < 1) & ~edges
+        between = np.logical_or.reduce(beyond) & (reach < 1)
         nearest = np.where(between, spread_labels(labels * by_label(is_line, labels))[0], nearest)
         reach[between] = 1
     depth = spot_depth
     if is_line.any():
-        on_lines = smoothstep(into_halo, 1.0, 0.5)
+        on_lines = smoothstep(into_halo, *_CREASE_FADE)
         if carried_on is not None:
             np.maximum(on_lines, carried_on, out=on_lines)
         on_lines *= by_label(is_line, nearest)
         depth = depth + times(flaws_of(site).crease_depth, on_lines)
 
     # Regions end sooner than skin, so that enlarging the repair spills nothing past their edge.
-    room = distance_to(~(skin & erode((findings.regions >= 0) | brushwork.touched, 3)))
-    room[brushed] = _AMPLE_ROOM
-    extent = smoothstep(room, 0.5, 2.5) * reach
+    room = distance_to(~(skin & erode(findings.regions >= 0, _REGION_MARGIN)))
+    extent = smoothstep(room, *_EDGE_FADE) * reach
     stays = findings.of_kind("freckle", "hair") & _seen(findings) & ~wanted
     return Footprint(
         skin=skin,
-        shapeless=brushed | by_label(findings.of_kind("scar") & wanted, findings.labels),
-        sources=brushwork.sources,
-        kept=brushwork.beyond | edges | (dilate(by_label(stays, findings.labels), 1) & ~brushed),
+        shapeless=by_label(findings.of_kind("scar") & wanted, findings.labels),
+        kept=dilate(by_label(stays, findings.labels), 1),
         depth=depth,
         spots_gone=spots_gone,
         kept_depth=kept_depth,
         furrowed=furrowed,
-        centres=findings.centres * (by_label(wanted, findings.centres) & ~brushed),
+        centres=findings.centres * by_label(wanted, findings.centres),
         nearest=nearest,
         area=skin & (into_halo < 1),
         past_gap=past_gap,
@@ -143,10 +137,8 @@ def footprint_of(findings: Findings, wanted: Mask, strokes: Sequence[Stroke]) ->
         room=room,
         extent=extent,
         is_line=is_line,
-        is_spot=np.pad(findings.of_kind(*SPOT_KINDS), (0, len(strokes))),
-        is_bright=np.array(
-            [False, *(m.is_bright for m in findings.marks), *[False] * len(strokes)]
-        ),
+        is_spot=findings.of_kind(*SPOT_KINDS),
+        is_bright=np.array([False, *(m.is_bright for m in findings.marks)]),
         sigma=radius / sigmas_in_radius,
         halo_trust=halo_trust,
     )
@@ -163,38 +155,6 @@ def flush_of(findings: Findings) -> Floats | float:
     depth = np.abs(mix(shrink(flaws_of(findings.site).spot_depth, 2), (0, 1, 0)))
     distance = distance_to(by_label(blemishes, findings.labels[::2, ::2]))
     return smoothstep(depth, *_FLUSH) * _within_flush(distance, findings)
-
-
-@dataclass(frozen=True, eq=False)
-class _Brushwork:
-    touched: Mask  # a little more than the strokes
-    edges: Mask  # that run under them
-    sources: Mask
-    beyond: Mask  # round a stroke, the side of an edge that is not skin
-
-
-def _brushwork(
-    findings: Findings, strokes: Sequence[Stroke], labels: Labels, first_label: int
-) -> _Brushwork:
-    """Paint the strokes into `labels`, each but for an edge that it crosses."""
-    site = findings.site
-    work = _Brushwork(*np.zeros((4, *site.shape), np.bool_))
-    work.sources[:] = skin = site.skin & ~findings.personal
-    for label, stroke in enumerate(strokes, first_label):
-        under, rim, around = (
-            site.brushed(stroke.points, stroke.radius + margin)
-            for margin in (0, 6 / site.zoom, 0.08 * site.eye_distance)
-        )
-        edge = edge_under(site.density, under & site.territory)
-        labels[under & site.territory] = label
-        work.edges[edge] = work.touched[rim & site.territory] = True
-        # The brush heals whatever it is put on. Off the skin, its surroundings must serve.
-        if np.count_nonzero(around & skin) < 0.3 * np.count_nonzero(around):
-            work.sources[around] = True
-        elif edge.any():
-            work.beyond[around & ~skin] = True
-    labels[work.edges] = 0
-    return work
 
 
 def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:

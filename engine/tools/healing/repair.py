@@ -4,7 +4,6 @@ A repair works as a retoucher does. It dodges and burns away the mark's shading,
 person's own pores in place, and replaces texture only in the core, where the mark destroyed it.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 
@@ -22,16 +21,17 @@ from engine.core.raster import (
     masked_blur,
     mix,
     pixels_of,
+    resize,
+    shrink,
     smoothstep,
     times,
 )
 from engine.detection.marks import Findings
 from engine.inpainting.fill import plan_fill
 from engine.photo.colour import TOE
-from engine.recipe import Method, Stroke
+from engine.recipe import Method
 from engine.scene.site import Site
 from engine.tools.healing import _blend
-from engine.tools.healing.edges import outlines
 from engine.tools.healing.footprint import Footprint, footprint_of
 from engine.tools.healing.furrows import levelling
 from engine.tools.healing.tone import clear_tone
@@ -42,11 +42,30 @@ _PORE_SIGMA = 1.5
 _TOO_ROUGH = 1.4, 2.6  # times the power of the pores nearby
 _TOO_DEEP = 0.25, 0.45  # density
 _SHALLOW = 0.06  # density; under so faint a spot, the pores are fit to be copied
+_STEEP = 0.03, 0.055  # density for each analysis pixel, from open skin to an outline
+_CORE_FADE = 0.8, 0.1  # shares of the gap, from none to all
+_CORE_WEIGHT = np.float32(0.03)  # in the shading beside it
+_MOST_STRENGTH_GAIN = 4  # that smoothing may give a weak mark beside a strong one
+_FAINTEST = np.float32(1e-3)  # density
+_LEAST_POWER = np.float32(1e-5)
+_AMPLE_ROOM = 100  # mm
+_TONE_DONE, _TEXTURE_DONE = 0.2, 0.8  # of the progress bar
+
+# In analysis pixels.
+_STRENGTH_BLUR = 5, 5
+_SOURCE_CLEARANCE = 0.5  # from a gap
+_POWER_SIGMA, _USUAL_POWER_SIGMA = 1.8, 16
+_SPOT_RIM, _CREASE_RIM = np.ones((9, 9), np.uint8), np.ones((5, 5), np.uint8)
+_DEPTH_SIGMA = 1.5
+_OUTLINE_SIGMA = 3.0
+
+_SOBEL_GAIN = 8
+_MAP_WIDTH = 1024
 
 
 @dataclass(frozen=True, eq=False)
 class Repair:
-    """Arrays are at the site's analysis scale. Strokes are labelled after the marks."""
+    """Arrays are at the site's analysis scale."""
 
     site: Site
     nearest: Labels  # the mark that each pixel is repaired for
@@ -60,7 +79,7 @@ class Repair:
     def strength_map(self, strengths: Floats) -> Floats:
         """Spread strengths by label over the skin, with no step where two marks meet."""
         sharp = by_label(strengths, self.nearest)
-        return cv2.min(cv2.blur(sharp, (5, 5)), 4 * sharp) * self.extent
+        return cv2.min(cv2.blur(sharp, _STRENGTH_BLUR), _MOST_STRENGTH_GAIN * sharp) * self.extent
 
     def add_to(self, change: Density, grid: Grid, strength: Floats) -> None:
         """Add the repair to the change of a grid in the site, weighed by a map."""
@@ -80,28 +99,28 @@ class Repair:
 
 
 def plan_repair(
-    findings: Findings, wanted: Mask, strokes: Sequence[Stroke], method: Method, progress: Progress
+    findings: Findings, wanted: Mask, method: Method, progress: Progress
 ) -> Repair | None:
-    """Repair the marks that are `wanted`, by label, and the strokes. None if there are none."""
+    """Repair the marks that are `wanted`, by label. None if there are none."""
     site = findings.site
     progress(0.0, "Evening the tone")
-    footprint = footprint_of(findings, wanted, strokes)
+    footprint = footprint_of(findings, wanted)
     if footprint is None:
         return None
 
-    progress(0.2, "Rebuilding texture")
+    progress(_TONE_DONE, "Rebuilding texture")
     tone = partial(clear_tone, site.density, footprint)
     on_lines = footprint.area & by_label(footprint.is_line, footprint.nearest)
     on_spots = by_label(footprint.is_spot, footprint.nearest)
     dodged = site.density - footprint.spots_gone
     darkness = mix(dodged, GREY)
     # No tone can be stretched across an outline, so a spot there only loses its measured depth.
-    free = 1 - outlines(darkness) * on_spots
-    core = smoothstep(footprint.into_gap, 0.8, 0.1) * ~footprint.kept * free
+    free = 1 - _outlines(darkness) * on_spots
+    core = smoothstep(footprint.into_gap, *_CORE_FADE) * ~footprint.kept * free
     core *= np.where(on_spots, _scarred(darkness, footprint), 1)
     holes = footprint.skin & (footprint.past_gap < 0) & dilate(core > 0, 1)
     shallow = on_spots & ~holes & (np.abs(mix(footprint.spots_gone, GREY)) < _SHALLOW)
-    clean = footprint.sources & ((footprint.past_gap > 0.5) | shallow) & ~footprint.kept
+    clean = footprint.skin & ((footprint.past_gap > _SOURCE_CLEARANCE) | shallow) & ~footprint.kept
     # Between lines, the skin's own mottle is left.
     blank = (footprint.into_gap == 0) & holes & ~on_lines
     fill = plan_fill(
@@ -112,10 +131,10 @@ def plan_repair(
         site.unit,
         method=method,
         blank=blank,
-        progress=part(progress, 0.2, 0.8),
+        progress=part(progress, _TONE_DONE, _TEXTURE_DONE),
     )
 
-    progress(0.8, "Blending")
+    progress(_TEXTURE_DONE, "Blending")
     clear = fill.tone + footprint.kept_depth
     if footprint.furrowed is not None:
         clear += levelling(fill.tone, footprint.skin, footprint.furrowed, site.unit)
@@ -134,33 +153,40 @@ def plan_repair(
     )
 
 
+def _outlines(darkness: Floats) -> Floats:
+    """Return 1 where the light changes as steeply as at an outline, and 0 on open skin."""
+    smooth, scale = blur(shrink(darkness, 2), _OUTLINE_SIGMA / 2), 1 / (2 * _SOBEL_GAIN)
+    slopes = (cv2.Sobel(smooth, -1, *order, scale=scale) for order in ((1, 0), (0, 1)))
+    return resize(smoothstep(np.hypot(*slopes), *_STEEP), darkness.shape)
+
+
 def _scarred(darkness: Floats, footprint: Footprint) -> Floats:
     """Return 1 where fine detail is too strong for pores: a scab, a white head, a crisp edge."""
-    power = blur(np.square(darkness - blur(darkness, _PORE_SIGMA)), 1.8)
-    usual = masked_blur(power, footprint.skin & (footprint.past_gap > 0), 16)
-    rough = smoothstep(power / (usual + np.float32(1e-5)), *_TOO_ROUGH)
+    power = blur(np.square(darkness - blur(darkness, _PORE_SIGMA)), _POWER_SIGMA)
+    usual = masked_blur(power, footprint.skin & (footprint.past_gap > 0), _USUAL_POWER_SIGMA)
+    rough = smoothstep(power / (usual + _LEAST_POWER), *_TOO_ROUGH)
     # A deep spot's rim is finer in the photo than it can be measured here.
-    depth = cv2.dilate(mix(footprint.spots_gone, GREY), np.ones((9, 9), np.uint8))
+    depth = cv2.dilate(mix(footprint.spots_gone, GREY), _SPOT_RIM)
     return np.maximum(rough, smoothstep(depth, *_TOO_DEEP))
 
 
 def _taper(shading: Density, room: Floats) -> Floats:
     """Let a deep crease die away towards an eye or a region's edge. Cut off, it leaves a stub."""
-    depth = blur(cv2.dilate(np.abs(mix(shading, GREY)), np.ones((5, 5), np.uint8)), 1.5)
+    depth = blur(cv2.dilate(np.abs(mix(shading, GREY)), _CREASE_RIM), _DEPTH_SIGMA)
     return np.minimum(
-        np.float32(_TAPER) * np.minimum(room, 100) / np.maximum(depth, np.float32(1e-3)), 1
+        np.float32(_TAPER) * np.minimum(room, _AMPLE_ROOM) / np.maximum(depth, _FAINTEST), 1
     )
 
 
 def _without_pores(correction: Density, core: Floats, on_lines: Mask, angle: Floats) -> Density:
     """Keep what is shading in a correction: what runs along a line, or is broad at a spot."""
     # A core's depth must not spread to the skin beside it, where it would show as a pale ring.
-    shading = masked_blur(correction, 1 - np.float32(0.97) * core, _PORE_SIGMA)
+    shading = masked_blur(correction, 1 - (1 - _CORE_WEIGHT) * core, _PORE_SIGMA)
     rows, columns = pixels_of(on_lines)
     if not rows.size:
         return shading
     # OpenCV maps images, not lists, and none with a side past 32767.
-    padded = (-(-rows.size // 1024), 1024)
+    padded = (-(-rows.size // _MAP_WIDTH), _MAP_WIDTH)
     places = np.resize(np.column_stack([columns, rows]).astype(np.float32), (*padded, 2))
     along = angle[rows, columns]
     heading = np.resize(np.column_stack([np.cos(along), np.sin(along)]), (*padded, 2))

@@ -11,9 +11,11 @@ from engine.core.progress import Progress, part
 from engine.core.raster import add_weighted, by_label
 from engine.detection.marks import Findings, kind_strengths
 from engine.detection.pipeline import Outline, find_marks
-from engine.recipe import USUAL_SENSITIVITY, Healing, Method, Recipe, Stroke
+from engine.recipe import USUAL_SENSITIVITY, Healing, Method, Recipe
 from engine.scene.site import Site
 from engine.tools.healing.repair import Repair, plan_repair
+
+_FINDING = 0.5  # of the progress bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,41 +66,36 @@ def usual_strengths(findings: Findings) -> Floats:
 def usually_healed(findings: Findings, method: Method, progress: Progress) -> Density:
     """Return the analysis image with its marks healed as in the Natural look."""
     strengths = usual_strengths(findings)
-    repair = strengths.any() and _repair(findings, strengths, (), method, progress)
+    repair = strengths.any() and _repair(findings, strengths, method, progress)
     return repair.smoothed(repair.strength_map(strengths)) if repair else findings.site.density
 
 
 def heal_layer(
     site: Site, recipe: Recipe, allowed: Floats | None, progress: Progress
 ) -> HealLayer | None:
-    strokes = tuple(stroke for stroke in site.strokes(recipe) if stroke.mode == "heal")
-    if not (recipe.healing.enabled or strokes):
+    if not recipe.healing.enabled:
         return None
-    findings = findings_of(site, recipe, part(progress, 0, 0.5))
-    strengths = findings.strengths(recipe) * recipe.healing.enabled
-    if not (strengths.any() or strokes):
+    findings = findings_of(site, recipe, part(progress, 0, _FINDING))
+    strengths = findings.strengths(recipe)
+    if not strengths.any():
         return None
 
-    repair = _repair(findings, strengths, strokes, recipe.healing.method, part(progress, 0.5, 1))
+    repair = _repair(findings, strengths, recipe.healing.method, part(progress, _FINDING, 1))
     if repair is None:
         return None
-    return HealLayer(repair, np.append(strengths, np.ones(len(strokes), np.float32)), allowed)
+    return HealLayer(repair, strengths, allowed)
 
 
 def _repair(
-    findings: Findings,
-    strengths: Floats,
-    strokes: tuple[Stroke, ...],
-    method: Method,
-    progress: Progress,
+    findings: Findings, strengths: Floats, method: Method, progress: Progress
 ) -> Repair | None:
     wanted = _to_repair(findings, strengths)
     # The usual one has a slot of its own, since Even skin needs it whatever else is healed.
-    is_usual = not strokes and np.array_equal(wanted, _to_repair(findings, 0 * strengths))
+    is_usual = np.array_equal(wanted, _to_repair(findings, 0 * strengths))
     return findings.site.cache.get(
         ("repair", is_usual),
-        (findings, wanted.tobytes(), strokes, method),
-        lambda: plan_repair(findings, wanted, strokes, method, progress),
+        (findings, wanted.tobytes(), method),
+        lambda: plan_repair(findings, wanted, method, progress),
     )
 
 

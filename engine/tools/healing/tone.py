@@ -17,6 +17,9 @@ _CELL = 4  # analysis pixels over which a mark's depth is pooled
 _INTERCEPT_DOUBT = 1.0  # pixels in a cell that are taken to say it is 0
 _HALO_TRUST = 0.35  # once the bells are off
 _CORE_TRUST = 0.03  # of that
+_BELL_REACH = 3  # sigmas
+_LEAST_VARIANCE = np.float32(1e-2)  # of a bell's height in a cell
+_LEAST_POWER = 1e-6
 
 
 def clear_tone(density: Density, footprint: Footprint) -> Density:
@@ -76,7 +79,7 @@ class _Bells:
 
         # A regression with an intercept: in a dense fan the first membrane hangs too low.
         count, bell = pooled(None) + _INTERCEPT_DOUBT, pooled(self.height)
-        variance = pooled(self.height**2) - bell * bell / count + np.float32(1e-2)
+        variance = pooled(self.height**2) - bell * bell / count + _LEAST_VARIANCE
         depths = (
             (pooled(channel * self.height) - bell * pooled(channel) / count) / variance
             for channel in excess.T
@@ -93,14 +96,16 @@ def _fit_bells(
     pixels = np.flatnonzero(where)
     owner = nearest.take(pixels)
     reach = distance.take(pixels) / footprint.sigma.take(owner)
-    near = reach < 3 * widths[-1]
+    near = reach < _BELL_REACH * widths[-1]
     pixels, owner, reach = pixels[near], owner[near], reach[near]
     observed, count = darkness.take(pixels), len(footprint.sigma)
 
     def explained(width: float) -> Floats:
         bell = np.exp(-0.5 * (reach / width) ** 2)
         power = np.bincount(owner, bell * bell, count)
-        return (np.bincount(owner, bell * observed, count) / np.sqrt(power + 1e-6)).astype("f4")
+        return (np.bincount(owner, bell * observed, count) / np.sqrt(power + _LEAST_POWER)).astype(
+            "f4"
+        )
 
     best = np.array(widths, np.float32)[np.argmax([explained(w) for w in widths], axis=0)]
     return _Bells(where.shape, pixels, np.exp(-0.5 * (reach / best.take(owner)) ** 2))

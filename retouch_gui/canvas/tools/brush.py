@@ -75,7 +75,7 @@ class BrushTool(CanvasTool):
         recipe, mode = self.editor.recipe, self._mode
         if mode == "heal" or mode == "restore":
             stroke = Stroke(mode, points, radius)
-            recipe = edits.with_stroke(recipe, self.editor.analysis.proposed, stroke)
+            recipe = edits.with_stroke(recipe, stroke)
         else:
             recipe = edits.with_skin_stroke(recipe, SkinStroke(mode == "skin", points, radius))
         self.editor.commit(recipe, f"{self._mode.capitalize()} brush")

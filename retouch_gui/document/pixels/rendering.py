@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
+from weakref import WeakKeyDictionary
 
 from engine.core.errors import NoFaceError
 from engine.core.geometry import Box
@@ -14,11 +17,17 @@ from retouch_gui.document.pixels.opened import OpenPhoto
 from retouch_gui.document.pixels.results import Rendering
 
 if TYPE_CHECKING:
+    from engine.core.patches import Patch
     from engine.preview.pyramid import Pyramid
-    from engine.render import Patch
 
 Draft = tuple["Pyramid", ...]
 """The edited areas in view, all at one step."""
+
+T = TypeVar("T")
+
+# A dab leaves nearly all patches as they were. Each belongs to one photo on one display.
+_ON_SCREEN: WeakKeyDictionary[Patch, Pyramid] = WeakKeyDictionary()
+_CHANGES: WeakKeyDictionary[Pyramid, Pyramid] = WeakKeyDictionary()
 
 
 def rendered(
@@ -118,8 +127,16 @@ def developed(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> OpenPhot
 def _on_screen(opened: OpenPhoto, patches: list[Patch]) -> tuple[Pyramid, ...]:
     from engine.preview.pyramid import screen_pyramid
 
-    photo, display = opened.photo, opened.display
-    return tuple(screen_pyramid(photo, patch.pixels, patch.grid, display) for patch in patches)
+    def converted(patch: Patch) -> Pyramid:
+        return screen_pyramid(opened.photo, patch.pixels, patch.grid, opened.display)
+
+    return _derived(_ON_SCREEN, patches, converted)
+
+
+def _derived(
+    known: WeakKeyDictionary[T, Pyramid], sources: Iterable[T], make: Callable[[T], Pyramid]
+) -> tuple[Pyramid, ...]:
+    return tuple(known.get(each) or known.setdefault(each, make(each)) for each in sources)
 
 
 def _frame(
@@ -127,5 +144,5 @@ def _frame(
 ) -> Rendering:
     from engine.preview.pyramid import change_pyramid
 
-    changes = (change_pyramid(each, opened.original) for each in patches)
-    return Rendering(recipe, patches, tuple(changes) if with_changes else None)
+    change = partial(change_pyramid, original=opened.original)
+    return Rendering(recipe, patches, _derived(_CHANGES, patches, change) if with_changes else None)

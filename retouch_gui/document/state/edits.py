@@ -90,10 +90,13 @@ def with_choice(recipe: Recipe, choice: MarkChoice) -> Recipe:
     return replace(recipe, choices=(*others, choice))
 
 
-def with_stroke(recipe: Recipe, proposed: Regions, stroke: Stroke) -> Recipe:
-    """Add a stroke. With no face, the recipe stops asking for the regions of one."""
-    regions = recipe.regions if proposed else recipe.regions or ()
-    return replace(recipe, regions=regions, strokes=(*recipe.strokes, stroke))
+def with_stroke(recipe: Recipe, stroke: Stroke) -> Recipe:
+    return replace(recipe, strokes=(*recipe.strokes, stroke))
+
+
+def with_stroke_replaced(recipe: Recipe, number: int, *new: Stroke) -> Recipe:
+    """Put another in a stroke's place, or none."""
+    return replace(recipe, strokes=(*recipe.strokes[:number], *new, *recipe.strokes[number + 1 :]))
 
 
 def with_skin_stroke(recipe: Recipe, stroke: SkinStroke) -> Recipe:

@@ -1,0 +1,3 @@
+from engine.core.arrays import Floats
+
+def sweep(path: Floats, softness: float, cover: Floats) -> None: ...

@@ -1,0 +1,69 @@
+"""What each kind of stroke does to a picture.
+
+The colour space is the photo's own primaries, in which no colour is out of gamut.
+"""
+
+import cv2
+import numpy as np
+
+from engine.core.arrays import Floats, Pixels
+from engine.core.geometry import Box
+from engine.core.raster import times
+from engine.handwork.healing import Repair
+from engine.handwork.tiles import TiledImage
+from engine.inpainting.poisson import harmonic
+from engine.photo.colour import ColourSpace
+from engine.photo.samples import rounded
+from engine.recipe import Point, Stroke
+
+FULL_STOPS = 0.5
+"""Of one stroke that dodges or burns, at full opacity."""
+
+
+def painted(
+    image: TiledImage,
+    stroke: Stroke,
+    box: Box,
+    cover: Floats,
+    repair: Repair | None,
+    space: ColourSpace,
+) -> TiledImage:
+    """Return the picture with a stroke on it, whose `cover` is that of a box."""
+    old = image.read(box)
+    if stroke.mode in ("dodge", "burn"):
+        stops = FULL_STOPS if stroke.mode == "dodge" else -FULL_STOPS
+        new, share = _exposed(old, cover * np.float32(stops), space), np.sign(cover)
+    elif stroke.mode == "restore":
+        new, share = image.original(box), cover
+    elif stroke.source:
+        new, is_inside = _copied(image, box, stroke.source)
+        share = cover * is_inside
+        if stroke.mode != "clone" and not (share > 0).all():
+            step = space.density(old) - space.density(new)
+            new = space.changed(new, harmonic(step, share > 0))
+    elif repair:
+        new, share = repair.drawn(image, box, cover > 0, space), cover
+    else:
+        return image
+    mixed = times(old.astype(np.float32), 1 - share) + times(new.astype(np.float32), share)
+    return image.painted(box, rounded(mixed, old.dtype), share > 0)
+
+
+def _exposed(pixels: Pixels, stops: Floats, space: ColourSpace) -> Pixels:
+    """Scale the three channels alike. Towards white a dodge eases off, so that none clips."""
+    light, gain = space.light(pixels), np.exp2(stops)
+    red, green, blue = cv2.split(light)
+    brightest = np.clip(cv2.max(cv2.max(red, green), blue), 0, 1)
+    gain /= 1 + np.square(brightest) * np.maximum(gain - 1, 0)
+    return space.encode(times(light, gain), pixels.dtype)
+
+
+def _copied(image: TiledImage, box: Box, source: Point) -> tuple[Pixels, Floats]:
+    """Return the pixels that lie so far from a box, and 1 where those are in the photo."""
+    dx, dy = map(round, source)  # whole pixels, since resampling would soften the grain
+    wanted = Box(box.left + dx, box.top + dy, box.right + dx, box.bottom + dy)
+    pixels, is_inside = image.read(box), np.zeros(box.shape, np.float32)
+    if (there := wanted & image.frame).area:
+        pixels[there.within(wanted).slices] = image.read(there)
+        is_inside[there.within(wanted).slices] = 1
+    return pixels, is_inside

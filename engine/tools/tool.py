@@ -80,6 +80,7 @@ class Tool:
     also_used: Callable[[Recipe], bool] | None = None  # even with its sliders at 0
     reach: float = 0.0  # eye distances that it may draw past a site
     waits: bool = True  # for healing to find the marks; tools that do not are started first
+    changes_mottle: bool = False  # so that later tools must work on what it leaves
     cost: float = 1.0  # its share of the progress bar
 
     def is_used(self, recipe: Recipe) -> bool:

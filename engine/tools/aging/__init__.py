@@ -48,5 +48,6 @@ TOOL = Tool(
         ),
     ),
     reach=REACH,
+    changes_mottle=True,
     cost=6,
 )

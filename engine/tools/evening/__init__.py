@@ -13,4 +13,5 @@ TOOL = Tool(
             looks=(0.35, 0.6, 0.8),
         ),
     ),
+    changes_mottle=True,
 )

@@ -32,6 +32,7 @@ TOOL = Tool(
             "sensitivity", "Sensitivity", "How faint a mark may be and still count.", costly=True
         ),
     ),
+    changes_mottle=True,
     also_used=lambda recipe: recipe.healing.enabled,
     waits=False,
     cost=3,

@@ -12,7 +12,6 @@ from engine.core.raster import (
     erode,
     mix,
     resize,
-    shrink,
     smoothstep,
     spread_labels,
     times,
@@ -142,19 +141,6 @@ def footprint_of(findings: Findings, wanted: Mask) -> Footprint | None:
         sigma=radius / sigmas_in_radius,
         halo_trust=halo_trust,
     )
-
-
-def flush_of(findings: Findings) -> Floats | float:
-    """Return, at half the analysis scale, 1 in the flush round each blemish.
-
-    The repair takes it. A tool that took it too would leave a pale ring.
-    """
-    blemishes = findings.of_kind("blemish") & _seen(findings)
-    if not blemishes.any():
-        return 0.0
-    depth = np.abs(mix(shrink(flaws_of(findings.site).spot_depth, 2), (0, 1, 0)))
-    distance = distance_to(by_label(blemishes, findings.labels[::2, ::2]))
-    return smoothstep(depth, *_FLUSH) * _within_flush(distance, findings)
 
 
 def _spot_depths(findings: Findings, wanted: Mask) -> tuple[Density, Density]:

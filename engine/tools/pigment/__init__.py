@@ -23,5 +23,4 @@ TOOL = Tool(
             by_region=True,
         ),
     ),
-    also_used=lambda recipe: any(look.age for look in recipe.looks),  # skin mottles with age
 )

@@ -1,6 +1,6 @@
 """The pigment stage of a site: from a recipe's sliders to a change of density."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import partial, reduce
 from itertools import groupby, starmap
 from operator import attrgetter
@@ -14,13 +14,13 @@ from engine.core.progress import Progress
 from engine.core.raster import blur, by_label, dilate, feather, shrink, smoothstep
 from engine.detection.pipeline import find_all_marks
 from engine.recipe import Look, Pigments, Recipe, Region
-from engine.scene.limits import why_not_aged
 from engine.scene.site import EYE_DISTANCE_MM, Site
 from engine.scene.tone import TO_OPPONENT
 from engine.tools.coverage import halved
-from engine.tools.healing.footprint import flush_of
+from engine.tools.earlier import Left, left_for
+from engine.tools.pigment import TOOL
 from engine.tools.pigment.separation import STEP, pigments_of, why_no_pigment
-from engine.tools.pigment.space import Direction, spaces
+from engine.tools.pigment.space import spaces
 from engine.tools.pigment.texture import Pigment, PigmentTexture
 from engine.tools.shine.highlights import Highlights
 from engine.tools.shine.twin import Reflection, reflection_of
@@ -31,98 +31,89 @@ from engine.tools.weighted import RoiMap
 SKIN_FEATHER = 0.04
 _REGION_FEATHER = 0.08
 _MARK_MARGIN = 0.012
+_TROUGH = 0.008  # to each side of a line
 
 _SHEEN = (0.3, 0.08)  # whitening, in density, from plain sheen to what a pale patch may have
 _SHEEN_EDGE = 1.0  # mm
 
-_AMOUNT_PER_YEAR = 0.007  # along the direction of age
 _SLIDERS: dict[Pigment, str] = {"melanin": "melanin", "haemoglobin": "redness"}
 
 
 def effects(task: Task) -> Iterator[Effect]:
-    if layer := _layer(task.site, task.recipe, reflection_of(task), task.allowed, task.progress):
-        yield Effect(layer)
+    if _is_wanted(task) and not why_no_pigment(task.site):
+        yield Effect(_layer(task, left_for(TOOL, task, STEP), reflection_of(task)))
+
+
+def _is_wanted(task: Task) -> bool:
+    holders: list[Look | Region] = [task.look, *task.site.regions(task.recipe, "include")]
+    return any(each.melanin or each.redness for each in holders)
 
 
 def why_off(task: Task) -> str | None:
-    holders: list[Look | Region] = [task.look, *task.site.regions(task.recipe, "include")]
-    wanted = any(each.melanin or each.redness for each in holders)
-    return why_no_pigment(task.site) if wanted else None
+    return why_no_pigment(task.site) if _is_wanted(task) else None
 
 
-def _layer(
-    site: Site,
-    recipe: Recipe,
-    reflection: Reflection | None,
-    allowed: Floats | None,
-    progress: Progress,
-) -> RoiMap | None:
-    look, regions = site.look(recipe), site.regions(recipe, "include")
+def _layer(task: Task, left: Left, reflection: Reflection | None) -> RoiMap:
+    site, recipe, look, allowed = task.site, task.recipe, task.look, task.allowed
+    regions = site.regions(recipe, "include")
 
     def density_of(pigment: Pigment, slider: str) -> Density | None:
         overall = getattr(look, slider)
-        own = any(getattr(region, slider) for region in regions)
-        years = (
-            look.age if pigment == "melanin" and site.face and not why_not_aged(site.head) else 0
-        )
-        if not (overall or years or own) or why_no_pigment(site):
+        if not (overall or any(getattr(region, slider) for region in regions)):
             return None
-        texture = _texture(site, reflection, pigments_of(site, recipe), pigment, progress)
-        space, slid = getattr(spaces(), pigment), _amounts(site, pigment, overall, regions)
-        moved = partial(_moved, site, pigment, texture)
-        change = moved(space.unevenness, slid, (overall, Same(regions)))
-        if years:
-            change = change + moved(space.age, years * _AMOUNT_PER_YEAR, years)
+        texture = _texture(left, reflection, pigments_of(site, recipe), pigment, task.progress)
+        direction = getattr(spaces(), pigment).unevenness
+        tables = site.cache.get((pigment, "tables"), texture, partial(texture.tables, direction))
+        amounts = _amounts(site, pigment, overall, regions)
+        change = site.cache.get(  # while one slider moves, the other's part is kept
+            (pigment, "change"),
+            (texture, overall, Same(regions)),
+            partial(texture.change, amounts, tables),
+        )
         extent = _skin_extent(site) if allowed is None else _skin_extent(site) * halved(allowed)
-        return texture.as_density(change, extent if years else extent * _within(slid))
+        return texture.as_density(change, extent * _within(amounts))
 
-    def compute() -> RoiMap | None:
+    def compute() -> RoiMap:
         densities = [each for each in starmap(density_of, _SLIDERS.items()) if each is not None]
-        return RoiMap(site, reduce(cv2.add, densities), STEP) if densities else None
+        return RoiMap(site, reduce(cv2.add, densities), STEP)
 
-    inputs = look, recipe.pigments, reflection, Same(regions), Same(allowed)
+    inputs = look, recipe.pigments, left, reflection, Same(regions), Same(allowed)
     return site.cache.get("pigment layer", inputs, compute)
-
-
-def _moved(
-    site: Site,
-    pigment: Pigment,
-    texture: PigmentTexture,
-    direction: Direction,
-    amount: Floats | float,
-    inputs: Hashable,
-) -> Floats:
-    """Return the pigment to add. While one slider moves, the other's part is kept."""
-    tables = site.cache.get((pigment, direction), texture, partial(texture.tables, direction))
-    change = partial(texture.change, amount, tables)
-    return site.cache.get((pigment, direction, "change"), (texture, inputs), change)
 
 
 def open_skin(site: Site, progress: Progress) -> Floats:
     """Return the weight of each pixel in the pigment maps.
 
-    Marks have none. So moles and birthmarks stay, lines do not deepen, and a healed pimple leaves
-    no ghost.
+    Moles, scars and birthmarks have none, and so stay. Nor have the troughs of lines, which would
+    deepen. Brown marks and freckles are pigment like any other.
     """
     findings = find_all_marks(site, progress)
-    marked = by_label(findings.shown(Recipe()), findings.labels) | findings.personal
-    return halved((site.skin & ~dilate(marked, _MARK_MARGIN * site.unit)).astype(np.float32))
+    shown = findings.shown(Recipe())
+    own = by_label(shown & findings.of_kind("mole", "scar", "hair"), findings.labels)
+    held = dilate(own | findings.personal, _MARK_MARGIN * site.unit)
+    held |= dilate(
+        by_label(shown & findings.of_kind("line", "fold"), findings.centres), _TROUGH * site.unit
+    )
+    return halved((site.skin & ~held).astype(np.float32))
 
 
 def _texture(
-    site: Site,
+    left: Left,
     reflection: Reflection | None,
     pigments: Pigments,
     pigment: Pigment,
     progress: Progress,
 ) -> PigmentTexture:
-    def compute() -> PigmentTexture:
-        diffuse = reflection.diffuse if reflection else site.density
-        unflushed = 1 - flush_of(find_all_marks(site, progress))
-        weight = open_skin(site, progress) * unflushed * _matt_share(site)
-        return PigmentTexture(shrink(diffuse, STEP), weight, pigments, pigment)
+    site = left.site
 
-    return site.cache.get(pigment, (pigments, reflection), compute)
+    def compute() -> PigmentTexture:
+        diffuse = shrink(reflection.diffuse if reflection else site.density, STEP)
+        weight = site.cache.get("pigment weight", None, lambda: open_skin(site, progress))
+        return PigmentTexture(
+            diffuse + left.change, weight, pigments, pigment, matt=_matt_share(site)
+        )
+
+    return site.cache.get(pigment, (pigments, reflection, left), compute)
 
 
 def _within(amount: Floats | float) -> Floats | float:
@@ -135,7 +126,7 @@ def _within(amount: Floats | float) -> Floats | float:
 
 def _skin_extent(site: Site) -> Floats:
     def compute() -> Floats:
-        return halved(feather(site.skin, SKIN_FEATHER * site.unit)) * _matt_share(site)
+        return halved(feather(site.skin, SKIN_FEATHER * site.unit))
 
     return site.cache.get("pigment extent", None, compute)
 

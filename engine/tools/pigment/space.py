@@ -13,7 +13,7 @@ from engine.tools.pigment.pyramid import LAYER_MM, TAILED, THRESHOLD
 FILE = "pigment_space.json"
 
 AMOUNTS = np.linspace(-2, 2, 17)
-"""The rows of a table. The sliders reach 1; age can add to them."""
+"""The rows of a table. The sliders reach 1."""
 
 SIGMAS = np.linspace(-8, 8, 129)
 """The columns of a table: a layer's value over its Gaussian width."""
@@ -37,7 +37,7 @@ class Direction(msgspec.Struct, frozen=True):
 class PigmentSpace(msgspec.Struct, frozen=True):
     explained_variance: float
     unevenness: Direction
-    age: Direction  # per year
+    age: Direction  # per year; only measured, as the paper does
 
 
 class Spaces(msgspec.Struct, frozen=True):

@@ -16,6 +16,7 @@ from engine.tools.pigment.space import AMOUNTS, SIGMAS, Direction, matching_tabl
 
 Pigment = Literal["melanin", "haemoglobin"]
 
+_FINE_LAYERS = 2  # up to 4 mm; sheen is broader
 _PALEST = 0.6  # of the skin's usual warmth
 # A layer's darkness, over its usual spread, from which it is taken for shadow and not pigment.
 _SHADOW_SIGMAS = 2.5
@@ -42,12 +43,20 @@ class PigmentTexture:
         pigments: Pigments,
         pigment: Pigment,
         calibration: Calibration | None = None,
+        matt: Floats | float = 1.0,
     ) -> None:
+        """`matt` is 0 in sheen, which only the fine layers can tell from a lack of pigment."""
         weight = weight * well_exposed(density)
-        weights = reductions(weight)
+        self._matt = matt
+        fine, broad = reductions(weight), reductions(weight * matt)
+        weights = fine[:_FINE_LAYERS] + broad[_FINE_LAYERS:]
+
+        def layered(image: Floats) -> list[Floats]:
+            return layers_of(image, fine)[:_FINE_LAYERS] + layers_of(image, broad)[_FINE_LAYERS:]
+
         amount = np.ascontiguousarray(separate(density, pigments)[..., int(pigment != "melanin")])
-        self._layers = layers_of(amount, weights)
-        darkness = layers_of(mix(density, GREY), weights)
+        self._layers = layered(amount)
+        darkness = layered(mix(density, GREY))
         warmth = mix(density, WARMTH)
         vector = np.array(getattr(pigments, pigment), np.float32)
         self.calibration = calibration or _calibrate(
@@ -92,7 +101,9 @@ class PigmentTexture:
         change = np.maximum(change, self._least_change)
         mean = cv2.sumElems(change * extent)[0] / max(cv2.sumElems(extent)[0], 1.0)
         level = (change - np.float32(mean)) * extent
-        return cv2.merge([level * channel for channel in self.calibration.colour])
+        colour = self.calibration.colour
+        spared = level * (1 - self._matt) * colour.mean()  # a highlight keeps its brightness
+        return cv2.merge([level * channel - spared for channel in colour])
 
 
 def _pigment_share(unexplained: Floats, level: float) -> Floats:

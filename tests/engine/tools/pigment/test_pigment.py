@@ -101,6 +101,19 @@ def test_moles_stay_and_wrinkles_do_not_deepen(amount):
         assert syn.share_left(result, flawed, clean, profile) == pytest.approx(1, abs=0.06)
 
 
+def test_melanin_works_on_what_even_skin_leaves_and_does_not_invert_the_mottle():
+    pixels = syn.as_type(pigmented(), np.uint16)
+    renderer = Renderer(Photo(pixels))
+
+    def mottle(**look):
+        result = renderer.pixels(replace(WHOLE, look=Look(**look)))
+        melanin = separation.separate(SRGB.density(result), TYPICAL)[..., 0]
+        return (blur(melanin, 2) - blur(melanin, 10))[INNER].ravel()
+
+    own, evened, both = mottle(), mottle(even_skin=1), mottle(even_skin=1, melanin=-1)
+    assert 0 < both @ own < 0.5 * evened @ own < 0.4 * own @ own
+
+
 def test_a_region_s_own_amount_eases_in_without_a_seam():
     pixels = syn.as_type(pigmented(), np.uint16)
     recipe = replace(WHOLE, regions=(Region(0, Box(100, 0, 400, 400).corners, melanin=1),))

@@ -2,11 +2,11 @@
 
 import os
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from tests.dataset import DATASET, SETTING
 from tests.needs import lacking
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -24,15 +24,13 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-
 
 @pytest.fixture(scope="session")
 def data():
     """The folder of real faces and files, which is not part of the repository."""
-    if not DATA.is_dir():
-        lacking("the real photos in ../shared/data")
-    return DATA
+    if not DATASET.is_dir():
+        lacking(f"the real photos: set {SETTING} to their folder")
+    return DATASET
 
 
 @pytest.fixture(autouse=True)

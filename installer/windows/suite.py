@@ -1,5 +1,6 @@
 """Run the checkout's tests on Python for Windows, under Wine: ./run test --wine [ARG...]"""
 
+import os
 import shutil
 import sys
 from dataclasses import replace
@@ -21,6 +22,8 @@ def main(arguments: list[str]) -> int:
             # Byte code names its source, so Linux's own would mislead.
             "PYTHONPYCACHEPREFIX": windows_path(WORK / "byte-code"),
         }
+        if dataset := os.environ.get("RETOUCH_DATASET"):
+            settings["RETOUCH_DATASET"] = windows_path(Path(dataset).resolve())
         wine = replace(wine, environment=wine.environment | settings)
         command: list[str | Path] = [python, "-m", "pytest", "-p", "no:cacheprovider", *arguments]
         with wine.started(*command, cwd=ROOT) as tests:

@@ -3,8 +3,8 @@
 import argparse
 import os
 from fnmatch import fnmatch
-from pathlib import Path
 
+from tests import dataset
 from tests.benchmarks import jobs, window
 from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
@@ -58,9 +58,7 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=
 parser.add_argument(
     "suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)} (default: all)"
 )
-parser.add_argument(
-    "--data", type=Path, default=Path(__file__).resolve().parents[3] / "shared/data"
-)
+dataset.add_argument(parser)
 args = parser.parse_args()
 if unknown := set(args.suites) - SUITES.keys():
     parser.error(f"there is no suite {', '.join(sorted(unknown))}")

@@ -1,6 +1,6 @@
 """The evidence for `method="auto"`, and what each of Kawai's extensions adds.
 
-Round gaps are cut into clear skin of faces that the yardstick does not use.
+Round gaps are cut into clear skin of faces that the quality measures do not use.
 """
 
 import time

@@ -1,7 +1,6 @@
 """Whole jobs, against their peers and their targets."""
 
 import importlib.util
-import json
 import os
 import subprocess
 import sys
@@ -20,6 +19,7 @@ from engine.render import Renderer
 from engine.tools.looks import NATURAL
 from engine.video.files import recorded
 from tests import synthetic as syn
+from tests.benchmarks.quality.planted import Planted
 from tests.benchmarks.timing import report, seconds
 
 RETOUCH = [sys.executable, "-m", "retouch_gui.launch"]
@@ -34,8 +34,7 @@ def inpaint(data):
     if not importlib.util.find_spec("patchmatch"):
         print("inpaint: install pypatchmatch to compare with it")
         return
-    script = data.parent / "yardstick" / "yardstick.py"
-    figures = json.loads(subprocess.check_output([sys.executable, "-B", script, "fill", "--json"]))
+    figures = Planted(data, None, with_peers=True).fill()
     ours, theirs = (figures[name]["seconds"] for name in ("engine", "pypatchmatch"))
     report(
         "inpaint: times as fast as PyPatchMatch", theirs / ours, "×", least=30, note=f"{ours:.3f} s"

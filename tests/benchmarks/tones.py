@@ -6,26 +6,21 @@ import numpy as np
 
 from engine.core.raster import GREY, blur, erode, mix, resize
 from engine.photo.photo import Photo
-from engine.photo.reading import read_photo
 from engine.render import Renderer
 from engine.tools.looks import NATURAL
 from resources.scripts.finish.fields import Fields
 from resources.scripts.marks.stamps import MM
+from tests.benchmarks.quality import cases
 from tests.benchmarks.timing import report
-
-_TONES = {"light": (1, 2, 3), "medium": (4, 5), "dark": (6, 7, 8)}
 
 
 def tones(data):
     """Good skin's contrast that is kept, and planted acne, marks and pits' that is left."""
     figures = defaultdict(list)
-    for tone, numbers in _TONES.items():
-        for number in numbers:
-            kept, left = _figures(
-                read_photo(data / "cases" / f"smooth-{number}.png"), tone == "dark"
-            )
-            figures[f"{tone} skin: calm skin's contrast kept"].append(kept)
-            figures[f"{tone} skin: planted flaws left"].append(left)
+    for case in cases.load(data, "smooth"):
+        kept, left = _figures(Photo(case.image), case.tone == "dark")
+        figures[f"{case.tone} skin: calm skin's contrast kept"].append(kept)
+        figures[f"{case.tone} skin: planted flaws left"].append(left)
     for name, values in figures.items():
         report(name.capitalize(), np.mean(values), "")
 

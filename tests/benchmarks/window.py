@@ -1,6 +1,6 @@
 """How fast the real window is. Each scene runs in a process of its own, as the app.
 
-    python -m tests.benchmarks.window ../shared/data
+    python -m tests.benchmarks.window "$RETOUCH_DATASET"
 
 With no display it draws offscreen, which leaves out only the copy to the screen.
 """

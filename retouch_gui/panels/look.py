@@ -98,9 +98,8 @@ class AgeSection(GroupSection):
     def _refresh(self) -> None:
         editor, look = self.editor, self.editor.look
         self.vary.setEnabled(look.age > 0)
-        self.sliders["grey"].setEnabled(
-            editor.has_detected and editor.face_count > 0
-        )  # needs no mesh
+        has_head = editor.has_detected and editor.face_count > 0
+        self.sliders["grey"].setEnabled(has_head)  # needs no mesh
         guess = self._guess()
         self.current.setSpecialValueText("Guessed" if guess is None else f"About {guess:.0f}")
         self.current.setValue(round(look.current_age or 0))

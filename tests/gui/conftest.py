@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.render import Renderer
 from retouch_gui import app
+from retouch_gui.document.background import face_search
 from tests.gui import pictures
 from tests.gui.user import User, pump, wait_until
 from tests.synthetic import sample
@@ -33,10 +34,8 @@ def renderers(monkeypatch):
     """Share real renderers between tests, which would each analyse the same pictures anew."""
 
     def shared(photo, **options):
-        if in_background():
-            return Renderer(
-                photo, **options
-            )  # it may be at the same picture as the open photo's worker
+        if in_background():  # it may be at the same picture as the open photo's worker
+            return Renderer(photo, **options)
         return _RENDERERS.setdefault((photo.checksum, photo.pixels.shape), Renderer(photo))
 
     monkeypatch.setattr("engine.render.Renderer", shared)
@@ -51,9 +50,7 @@ def own_renderers(renderers, monkeypatch):
 @pytest.fixture
 def launch(application, renderers, qtbot, tmp_path_factory, caplog, monkeypatch):
     """Start the editor; each further call first closes the one before."""
-    monkeypatch.setattr(
-        "retouch_gui.document.background.face_search.STARTS_BY_ITSELF", False
-    )  # it is slow
+    monkeypatch.setattr(face_search, "STARTS_BY_ITSELF", False)  # it is slow
     folder = str(tmp_path_factory.mktemp("settings"))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
     windows = []

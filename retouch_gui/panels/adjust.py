@@ -20,10 +20,10 @@ class AdjustPanel(Page):
         self.eyes = EyesSection(editor)
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
-        groups = self.healing, self.healing.more, self.skin, self.eyes, self.colour, self.age
+        groups = self.healing, self.skin, self.eyes, self.colour, self.age
         self.stack(self.faces, self.retouch, *groups)
         unmoved = self.colour, self.age  # by any look, which stands for the other sections
-        for section in groups:
+        for section in (*groups, self.healing.more):
             self._keep_fold(section, open_at_first=section in unmoved)
 
     def _keep_fold(self, section: FoldingSection, *, open_at_first: bool) -> None:

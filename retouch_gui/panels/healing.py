@@ -135,6 +135,8 @@ class HealingSection(GroupSection):
         self.more.add(row(self.freckled, name="Freckled"))
         self.more.add(*(self.sliders[each.field] for each in sliders_of("marks") if not each.looks))
         self.more.add(self.scale, row(self.method, name="Method"))
+        self.more.layout().setContentsMargins(0, 4, 0, 0)
+        self.add(self.more)
         self.method.chosen.connect(
             lambda method: editor.commit(
                 editor.with_look(method=method), editor.step_name("Method")

@@ -9,15 +9,15 @@ class LevelSection(Section):
         super().__init__("")
         self._editor = editor
         self.choice = Choice("Face", {None: "All faces"})
-        self.choice.setToolTip("Faces count from the left.")
+        self.choice.setToolTip("Whom the sliders below are for. Faces count from the left.")
         self.reach = Choice("Photos", {False: "This photo"})
         self.untouched = check_box(
             "Leave untouched",
             tip="No retouching, whatever else is set. Light and frame still count.",
         )
-        self._who, self._where = row(self.choice, name="Adjust"), row(self.reach, name="In")
+        self._who = row(self.choice, self.reach)
         self.column.setContentsMargins(12, 5, 12, 2)
-        self.add(self._who, self._where, self.untouched)
+        self.add(self._who, self.untouched)
         self.choice.chosen.connect(editor.select_face)
         self.reach.chosen.connect(lambda in_all: editor.select_face(editor.face, in_all))
         self.untouched.clicked.connect(self._leave)
@@ -36,7 +36,7 @@ class LevelSection(Section):
         self._who.setVisible(bool(has_levels or is_shoot or editor.face is not None))
         self.choice.offer({None: "All faces", **{face: editor.face_name(face) for face in faces}})
         self.choice.show_value(editor.face)
-        self._where.setVisible(person is not None)
+        self.reach.setVisible(person is not None)
         if person:
             count = editor.people.count_photos(person.id)
             everywhere = f"All {count} photos" if count > 1 else "Any photo"

@@ -156,7 +156,7 @@ class FoldingSection(Section):
         top.addWidget(self.heading, 1)
         for widget in beside:
             top.addWidget(widget)
-        self.column.setContentsMargins(12, 4, 12, 4)
+        self.column.setContentsMargins(12, 3, 12, 3)
         self.column.setSpacing(0)
         self.column.addLayout(top)
         self.column.addWidget(self._body)

@@ -112,10 +112,10 @@ def _personal_of(site: Site) -> Personal:
 
 
 def _spots_of(site: Site) -> ClassifiedSpots:
-    def judge() -> ClassifiedSpots:
+    def classify() -> ClassifiedSpots:
         return classify_spots(flaws_of(site), site.skin & ~_personal_of(site).cover())
 
-    return site.cache.get("spots", None, judge)
+    return site.cache.get("spots", None, classify)
 
 
 def _hairs_of(site: Site) -> list[StrayHair]:

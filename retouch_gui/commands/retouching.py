@@ -136,7 +136,7 @@ class RetouchCommands(CommandGroup):
             editor.change_selected(partial(with_look, name=name), label)
         else:
             recipe = with_look(editor.recipe, name)
-            editor.commit(edits.retouched(recipe, editor.analysis.proposed), label)
+            editor.commit(edits.with_healing_on(recipe, editor.analysis.proposed), label)
 
     def _ask_to_retouch(self) -> None:
         if self.editor.many_selected:
@@ -147,7 +147,7 @@ class RetouchCommands(CommandGroup):
 
     def _retouch(self) -> None:
         editor = self.editor
-        recipe = edits.retouched(retouched(editor.recipe), editor.analysis.proposed)
+        recipe = edits.with_healing_on(retouched(editor.recipe), editor.analysis.proposed)
         if not edits.includes_skin(recipe.regions or ()):
             editor.notices.post(
                 "No face was found in this photo. Draw a region on the skin, then click Retouch.",

@@ -356,7 +356,7 @@ class Editor(QObject):
                 self.preview.foresee(self.recipe)  # so that the first slider finds its stages ready
             elif self.analysis.sites and self.face_count and not document.edited:
                 self.preview.foresee(
-                    edits.retouched(retouched(self.recipe), self.analysis.proposed)
+                    edits.with_healing_on(retouched(self.recipe), self.analysis.proposed)
                 )
         if self.face is not None and self.face >= self.face_count:  # one was dismissed
             self.face = None

@@ -62,7 +62,7 @@ class RetouchSection(Section):
         if any(tool.group in RETOUCH_GROUPS for tool in tools_used(editor.level.shown(recipe))):
             return recipe
         if editor.face is None:
-            return edits.retouched(retouched(recipe), editor.analysis.proposed)
+            return edits.with_healing_on(retouched(recipe), editor.analysis.proposed)
         recipe = replace(recipe, leave_untouched=False)
         return editor.with_skin(editor.level.changed(recipe, look_settings("natural")))
 

@@ -53,7 +53,7 @@ _STRONGEST_TINT = 0.22
 
 _NEAR_LID = 1.6  # how much darker a circle may be there than below
 _OUTER_SHARE = 0.35
-_MARKS_SAY = 0.3  # a trough that was taken for a line is still part of the shadow
+_MARKS_WEIGHT = 0.3  # a trough that was taken for a line is still part of the shadow
 
 _HOLLOW_FADE = 0.08, 0.8  # of the blurred hollow's mask
 _MAKE_UP_SHADE = 0.05, 0.3  # density, beyond what a circle would have by the lid
@@ -103,9 +103,9 @@ def _under_eye(
     on_cheek, room = clear * polygon_mask(box.shape, cheek), skin.room[box.slices]
     if on_cheek.sum() < _LEAST_CHEEK * mm**2:  # hidden, so there is nothing to match
         return np.zeros_like(colours)
-    say = np.maximum(clear, np.float32(_MARKS_SAY) * (room > 0.5))
-    smooth = masked_blur(colours, say, _DETAIL * mm)
-    smooth += times(masked_blur(colours, say, _FRECKLE * mm) - smooth, skin.freckled[box.slices])
+    weight = np.maximum(clear, np.float32(_MARKS_WEIGHT) * (room > 0.5))
+    smooth = masked_blur(colours, weight, _DETAIL * mm)
+    smooth += times(masked_blur(colours, weight, _FRECKLE * mm) - smooth, skin.freckled[box.slices])
     excess = smooth - _cheek_colours(smooth, on_cheek, mm)
     shade = np.maximum(excess[..., 0] - np.float32(_USUAL_SHADE), 0)
 

@@ -64,10 +64,10 @@ class Highlights:
         for _ in range(3):
             darker = colours[..., 0] - around[..., 0]
             # Highlights have no say. Nor have shadows, or all lit skin beside them would be shine.
-            say = smoothstep(darker, *_NO_HIGHLIGHT) * smoothstep(darker, *_NO_SHADOW) + np.float32(
-                _LEAST_WEIGHT
-            )
-            around = masked_blur(colours, skin * say, sigma)
+            weight = smoothstep(darker, *_NO_HIGHLIGHT) * smoothstep(
+                darker, *_NO_SHADOW
+            ) + np.float32(_LEAST_WEIGHT)
+            around = masked_blur(colours, skin * weight, sigma)
         return resize(around, self.smooth.shape)
 
     @cached_property

@@ -36,7 +36,7 @@ def includes_skin(regions: Regions) -> bool:
     return any(region.mode == "include" for region in regions)
 
 
-def retouched(recipe: Recipe, proposed: Regions) -> Recipe:
+def with_healing_on(recipe: Recipe, proposed: Regions) -> Recipe:
     """Switch healing on, in the faces' regions if none was drawn."""
     return with_skin(recipe, proposed).switched("marks", on=True)
 

@@ -471,6 +471,24 @@ def guided_filter(size):
     return lambda: Edges(density, doubt=1).snapped(share), plain
 
 
+def robust_gains(size, radius=3):
+    image = 100 + 40 * _random(size, size, 3)
+    windows, matches = np.int32(radius + (size - 2 * radius) * _random(2, 4 * size, 2))
+
+    def kernel():
+        gains = np.empty((len(windows), 3), np.float32)
+        _energy.robust_gains(image, windows, matches, radius, 25, gains)
+        return gains
+
+    def plain():
+        squares = np.lib.stride_tricks.sliding_window_view(image, (2 * radius + 1,) * 2, (0, 1))
+        own, other = (squares[tuple(each.T - radius)] for each in (windows, matches))
+        weights = (1 + np.square((own - other) / 25).sum(1, keepdims=True)) ** -2
+        return (weights * own).sum((2, 3)) / (weights * other).sum((2, 3))
+
+    return kernel, plain
+
+
 def brush_sweep(size):
     path = _random(6, 4) * np.float32([size, size, size / 8, 1])
 
@@ -497,4 +515,5 @@ KERNELS = (
     seam_cut, gabor_bank, em_sweep, poisson_solve, patch_search, energy_step, repair_blend,
     histogram_matching, mrf_choice, density_change, draft_correction, area_average, interpolation,
     weighted_sum, eased_product, label_spread, guided_filter, screen_scaling, brush_sweep,
+    robust_gains,
 )  # fmt: skip

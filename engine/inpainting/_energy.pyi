@@ -22,6 +22,9 @@ def match(
     matches: Labels,
     costs: Floats,
 ) -> None: ...
+def robust_gains(
+    image: Floats, windows: Labels, matches: Labels, radius: int, tolerance: float, gains: Floats
+) -> None: ...
 def vote(
     image: Floats,
     pixels: Labels,

@@ -165,6 +165,44 @@ def match(
         )
 
 
+def robust_gains(
+    const float[:, :, ::1] image,
+    const int[:, ::1] windows,
+    const int[:, ::1] matches,
+    int radius,
+    float tolerance,
+    float[:, ::1] gains,
+):
+    """Give each window its mean over its match's, for each channel.
+
+    A pixel counts 1 / (1 + d² / tolerance²)², where d is its distance from the match's in colour.
+    """
+    cdef Py_ssize_t n, dy, dx, c
+    cdef float own[3]
+    cdef float other[3]
+    cdef float apart, weight, one = 1, scale = one / (tolerance * tolerance)
+    cdef const float* target
+    cdef const float* source
+    with nogil:
+        for n in range(windows.shape[0]):
+            for c in range(3):
+                own[c] = other[c] = <float>1e-12
+            for dy in range(-radius, radius + 1):
+                target = &image[windows[n, 0] + dy, windows[n, 1] - radius, 0]
+                source = &image[matches[n, 0] + dy, matches[n, 1] - radius, 0]
+                for dx in range(0, 3 * (2 * radius + 1), 3):
+                    apart = 0
+                    for c in range(dx, dx + 3):
+                        apart += (target[c] - source[c]) * (target[c] - source[c])
+                    weight = one / (one + apart * scale)
+                    weight *= weight
+                    for c in range(3):
+                        own[c] += weight * target[dx + c]
+                        other[c] += weight * source[dx + c]
+            for c in range(3):
+                gains[n, c] = own[c] / other[c]
+
+
 cdef void vote_on(
     const Search* s, const int* index, const int* matches, const float* weights,
     const float* gains, int y, int x, float* result,

@@ -27,7 +27,7 @@ class _Round(NamedTuple):
 
 
 _FIRST = _Round(radius=3, stride=1, passes=8, coherence=0.0)
-_SECOND = _Round(radius=3, stride=3, passes=4, coherence=0.05)
+_SECOND = _Round(radius=3, stride=2, passes=4, coherence=0.05)
 _LATER = _Round(radius=4, stride=5, passes=3, coherence=0.1)
 _LAST = _Round(radius=5, stride=6, passes=2, coherence=0.1)
 
@@ -40,11 +40,12 @@ _STEEPNESS = 0.4  # for each pixel
 
 _LEAST_SURROUND = 56  # pixels
 _MEAN_LEVEL = 128.0  # any picture is scaled to this intensity, so the weights suit every tone
-_BRIGHTNESS_RANGE = 0.25
-_LOCALITY_WEIGHT = 60.0
+_BRIGHTNESS_RANGE = 0.05
+_LOCALITY_WEIGHT = 120.0
+_TOLERANCE = 25.0  # intensity
 _FIRST_TRUST = 0.1  # in the guess, beside a known pixel's 1. It rises with each pass
 _FIRST_SEARCHES = 3  # before the first vote
-_LARGEST_SEAM = 20.0  # intensity. A larger step is an edge that missed, and would smear
+_LARGEST_SEAM = 12.0  # intensity. A larger step is an edge that missed, and would smear
 _GRAIN_SIGMA = 2.5  # pixels; what is finer is copied
 _NO_POWER = 1e-12
 
@@ -158,7 +159,7 @@ class _Level:
         holes, clean, near, zoom = self._holes, self._clean, self._near, self._zoom
         energy = Energy(
             _BRIGHTNESS_RANGE, _LOCALITY_WEIGHT, _STEEPNESS / zoom, _NEAR * zoom, _REACH * zoom,
-            plan.coherence, by_channel=True,
+            plan.coherence, _TOLERANCE,
         )  # fmt: skip
         depth, voted = np.zeros(holes.shape, np.float32), np.zeros_like(holes)
         depth[near] = distance_to(~holes[near]) / zoom

@@ -34,7 +34,9 @@ class Energy:
     near: float = 20.0  # X0, in pixels
     reach: int | None = 24  # pixels, of the random search; None: everywhere
     coherence: float = 0.0  # share of the cost forgiven for each neighbour with the same offset
-    by_channel: bool = False  # a vote corrects the colour as well as the brightness
+    # With one, a vote corrects the colour too, and only by the pixels that match about so well.
+    # A hair across a window would otherwise leave a haze on the backdrop beside it.
+    tolerance: float | None = None
 
 
 def padded(values: NDArray[Any], *, repeating: bool = False) -> NDArray[Any]:
@@ -73,8 +75,7 @@ class Windows:
         self._weights = _CONFIDENCE_BASE ** -np.minimum(depth[self.at], _DEEPEST)
         self._matches = self.centres.copy()
         self._changing = bounds(touching).slices
-        self._power = self._mean_power(image)
-        self._norm = self._norm_of(self._power)
+        self._norm = self._norm_of(image)
 
     @property
     def offsets(self) -> Labels:
@@ -106,29 +107,29 @@ class Windows:
     def vote(self) -> Floats:
         """Return (N, 3): what the matches propose for `pixels`."""
         sources, spread = tuple(self._matches.T), self._energy.brightness_range
-        if self._energy.by_channel:
-            gains = np.sqrt(self._power[self.at] / self._power[sources])
+        if tolerance := self._energy.tolerance:
+            gains: Floats = np.empty((len(self.centres), 3), np.float32)
+            _energy.robust_gains(
+                self._image, self.centres, self._matches, self._radius, tolerance, gains
+            )
         else:
-            gains = (self._norm[self.at] / self._norm[sources])[:, None].repeat(3, 1)
+            ratio = self._norm[self.at] / self._norm[sources]
+            gains = np.clip(ratio, 1 - spread, 1 + spread)[:, None].repeat(3, 1)
         votes = np.empty((len(self._pixels), 3), np.float32)
         _energy.vote(
             self._image, self._pixels, self._index, self._matches, self._weights,
-            np.clip(gains, 1 - spread, 1 + spread), self._radius, self.stride, votes,
+            gains, self._radius, self.stride, votes,
         )  # fmt: skip
         return votes
 
     def _measure_guess(self) -> None:
         by, (rows, columns) = self._radius, self._changing
         seen = self._image[rows.start - by : rows.stop + by, columns.start - by : columns.stop + by]
-        self._power[self._changing] = power = self._mean_power(seen)[by:-by, by:-by]
-        self._norm[self._changing] = self._norm_of(power)
+        self._norm[self._changing] = self._norm_of(seen)[by:-by, by:-by]
 
-    def _mean_power(self, image: Floats) -> Floats:
-        return np.maximum(cv2.blur(image * image, self._square.shape), _LEAST_POWER)
-
-    @staticmethod
-    def _norm_of(power: Floats) -> Floats:
-        return np.sqrt(mix(power, (1, 1, 1)))
+    def _norm_of(self, image: Floats) -> Floats:
+        power = cv2.blur(mix(image * image, (1, 1, 1)), self._square.shape)
+        return np.sqrt(np.maximum(power, _LEAST_POWER))
 
 
 def _places(mask: NDArray[Any]) -> Labels:

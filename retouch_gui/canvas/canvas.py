@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QRegion,
     QResizeEvent,
+    QTabletEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
@@ -29,6 +30,9 @@ from retouch_gui.document.editor import Editor
 
 _GUTTER = 4
 _DIVIDER_REACH = 10
+_DIVIDER_RANGE = 0.01, 0.99  # of the width
+_RIM = 3  # of the photo on screen, which may be part covered
+_NOTCH = 120  # Qt's eighths of a degree
 ZOOM_PER_NOTCH = 1.25
 _ARROWS = {
     Qt.Key.Key_Left: QPointF(60, 0),
@@ -117,7 +121,13 @@ class Canvas(QWidget):
         if touchpad and not event.pixelDelta().isNull() and not event.modifiers():
             self._viewport.pan(QPointF(event.pixelDelta()))
         else:
-            self._zoom_at(event.position(), ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
+            self._zoom_at(event.position(), ZOOM_PER_NOTCH ** (event.angleDelta().y() / _NOTCH))
+
+    def tabletEvent(self, event: QTabletEvent) -> None:
+        """Only note the pressure. Qt sends an ignored event again, as one of the mouse."""
+        is_down = bool(event.buttons() & Qt.MouseButton.LeftButton)
+        self.tool.pressure = min(max(event.pressure(), 0.0), 1.0) if is_down else 1.0
+        event.ignore()
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # So that Space pans at once, but not at the cost of a name half typed.
@@ -140,7 +150,7 @@ class Canvas(QWidget):
             self._dragging = "pan"
         elif self._on_divider:
             self._dragging = "divider"
-        else:
+        elif not (event.modifiers() & Qt.KeyboardModifier.AltModifier and self.tool.alt_click(at)):
             twice = event.type() == QEvent.Type.MouseButtonDblClick
             taken = self.tool.double_click(at) if twice else self.tool.press(at)
             self._dragging = "tool" if taken else "pan"
@@ -152,7 +162,8 @@ class Canvas(QWidget):
         if self._dragging == "pan" and last is not None:
             self._viewport.pan(event.position() - last)
         elif self._dragging == "divider":
-            self.scene.split = min(max(event.position().x() / self.width(), 0.01), 0.99)
+            least, most = _DIVIDER_RANGE
+            self.scene.split = min(max(event.position().x() / self.width(), least), most)
         elif self._dragging == "tool":
             self.tool.drag(at)
         if self._dragging or last is None or self.tool.appearance != self._appearance:
@@ -214,7 +225,7 @@ class Canvas(QWidget):
         bare = QRegion(self.rect())
         if self._editor.session.opened and not self._viewport.uncropped:
             photo = self._viewport.picture & QRectF(QPointF(), self._viewport.pane)
-            bare -= QRegion(photo.toRect().adjusted(3, 3, -3, -3))
+            bare -= QRegion(photo.toRect().adjusted(_RIM, _RIM, -_RIM, -_RIM))
         painter.setClipRegion(bare)
         painter.fillRect(self.rect(), QColor(theme.BACKDROP))
         painter.setClipping(False)
@@ -263,9 +274,10 @@ class Canvas(QWidget):
     def _follow_view(self) -> None:
         tool = self._tools[self._editor.view.options.tool]
         if tool is not self.tool:
-            self._drop_unfinished()
-            self.tool.hover(None)
-            self.tool = tool
+            last, self.tool, self._dragging = self.tool, tool, None
+            last.pressure = 1.0
+            last.hover(None)
+            last.reset()  # which may change the view again
         self._lay_out_panes()
         self._follow_viewport()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from engine.core.geometry import Box
-from engine.recipe import Point, Region
+from engine.recipe import Point, Region, Stroke
 
 Polygon = tuple[Point, ...]
 
@@ -51,6 +51,18 @@ def region_at(regions: Sequence[Region], at: Point, reach: float) -> Region | No
         if contains(region.points, at) or edge_at(region.points, at, reach) is not None:
             hits.append(region)
     return min(reversed(hits), key=lambda region: bounding_rect(region.points).area, default=None)
+
+
+def is_on_stroke(stroke: Stroke, at: Point, reach: float) -> bool:
+    points = stroke.points
+    if stroke.mode == "remove":
+        return contains(points, at) or edge_at(points, at, stroke.radius + reach) is not None
+    segments = zip(points, (*points[1:], points[-1]), strict=True)
+    return any(_distance_to_edge(at, *ends) <= stroke.radius + reach for ends in segments)
+
+
+def area_of(points: Polygon) -> float:
+    return abs(sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in _edges(points))) / 2
 
 
 def encloses_area(points: Polygon) -> bool:

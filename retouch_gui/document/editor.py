@@ -241,6 +241,10 @@ class Editor(QObject):
         if self.session.current:
             self.session.current.finish_drag(gesture)
 
+    def drop_drag(self) -> None:
+        if self.session.current:
+            self.session.current.drop_drag()
+
     def with_regions_changed(self, ids: Iterable[int], **changes: object) -> Recipe:
         return edits.with_regions_changed(self.recipe, self.analysis.proposed, set(ids), **changes)
 

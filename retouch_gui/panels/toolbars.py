@@ -8,9 +8,16 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
-from retouch_gui.document.state.view import BRUSHES, LARGEST_BRUSH, SMALLEST_BRUSH, ViewOptions
-from retouch_gui.widgets.slider import LabelledSlider
+from retouch_gui.document.state.view import HAND_TOOLS, SKIN_BRUSHES, ToolName
 from retouch_gui.widgets.text import label
+
+_RAIL: tuple[tuple[ToolName, ...], ...] = (
+    ("select", "hand"),
+    ("polygon", "protect", "marks"),
+    HAND_TOOLS,
+    ("faces", *SKIN_BRUSHES),
+    ("crop",),
+)
 
 
 def add_groups(bar: QToolBar, *groups: Iterable[QAction]) -> None:
@@ -28,8 +35,8 @@ def tool_rail(commands: Commands) -> QToolBar:
     bar = QToolBar("Tools", orientation=Qt.Orientation.Vertical)
     bar.setObjectName("tools")
     bar.setIconSize(QSize(22, 22))
-    tools = [action for name, action in commands.viewing.tools.items() if name != "picker"]
-    add_groups(bar, tools[:2], tools[2:4], tools[4:7], tools[7:-1], tools[-1:])
+    tools = commands.viewing.tools
+    add_groups(bar, *([tools[name] for name in group] for group in _RAIL))
     return bar
 
 
@@ -44,13 +51,6 @@ class ViewBar(QToolBar):
             self, view.comparisons.values(), [commands.choosing.compare, view.overlays["marks"]]
         )
         self._add_spring()
-        self.brush = LabelledSlider(
-            "Brush size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush
-        )
-        self.brush.setFixedWidth(230)
-        self.brush.changed.connect(lambda size: editor.view.set(brush=size))
-        self._brush_slot = self.addWidget(self.brush)
-        self._add_spring()
         self.zoom = label(role="note")
         self.zoom.setAccessibleName("Zoom")
         self.zoom.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -58,7 +58,6 @@ class ViewBar(QToolBar):
         self.addWidget(self.zoom)
         self.addSeparator()
         add_groups(self, [view.fit, view.actual_size, view.zoom_to_face])
-        editor.view.changed.connect(self._refresh)
         editor.viewport.changed.connect(self._refresh)
         self._refresh()
 
@@ -68,7 +67,4 @@ class ViewBar(QToolBar):
         self.addWidget(spring)
 
     def _refresh(self) -> None:
-        options = self._editor.view.options
-        self._brush_slot.setVisible(options.tool in BRUSHES)
-        self.brush.show_value(options.brush)
         self.zoom.setText(f"{self._editor.viewport.zoom:.0%}")

@@ -22,6 +22,7 @@ class CanvasTool:
     def __init__(self, editor: Editor) -> None:
         self.editor, self.viewport = editor, editor.viewport
         self.pointer: Point | None = None
+        self.pressure = 1.0  # of a pen; a mouse has all of it
 
     @property
     def reach(self) -> float:
@@ -61,6 +62,10 @@ class CanvasTool:
             self.viewport.zoom_to(1.0, self.viewport.to_pane(at))
         else:
             self.viewport.fit()
+        return False
+
+    def alt_click(self, at: Point) -> bool:
+        """Return whether the tool has a use for it. If not, it is a press."""
         return False
 
     def right_click(self, at: Point) -> None:

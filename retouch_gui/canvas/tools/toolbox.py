@@ -1,12 +1,14 @@
 """Every tool of the canvas, by its name."""
 
-from retouch_gui.canvas.tools.brush import BrushTool
+from retouch_gui.canvas.tools.brush import CloneBrush, HandBrush, SkinBrush
 from retouch_gui.canvas.tools.crop import CropTool
 from retouch_gui.canvas.tools.faces import FaceTool
 from retouch_gui.canvas.tools.marks import MarkTool
 from retouch_gui.canvas.tools.picker import PickerTool
 from retouch_gui.canvas.tools.polygon import PolygonTool
+from retouch_gui.canvas.tools.remove import RemoveTool
 from retouch_gui.canvas.tools.select import SelectTool
+from retouch_gui.canvas.tools.strokes import StrokeTool
 from retouch_gui.canvas.tools.tool import CanvasTool
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.state.view import ToolName
@@ -19,11 +21,16 @@ def toolbox(editor: Editor) -> dict[ToolName, CanvasTool]:
         "polygon": PolygonTool(editor, "include"),
         "protect": PolygonTool(editor, "protect"),
         "marks": MarkTool(editor),
-        "heal": BrushTool(editor, "heal"),
-        "restore": BrushTool(editor, "restore"),
+        "heal": HandBrush(editor, "heal"),
+        "remove": RemoveTool(editor),
+        "clone": CloneBrush(editor),
+        "dodge": HandBrush(editor, "dodge"),
+        "burn": HandBrush(editor, "burn"),
+        "restore": HandBrush(editor, "restore"),
+        "strokes": StrokeTool(editor),
         "crop": CropTool(editor),
         "picker": PickerTool(editor),
         "faces": FaceTool(editor),
-        "skin": BrushTool(editor, "skin"),
-        "not skin": BrushTool(editor, "not skin"),
+        "skin": SkinBrush(editor, is_skin=True),
+        "not skin": SkinBrush(editor, is_skin=False),
     }

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import msgspec
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.core.errors import RetouchError
@@ -96,6 +97,8 @@ class Preview(QObject):
             self._settle(frame if frame.recipe == recipe else replace(frame, recipe=recipe))
         elif not opened.suits(recipe):
             self._develop(opened, recipe)
+        elif document.dragging and _differ_in_strokes_alone(retouch, self._sharp.recipe):
+            self._render_in_full(interrupt=False)  # as quick as a draft, and sharp
         elif document.dragging:
             self._worker.cancel("settle")
             if not self._sweep:
@@ -184,7 +187,7 @@ class Preview(QObject):
         work, done = partial(developed, opened, recipe), self._session.use_pixels
         self._worker.submit(Job("settle", work, done, self._fail, title="Developing", rank=2))
 
-    def _render_in_full(self) -> None:
+    def _render_in_full(self, *, interrupt: bool = True) -> None:
         if opened := self._session.opened:
             if self.frame.is_empty and not (self._with_changes or self._session.dragging):
                 first = partial(first_face, opened, self._session.recipe)
@@ -195,7 +198,7 @@ class Preview(QObject):
                 self._worker.submit(job)
             work = partial(rendered, opened, self._session.recipe, self._with_changes)
             job = Job("settle", work, self._settle, self._fail, title="Retouching", rank=2)
-            self._worker.submit(job)
+            self._worker.submit(job, interrupt=interrupt)
 
     def _foretell(self, patches: Draft) -> None:
         if patches and self.frame.is_empty and self._worker.has("settle"):
@@ -243,3 +246,7 @@ class Preview(QObject):
     def _warn(self, text: str) -> None:
         self._notices.post(text, "error", topic="preview", remedy=Remedy("Try again", self.refresh))
         self.status_changed.emit()
+
+
+def _differ_in_strokes_alone(retouch: Recipe, other: Recipe) -> bool:
+    return msgspec.structs.replace(other.retouch_alone, strokes=retouch.strokes) == retouch

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from engine.core.errors import RetouchError
 from engine.core.geometry import Box, Grid
@@ -18,8 +19,10 @@ from engine.recipe import UNTOUCHED, Recipe
 from engine.storage.identity import file_state
 
 if TYPE_CHECKING:
+    from engine.core.patches import Patch
     from engine.photo.display import Display
     from engine.photo.photo import Photo
+    from engine.preview.pyramid import Pyramid
     from engine.render import Renderer
     from engine.scene.heads import Head
     from retouch_gui.document.pixels.results import DetectedFaces, Rendering, SiteAnalysis
@@ -56,6 +59,9 @@ class OpenPhoto:
         self.analysed: tuple[DetectedFaces, tuple[SiteAnalysis, ...]] | None = None  # the newest
         self.result: Rendering | None = None  # the newest exact picture
         self.thumbnailed: Recipe | None = None  # whose pictures are in the cache
+        # Kept for as long as their keys live, since a dab leaves nearly all patches as they were.
+        self.on_screen: WeakKeyDictionary[Patch, Pyramid] = WeakKeyDictionary()
+        self.changes: WeakKeyDictionary[Pyramid, Pyramid] = WeakKeyDictionary()
         self._renderer: Renderer | None = None
         self._in_use = threading.Lock()
 

@@ -25,10 +25,6 @@ Draft = tuple["Pyramid", ...]
 
 T = TypeVar("T")
 
-# A dab leaves nearly all patches as they were. Each belongs to one photo on one display.
-_ON_SCREEN: WeakKeyDictionary[Patch, Pyramid] = WeakKeyDictionary()
-_CHANGES: WeakKeyDictionary[Pyramid, Pyramid] = WeakKeyDictionary()
-
 
 def rendered(
     opened: OpenPhoto, recipe: Recipe, with_changes: bool, progress: Progress
@@ -130,7 +126,7 @@ def _on_screen(opened: OpenPhoto, patches: list[Patch]) -> tuple[Pyramid, ...]:
     def converted(patch: Patch) -> Pyramid:
         return screen_pyramid(opened.photo, patch.pixels, patch.grid, opened.display)
 
-    return _derived(_ON_SCREEN, patches, converted)
+    return _derived(opened.on_screen, patches, converted)
 
 
 def _derived(
@@ -145,4 +141,6 @@ def _frame(
     from engine.preview.pyramid import change_pyramid
 
     change = partial(change_pyramid, original=opened.original)
-    return Rendering(recipe, patches, _derived(_CHANGES, patches, change) if with_changes else None)
+    return Rendering(
+        recipe, patches, _derived(opened.changes, patches, change) if with_changes else None
+    )

@@ -116,6 +116,12 @@ class Document:
         if not self._push(dragged, label, gesture):
             self._owner.recipe_moved(self)
 
+    def drop_drag(self) -> None:
+        """Go back to the recipe before the drag."""
+        if self.dragging:
+            self.recipe = self.settled
+            self.finish_drag()
+
     def commit(self, recipe: Recipe, label: str) -> None:
         self.finish_drag()
         self._push(recipe, label)

@@ -99,6 +99,15 @@ def with_stroke_replaced(recipe: Recipe, number: int, *new: Stroke) -> Recipe:
     return replace(recipe, strokes=(*recipe.strokes[:number], *new, *recipe.strokes[number + 1 :]))
 
 
+def stroke_numbered(recipe: Recipe, number: int | None) -> Stroke | None:
+    is_there = number is not None and 0 <= number < len(recipe.strokes)
+    return recipe.strokes[number or 0] if is_there else None
+
+
+def stroke_name(stroke: Stroke) -> str:
+    return "patch" if stroke.mode == "heal" and stroke.source else stroke.mode
+
+
 def with_skin_stroke(recipe: Recipe, stroke: SkinStroke) -> Recipe:
     strokes = (*recipe.corrections.skin, stroke)
     return replace(recipe, corrections=replace(recipe.corrections, skin=strokes))

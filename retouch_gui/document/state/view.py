@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
@@ -11,13 +11,37 @@ from retouch_gui.preferences import Preferences
 Compare = Literal["after", "side", "split", "changes"]
 Overlay = Literal["regions", "marks", "needles", "response", "skin", "clipping"]
 ToolName = Literal[
-    "hand", "select", "polygon", "protect", "marks", "heal", "restore", "faces", "skin", "not skin",
-    "crop", "picker",
+    "hand", "select", "polygon", "protect", "marks", "heal", "remove", "clone", "dodge", "burn",
+    "restore", "strokes", "faces", "skin", "not skin", "crop", "picker",
 ]  # fmt: skip
 SKIN_BRUSHES: tuple[ToolName, ...] = ("skin", "not skin")
-BRUSHES: tuple[ToolName, ...] = ("heal", "restore", *SKIN_BRUSHES)
+BRUSHES: tuple[ToolName, ...] = ("heal", "clone", "dodge", "burn", "restore", *SKIN_BRUSHES)
+HAND_TOOLS: tuple[ToolName, ...] = (
+    "heal",
+    "remove",
+    "clone",
+    "dodge",
+    "burn",
+    "restore",
+    "strokes",
+)
 
 SMALLEST_BRUSH, LARGEST_BRUSH = 4, 300
+
+
+class BrushStyle(Struct, frozen=True):
+    softness: Annotated[int, Meta(ge=0, le=100)]
+    opacity: Annotated[int, Meta(ge=1, le=100)] = 100
+
+
+USUAL_STYLES: dict[ToolName, BrushStyle] = {
+    "heal": BrushStyle(30),
+    "remove": BrushStyle(100),
+    "clone": BrushStyle(50),
+    "dodge": BrushStyle(100, 20),
+    "burn": BrushStyle(100, 20),
+    "restore": BrushStyle(50),
+}
 
 
 class ViewOptions(Struct, frozen=True):
@@ -30,6 +54,12 @@ class ViewOptions(Struct, frozen=True):
     brush: Annotated[int, Meta(ge=SMALLEST_BRUSH, le=LARGEST_BRUSH)] = 24  # across, on screen
     ratio: str = "photo"  # of the crop tool: "free", "photo", or as in "4:5"
     navigator: bool = True
+    styles: dict[ToolName, BrushStyle] = field(default_factory=dict)  # those that the user changed
+    match_tone: bool = True  # of the clone brush
+    stroke: int | None = None  # the selected one, by its number
+
+    def style_of(self, tool: ToolName) -> BrushStyle:
+        return self.styles.get(tool, USUAL_STYLES[tool])
 
 
 class View(QObject):
@@ -52,6 +82,7 @@ class View(QObject):
         lasting = replace(
             self.options,
             tool="select",
+            stroke=None,
             original=False,
             tuning=False,
             compare=compare,

@@ -11,7 +11,6 @@ from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
 from retouch_gui.panels.adjust import AdjustPanel
 from retouch_gui.panels.analysis import AnalysisPanel
-from retouch_gui.panels.brush_bar import BrushBar
 from retouch_gui.panels.crop_bar import CropBar
 from retouch_gui.panels.filmstrip import Filmstrip
 from retouch_gui.panels.grid import GRID_HINT, PhotoGrid
@@ -60,7 +59,6 @@ class Workspace(QWidget):
         self.canvas = Canvas(editor)
         self.view_bar = ViewBar(editor, commands)
         self.crop_bar = CropBar(editor, commands)
-        self.brush_bar = BrushBar(editor)
         self.reference = ReferencePane(editor)
         self.tools = tool_rail(commands)
         self.sidebar = Sidebar(editor, commands)
@@ -110,7 +108,7 @@ class Workspace(QWidget):
         pair.setSpacing(2)
         for pane in (self.reference, self.canvas):
             pair.addWidget(pane, 1)
-        bars = self.view_bar, self.crop_bar, self.brush_bar
+        bars = self.view_bar, self.crop_bar
         middle = _packed(_Direction.TopToBottom, *bars, photos_shown, grow=photos_shown)
         right = _packed(_Direction.TopToBottom, self.tabs, footer, grow=self.tabs)
         self._letter = self.fontMetrics().horizontalAdvance("x")

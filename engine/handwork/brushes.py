@@ -6,9 +6,9 @@ The colour space is the photo's own primaries, in which no colour is out of gamu
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Pixels
+from engine.core.arrays import Floats, Mask, Pixels
 from engine.core.geometry import Box
-from engine.core.raster import times
+from engine.core.raster import dilate, times
 from engine.handwork.healing import Repair
 from engine.handwork.tiles import TiledImage
 from engine.inpainting.poisson import harmonic
@@ -18,6 +18,8 @@ from engine.recipe import Point, Stroke
 
 FULL_STOPS = 0.5
 """Of one stroke that dodges or burns, at full opacity."""
+
+_LARGEST_STEP = 0.4  # density, from the usual one. A larger is an edge, and would smear
 
 
 def painted(
@@ -38,9 +40,8 @@ def painted(
     elif stroke.source:
         new, is_inside = _copied(image, box, stroke.source)
         share = cover * is_inside
-        if stroke.mode != "clone" and not (share > 0).all():
-            step = space.density(old) - space.density(new)
-            new = space.changed(new, harmonic(step, share > 0))
+        if stroke.mode != "clone":
+            new = _in_tone_of(old, new, share > 0, space)
     elif repair:
         new, share = repair.drawn(image, box, cover > 0, space), cover
     else:
@@ -56,6 +57,16 @@ def _exposed(pixels: Pixels, stops: Floats, space: ColourSpace) -> Pixels:
     brightest = np.clip(cv2.max(cv2.max(red, green), blue), 0, 1)
     gain /= 1 + np.square(brightest) * np.maximum(gain - 1, 0)
     return space.encode(times(light, gain), pixels.dtype)
+
+
+def _in_tone_of(old: Pixels, copy: Pixels, gap: Mask, space: ColourSpace) -> Pixels:
+    """Spread over the gap what the copy differs by on its rim (Pérez, Gangnet & Blake)."""
+    step, rim = space.density(old) - space.density(copy), dilate(gap, 1) & ~gap
+    if not rim.any():
+        return copy
+    usual = np.median(step[rim], axis=0)
+    step[rim] = usual + _LARGEST_STEP * np.tanh((step[rim] - usual) / _LARGEST_STEP)
+    return space.changed(copy, harmonic(step, gap))
 
 
 def _copied(image: TiledImage, box: Box, source: Point) -> tuple[Pixels, Floats]:

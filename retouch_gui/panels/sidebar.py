@@ -7,6 +7,7 @@ from engine.recipe import Recipe
 from engine.tools import sliders_of
 from retouch_gui.commands.commands import Commands
 from retouch_gui.document.editor import Editor
+from retouch_gui.panels.brush import BrushSection
 from retouch_gui.panels.recipe_slider import RecipeSlider
 from retouch_gui.panels.region_list import RegionList
 from retouch_gui.widgets.controls import Section, icon_button
@@ -87,7 +88,14 @@ class Sidebar(QSplitter):
         buttons = map(
             icon_button, (edit.add_face_regions, edit.protect_regions, edit.delete_regions)
         )
-        self.addWidget(Section("Regions", *buttons).add(self._remark, self.regions, self.sliders))
+        self.brush, upper = BrushSection(editor), QWidget()
+        column = QVBoxLayout(upper)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.brush)
+        regions = Section("Regions", *buttons).add(self._remark, self.regions, self.sliders)
+        column.addWidget(regions, 1)
+        self.addWidget(upper)
         self.regions.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.regions.addActions([edit.protect_regions, edit.delete_regions])
 
@@ -101,6 +109,8 @@ class Sidebar(QSplitter):
         self.setChildrenCollapsible(False)
         self.setHandleWidth(1)
         editor.changed.connect(self._refresh)
+        # The two take turns, or a small window would have to grow.
+        editor.view.changed.connect(lambda: self.sliders.setVisible(self.brush.isHidden()))
 
     def _refresh(self) -> None:
         editor = self._editor

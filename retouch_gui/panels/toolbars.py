@@ -34,7 +34,7 @@ def add_groups(bar: QToolBar, *groups: Iterable[QAction]) -> None:
 def tool_rail(commands: Commands) -> QToolBar:
     bar = QToolBar("Tools", orientation=Qt.Orientation.Vertical)
     bar.setObjectName("tools")
-    bar.setIconSize(QSize(22, 22))
+    bar.setIconSize(QSize(20, 20))
     tools = commands.viewing.tools
     add_groups(bar, *([tools[name] for name in group] for group in _RAIL))
     return bar

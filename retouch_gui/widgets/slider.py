@@ -226,7 +226,6 @@ class LabelledSlider(QWidget):
         tip: str = "",
         decimals: int = 0,
         ends: tuple[str, str] | None = None,
-        is_compact: bool = False,  # it stands in a row, so its name need not line up with others
     ) -> None:
         super().__init__()
         self.name, self.default = name, default
@@ -245,8 +244,7 @@ class LabelledSlider(QWidget):
         self.number.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 10)
         self.dot = Dot(name)
         caption = label(name)
-        if not is_compact:
-            caption.setFixedWidth(self.fontMetrics().horizontalAdvance("x" * NAME_WIDTH_IN_LETTERS))
+        caption.setFixedWidth(self.fontMetrics().horizontalAdvance("x" * NAME_WIDTH_IN_LETTERS))
         self.setToolTip(tip)
         self.setFocusProxy(self.track)
         row = QGridLayout(self)

@@ -19,6 +19,7 @@ WINDOW_TARGETS = {
     "*_frame_ms": 20,
     "*_block_ms": 50,
     "*_step_ms": 150,
+    "*_dab_ms": 150,
     "peak_memory_*mb": 1300,
     "retouch_s": 0.3,
     "group_first_face_s": 1.5,

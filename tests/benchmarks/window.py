@@ -53,6 +53,7 @@ def measure(data: Path) -> dict[str, float]:
         figures = {"start_s": float(np.median([_start(folder, environment) for _ in range(7)]))}
         for scene, photo in (
             ("portrait", _deep_portrait),
+            ("dabs", _deep_portrait),
             ("hasty", _deep_portrait),
             ("group", _group),
             ("crowd", _crowd),

@@ -17,6 +17,7 @@ from retouch_gui.app import main
 from tests.gui.user import User, pump, wait_until
 
 WINDOW = 1920, 1080
+DABS = 1000
 
 
 class Pulse(QTimer):
@@ -132,6 +133,35 @@ def portrait(user, photo):
     return figures | peak_memory("peak_memory_after_ageing_mb")
 
 
+def dabs(user, photo):
+    """Click the heal brush on a retouched face, and time each until it is painted exactly."""
+    preview, chance = user.editor.preview, np.random.default_rng(0)
+    user.open(photo)
+    user.retouch()
+
+    def dab(at):
+        user.click(at)
+        while not preview.exact:
+            assert preview.rendering, user.notices
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    def times_ms(count):
+        box = user.editor.viewport.visible & user.editor.analysis.detected.faces[0].box
+        places = chance.uniform((box.left, box.top), (box.right, box.bottom), (count, 2))
+        return [1000 * seconds(dab, tuple(at)) for at in places.tolist()]
+
+    user.keys("B", "F")
+    zoomed_in = times_ms(DABS)
+    assert len(user.recipe.strokes) == DABS
+    user.keys("Ctrl+0")
+    figures = {
+        "first_50_dab_ms": float(np.percentile(zoomed_in[:50], 95)),
+        "last_50_dab_ms": float(np.percentile(zoomed_in[-50:], 95)),
+        "at_fit_dab_ms": float(np.percentile(times_ms(20), 95)),
+    }
+    return figures | peak_memory("peak_memory_after_dabs_mb")
+
+
 def peak_memory(name):
     """On Linux only. Its `ru_maxrss` will not do, as that starts from the parent process's peak."""
     if sys.platform != "linux":
@@ -196,7 +226,7 @@ def shoot(user, folder):
     return figures | peak_memory("shoot_memory_at_the_end_mb")
 
 
-SCENES = {scene.__name__: scene for scene in (portrait, hasty, group, crowd, shoot)}
+SCENES = {scene.__name__: scene for scene in (portrait, dabs, hasty, group, crowd, shoot)}
 
 
 def play(scene, photo):

@@ -49,7 +49,7 @@ def test_remove_says_what_is_too_large(painter):
 
 def test_cloning_asks_for_a_source_and_then_keeps_its_distance(painter):
     painter.keys("Q")
-    painter.push(painter.workspace.brush_bar.match_tone)
+    painter.push(painter.sidebar.brush.match_tone)
     painter.click(CLEAR)
     assert "Alt-click" in painter.notices and painter.recipe == UNTOUCHED
     painter.click(SCRATCH, held=ALT)
@@ -93,15 +93,15 @@ def test_any_stroke_can_be_selected_and_deleted(painter):
     assert level(shown(painter), SCRATCH) > level(BEFORE, SCRATCH) + 15
 
 
-def test_the_bar_changes_the_selected_stroke_and_not_the_brush(painter):
+def test_the_sliders_change_the_selected_stroke_and_not_the_brush(painter):
     painter.click(SCRATCH)
     painter.keys("Shift+V")
     painter.click(SCRATCH)
-    painter.slide(painter.workspace.brush_bar.opacity, 70, 40)
+    painter.slide(painter.sidebar.brush.opacity, 70, 40)
     assert painter.recipe.strokes[0].opacity == pytest.approx(0.4, abs=0.02)
     assert painter.history == ["Heal brush", "Stroke opacity"]
     painter.keys("B")
-    assert painter.workspace.brush_bar.opacity.value == 100
+    assert painter.sidebar.brush.opacity.value == 100
 
 
 def test_burning_shows_during_the_drag_and_escape_takes_it_back(painter):
@@ -119,7 +119,7 @@ def test_burning_shows_during_the_drag_and_escape_takes_it_back(painter):
 def test_restore_can_be_partial(retouched):
     retouched.keys("E", "]", "]", "Ctrl+1")
     faded = line_depth(shown(retouched))
-    retouched.slide(retouched.workspace.brush_bar.opacity, 50)
+    retouched.slide(retouched.sidebar.brush.opacity, 50)
     retouched.drag(*ALONG_THE_LINE)
     assert line_depth(shown(retouched)) == pytest.approx((faded + line_depth(BEFORE)) / 2, abs=1)
 

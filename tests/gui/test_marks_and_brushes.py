@@ -76,7 +76,7 @@ def test_brackets_size_the_brush(user):
         user.click(SCRATCH)
     large, usual, small = (stroke.radius for stroke in user.recipe.strokes)
     assert large > usual > small
-    assert user.workspace.brush_bar.diameter.value == user.editor.view.options.brush
+    assert user.sidebar.brush.diameter.value == user.editor.view.options.brush
 
 
 def test_a_stroke_beside_the_photo_is_no_edit(user):

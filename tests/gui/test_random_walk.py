@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 
 from engine.recipe import UNTOUCHED
 from engine.render import Renderer
@@ -14,6 +14,7 @@ from tests.gui.user import RIGHT
 KEYS = [
     *"VHPMBEYCDONKRFLX123[]",
     *("Shift+P", "Shift+Y", "Return", "Escape", "Backspace", "Del", "Ctrl+0", "Ctrl+1"),
+    *("Q", "I", "Shift+I", "Shift+V", "Shift+R"),
     *("Ctrl+C", "Ctrl+V", "Ctrl+Left", "Ctrl+Right", "Ctrl+Shift+Backspace"),
     *("Ctrl+R", "Ctrl+Z", "Ctrl+Shift+Z") * 3,
 ]
@@ -35,7 +36,8 @@ def take_a_step(user, photos, chance):
     def slide():
         user.keys("Alt+1")
         sliders = [*user.adjust.healing.sliders.values(), *user.adjust.colour.sliders.values()]
-        slider = chance.choice([*sliders, user.sidebar.sliders.strength])
+        beside = user.sidebar.sliders.strength, user.sidebar.brush.opacity
+        slider = chance.choice([*sliders, *(each for each in beside if each.isVisible())])
         user.press(user.knob(slider, chance.randrange(100)))
         if chance.random() < 0.3:
             user.keys(chance.choice(KEYS[24:]))
@@ -52,6 +54,7 @@ def take_a_step(user, photos, chance):
         lambda: user.draw([place() for _ in range(4)], chance.choice(["P", "P", "Shift+P"])): 3,
         lambda: user.click(place()): 2,
         lambda: user.click(place(), RIGHT): 1,
+        lambda: user.click(place(), held=Qt.KeyboardModifier.AltModifier): 1,
         lambda: user.double_click(place()): 1,
         lambda: user.drag(place(), place(), place()): 2,
         lambda: user.wheel(place(), chance.randint(-4, 4)): 1,

@@ -1,9 +1,8 @@
-"""The bar that comes with the brushes."""
+"""The section that comes with the brushes."""
 
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QSizePolicy, QToolBar
 
 from engine.recipe import Stroke
 from retouch_gui.document.editor import Editor
@@ -16,36 +15,32 @@ from retouch_gui.document.state.view import (
     USUAL_STYLES,
     ViewOptions,
 )
-from retouch_gui.widgets.controls import check_box
+from retouch_gui.widgets.controls import Section, check_box
 from retouch_gui.widgets.slider import LabelledSlider
 
-_WIDEST = 240  # of a slider
 
-
-class BrushBar(QToolBar):
+class BrushSection(Section):
     """Sets the next stroke, or changes the selected one."""
 
     def __init__(self, editor: Editor) -> None:
         super().__init__("Brush")
         self._editor = editor
-        self.setObjectName("viewBar")
-        slider = partial(LabelledSlider, is_compact=True)
-        self.diameter = slider("Size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush)
+        self.diameter = LabelledSlider(
+            "Size", SMALLEST_BRUSH, LARGEST_BRUSH, default=ViewOptions().brush
+        )
         self.diameter.changed.connect(lambda size: editor.view.set(brush=size))
-        self.softness = slider("Softness", 0, 100, tip="How far it fades beyond its circle.")
-        self.opacity = slider("Opacity", 1, 100, tip="How much of the stroke shows.")
+        self.softness = LabelledSlider(
+            "Softness", 0, 100, tip="How far it fades beyond its circle."
+        )
+        self.opacity = LabelledSlider("Opacity", 1, 100, tip="How much of the stroke shows.")
         for name, each in ("softness", self.softness), ("opacity", self.opacity):
             each.changed.connect(partial(self._set_style, name))
             each.finished.connect(editor.finish_drag)
-        for each in self.diameter, self.softness, self.opacity:
-            each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-            each.setMaximumWidth(_WIDEST)
-            self.addWidget(each)
         self.match_tone = check_box(
             "Match tone", tip="Take the source's texture, and the light and colour of the place."
         )
         self.match_tone.clicked.connect(self._set_matching)
-        self._matching_slot = self.addWidget(self.match_tone)
+        self.add(self.diameter, self.softness, self.opacity, self.match_tone)
         editor.view.changed.connect(self._refresh)
         editor.changed.connect(self._refresh)
         self.hide()
@@ -90,5 +85,5 @@ class BrushBar(QToolBar):
                     else getattr(options.style_of(options.tool), name)
                 )
         is_copy = bool(stroke and stroke.source and stroke.mode != "remove")
-        self._matching_slot.setVisible(is_copy or options.tool == "clone")
+        self.match_tone.setVisible(is_copy or options.tool == "clone")
         self.match_tone.setChecked(stroke.mode == "heal" if stroke else options.match_tone)

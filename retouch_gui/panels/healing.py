@@ -131,11 +131,10 @@ class HealingSection(GroupSection):
         self.freckled = Choice("Freckled", {})
         self.freckled.setToolTip("A freckled face keeps its small brown spots, and loses pimples.")
         self.freckled.chosen.connect(self._call_freckled)
-        self.more = FoldingSection("Moles, Freckles and More")
+        self.more = FoldingSection("Moles, Freckles and More", margin=0)
         self.more.add(row(self.freckled, name="Freckled"))
         self.more.add(*(self.sliders[each.field] for each in sliders_of("marks") if not each.looks))
         self.more.add(self.scale, row(self.method, name="Method"))
-        self.more.layout().setContentsMargins(0, 4, 0, 0)
         self.add(self.more)
         self.method.chosen.connect(
             lambda method: editor.commit(

@@ -146,9 +146,9 @@ class Section(QFrame):
 
 
 class FoldingSection(Section):
-    """A section whose heading folds it away."""
+    """A section whose heading folds it away. Inside another, it needs no `margin` at its sides."""
 
-    def __init__(self, title: str, *beside: QWidget) -> None:
+    def __init__(self, title: str, *beside: QWidget, margin: int = 12) -> None:
         super().__init__("")
         self.heading = _FoldButton(title)
         self._body = QWidget()
@@ -156,7 +156,7 @@ class FoldingSection(Section):
         top.addWidget(self.heading, 1)
         for widget in beside:
             top.addWidget(widget)
-        self.column.setContentsMargins(12, 3, 12, 3)
+        self.column.setContentsMargins(margin, 3, margin, 3)
         self.column.setSpacing(0)
         self.column.addLayout(top)
         self.column.addWidget(self._body)

@@ -35,3 +35,14 @@ def test_retouch_the_looks_melanin_and_age_need_no_scrolling(launch, portrait, t
     assert not hidden(user)
     user.retouch()
     assert not hidden(user)
+
+
+def test_every_tool_is_on_the_rail(launch, portrait):
+    user = launch(portrait)
+    user.window.resize(*WINDOW)
+    user.keys("B")  # whose settings take room too
+    rail = user.workspace.tools
+    assert user.window.size().toTuple() == WINDOW
+    assert not [
+        each.text() for each in rail.actions() if not rail.widgetForAction(each).isVisible()
+    ]

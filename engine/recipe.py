@@ -20,7 +20,7 @@ Point = tuple[Coordinate, Coordinate]
 Index = Annotated[int, Meta(ge=0)]
 Vector = tuple[float, float, float]
 
-Group = Literal["marks", "skin", "eyes", "colour", "age"]
+Group = Literal["marks", "skin", "eyes", "colour", "age", "cleanup"]
 SWITCHES: dict[Group, str] = {group: f"{group}_on" for group in get_args(Group)}
 """The name in `Settings` of each group's switch."""
 RegionMode = Literal["include", "protect"]
@@ -242,6 +242,9 @@ class Look(Frozen, frozen=True):
     sagging: bool = True
     grey: Signed | None = None  # of the hair: -1 covers it, 1 is white. None follows the age
     freckled: bool | None = None  # None: Retouch decides
+    flyaways: Share = 0.0
+    glare: Share = 0.0  # on glasses
+    backdrop: Share = 0.0  # the photo has one, so it is cleaned if any level says so
 
 
 _HEALING_FIELDS = tuple(field for field in Healing.__struct_fields__ if field != "enabled")
@@ -369,7 +372,7 @@ class Recipe(Frozen, frozen=True):
     reach: Literal["person", "face"] = "person"  # "face", from version 1: clear faces, no body
     develop: Develop = Develop()
     zones: tuple[Zone, ...] = ()  # counts while `regions` is None
-    off: tuple[Literal["skin", "eyes", "colour", "age"], ...] = ()  # marks: `healing.enabled`
+    off: tuple[Literal["skin", "eyes", "colour", "age", "cleanup"], ...] = ()  # marks: `healing`
     retouched: bool = False  # it was given a look. Light, frame and hand work do not count
     leave_untouched: bool = False  # no tool works on it, whatever any level says
     people: tuple[Appearance, ...] = ()  # the shoot keeps these, and no sidecar

@@ -24,11 +24,11 @@ from engine.handwork.replay import HandWork
 from engine.handwork.tiles import TiledImage
 from engine.people.marks import with_marks
 from engine.photo.photo import Photo
-from engine.recipe import UNTOUCHED, Recipe, Region
+from engine.recipe import UNTOUCHED, Group, Recipe, Region
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.site import Site
-from engine.tools import GROUPS, TOOLS, healing, in_effect, tools_used, without_groups
+from engine.tools import TOOLS, healing, in_effect, recipes_by_layer, tools_used
 from engine.tools.attachments import Attachments
 from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
@@ -145,17 +145,22 @@ class Renderer:
         _SiteEdit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
-    def notices(self, recipe: Recipe) -> list[str]:
-        """Return why sliders that the recipe sets have no effect on this photo."""
-        if not tools_used(recipe):
+    def notices(self, recipe: Recipe, group: Group | None = None) -> list[str]:
+        """Return why sliders that the recipe sets, of one group or of all, have no effect here."""
+        tools = [tool for tool in tools_used(recipe) if group in (None, tool.group)]
+        if not tools:
             return []
         recipe, sites = self._prepare(recipe, silent)
         # With a face in the photo, it goes without saying that other skin has no eyes or age.
-        tasks = [Task(s, _resolved(recipe, s), Attached(), self._limit, silent) for s in sites]
+        tasks = [
+            Task(s, _resolved(recipe, s), Attached(), self._limit, silent, others=_others(s, sites))
+            for s in sites
+        ]
         tasks = [task for task in tasks if task.site.is_face] or tasks
+        tasks += self._whole_photo_tasks(recipe)
         reasons = [
-            *self.layout.notices(recipe, silent),
-            *(tool.why_off(task) for task in tasks for tool in tools_used(task.recipe)),
+            *(() if group else self.layout.notices(recipe, silent)),
+            *(tool.why_off(task) for task in tasks for tool in _tools_of(task) if tool in tools),
         ]
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
@@ -259,17 +264,14 @@ class Renderer:
         return pixels
 
     def steps(self, recipe: Recipe) -> Iterator[tuple[str, Pixels]]:
-        """Yield each group of tools' title, and the photo once that group too has done its work.
+        """Yield each layer's title, and the photo once its tools too have done their work.
 
         The strokes come last.
         """
-        used = {tool.group for tool in tools_used(recipe)}
-        groups, unpainted = list(GROUPS), replace(recipe, strokes=())
-        if recipe.hand_work and used and not self._tasks(recipe, Box.of(self.photo.pixels), silent):
-            used = set()  # with no face, the strokes are all that there is
-        for index, group in enumerate(groups):
-            if group in used:
-                yield GROUPS[group], self.pixels(without_groups(unpainted, groups[index + 1 :]))
+        # With no face, the strokes may be all that there is.
+        if not recipe.hand_work or self._tasks(recipe, Box.of(self.photo.pixels), silent):
+            for title, so_far in recipes_by_layer(replace(recipe, strokes=())):
+                yield title, self.pixels(so_far)
         if recipe.hand_work:
             yield HAND_WORK, self.pixels(recipe)
 
@@ -294,14 +296,23 @@ class Renderer:
             return []
         attached = self._attachments.read(recipe)
         filled, sites = self._prepare(_for_tools(recipe), progress)
-        if not sites and recipe.regions is None and not recipe.hand_work:
+        overall = self._whole_photo_tasks(filled)
+        if not (sites or overall or recipe.hand_work) and recipe.regions is None:
             raise NoFaceError
         reach = max(tool.reach for tool in tools)
         near = [site for site in sites if site.box.grown(reach * site.eye_distance).overlaps(view)]
         near.sort(key=lambda site: site.face_index or 0)
-        return [
-            Task(site, _with_marks(filled, site), attached, self._limit, silent) for site in near
+        return overall + [
+            Task(s, _with_marks(filled, s), attached, self._limit, silent, others=_others(s, sites))
+            for s in near
         ]
+
+    def _whole_photo_tasks(self, recipe: Recipe) -> list[Task]:
+        """Return the one task of the tools that belong to no site, if any level asks for them."""
+        for own in map(in_effect, recipe.variants):
+            if any(tool.whole_photo and tool.is_used(own) for tool in TOOLS):
+                return [Task(self.layout.whole_site(recipe), own, Attached(), self._limit, silent)]
+        return []
 
     def _layered(self, tasks: list[Task], progress: Progress) -> _Layered:
         rest = part(progress, _FINDING_FACES, 1)
@@ -394,6 +405,14 @@ def _resolved(recipe: Recipe, site: Site) -> Recipe:
     return in_effect(recipe.for_face(site.head.place if site.head else None))
 
 
+def _tools_of(task: Task) -> list[Tool]:
+    return [tool for tool in tools_used(task.recipe) if tool.whole_photo == task.site.is_whole]
+
+
+def _others(site: Site, sites: list[Site]) -> tuple[Head, ...]:
+    return tuple(s.head for s in sites if s.is_face and s.head and s.head is not site.head)
+
+
 def _with_marks(recipe: Recipe, site: Site) -> Recipe:
     """Return that, with the choices that were made on the person's marks in other photos."""
     own = _resolved(recipe, site)
@@ -404,7 +423,7 @@ def _with_marks(recipe: Recipe, site: Site) -> Recipe:
 
 
 def _edits(tasks: list[Task], progress: Progress, *, threads: int) -> list[_SiteEdit]:
-    used = {task: tools_used(task.recipe) for task in tasks}
+    used = {task: _tools_of(task) for task in tasks}
     # Tool by tool, so that threads start on different sites and seldom wait for each other. What
     # needs marks comes later, and last on the faces, whose marks take longest to find.
     work = sorted(

@@ -11,7 +11,7 @@ import numpy as np
 from engine.core.arrays import Mask
 from engine.core.cache import Same, StageCache
 from engine.core.geometry import Box, merge_overlapping
-from engine.core.progress import Progress, part
+from engine.core.progress import Progress, part, silent
 from engine.core.raster import distance_to
 from engine.photo.photo import Photo
 from engine.recipe import Recipe, Region, SkinStroke
@@ -32,6 +32,7 @@ _FACE_MARGIN = 0.1  # room for a jaw to sag into
 _SOURCE_MARGIN = 0.25  # round a drawn shape, to find clean skin in
 _BODY_MARGIN = 0.05  # a proposed region has room of its own
 
+_WHOLE_PIXELS = 1.2e6  # of the analysis of a whole photo
 _COARSEST_BODY = 64  # analysis pixels in an eye distance; above that, half as many as a face has
 
 _FINDING_PEOPLE = 0.8  # share of the time
@@ -59,7 +60,7 @@ class Layout:
         self._photo, self._limit, self._frame = photo, limit, Box.of(photo.pixels)
         self._finder = SubjectFinder(photo)
         self._cache = StageCache()
-        self._faces, self._elsewhere = _SiteCache(), _SiteCache()
+        self._faces, self._elsewhere, self._whole = _SiteCache(), _SiteCache(), _SiteCache()
 
     def heads(self, recipe: Recipe, progress: Progress) -> list[Head]:
         """Return the heads from left to right."""
@@ -83,6 +84,19 @@ class Layout:
         elsewhere = partial(self._sites_elsewhere, recipe, faces, progress)
         return [*faces, *self._cache.get("elsewhere", (faces, inputs), elsewhere)]
 
+    def whole_site(self, recipe: Recipe) -> Site:
+        """Return a site for the work that is on nobody, such as the backdrop's."""
+        subjects = self._finder.subjects(recipe, silent)
+
+        def make() -> Site:
+            scale = max((head.eye_distance for head in subjects.everyone), default=_COARSEST_BODY)
+            unit = scale * (_WHOLE_PIXELS / self._frame.area) ** 0.5
+            roi = Roi(self._photo, self._frame, scale, most_unit=unit)
+            nothing = np.zeros(roi.shape, np.bool_)
+            return Site.on(roi, nothing, nothing, subjects.part_map.parts, outlines=frozenset())
+
+        return self._whole.keep({subjects: make})[0]
+
     def notices(self, recipe: Recipe, progress: Progress) -> list[str]:
         """Return what a user should know of how the recipe's places fit this photo."""
         sites, heads = self.sites(recipe, progress), self.heads(recipe, progress)
@@ -104,6 +118,7 @@ class Layout:
     def release(self) -> None:
         self._faces.keep({})
         self._elsewhere.keep({})
+        self._whole.keep({})
 
     def _propose(self, subjects: Subjects, sites: Sequence[Site]) -> tuple[Region, ...]:
         zones = [(s.face_index, *zone, True) for s in sites for zone in propose_zones(s)]

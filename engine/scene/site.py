@@ -192,6 +192,11 @@ class Site(Roi):
         return self.outlines is None
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it stands for the whole photo, and for nobody's skin."""
+        return self.outlines == frozenset()
+
+    @property
     def face(self) -> Face | None:
         """The mesh, on a face's own site where it fits."""
         return self.head.mesh if self.head and self.is_face else None

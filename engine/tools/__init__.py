@@ -3,17 +3,19 @@
 A folder's `__init__.py` declares its sliders, and its `effect.py` does the work.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from msgspec.structs import replace
 
 from engine.recipe import SWITCHES, Group, Recipe
 from engine.tools import (
     aging,
+    backdrop,
     body,
     circles,
     evening,
     eyes,
+    flyaways,
     healing,
     pigment,
     shine,
@@ -33,6 +35,8 @@ TOOLS = (
     eyes.TOOL,
     teeth.TOOL,
     pigment.TOOL,
+    flyaways.TOOL,
+    backdrop.TOOL,
 )
 
 GROUPS: dict[Group, str] = {
@@ -41,6 +45,7 @@ GROUPS: dict[Group, str] = {
     "eyes": "Eyes and Teeth",
     "colour": "Skin Colour",
     "age": "Age",
+    "cleanup": "Hair, Glasses, Backdrop",
 }
 """The titles of the panel's sections, and of a Photoshop file's layers."""
 
@@ -109,6 +114,24 @@ def tools_used(recipe: Recipe) -> list[Tool]:
 def without_groups(recipe: Recipe, groups: Iterable[Group]) -> Recipe:
     """Switch groups off at every level."""
     return with_overall(recipe, {SWITCHES[group]: False for group in groups})
+
+
+def recipes_by_layer(recipe: Recipe) -> Iterator[tuple[str, Recipe]]:
+    """Yield each Photoshop layer's title, and the recipe that has only it and those below."""
+    used, groups = tools_used(recipe), list(GROUPS)
+    for index, group in enumerate(groups):
+        so_far = without_groups(recipe, groups[index + 1 :])
+        own = [tool for tool in used if tool.group == group]
+        if own and not own[0].layer:
+            yield GROUPS[group], so_far
+        for done, tool in enumerate(own, 1):
+            if tool.layer:
+                yield tool.layer, without_tools(so_far, own[done:])
+
+
+def without_tools(recipe: Recipe, tools: Iterable[Tool]) -> Recipe:
+    """Put the tools' sliders at rest, at every level."""
+    return with_overall(recipe, {each.field: each.unset for tool in tools for each in tool.sliders})
 
 
 def with_overall(recipe: Recipe, values: Mapping[str, object]) -> Recipe:

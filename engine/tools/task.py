@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
@@ -13,6 +13,7 @@ from engine.core.geometry import Box, Grid
 from engine.core.progress import Progress
 from engine.photo.photo import Photo
 from engine.recipe import Healing, Look, Recipe
+from engine.scene.heads import Head
 from engine.scene.protection import allowed_share
 from engine.scene.site import Site
 
@@ -40,10 +41,10 @@ class Task:
     limit: Mask | None  # of the photo; nothing outside it may change
     progress: Progress
     shared: dict[object, Any] = field(default_factory=dict)  # by the site's tools; see `once`
+    others: tuple[Head, ...] = ()  # the heads in the photo that are not this site's
 
     def reporting_to(self, progress: Progress) -> Task:
-        site, recipe, attached = self.site, self.recipe, self.attached
-        return Task(site, recipe, attached, self.limit, progress, self.shared)
+        return replace(self, progress=progress)
 
     @property
     def face_site(self) -> Site | None:

@@ -35,11 +35,12 @@ class Slider:
     by_region: bool = False  # a region has the same field, and may set its own
     costly: bool = False  # some of its positions take long the first time, so none is drafted ahead
     follows: Callable[[Look], float] | None = None  # gives its value while the field is None
+    word: str | None = None  # of its flag, where that is not the label
 
     @property
     def flag(self) -> str:
         prefix = "--light-" if self.home == "light" else "--"  # a raw's have the plain names
-        return prefix + self.label.lower().replace(" ", "-")
+        return prefix + (self.word or self.label).lower().replace(" ", "-")
 
     @property
     def unset(self) -> float | None:
@@ -82,6 +83,8 @@ class Tool:
     waits: bool = True  # for healing to find the marks; tools that do not are started first
     changes_mottle: bool = False  # so that later tools must work on what it leaves
     cost: float = 1.0  # its share of the progress bar
+    layer: str | None = None  # the title of its own Photoshop layer; None shares its group's
+    whole_photo: bool = False  # it works once for all sites, and may draw anywhere
 
     def is_used(self, recipe: Recipe) -> bool:
         moved = any(slider.is_moved(recipe) for slider in self.sliders)

@@ -5,7 +5,7 @@ from retouch_gui.document.editor import Editor
 from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.healing import HealingSection, RetouchSection
 from retouch_gui.panels.level import LevelSection
-from retouch_gui.panels.look import AgeSection, ColourSection, EyesSection
+from retouch_gui.panels.look import AgeSection, CleanupSection, ColourSection, EyesSection
 from retouch_gui.widgets.controls import FoldingSection, Page
 
 
@@ -20,7 +20,8 @@ class AdjustPanel(Page):
         self.eyes = EyesSection(editor)
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
-        groups = self.healing, self.skin, self.eyes, self.colour, self.age
+        self.cleanup = CleanupSection(editor)
+        groups = self.healing, self.skin, self.eyes, self.colour, self.age, self.cleanup
         self.stack(self.faces, self.retouch, *groups)
         unmoved = self.colour, self.age  # by any look, which stands for the other sections
         for section in (*groups, self.healing.more):

@@ -1,4 +1,4 @@
-"""The sections for eyes, skin colour and age."""
+"""The sections for eyes, skin colour, age, and what is not skin."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from retouch_gui.panels.group_section import GroupSection
 from retouch_gui.panels.recipe_slider import RecipeSlider, declared_slider
 from retouch_gui.widgets.controls import button, check_box, row
 from retouch_gui.widgets.slider import NumberBox
-from retouch_gui.widgets.text import for_menu
+from retouch_gui.widgets.text import for_menu, note, show_text
 
 
 class EyesSection(GroupSection):
@@ -36,6 +36,21 @@ class ColourSection(GroupSection):
 
     def reasons(self) -> list[str | None]:
         return [self.editor.why_no_pigment]
+
+
+class CleanupSection(GroupSection):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor, "cleanup")
+        self.notices = note()
+        self.add(self.notices)
+        editor.preview.changed.connect(self._show_notices)
+
+    def has_work(self) -> bool:
+        """A backdrop needs no face."""
+        return self.editor.session.opened is not None
+
+    def _show_notices(self) -> None:
+        show_text(self.notices, "\n".join(self.editor.preview.frame.cleanup_notices))
 
 
 class AgeSection(GroupSection):

@@ -56,7 +56,7 @@ def test_a_fold_is_remembered(launch, photos):
 def test_every_declared_slider_has_a_row(user):
     adjust = user.adjust
     sections = adjust.healing, adjust.skin, adjust.eyes, adjust.colour, adjust.age
-    rows = [field for section in sections for field in section.sliders]
+    rows = [field for section in (*sections, adjust.cleanup) for field in section.sliders]
     assert rows == [slider.field for slider in sliders_of()]
 
 

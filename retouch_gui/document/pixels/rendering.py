@@ -32,10 +32,12 @@ def rendered(
     try:
         with opened.renderer() as renderer:
             patches = renderer.render(recipe, progress)
+            notices = tuple(renderer.notices(recipe, "cleanup"))
     except NoFaceError:  # the rings and the venue, after a paste on the whole shoot
         return Rendering(recipe, no_face=True)
     progress(1.0, "Rendering")
-    return _frame(opened, recipe, _on_screen(opened, patches), with_changes)
+    frame = _frame(opened, recipe, _on_screen(opened, patches), with_changes)
+    return replace(frame, cleanup_notices=notices)
 
 
 def first_face(opened: OpenPhoto, recipe: Recipe, progress: Progress) -> tuple[Pyramid, ...]:

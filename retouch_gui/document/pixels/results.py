@@ -47,6 +47,7 @@ class Rendering:
     corrections: tuple[Pyramid, ...] = ()  # a draft's, to add to either
     no_face: bool = False  # the recipe wanted one
     is_recalled: bool = False  # from the cache, so the renderer has yet to see the recipe
+    cleanup_notices: tuple[str, ...] = ()  # only the render finds a background too busy
 
     @property
     def is_empty(self) -> bool:

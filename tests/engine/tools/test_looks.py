@@ -83,7 +83,7 @@ def test_retouch_is_the_button_and_heal_is_marks_only(renderer):
 
 def test_groups_that_are_off_ask_for_no_work():
     region = Region(0, ((0, 0), (9, 0), (9, 9)), melanin=1)
-    recipe = replace(NATURAL.with_looks(age=9.0, redness=1.0), regions=(region,))
+    recipe = replace(NATURAL.with_looks(age=9.0, redness=1.0, flyaways=1.0), regions=(region,))
     for group in GROUPS:
         assert not is_idle(recipe)
         recipe = recipe.switched(group, on=False)

@@ -24,7 +24,7 @@ from engine.core.raster import (
 from engine.core.resampling import Placement, add_interpolated
 from engine.detection import _mixture, gabor
 from engine.handwork import _cover
-from engine.inpainting import _energy, _quilt
+from engine.inpainting import _borrow, _energy, _quilt
 from engine.inpainting.poisson import membrane
 from engine.photo.colour import SRGB, TOE
 from engine.preview import _screen
@@ -489,6 +489,34 @@ def robust_gains(size, radius=3):
     return kernel, plain
 
 
+def detail_borrowing(size, stride=6):
+    detail, holes = blur(_random(size, size, 3) - 0.5, 1), _disc(size, size / 3)
+    offsets = np.int32(3 * _random(size // stride + 2, size // stride + 2, 2))
+
+    def kernel():
+        result = np.zeros_like(detail)
+        _borrow.borrow(detail, holes.view(np.uint8), offsets, stride, 0, result)
+        return result[holes]
+
+    def plain():
+        places, corners = np.argwhere(holes), np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[:, None]
+        cells, within = np.divmod(places, stride)
+        weights = (1 - np.abs(within / stride - corners)).prod(2)
+        sources = places + offsets[tuple(np.moveaxis(cells + corners, 2, 0))]
+        copies = detail[tuple(np.moveaxis(sources, 2, 0))]
+        blend, power = (weights[..., None] * copies).sum(0), np.square(copies).sum(2)
+        cell = np.unique(cells @ [size, 1], return_inverse=True)[1]
+        found, alike, unlike = (
+            np.bincount(cell, each)
+            for each in (np.square(blend).sum(1), *((weights**n * power).sum(0) for n in (1, 2)))
+        )
+        correlation = np.clip((found - unlike) / (alike - unlike + 1e-30), 0, 1)[cell]
+        squares = np.square(weights).sum(0)
+        return blend / np.sqrt(squares + correlation * (1 - squares))[:, None]
+
+    return kernel, plain
+
+
 def brush_sweep(size):
     path = _random(6, 4) * np.float32([size, size, size / 8, 1])
 
@@ -515,5 +543,5 @@ KERNELS = (
     seam_cut, gabor_bank, em_sweep, poisson_solve, patch_search, energy_step, repair_blend,
     histogram_matching, mrf_choice, density_change, draft_correction, area_average, interpolation,
     weighted_sum, eased_product, label_spread, guided_filter, screen_scaling, brush_sweep,
-    robust_gains,
+    robust_gains, detail_borrowing,
 )  # fmt: skip

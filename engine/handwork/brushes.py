@@ -43,7 +43,7 @@ def painted(
         if stroke.mode != "clone":
             new = _in_tone_of(old, new, share > 0, space)
     elif repair:
-        new, share = repair.drawn(image, box, cover > 0, space), cover
+        new, share = repair.drawn(image, old, box, cover > 0), cover
     else:
         return image
     mixed = times(old.astype(np.float32), 1 - share) + times(new.astype(np.float32), share)

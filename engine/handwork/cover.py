@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Mask
 from engine.core.geometry import Box, Grid
 from engine.core.raster import feather, polygon_mask
 from engine.handwork import _cover
@@ -27,11 +27,13 @@ def cover_of(stroke: Stroke, grid: Grid) -> Floats:
     return cover
 
 
+def inside(polygons: Polygons, box: Box) -> Mask:
+    return polygon_mask(box.shape, *(np.subtract(each, (box.left, box.top)) for each in polygons))
+
+
 def unprotected(cover: Floats, box: Box, protected: Polygons) -> Floats:
     """Return the cover of a box, eased to 0 at the protected polygons."""
     around = box.grown(_PROTECTION_REACH)
-    if near := [each for each in protected if Box.around(each).overlaps(around)]:
-        moved = (np.subtract(each, (around.left, around.top)) for each in near)
-        free = feather(~polygon_mask(around.shape, *moved), _PROTECTION_FADE)
-        return cover * free[box.within(around).slices]
-    return cover
+    if not (protected and (mask := inside(protected, around)).any()):
+        return cover
+    return cover * feather(~mask, _PROTECTION_FADE)[box.within(around).slices]

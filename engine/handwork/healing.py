@@ -3,19 +3,21 @@
 So a slider neither searches again nor makes a repair jump to other sources.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Mask, Pixels
+from engine.core.arrays import Mask, Pixels
 from engine.core.geometry import Box
 from engine.core.progress import Progress
-from engine.core.raster import blur, bounds, dilate, distance_to, pixels_of
+from engine.core.raster import blur, dilate, distance_to
 from engine.handwork.tiles import TiledImage
 from engine.inpainting.completion import Sources, complete
 from engine.inpainting.poisson import harmonic
 from engine.inpainting.windows import GAMMA
 from engine.photo.colour import TOE, ColourSpace
+from engine.photo.samples import rounded, white
 
 _LEAST_DETAIL_SIGMA = 3.0  # pixels
 _DETAIL_SIGMA = 0.5  # of a gap's depth; finer changes of the retouch are copied with the sources
@@ -26,40 +28,40 @@ class Repair:
     """It keeps only the gap's own pixels, since a photo may have thousands."""
 
     surround: Box  # what it was made from
-    tones: Floats  # (N, 3) of the gap and its rim, in raster order
+    pixels: Pixels  # (N, 3) of the gap and its rim, in raster order
     sources: Sources | None
 
-    def drawn(self, image: TiledImage, box: Box, gap: Mask, space: ColourSpace) -> Pixels:
-        """Return a box of `image` as it is under the `gap`, which is the one that was filled."""
-        pixels, with_rim = image.read(box), _with_rim(gap)
-        fill = np.zeros(pixels.shape, np.float32)
-        fill[pixels_of(with_rim)] = self.tones
+    def drawn(self, image: TiledImage, old: Pixels, box: Box, gap: Mask) -> Pixels:
+        """Return the fill for the `old` pixels of a box. The `gap` is the one that was filled."""
+        fill, with_rim = old.copy(), _with_rim(gap)
+        fill.reshape(-1, 3)[np.flatnonzero(with_rim)] = self.pixels
+        if not image.retouch:
+            return fill
+        values = fill.astype(np.float32)
         if self.sources and any(each.grid.box.overlaps(self.surround) for each in image.retouch):
-            fill[pixels_of(with_rim)] += self._retouch_of_sources(image, box, with_rim, space)
-        if image.retouch:
-            tight = (bounds(with_rim)).slices
-            fill[tight] += harmonic(_tones(pixels[tight], space) - fill[tight], gap[tight])
-        light = np.maximum(fill, 0) ** np.float32(GAMMA) - np.float32(TOE)
-        return space.encode(np.maximum(light, 0), pixels.dtype)
+            # Or a blemish that the retouch took away would come back as a copy.
+            retouched, original = image.unpainted(self.surround), image.original(self.surround)
+            change = cv2.subtract(retouched, original, dtype=cv2.CV_32F)
+            depth = min(float(distance_to(~gap).max()), max(gap.shape))
+            change -= blur(change, max(_DETAIL_SIGMA * depth, _LEAST_DETAIL_SIGMA))
+            borrowed = np.zeros(change.shape, np.float32)
+            self.sources.add_borrowed(change, placed(with_rim, box, self.surround), borrowed)
+            values += borrowed[box.within(self.surround).slices]
+        return rounded(values + harmonic(old - values, gap, white(old.dtype)), old.dtype)
 
-    def _retouch_of_sources(
-        self, image: TiledImage, box: Box, gap: Mask, space: ColourSpace
-    ) -> Floats:
-        """Or a blemish that the retouch took away would come back as a copy."""
-        assert self.sources
-        change = _tones(image.unpainted(self.surround), space)
-        change -= _tones(image.original(self.surround), space)
-        sigma = max(_DETAIL_SIGMA * float(distance_to(~gap).max()), _LEAST_DETAIL_SIGMA)
-        detail = change - blur(change, min(sigma, max(gap.shape)))
-        return self.sources.borrowed(detail, placed(gap, box, self.surround))
+
+def tone_space(space: ColourSpace) -> ColourSpace:
+    """Return a space whose "light" is what windows are compared in, however the photo is stored."""
+    return replace(space, curves=(space.curves + np.float32(TOE)) ** np.float32(1 / GAMMA))
 
 
 def find_repair(
-    pixels: Pixels, surround: Box, gap: Mask, space: ColourSpace, progress: Progress
+    pixels: Pixels, surround: Box, gap: Mask, avoid: Mask, tones: ColourSpace, progress: Progress
 ) -> Repair:
-    """Fill a `gap` in the `pixels` of a box."""
-    filled, sources = complete(_tones(pixels, space), gap, progress)
-    return Repair(surround, filled[pixels_of(_with_rim(gap))], sources)
+    """Fill a `gap` in the `pixels` of a box, not from `avoid`. `tones` is their `tone_space`."""
+    filled, sources = complete(tones.light(pixels), gap, avoid, progress)
+    own = filled.reshape(-1, 3).take(np.flatnonzero(_with_rim(gap)), axis=0)
+    return Repair(surround, tones.encode(np.maximum(own, 0)[None], pixels.dtype)[0], sources)
 
 
 def placed(mask: Mask, box: Box, outer: Box) -> Mask:
@@ -71,7 +73,3 @@ def placed(mask: Mask, box: Box, outer: Box) -> Mask:
 
 def _with_rim(gap: Mask) -> Mask:
     return dilate(gap, 1)
-
-
-def _tones(pixels: Pixels, space: ColourSpace) -> Floats:
-    return np.exp(space.density(pixels) * np.float32(-1 / GAMMA))

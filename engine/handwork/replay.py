@@ -13,8 +13,8 @@ from engine.core.geometry import Box, Grid
 from engine.core.patches import Patch
 from engine.core.progress import Progress, part
 from engine.handwork.brushes import painted
-from engine.handwork.cover import Polygons, cover_of, unprotected
-from engine.handwork.healing import Repair, find_repair, placed
+from engine.handwork.cover import Polygons, cover_of, inside, unprotected
+from engine.handwork.healing import Repair, find_repair, placed, tone_space
 from engine.handwork.tiles import TiledImage
 from engine.inpainting.completion import surround
 from engine.photo.photo import Photo
@@ -58,6 +58,7 @@ class HandWork:
 
     def __init__(self, photo: Photo) -> None:
         self._space = replace(photo.space, to_srgb=np.eye(3, dtype=np.float32))
+        self._tones = tone_space(self._space)
         self._blank = TiledImage(photo.pixels)
         self._plain = self._retouched = _Replay(self._blank)
         self._protected: Polygons = ()
@@ -96,9 +97,13 @@ class HandWork:
             around = box.grown(surround(gap)) & image.frame
             pixels, gap = image.read(around), placed(gap, box, around)
             if not gap.all():
-                key = stroke, zlib.crc32(pixels.data, zlib.crc32(gap.data))
+                avoid = inside(self._protected, around)
+                masks = zlib.crc32(gap.data, zlib.crc32(avoid.data))
+                key = stroke, zlib.crc32(pixels.data, masks)
                 if key not in self._known:
-                    self._known[key] = find_repair(pixels, around, gap, self._space, progress)
+                    self._known[key] = find_repair(
+                        pixels, around, gap, avoid, self._tones, progress
+                    )
                 self._keys[number] = key
         return self._paint(image, stroke, number, box, cover)
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
-from engine.core.raster import masked_blur, resize, shrink, times
+from engine.core.raster import dilate, masked_blur, resize, shrink, times
 from engine.inpainting import _poisson
 
 _OMEGA = 1.7
 _TOLERANCE = 3e-4  # density; a fifteenth of an 8-bit level at white
-_MOST_SWEEPS = 200
+_MOST_SWEEPS, _FEW_SWEEPS = 200, 24
 _STEP = 4  # from one level to the next coarser
 _SMALLEST_LEVEL = 4  # pixels across
 _OUTWARDS_SIGMA = 0.7  # cells
@@ -42,9 +42,19 @@ def membrane(
     return result
 
 
-def harmonic(values: Floats, unknown: Mask) -> Floats:
-    """Return `values` with the `unknown` pixels stretched smooth between all the others."""
-    return membrane(values, np.zeros(unknown.shape, np.float32), unknown, ~unknown)
+def harmonic(values: Floats, unknown: Mask, white: float = 1.0) -> Floats:
+    """Return `values`, which range up to about `white`, with the `unknown` pixels stretched smooth.
+
+    Only the rim counts. At full size a few sweeps settle its noise; the rest comes from below.
+    """
+    unknown, result = np.ascontiguousarray(unknown), np.array(values, np.float32, order="C")
+    domain, no_trust = dilate(unknown, 1), np.zeros(unknown.shape, np.float32)
+    guess = _first_guess(result / np.float32(white), no_trust, unknown, domain) * np.float32(white)
+    _poisson.relax(
+        result, guess, None, no_trust, unknown.view(np.uint8), domain.view(np.uint8),
+        _OMEGA, _TOLERANCE * white, _FEW_SWEEPS,
+    )  # fmt: skip
+    return result
 
 
 def _first_guess(values: Density, trust: Floats, unknown: Mask, domain: Mask) -> Density:

@@ -6,6 +6,7 @@ from fnmatch import fnmatch
 
 from tests import dataset
 from tests.benchmarks import jobs, window
+from tests.benchmarks.healing import healing
 from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
 from tests.benchmarks.timing import report
@@ -51,6 +52,7 @@ SUITES = {
         jobs.scaling,
         kernels,
         inpainting,
+        healing,
         tones,
     )
 }

@@ -145,20 +145,30 @@ def dabs(user, photo):
             assert preview.rendering, user.notices
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
-    def times_ms(count):
+    def places(count):
         box = user.editor.viewport.visible & user.editor.analysis.detected.faces[0].box
-        places = chance.uniform((box.left, box.top), (box.right, box.bottom), (count, 2))
-        return [1000 * seconds(dab, tuple(at)) for at in places.tolist()]
+        at = chance.uniform((box.left, box.top), (box.right, box.bottom), (count, 2))
+        return map(tuple, at.tolist())
+
+    def dab_ms(count):
+        times = []
+        for at in places(count):
+            user.wait()  # as a hand takes a moment to move on
+            times.append(1000 * seconds(dab, at))
+        return float(np.percentile(times, 95))
 
     user.keys("B", "F")
-    zoomed_in = times_ms(DABS)
+    figures = {"first_50_dab_ms": dab_ms(50)}
+    for at in places(DABS - 100):
+        dab(at)
+    figures["last_50_dab_ms"] = dab_ms(50)
     assert len(user.recipe.strokes) == DABS
     user.keys("Ctrl+0")
-    figures = {
-        "first_50_dab_ms": float(np.percentile(zoomed_in[:50], 95)),
-        "last_50_dab_ms": float(np.percentile(zoomed_in[-50:], 95)),
-        "at_fit_dab_ms": float(np.percentile(times_ms(20), 95)),
-    }
+    figures["at_fit_dab_ms"] = dab_ms(50)
+    user.keys("Alt+1")
+    figures["after_dabs_slider_s"] = seconds(
+        lambda: (user.slide(user.adjust.retouch.amount, 40), wait_until(lambda: preview.exact))
+    )
     return figures | peak_memory("peak_memory_after_dabs_mb")
 
 

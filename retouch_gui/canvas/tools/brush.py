@@ -1,13 +1,14 @@
 """The brushes: for hand work, and for correcting the skin mask."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.core.geometry import Box
-from engine.recipe import LARGEST_RADIUS, Point, SkinStroke, Stroke
+from engine.recipe import LARGEST_RADIUS, Point, Recipe, SkinStroke, Stroke
 from retouch_gui import theme
 from retouch_gui.canvas.drawing import SHADOW
 from retouch_gui.canvas.hit_testing import clamped
@@ -155,7 +156,8 @@ class HandBrush(_PathTool):
         return f"Paint over {_PAINTS_OVER[self._brush]}. {_SIZING}"
 
     def release(self) -> None:
-        self._show()
+        if self._brush == "heal":
+            self._hand_over(self.editor.commit)
         self._path = []
         self.editor.finish_drag()
 
@@ -176,13 +178,13 @@ class HandBrush(_PathTool):
 
     def _moved(self) -> None:
         if self._brush != "heal":
-            self._show()
+            self._hand_over(self.editor.drag)
 
-    def _show(self) -> None:
+    def _hand_over(self, take: Callable[[Recipe, str], None]) -> None:
         if (points := self._points) and (document := self.editor.session.current):
             stroke = self._stroke(points)
             label = f"{edits.stroke_name(stroke).capitalize()} brush"
-            self.editor.drag(edits.with_stroke(document.settled, stroke), label)
+            take(edits.with_stroke(document.settled, stroke), label)
 
     def _stroke(self, points: tuple[Point, ...]) -> Stroke:
         return Stroke(self._brush, points, self._radius, *self._style)

@@ -35,6 +35,6 @@ class RemoveTool(OutlineTool):
         editor.commit(edits.with_stroke(editor.recipe, stroke), "Remove")
         if area / max(hit_testing.bounding_rect(points).shape) > _WIDE * min(frame.shape):
             editor.notices.post(
-                "So wide a gap fills well only on a plain or evenly textured background. Remove "
-                "invents nothing: check it at 100%, and clone what it misses."
+                "So wide a gap fills well only on a plain or evenly textured background, so "
+                "check it at 100%. To keep it from copying a person, draw a protection round them."
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 _SLICE = 25  # photos in a job, so that a save never waits for a whole shoot
 _TOPIC = "saved edits"
+_MANY_STROKES = 100
+_DAB_S = 0.15
 
 
 class Sidecars:
@@ -98,6 +101,8 @@ class Sidecars:
     ) -> Recipe | None:
         from engine.shoot.sidecar import merge_into_sidecar
 
+        if recipe and len(recipe.strokes) > _MANY_STROKES:
+            time.sleep(_DAB_S)  # writing them all holds the interpreter, so the new one shows first
         merged = merge_into_sidecar(path, self._bases.get(path), recipe, photo)
         self._bases[path] = recipe
         return merged

@@ -138,6 +138,14 @@ def test_a_protected_region_and_an_untouched_photo_take_no_stroke():
     assert np.array_equal(painted(CLEAN, burn, recipe=Recipe(leave_untouched=True)), CLEAN)
 
 
+def test_nothing_is_borrowed_from_a_protected_region():
+    far = Box(200, 0, 300, 260)
+    recipe = replace(UNTOUCHED, regions=(Region(0, far.corners, mode="protect"),))
+    pixels = scene(np.full(SHAPE, 120.0), np.where(X < 200, 6, 0)[..., None])  # smooth is tempting
+    result = painted(pixels, Stroke("heal", ((180, 130),), 14), recipe=recipe)
+    assert (result - blur(result, 2))[122:138, 180:192].std() > 5
+
+
 def test_a_clone_copies_the_retouched_picture():
     result = painted(FLAWED, Stroke("clone", MIDDLE, 19, source=(-90, 70)), recipe=RETOUCH)
     retouched = painted(FLAWED, recipe=RETOUCH)

@@ -22,6 +22,7 @@ CONTROL_POINTS = [
     *NOSE_GROOVE[::2], *_CHEEKS_AND_BROW, 13, 14,
 ]  # fmt: skip
 _STIFFNESS = 2e-3  # forgives the mesh's jitter, and keeps closed lips from folding the warp
+_AT_ONCE = 128  # points, whose table then stays in the cache
 _KNOT_SPACING = 8  # pixels between the places where a warp is evaluated
 
 # An ellipse round the head, in the face frame.
@@ -48,7 +49,8 @@ class ThinPlate:
         self._weights = np.linalg.lstsq(system, np.pad(values, ((0, 3), (0, 0))))[0]
 
     def __call__(self, points: Points) -> Floats:
-        return (self._basis(points) @ self._weights).astype(np.float32)
+        pieces = np.array_split(points, len(points) // _AT_ONCE + 1)
+        return np.vstack([self._basis(each) @ self._weights for each in pieces], dtype=np.float32)
 
     def _basis(self, points: Points) -> NDArray[np.float64]:
         x, y = points.astype(np.float64).T
@@ -125,7 +127,8 @@ class FaceWarp:
         return smooth_map(self._frame.shape, lambda at: self.place(self._frame.from_pixels(at)))
 
     @cached_property
-    def _way_back(self) -> Floats:
+    def canonical_places(self) -> Floats:
+        """Where each pixel of the analysis image lies in the frame's picture."""
         to_target = ThinPlate(self._own, self._target)
 
         def locate(pixels: Points) -> Points:
@@ -141,4 +144,4 @@ class FaceWarp:
 
     def from_canonical(self, values: Floats) -> Floats:
         """The result is 0 past the frame."""
-        return cv2.remap(values, self._way_back, None, cv2.INTER_CUBIC)
+        return cv2.remap(values, self.canonical_places, None, cv2.INTER_CUBIC)

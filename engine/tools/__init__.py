@@ -26,8 +26,8 @@ from engine.tools.tool import Slider, Tool
 
 TOOLS = (
     healing.TOOL,
-    aging.TOOL,  # it scales what healing did, so it comes next. The others only add.
     evening.TOOL,
+    aging.TOOL,  # it works on what those two leave, as pigment does
     shine.TOOL,
     texture.TOOL,
     body.TOOL,

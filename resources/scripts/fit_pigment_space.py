@@ -13,7 +13,7 @@ from engine.tools.pigment import space
 from engine.tools.pigment.effect import open_skin
 from engine.tools.pigment.separation import STEP, fit_pigments
 from engine.tools.pigment.texture import Pigment, PigmentTexture
-from resources.scripts.sources import MODELS, data_folder, sharp_sites
+from resources.scripts.sources import MODELS, data_folder, portraits, sharp_sites
 
 Table = NDArray[np.float64]
 
@@ -90,7 +90,7 @@ def fit(features: Table, attributes: list[Table], people: NDArray[np.int64]) -> 
 
 def main() -> None:
     used, rows = [], []
-    for portrait, site in sharp_sites(data_folder(__doc__)):
+    for portrait, site in sharp_sites(portraits(data_folder(__doc__))):
         used.append(portrait)
         rows.append(measure(site))
     sources = np.array([portrait.source for portrait in used])

@@ -2,7 +2,7 @@
 
 import argparse
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,9 +77,9 @@ def portraits(data: Path) -> list[Portrait]:
         ]
 
 
-def sharp_sites(data: Path) -> Iterator[tuple[Portrait, Site]]:
+def sharp_sites(everyone: Iterable[Portrait]) -> Iterator[tuple[Portrait, Site]]:
     """Yield each portrait that is not soft, with the site of its largest face."""
-    for portrait in portraits(data):
+    for portrait in everyone:
         if portrait.is_sharp:
             renderer = Renderer(read_photo(portrait.path))
             if sites := renderer.sites(UNTOUCHED):

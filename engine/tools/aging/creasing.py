@@ -11,37 +11,33 @@ from engine.tools.aging.curves import ZONES
 from engine.tools.aging.model import ageing_model
 from engine.tools.aging.wrinkles import Wrinkle, line_count
 
-# Ages, and the depth at each over what the detector finds.
-_RIPENESS = (16, 50, 70, 120), (0, 0.75, 1, 1.45)
-_DEEPEST_LINE = 0.135  # what the detector finds past this, round the eyes, is the lid's shadow
-
 # A cross-section is a sum of bells: the width of each in eye distances, and its steepness.
-_LINE = ((0.0035, -2.2), (0.009, -3.0), (0.022, -2.1))
-_FOLD = ((0.005, -1.6), (0.014, -1.9), (0.035, -1.0))
+_LINE = ((0.0035, -2.0), (0.009, -2.6), (0.022, -2.3))
+_FOLD = ((0.005, -0.9), (0.014, -1.6), (0.035, -1.4))
 _PAD = ((0.04, 0.7),)
 _PAD_OFFSET = 0.06  # eye distances from a fold to the crest of the cheek that hangs over it
+_HOLLOW = 0.3  # of a fold's depth
+_FOLD_RISE = 0.15  # of its length; it starts at the nose or the mouth, and fades downwards
+_EACH_FAINTER = 0.85  # than the line before it
+_DEEPEST_LINE = 0.2  # what the detector finds past this, round the eyes, is the lid's shadow
 
 
-def wrinkle_relief(
-    site: Site, wrinkles: Sequence[Wrinkle], smile: float, age: float, years: float
-) -> Floats:
-    """Return the height, in analysis pixels, that `years` add to a face of `age`."""
+def wrinkle_relief(site: Site, wrinkles: Sequence[Wrinkle], smile: float, age: float) -> Floats:
+    """Return the height of the wrinkles at an age, on no particular scale."""
     lines, folds, pads = np.zeros((3, *site.shape), np.float32)
     for wrinkle in wrinkles:
-        zone = ZONES[wrinkle.zone]
-        depth = np.maximum(_depth(wrinkle, age + years) - _depth(wrinkle, age), 0)
-        depth *= zone.at_rest + (1 - zone.at_rest) * min(smile, 1)
+        zone, depth = ZONES[wrinkle.zone], _depth(wrinkle, age, smile)
         _engrave(folds if zone.is_fold else lines, wrinkle.points, depth)
         if zone.is_fold:
             _engrave(pads, wrinkle.points + _outwards(wrinkle) * _PAD_OFFSET * site.unit, depth)
-        elif wrinkle.rank == 0:
-            _engrave(folds, wrinkle.points, depth * zone.hollow)
+        elif zone.is_hollow and wrinkle.rank == 0:
+            _engrave(folds, wrinkle.points, depth * _HOLLOW)
 
     height = np.zeros(site.shape, np.float32)
     for traces, bells in (lines, _LINE), (folds, _FOLD), (pads, _PAD):
         for width, steepness in bells:
             sigma = width * site.unit
-            height += blur(traces, sigma) * np.float32(steepness * sigma**2 * np.sqrt(2 * np.pi))
+            height += blur(traces, sigma) * np.float32(steepness * sigma**2)
     return height
 
 
@@ -51,20 +47,16 @@ def _outwards(fold: Wrinkle) -> Points:
     return np.array([y, -x]) * fold.side / np.hypot(x, y)
 
 
-def _depth(wrinkle: Wrinkle, age: float) -> Floats:
-    """Return a wrinkle's depth along its length. With age it deepens, and grows at both ends."""
-    model, is_fold = ageing_model(), ZONES[wrinkle.zone].is_fold
-    _, length, depth = model.lines_at(wrinkle.zone, age)
-    grown = np.clip(line_count(wrinkle.zone, age) - wrinkle.rank + (wrinkle.rank == 0), 0, 1)
-    ripeness = float(np.interp(age, *_RIPENESS))
-    full_length = max(model.lines_at(wrinkle.zone, 80)[1], 1e-3)
-    reach = np.clip(length / full_length, 0.75, 1) * (0.6 + 0.4 * grown)
+def _depth(wrinkle: Wrinkle, age: float, smile: float) -> Floats:
+    """Return a wrinkle's depth along its length. A new one grows from its middle."""
+    depth = ageing_model().lines_at(wrinkle.zone, age, smile)[2]
+    grown = np.clip(line_count(wrinkle.zone, age, smile) - wrinkle.rank, 0, 1)
+    along = np.linspace(0, 1, len(wrinkle.points))
+    is_fold = ZONES[wrinkle.zone].is_fold
+    from_middle = np.interp(along, (0, _FOLD_RISE if is_fold else 1 / 2, 1), (1, 0, 1))
+    taper = smoothstep(from_middle, (2 + grown) / 3, grown / 3)
     depth = depth if is_fold else min(depth, _DEEPEST_LINE)
-    along = np.linspace(-1, 1, len(wrinkle.points), dtype=np.float32)
-    if is_fold:  # it starts at the nose or the mouth, and fades downwards
-        along = np.where(along < -0.7, (along + 0.7) / 0.3 * reach, (along + 0.7) / 1.7)
-    taper = smoothstep(np.abs(along), reach, 0.4 * reach)
-    return wrinkle.relief * taper * np.float32(depth * ripeness * grown * 0.85**wrinkle.rank)
+    return wrinkle.relief * taper * np.float32(depth * grown * _EACH_FAINTER**wrinkle.rank)
 
 
 def _engrave(groove: Floats, points: Points, depth: Floats) -> None:

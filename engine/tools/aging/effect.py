@@ -2,31 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from msgspec.structs import replace
 
 from engine.core.arrays import Density
 from engine.core.cache import Same
-from engine.core.progress import part
+from engine.scene.canonical import FaceWarp
 from engine.scene.heads import Head
 from engine.scene.limits import why_not_aged
 from engine.scene.mesh import Face
-from engine.tools.aging import ASSUMED_AGE, grey_with_age
+from engine.tools.aging import TOOL, grey_with_age
+from engine.tools.aging.bands import STEP
 from engine.tools.aging.dulling import yearly_dulling
-from engine.tools.aging.dyeing import Dyeing
-from engine.tools.aging.greying import HairLayer
-from engine.tools.aging.guessing import guess_age
+from engine.tools.aging.greying import Dyeing, HairLayer, Whitening
+from engine.tools.aging.guessing import age_of
 from engine.tools.aging.hair import hair_of
-from engine.tools.aging.keys import Keys
+from engine.tools.aging.keys import Key, SkinLayer, stops_near
 from engine.tools.aging.lighting import Lighting, lighting_of
-from engine.tools.aging.neck import neck_of, older_neck, younger_neck
-from engine.tools.aging.older import older_face
-from engine.tools.aging.own_skin import own_skin
+from engine.tools.aging.neck import neck_of
+from engine.tools.aging.older import NewSkin, new_face, new_neck
+from engine.tools.aging.own_detail import OwnDetail, unmarked
 from engine.tools.aging.sagging import Sag, sagging_site, yearly_sag
+from engine.tools.aging.skin import AgeingSkin, skin_of_face
 from engine.tools.aging.surroundings import Surroundings
-from engine.tools.aging.whitening import Whitening
-from engine.tools.aging.younger import younger_face
+from engine.tools.earlier import Left, left_for
 from engine.tools.pigment.separation import why_no_pigment
 from engine.tools.task import Effect, Task
 
@@ -36,7 +36,7 @@ def effects(task: Task) -> Iterator[Effect]:
     if not (site.is_face and site.head and (look.age or look.grey)):
         return
     ageing = _Ageing(task, site.head)
-    if look.age and site.face and not why_not_aged(site.head) and site.skin.any():
+    if look.age and site.face and not why_not_aged(site.head) and site.skin[::STEP, ::STEP].any():
         yield ageing.face(site.face)
         if ageing.whole_head:
             yield from ageing.neck(site.face)
@@ -67,51 +67,62 @@ class _Ageing:
         return self.task.recipe.reach == "person"
 
     def face(self, face: Face) -> Effect:
-        task, site, seed = self.task, self.task.site, self.task.look.age_seed
-        surveying, synthesis = part(task.progress, 0, 0.2), part(task.progress, 0.2, 0.7)
+        task, site, whole = self.task, self.task.site, self.whole_head
+        task.progress(0.0, "Ageing the skin")
+        warp = site.cache.get("face warp", None, lambda: FaceWarp(site, face))
         skin = site.cache.get(
-            "own skin",
-            self.whole_head,
-            lambda: own_skin(site, face, surveying, lids_and_nose=self.whole_head),
+            "ageing skin", whole, lambda: skin_of_face(site, face, warp, with_lids=whole)
         )
-        library = task.attached.library
-        if task.look.age > 0 and library:
-            keys = site.cache.get(
-                "older",
-                (library, self._age, seed, self.whole_head),
-                lambda: older_face(
-                    skin,
-                    self._lighting(face),
-                    self._dulling(face),
-                    library,
-                    self._age,
-                    seed,
-                    synthesis,
-                ),
+        dulling = site.cache.get(
+            "dulling", whole, lambda: yearly_dulling(site, face) if whole else None
+        )
+        new = None
+        if task.look.age > 0 and (library := task.attached.library):
+            inputs = skin, library, self._age, task.look.age_seed
+            new = site.cache.get(
+                "new skin", inputs, lambda: new_face(*inputs, face, warp, self._lighting(face))
             )
-        else:
-            keys = site.cache.get(
-                "younger",
-                self.whole_head,
-                lambda: younger_face(skin, self._dulling(face), synthesis),
-            )
-        return self._effect_of(keys)
+        return self._effect(skin, left_for(TOOL, task), new, dulling)
 
     def neck(self, face: Face) -> Iterator[Effect]:
-        cache, look, brush = self.task.site.cache, self.task.look, self.task.recipe.corrections.skin
-        self.task.progress(0.7, "Ageing the neck")
-        neck = cache.get("neck", brush, lambda: neck_of(self._surroundings, face, brush))
-        if neck is None:
-            return
-        if look.age > 0:
-            keys = cache.get(
-                "older neck",
-                (neck, self._age, look.age_seed),
-                lambda: older_neck(neck, self._lighting(face), self._age, look.age_seed),
+        task, cache, brush = self.task, self.task.site.cache, self.task.recipe.corrections.skin
+        task.progress(0.6, "Ageing the neck")
+        if neck := cache.get("neck", brush, lambda: neck_of(self._surroundings, face, brush)):
+            new, inputs = None, (neck, self._age, task.look.age_seed)
+            if task.look.age > 0:
+                new = cache.get("new neck", inputs, lambda: new_neck(*inputs, self._lighting(face)))
+            yield self._effect(neck.skin, None, new, None)
+
+    def _effect(
+        self, skin: AgeingSkin, left: Left | None, new: NewSkin | None, dulling: Density | None
+    ) -> Effect:
+        """The skin's own detail, with what is `new`, and a year's `dulling` for each year."""
+        site, years = skin.site, self.task.look.age
+        # A neck's site has a cache of its own, which must not refer back to it.
+        cache, slot = self.task.site.cache, site is self.task.site
+
+        def own_detail() -> OwnDetail:
+            density = site.density + left.change if left and left.layers else site.density
+            return OwnDetail(skin, density, self._age, unmarked(site) if years < 0 else 1.0)
+
+        own = cache.get(("own detail", slot), (skin, left, self._age, years < 0), own_detail)
+
+        def key_at(stop: int) -> Key:
+            key = own.key(stop)
+            if new:
+                key += cache.get(("new key", slot, stop), new, partial(new.key, stop))
+            return (
+                key if dulling is None else Key(key.density + dulling * stop, key.pores, key.crepe)
             )
-        else:
-            keys = cache.get("younger neck", neck, lambda: younger_neck(neck))
-        yield self._effect_of(keys)
+
+        keys = {
+            stop: (cache.get(("key", slot, stop), (own, new), partial(key_at, stop)), share)
+            for stop, share in stops_near(years).items()
+        }
+        layer = SkinLayer(
+            site, keys, new.crepe if new else None, self.task.allowed_on(site), self._in_colour
+        )
+        return Effect(layer, box=site.box)
 
     def shape(self, face: Face) -> Effect:
         cache = self.task.site.cache
@@ -133,14 +144,13 @@ class _Ageing:
         task.progress(0.85, "Finding hair")
         if hair := task.site.cache.get("hair", None, lambda: hair_of(self._surroundings)):
             kind = Whitening if grey > 0 else Dyeing
-            colour = task.site.cache.get(kind, hair, lambda: kind(hair))
+            colour = task.site.cache.get(kind, hair, lambda: kind(hair, self.head))
             layer = HairLayer(colour, abs(grey), task.allowed_on(hair.site), self._in_colour)
             yield Effect(layer, box=hair.site.box)
 
     @cached_property
     def _age(self) -> float:
-        known = (self.task.look.current_age, guess_age(self.task.site), ASSUMED_AGE)
-        return next(age for age in known if age is not None)
+        return age_of(self.task.site, self.task.look)
 
     @property
     def _in_colour(self) -> bool:
@@ -154,14 +164,3 @@ class _Ageing:
     def _lighting(self, face: Face) -> Lighting:
         site = self.task.site
         return site.cache.get("lighting", None, lambda: lighting_of(site, face))
-
-    def _dulling(self, face: Face) -> Density | None:
-        if not self.whole_head:
-            return None
-        site = self.task.site
-        return site.cache.get("dulling", None, lambda: yearly_dulling(site, face))
-
-    def _effect_of(self, keys: Keys) -> Effect:
-        allowed = self.task.allowed_on(keys.site)
-        layer = keys.at(self.task.look.age, allowed, in_colour=self._in_colour)
-        return Effect(layer, box=keys.site.box)

@@ -7,26 +7,32 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats
-from engine.core.raster import blur, smoothstep
-from engine.scene.heads import Head
+from engine.core.geometry import Grid
+from engine.core.raster import GREY, blur, mix, smoothstep, times
+from engine.scene.hair_matte import hair_matte
 from engine.scene.mesh import EYES
 from engine.scene.site import Site
-from engine.tools.aging.matting import Matte, matte_of, spread_from
-from engine.tools.aging.strands import Strands, strands_of
 from engine.tools.aging.surroundings import Surroundings
 
-_UNIT = 125  # pixels in an eye distance, for all but the strands and the matte's edge
-_LEAST_HAIR = 0.02  # square eye distances
+_UNIT = 100  # pixels in an eye distance, for all but the strands and the matte
+# In eye distances.
+_LEAST_HAIR = 0.15  # across
+LOCK = 0.03
+_DOUBT = 0.06  # of the parser's outline
 
-# When each place turns grey, from 0 for the first to 1 for the last.
-_TEMPLES, _CROWN, _BEARD, _BROWS = 0.42, 0.72, 0.55, 1.0
-_HAIRLINE = 0.7  # later, so that some strands still show against the skin
+_SURE = 0.6, 0.95  # the parser's share
+_MATTED = 0.1, 0.9  # the matte is a little noisy
+_SOLID = 0.65, 0.98
+_APART = 0.1, 0.3  # contrast between hair and what is behind it, for colour to tell them apart
+_WHISKERS = 0.75  # the most of a beard that turns, or it looks painted
 
 # Densities.
 _SKIN_HUE = np.array([-0.78, 0.17, 0.61], np.float32)  # in white light; a unit vector
-_SKIN_CHROMA = 0.35, 1.5
 _SKIN_VARIETY = 0.2  # what is farther from that hue is the lamp's colour
+_UNLIKE_BACKDROP = 0.03, 0.09
+_FULL_BEARD = 0.6, 1.3  # beside the skin
 _PALEST = 0.45
+_LIT = 0.1  # quantile of darkness
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,77 +40,104 @@ class Hair:
     """Arrays are at its site's analysis scale."""
 
     site: Site
-    share: Floats
-    bare: Floats  # the share of skin
+    face_site: Site
+    share: Floats  # by the parser
+    own: Floats  # 0 on other people's, and on what is worn
     beard: Floats  # on and just round it
     brows: Floats
-    matte: Matte
-    strands: Strands
-    onset: Floats
+    local: Density  # of the hair nearby, which stands in for it where a pixel is mixed
+    behind: Density  # of the skin, cloth or backdrop nearby
     lamp: Density  # (3,) of a pale grey thing beside the face
     skin: Density  # (3,) the face's usual
+
+    def darkness_at(self, quantile: float) -> float:
+        hairs = self.site.density[self.share >= _SURE[0] * self.share.max()]
+        return float(np.quantile(hairs.mean(1), quantile))
 
     @cached_property
     def facial(self) -> Floats:
         return np.maximum(self.beard, self.brows)
 
     @cached_property
-    def local(self) -> Density:
-        """The colour of the hair nearby, which stands in for it where a pixel is mixed."""
-        return self.around(0.03)
+    def solid(self) -> Floats:
+        """1 deep in the hair, where nothing shows through it; and in a beard, if it is full."""
+        deep = smoothstep(blur(self.share, _DOUBT * self.site.unit), *_SOLID)
+        full = smoothstep(mix(self.local - self.behind, GREY), *_FULL_BEARD)
+        return deep * (1 - self.beard * (1 - full)) * (1 - self.brows)
 
-    def around(self, reach: float) -> Density:
-        """Return the mean of the hair within so many eye distances."""
-        sure = smoothstep(self.share, 0.6, 0.95)
-        return spread_from(self.site.density, sure, reach * self.site.unit)
+    @cached_property
+    def _fields(self) -> Floats:
+        near = smoothstep(blur(self.share, _DOUBT * self.site.unit), 0, _SURE[0] / 2)
+        fringe = near * self.site.parts.rough(self.site, "face") * (1 - self.facial)
+        on_skin = np.maximum(fringe, self.facial * _WHISKERS)
+        return cv2.merge([self.solid, self.facial, on_skin, self.own])
 
-    def darkness_at(self, quantile: float) -> float:
-        share = self.share[::2, ::2]
-        hairs = self.site.density[::2, ::2][share >= 0.8 * share.max()]
-        return float(np.quantile(hairs.mean(1), quantile))
+    def cover(self, grid: Grid, light: Floats, hairs: Floats) -> Floats:
+        """Return the share of hair in each pixel of a grid, given its light and that of `hairs`.
+
+        The matte says where hair can be, and colour how much, at the photo's own resolution.
+        """
+        site = self.site
+        solid, facial, on_skin, own = cv2.split(site.sample(self._fields, grid))
+        fine = None if grid.is_draft else hair_matte(self.face_site)  # a drag cannot wait for it
+        matte = fine.roi.sample(fine.matte, grid) if fine else site.sample(self.share, grid)
+        matte = smoothstep(matte, *_MATTED) * (1 - facial)
+        behind = np.exp(-site.sample(self.behind, grid))
+        apart = mix(np.square(hairs - behind), GREY) + np.float32(1e-9)
+        by_colour = (mix((light - behind) * (hairs - behind), GREY) / apart).clip(0, 1)
+        trust = smoothstep(np.sqrt(apart) / mix(hairs + behind, GREY), *_APART)
+        # Squared, since a shadow on skin is part of the way to dark hair too.
+        edge = np.maximum(np.minimum(matte, by_colour), on_skin * by_colour**2)
+        # Where colour cannot tell, it is better to stop short than to paint the backdrop.
+        edge += (1 - trust) * (np.square(matte * site.sample(self.share, grid)) - edge)
+        return (edge + (1 - edge) * solid * np.maximum(matte, facial)) * own
 
 
 def hair_of(surroundings: Surroundings) -> Hair | None:
     """Return None for a head that shows no hair at all."""
     area = surroundings.attached("hair", "beard", "brow")
-    if np.count_nonzero(area) < _LEAST_HAIR * surroundings.sketch.unit**2:
+    if np.count_nonzero(area) < (_LEAST_HAIR * surroundings.sketch.unit) ** 2:
         return None
     site, face = surroundings.site_round(area, _UNIT), surroundings.face_site
-    own = smoothstep(blur(site.territory, 0.05 * site.unit), 0.5, 1)
+    rough, doubt = site.parts.rough, _DOUBT * site.unit
+    own = smoothstep(blur(site.territory, doubt), 0.5, 1)
+    own *= smoothstep(rough(site, "worn", "eye", "lips", "teeth"), 0.4, 0.1)
     share = site.parts.share(site, "hair", "beard", "brow") * own
-    bare = site.parts.share(site, "face", "ear", "body")
-    beard = smoothstep(blur(site.parts.rough(site, "beard"), 0.08 * site.unit), 0.03, 0.35) * own
-    brows = smoothstep(blur(site.parts.rough(site, "brow"), 0.03 * site.unit), 0.02, 0.2) * own
-    x, y = _places(site, surroundings.head)
-    at_temples = smoothstep(np.hypot((np.abs(x) - 1.1) / 0.7, (y + 0.55) / 1.1), 1.3, 0.2)
-    onset = _CROWN + (_TEMPLES - _CROWN) * at_temples
-    onset += blur(bare, 0.05 * site.unit) * smoothstep(y, -0.2, -0.7) * _HAIRLINE
-    onset += beard * (_BEARD - onset)
-    onset += brows * (_BROWS - onset)
-    # A beard has no outline on the skin. It thins out, and colour alone tells its last whiskers.
-    matte = matte_of(site, share, beard * smoothstep(share + bare, 0.5, 0.95))
-    strands = strands_of(site, share, np.maximum(beard, brows))
-    skin = face.density[::4, ::4][(face.skin if face.skin.any() else face.territory)[::4, ::4]]
-    lamp, usual_skin = _lamp(face, skin), np.median(skin, 0)
-    return Hair(site, share, bare, beard, brows, matte, strands, onset, lamp, usual_skin)
+    behind = spread_from(site.density, smoothstep(share, _SURE[0] / 3, 0), LOCK * site.unit)
+    # The parser takes some plain backdrop for hair, above all at the crown.
+    own *= smoothstep(blur(mix(np.abs(site.density - behind), GREY), 1), *_UNLIKE_BACKDROP)
+    share *= own
+    beard, brows = (
+        smoothstep(blur(rough(site, part), sigma), 0.1, 0.6)
+        for part, sigma in (("beard", doubt), ("brow", doubt / 3))
+    )
+    beard *= 1 - rough(site, "other", "cloth")
+    skin = face.density[::2, ::2][(face.skin if face.skin.any() else face.territory)[::2, ::2]]
+    local = spread_from(site.density, smoothstep(share, *_SURE), LOCK * site.unit)
+    bare = spread_from(site.density, rough(site, "face") ** 4, doubt)
+    facial = np.maximum(beard, brows)
+    behind += times(bare - behind, facial)
+    lamp = _lamp(face, skin)
+    return Hair(site, face, share, own, beard, brows, local, behind, lamp, np.median(skin, 0))
 
 
-def _places(site: Site, head: Head) -> tuple[Floats, Floats]:
-    """Return x and y from the middle of the face, in eye distances. They need no mesh."""
-    offsets = (site.places(site.shape) - head.centre) / np.float32(site.eye_distance)
-    upright = cv2.getRotationMatrix2D((0, 0), np.degrees(head.roll), 1)
-    x, y = cv2.split(cv2.transform(offsets, upright))
-    return x, y
+def spread_from(values: Floats, where: Floats, sigma: float) -> Floats:
+    """Return the local mean over `where`, carried on past its edge."""
+    weight = where + np.float32(1e-9)
+    total, count = (
+        blur(each, sigma) + 0.01 * blur(each, 5 * sigma) for each in (times(values, weight), weight)
+    )
+    return times(total, 1 / count)
 
 
 def _lamp(face: Site, skin: Density) -> Density:
     colour = np.median(skin, axis=0)
     colour -= colour.mean()
-    cast = colour - _SKIN_HUE * np.clip(colour @ _SKIN_HUE, *_SKIN_CHROMA)
+    cast = colour - _SKIN_HUE * np.clip(colour @ _SKIN_HUE, 0.35, 1.5)
     cast *= max(1 - _SKIN_VARIETY / (np.linalg.norm(cast) + 1e-6), 0)
-    darkness = float(np.quantile(skin.mean(1), 0.1))
+    darkness = float(np.quantile(skin.mean(1), _LIT))
     if face.face:  # dark skin says little of the light, but the whites of the eyes do
         eyes = face.density[face.inside(*(face.face.points[ring] for ring in EYES))]
         if len(eyes):
-            darkness = min(darkness, float(np.quantile(eyes.mean(1), 0.08)))
+            darkness = min(darkness, float(np.quantile(eyes.mean(1), _LIT)))
     return (cast + max(darkness, _PALEST)).astype(np.float32)

@@ -51,7 +51,16 @@ class _Manifest(_Header):
 @dataclass(frozen=True, eq=False)
 class Library:
     entries: list[Entry]
-    pictures: list[Pixels]  # 8-bit sRGB in SKIN_FRAME
+    pngs: list[bytes]
+
+    def picture(self, index: int) -> Pixels:
+        """Return a prototype as 8-bit sRGB in `SKIN_FRAME`."""
+        return _picture(self.pngs[index])
+
+    def add(self, entry: Entry, picture: Pixels) -> None:
+        _, png = cv2.imencode(".png", picture[..., ::-1], [cv2.IMWRITE_PNG_COMPRESSION, 9])
+        self.entries.append(entry)
+        self.pngs.append(png.tobytes())
 
     def nearest(self, age: float, count: int) -> list[int]:
         """Return the indices of the prototypes closest in age."""
@@ -65,9 +74,8 @@ def save_library(library: Library, path: Path, *, overwrite: bool = False) -> No
         archive.writestr(
             zipfile.ZipInfo(_MANIFEST), msgspec.json.format(msgspec.json.encode(manifest))
         )
-        for index, picture in enumerate(library.pictures):
-            _, png = cv2.imencode(".png", picture[..., ::-1], [cv2.IMWRITE_PNG_COMPRESSION, 9])
-            archive.writestr(zipfile.ZipInfo(f"{index}.png"), png.tobytes())
+        for index, png in enumerate(library.pngs):
+            archive.writestr(zipfile.ZipInfo(f"{index}.png"), png)
 
 
 def load_library(path: str | None) -> Library:
@@ -101,9 +109,11 @@ def _read(path: Path, modified: int, size: int) -> Library:
         if msgspec.json.decode(text, type=_Header).version > VERSION:
             raise RetouchError(f"{path} was made by a newer Retouch. Update to use it.")
         entries = msgspec.json.decode(text, type=_Manifest).prototypes
-        return Library(
-            entries, [_picture(_member(archive, f"{n}.png")) for n in range(len(entries))]
-        )
+        pngs = [_member(archive, f"{n}.png") for n in range(len(entries))]
+    if path != resource_path("models", BUILT_IN):  # a drag should not wait to have ours checked
+        for png in pngs:
+            _picture(png)
+    return Library(entries, pngs)
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -78,9 +78,7 @@ def blend_groups(
         count = min(1 + (len(people) - size + 2) // 3, _PROTOTYPES_IN_A_GROUP)
         starts = np.linspace(0, len(people) - size, count).astype(int)
         for start, blending in zip(starts, parts(part(share, 0.5, 1), count), strict=True):
-            entry, picture = _prototype(people[start : start + size], blending)
-            library.entries.append(entry)
-            library.pictures.append(picture)
+            library.add(*_prototype(people[start : start + size], blending))
     return library
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.core.arrays import Density, Floats, Points
-from engine.core.raster import GREY, blur, mix, resize, smoothstep, times
+from engine.core.arrays import Floats, Points
+from engine.core.raster import blur
 from engine.scene.canonical import ThinPlate, smooth_map
 from engine.scene.mesh import Face
 from engine.scene.site import Site
@@ -15,9 +15,7 @@ _COARSE = 4
 _FROM_ABOVE = 0.55  # added to what is measured: light is seldom from below, and often flat
 _HOLLOWS = ((0.007, 0.55), (0.028, 0.6))  # width in eye distances, and how much they darken
 _SCATTER = 0.0022  # eye distances that light travels under the skin
-_WARM_SHADOW = np.array([-0.14, 0.04, 0.16], np.float32)  # of fair skin, which light passes through
-_DARK_SKIN_GAIN = 0.2
-_BRIGHTEST = 0.3  # density taken off
+_RAKING = 0.6, 1.1  # the least and the most
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,38 +49,4 @@ def lighting_of(site: Site, face: Face) -> Lighting:
     up = (face.to_photo([0, -1]) - face.to_photo([0, 0])) / face.eye_distance
     towards = measured + _FROM_ABOVE * up
     length = np.linalg.norm(towards) + 1e-6
-    return Lighting((towards * np.clip(length, 0.6, 1.1) / length).astype(np.float32))
-
-
-@dataclass(frozen=True, eq=False)
-class Complexion:
-    """The colours that shading takes on one skin. Arrays are at the analysis scale."""
-
-    shadow: Density  # the change for one unit of darkness
-    sheen: Density  # and for one unit of brightness
-    headroom: Density
-
-    def coloured(self, darkness: Floats) -> Density:
-        brighter = times(self.sheen, np.minimum(darkness, 0))
-        brighter = self.headroom * np.tanh(brighter / self.headroom)
-        return brighter + times(self.shadow, np.maximum(darkness, 0))
-
-
-def complexion_of(site: Site) -> Complexion:
-    """Fair skin glows warm in its creases. Dark skin does not, and shows its form by its sheen."""
-    level = np.maximum(
-        blur(site.density[::_COARSE, ::_COARSE].copy(), 0.03 * site.unit / _COARSE), 0
-    )
-    light = np.exp(-level)
-    grey = mix(light, GREY)
-    fair = smoothstep(grey, 0.1, 0.4)
-    # The shoulder of a camera's tone curve: near white, a channel moves less.
-    shoulder = 1.15 / (1 + 0.6 * light)
-    # The eye sees less of a change of density on dark skin, where the sheen makes up for it.
-    shoulder *= 1 + _DARK_SKIN_GAIN * (1 - fair[..., None])
-    shadow = shoulder * (1 + fair[..., None] * _WARM_SHADOW)
-    # A reflection has the lamp's colour, so it adds the same light to each channel.
-    reflected = np.minimum(grey[..., None] / light, 2)
-    sheen = shoulder * (1 + times(reflected - 1, 0.55 - 0.3 * fair))
-    headroom = np.minimum(0.7 * level + 0.02, _BRIGHTEST)
-    return Complexion(*(resize(each, site.shape) for each in (shadow, sheen, headroom)))
+    return Lighting((towards * np.clip(length, *_RAKING) / length).astype(np.float32))

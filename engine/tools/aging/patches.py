@@ -6,11 +6,10 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.core.arrays import Density, Floats, Labels, Mask, Pixels
+from engine.core.arrays import Floats, Labels, Mask, Pixels
 from engine.core.raster import GREY, blur, mix, times
 from engine.inpainting.poisson import screened_poisson
 from engine.photo.colour import SRGB
-from engine.tools.aging.model import muted
 
 _STRIDE = 32  # canonical pixels, about 10 mm
 _OVERLAP = 6  # to each side
@@ -21,12 +20,13 @@ _SCREENING = 0.015  # ε of equation 4
 _WHIM = 0.12  # chance's share in the choice, so that no two faces get the same skin
 
 
-def texture_of(picture: Pixels) -> Density:
-    density = SRGB.density(picture)
-    texture = muted(density - blur(density, _TEXTURE_SIGMA))
+def texture_of(picture: Pixels) -> Floats:
+    """Return a prototype's darkness. Its colour came from other lamps and cameras."""
+    darkness = mix(SRGB.density(picture), GREY)
+    texture = darkness - blur(darkness, _TEXTURE_SIGMA)
     # A donor's hard sunlight must not be carried onto a face that is softly lit.
-    power = blur(np.square(mix(texture, GREY) / np.float32(_MOST_CONTRAST)), _TEXTURE_SIGMA)
-    return times(texture, 1 / np.sqrt(np.maximum(power, 1)))
+    power = blur(np.square(texture / np.float32(_MOST_CONTRAST)), _TEXTURE_SIGMA)
+    return texture / np.sqrt(np.maximum(power, 1))
 
 
 def choose_patches(
@@ -68,12 +68,12 @@ def _mismatches(patches: Floats) -> Floats:
 
 
 def merge_patches(
-    textures: Sequence[Density], chosen: Labels, weight: Floats, where: Mask
-) -> Density:
+    textures: Sequence[Floats], chosen: Labels, weight: Floats, where: Mask
+) -> Floats:
     """Return the change that lays the patches' gradients over the face's own, without seams.
 
     This is the modified Poisson problem (equations 4 and 5), solved for the change. Outside
-    `where`, in the eyes, nose, lips and moles, the face keeps its own gradients exactly.
+    `where`, in the eyes, nose and lips, the face keeps its own gradients exactly.
     """
     down, across = np.zeros((2, *textures[0].shape), np.float32)
     owner = chosen.repeat(_STRIDE, 0).repeat(_STRIDE, 1)
@@ -85,13 +85,13 @@ def merge_patches(
     pull = -down - across
     pull[1:] += down[:-1]
     pull[:, 1:] += across[:, :-1]
-    return screened_poisson(pull, _SCREENING, where)
+    return screened_poisson(cv2.merge([pull] * 3), _SCREENING, where)[..., 0].copy()
 
 
 def synthesise_texture(
-    target: Floats, textures: Sequence[Density], weight: Floats, random: np.random.Generator
-) -> Density:
+    target: Floats, textures: Sequence[Floats], weight: Floats, random: np.random.Generator
+) -> Floats:
     """Return the texture to add in the canonical frame, where `weight` is above 0."""
-    target = blur(target, 1.0) - blur(target, _TEXTURE_SIGMA)
-    chosen = choose_patches(target, [blur(mix(t, GREY), 1.0) for t in textures], weight, random)
+    target = blur(target, 1) - blur(target, _TEXTURE_SIGMA)
+    chosen = choose_patches(target, [blur(t, 1) for t in textures], weight, random)
     return merge_patches(textures, chosen, weight, weight > 0)

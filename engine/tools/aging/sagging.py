@@ -21,24 +21,12 @@ from engine.tools.aging.surroundings import Surroundings
 _UNIT = 125  # pixels in an eye distance
 _CUBIC_REACH = 3  # pixels
 _YEARS = 40  # that the moves below take
-_GAIN = 2.2  # the mesh is drawn towards its own average face, and understates the change
 
-# The mesh does not follow soft tissue, so its slackening is added. A place on the mean face's
-# right half, the reach round it, and its move outwards and down; in eye distances.
-_SLACKENING = np.array(
-    [
-        (0.72, 1.38, 0.2, 0.014, 0.024),  # jowl
-        (0.38, 1.65, 0.13, -0.004, -0.012),  # the notch before it
-        (0.62, 0.62, 0.25, -0.004, 0.022),  # cheek
-        (0.48, 1.03, 0.11, 0.0, 0.006),  # corner of the mouth
-        (0.82, -0.27, 0.2, 0.0, 0.022),  # tail of the brow
-        (0.0, 0.56, 0.2, 0.0, 0.004),  # tip of the nose
-    ],
-    np.float32,
-)
-_LIPS_LOST = 0.3  # of their height
-_LIDS_CLOSED = 0.18  # of the eye's opening
-_HOOD = 0.03  # by which the skin above a lid comes down over its crease
+# The mesh does not follow soft tissue, so its slackening is added. In eye distances.
+_JOWL, _JOWL_REACH, _JOWL_SINKS = (0.72, 1.38), 0.2, (0.014, 0.024)
+_LIPS_LOST = 0.25  # of their height
+_LIDS_CLOSED = 0.1  # of the eye's opening
+_HOOD = 0.02  # by which the skin above a lid comes down over its crease
 _LOBE = 0.035
 
 # In eye distances.
@@ -90,15 +78,13 @@ def yearly_sag(site: Site, face: Face, allowed: Floats | None, *, whole_head: bo
 def _moves(face: Face) -> tuple[Points, Points]:
     """Return places in the face's frame, and how far each moves in it."""
     own, mean = face.to_frame(face.points), mean_shape()
-    moves = ageing_model().shape_trend * np.float32(_YEARS * _GAIN)
     side = np.column_stack([np.sign(mean[:, 0]), np.ones(len(mean))])
-    for x, y, reach, *move in _SLACKENING:
-        nearness = np.exp(-np.square(mean * side - (x, y)).sum(1) / (2 * reach**2))
-        moves += nearness[:, None] * side * move
+    at_jowl = np.exp(-np.square((mean * side - _JOWL) / _JOWL_REACH).sum(1) / 2)
+    moves = ageing_model().shape_trend * _YEARS + at_jowl[:, None] * side * _JOWL_SINKS
     moves[:, 0] *= np.cos(np.radians(face.yaw))
 
     # The mouth moves as one, so that teeth keep their shape, and each lip thins towards it.
-    moves[MOUTH, 1] = moves[[13, 14], 1].mean() + 0.003 * (mean[MOUTH, 0] / mean[308, 0]) ** 2
+    moves[MOUTH, 1] = moves[[13, 14], 1].mean()
     moves[LIPS] = moves[MOUTH] + _LIPS_LOST * (own[MOUTH] - own[LIPS]) * (0, 1)
     for eye, hood in zip(EYES, _HOODS, strict=True):
         lower, upper = eye[1:8], eye[:8:-1]

@@ -5,16 +5,21 @@ from msgspec.structs import replace
 
 import engine
 from engine.core.raster import blur, polygon_mask, shrink
+from engine.core.resources import resource_path
 from engine.detection.gabor import line_field
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
-from engine.recipe import UNTOUCHED, FaceSettings, Settings
+from engine.photo.reading import read_photo
+from engine.recipe import UNTOUCHED, FaceSettings, Look, Recipe, Settings
 from engine.render import Renderer
 from engine.scene.canonical import FaceWarp
 from engine.scene.mesh import EYES, LIPS
-from engine.tools.aging.curves import ZONES, curve_points, fit_curve
+from engine.tools.aging.bands import bands_of, zone_power
+from engine.tools.aging.curves import ZONES, curve_points
 from engine.tools.aging.patches import choose_patches, merge_patches
+from engine.tools.aging.skin import skin_of_face
 from engine.tools.aging.wrinkles import place_wrinkles
+from resources.scripts.fit_ageing import fit_curve
 from tests import synthetic as syn
 from tests.engine.tools.aging.heads import aged
 
@@ -55,7 +60,7 @@ def test_an_edit_from_version_1_leaves_eyes_lips_hair_and_neck_bit_for_bit(first
     assert (result != before)[forehead(face)].mean() > 0.5
 
 
-@pytest.mark.parametrize("years", [-20, 0, 40 / 3])
+@pytest.mark.parametrize("years", [-20, 0, 10])
 def test_nothing_pops_where_the_slider_passes_a_key(renderer, years):
     below, above = (aged(renderer, years + step).astype(int) for step in (-0.02, 0.02))
     assert np.abs(above - below).max() <= 3
@@ -105,7 +110,7 @@ def test_a_new_wrinkle_runs_in_the_person_s_own_and_the_sides_differ(renderer):
 def test_a_ferguson_curve_is_recovered_from_its_points():
     curve = np.float32([[-0.4, -0.7], [0.4, -0.7], [0.8, -0.2], [0.8, 0.2]])
     fitted, error = fit_curve(
-        np.random.default_rng(0).permutation(curve_points(curve, 50)), ZONES[2]
+        np.random.default_rng(0).permutation(curve_points(curve, 50)), steep=False
     )
     np.testing.assert_allclose(fitted, curve, atol=0.01)
     assert error < 1e-3
@@ -119,5 +124,41 @@ def test_lines_steer_the_choice_of_patches_and_the_merge_has_no_seam():
         np.where(x < 64, level, upright), [level, upright], weight, np.random.default_rng(0)
     )
     assert chosen.tolist() == [[0, 0, 1, 1]] * 2
-    flat = [np.full((*shape, 3), tone, np.float32) for tone in (0, 1)]
+    flat = [np.full(shape, tone, np.float32) for tone in (0, 1)]
     assert not merge_patches(flat, chosen, weight, weight > 0).any()
+
+
+def band_of(pixels, where, fine=1.5, coarse=6):
+    darkness = SRGB.density(pixels).mean(2)
+    return (blur(darkness, fine) - blur(darkness, coarse))[where]
+
+
+def test_a_zone_gains_the_contrast_that_was_fitted_for_it():
+    smooth = Renderer(read_photo(resource_path("samples", "sample.jpg")))
+    (site, *_), before = smooth.sites(UNTOUCHED), SRGB.density(smooth.photo.pixels)
+    after = SRGB.density(aged(smooth, 30, current_age=30, sagging=False, grey=0))
+    skin = skin_of_face(site, site.face, FaceWarp(site, site.face), with_lids=True)
+    added = bands_of((after - before)[site.box.slices], site.skin, site.unit)[1:4]
+    measured = [skin.mean(zone_power(band, skin.extent, 24)) for band in added]
+    fitted = skin.mean(skin.power(60) - skin.power(30))[1:4]
+    assert np.sqrt(sum(measured) / fitted.sum()) == pytest.approx(1.2, abs=0.4)
+
+
+def test_new_hollows_on_pale_skin_are_warm():
+    photo = read_photo(resource_path("samples", "sample.jpg"))
+    pale = Renderer(Photo((255 * (photo.pixels / 255) ** 0.55).astype(np.uint8)))
+    site = pale.sites(UNTOUCHED)[0]
+    change = SRGB.density(aged(pale, 40, current_age=22, sagging=False, grey=0))
+    change = blur(change - SRGB.density(pale.photo.pixels), 2)[site.box.slices][site.skin]
+    red, green, blue = change[change.mean(1) > np.quantile(change.mean(1), 0.97)].mean(0)
+    assert 0 < 1.3 * red < min(green, blue)
+
+
+def test_younger_does_not_take_out_again_what_the_retouch_took(renderer):
+    where = forehead(renderer.heads()[0].mesh)
+    retouch = Recipe(look=Look(even_skin=1, current_age=70, sagging=False))
+    own = band_of(syn.sample().pixels, where)
+    retouched, both = (
+        band_of(renderer.pixels(retouch.with_looks(age=years)), where) @ own for years in (0, -30)
+    )
+    assert 0 < both < retouched

@@ -23,7 +23,7 @@ TABLE = "file,age\nzoë.jpg,34\nb c.jpg,61.5\n"
 def test_a_version_1_library_opens_whole():
     library = load_library(str(VERSION_1))
     assert [(e.age, e.people, e.largest_share) for e in library.entries] == [(61.5, 16, 0.1)]
-    assert library.pictures[0][[0, 8], 0].tolist() == [[200, 160, 140], [170, 130, 110]]
+    assert library.picture(0)[[0, 8], 0].tolist() == [[200, 160, 140], [170, 130, 110]]
 
 
 def test_the_built_in_library_is_anonymous_and_spans_the_ages():

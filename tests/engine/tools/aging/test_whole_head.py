@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from engine.core.geometry import Box, Grid
 from engine.core.progress import silent
-from engine.core.raster import blur, shrink
+from engine.core.raster import blur, polygon_mask, shrink
 from engine.photo.colour import SRGB
 from engine.photo.photo import Photo
 from engine.photo.reading import read_photo
@@ -18,11 +18,11 @@ from engine.render import Renderer
 from engine.scene.site import Roi, Site
 from engine.tools.aging import grey_with_age
 from engine.tools.aging.combing import combed, grain_of, unit_steps
-from engine.tools.aging.crepe import make_crepe
+from engine.tools.aging.crepe import Crepe
 from engine.tools.aging.guessing import guess_age
-from engine.tools.aging.lighting import Lighting, complexion_of, lighting_of
-from engine.tools.aging.matting import matte_of
+from engine.tools.aging.lighting import Lighting, lighting_of
 from engine.tools.aging.sagging import Sag, sagging_site, yearly_sag
+from engine.tools.aging.skin import AgeingSkin
 from engine.tools.aging.surroundings import Surroundings
 from tests import synthetic as syn
 from tests.engine.tools.aging.heads import aged
@@ -37,6 +37,11 @@ BACKDROP, THROAT = np.s_[600:, :120], np.s_[915:960, 340:450]
 @pytest.fixture(scope="module")
 def site(renderer):
     return renderer.sites(UNTOUCHED)[0]
+
+
+@pytest.fixture
+def woman(data):
+    return Renderer(Photo(shrink(read_photo(data / "portraits" / "14mp-woman-a.jpg").pixels, 2)))
 
 
 def warmth(pixels):
@@ -107,15 +112,22 @@ def test_a_draft_is_the_picture_at_a_coarser_step(renderer):
     assert np.abs(draft.pixels.astype(int) - exact).mean() < 2
 
 
-def test_the_matte_finds_strands_that_the_parser_s_outline_misses():
-    pixels = np.full((120, 200, 3), (220, 170, 140), np.uint8)
-    pixels[:, :100] = pixels[60:62, :108] = 30
-    roi = Roi(Photo(pixels), Box.of(pixels), 250)
-    rough = blur(np.indices(roi.shape)[1] < 104, 3)
-    share = matte_of(roi, rough, 0 * rough).on(Grid(roi.box), SRGB.light(pixels))
-    assert share[:, :100].min() > 0.95
-    assert share[60, 100:106].min() > 0.9
-    assert share[:50, 100:].max() < 0.05
+def test_grey_follows_the_photo_s_own_strands(renderer):
+    def strands(pixels):
+        darkness = SRGB.density(pixels).mean(2)
+        return (darkness - blur(darkness, 3))[CROWN].ravel()
+
+    assert np.corrcoef(strands(BEFORE), strands(aged(renderer, 0, grey=1)))[0, 1] > 0.85
+
+
+@pytest.mark.parametrize("grey", [-1, 1])
+def test_pearls_and_the_backdrop_keep_their_colour(woman, grey):
+    face, before = woman.heads()[0].mesh, woman.photo.pixels
+    changed = np.abs(aged(woman, 0, grey=grey).astype(int) - before).max(2) > 3
+    pearls = PEARLS if grey < 0 else PEARLS[:1]  # strands hang before the second
+    for place in *pearls, (1.9, -1.6), (0, -2.5):
+        assert changed[polygon_mask(before.shape, face.to_photo(SQUARE / 2 + place))].mean() < 0.05
+    assert changed.any()
 
 
 def test_combing_draws_noise_out_along_the_grain():
@@ -138,23 +150,17 @@ def test_a_fold_is_shaded_in_the_face_s_own_light(site, side):
     assert darkness[40 + 4 * side] > max(darkness[40 - 4 * side], 0)
 
 
-def test_a_shadow_on_dark_skin_does_not_turn_red():
-    pixels = np.full((64, 64, 3), (95, 62, 45), np.uint8)
-    complexion = complexion_of(Roi(Photo(pixels), Box.of(pixels), 250))
-    shadow, sheen = (complexion.coloured(np.full((64, 64), d, "f4"))[0, 0] for d in (0.3, -0.1))
-    assert np.ptp(shadow) < 0.1 * shadow.mean()
-    assert sheen[2] < 1.5 * sheen[0] < 0
-
-
 def test_crepe_is_sharper_than_the_analysis_image(site):
-    pixels = np.zeros((384, 384, 3), np.uint8)
+    pixels = np.full((384, 384, 3), 128, np.uint8)
     large = with_fields(site, photo=Photo(pixels), box=Box.of(pixels), eye_distance=1000)
-    ones, light = np.ones(large.shape, np.float32), Lighting(np.float32([0, -1]))
-    grain, random = cv2.merge([ones, 0 * ones]), np.random.default_rng(0)
-    drawn = make_crepe(large, grain, ones, 0 * ones, light, np.ones(3), random).on(Grid(large.box))
+    ones = np.ones(large.shape, np.float32)
+    large, level = with_fields(large, skin=ones > 0), shrink(cv2.merge([ones, 0 * ones]), 4)
+    crepe = Crepe(AgeingSkin.of(large, ones, ones, level, level), Lighting(np.float32([0, -1])), 0)
+    drawn = crepe.on(Grid(large.box), np.full((384, 384), 0.05, np.float32))
     softened = cv2.resize(shrink(drawn, 4), (384, 384), interpolation=cv2.INTER_CUBIC)
     assert np.diff(drawn, axis=0).std() > 1.4 * np.diff(softened, axis=0).std()
     assert abs(drawn.mean()) < 0.02
+    assert drawn.std() == pytest.approx(0.05, rel=0.25)
 
 
 def sag_on(site):

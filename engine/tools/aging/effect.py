@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from msgspec.structs import replace
 
 from engine.core.arrays import Density
-from engine.core.cache import Same
+from engine.core.cache import Same, StageCache
 from engine.scene.canonical import FaceWarp
 from engine.scene.heads import Head
 from engine.scene.limits import why_not_aged
@@ -98,25 +98,21 @@ class _Ageing:
     ) -> Effect:
         """The skin's own detail, with what is `new`, and a year's `dulling` for each year."""
         site, years = skin.site, self.task.look.age
-        # A neck's site has a cache of its own, which must not refer back to it.
-        cache, slot = self.task.site.cache, site is self.task.site
+        # Not in a neck's own cache, which must not refer back to its site.
+        cache, slot = self.task.site.cache, (site is self.task.site, years < 0)
 
         def own_detail() -> OwnDetail:
             density = site.density + left.change if left and left.layers else site.density
             return OwnDetail(skin, density, self._age, unmarked(site) if years < 0 else 1.0)
 
-        own = cache.get(("own detail", slot), (skin, left, self._age, years < 0), own_detail)
-
         def key_at(stop: int) -> Key:
-            key = own.key(stop)
-            if new:
-                key += cache.get(("new key", slot, stop), new, partial(new.key, stop))
-            return (
-                key if dulling is None else Key(key.density + dulling * stop, key.pores, key.crepe)
-            )
+            key = own.key(stop) + new.key(stop) if new else own.key(stop)
+            return key if dulling is None else key + Key(dulling * stop, 0 * key.pores)
 
+        own = cache.get(("own detail", slot), (skin, left, self._age), own_detail)
+        made = cache.get(("keys", slot), (own, new), StageCache)
         keys = {
-            stop: (cache.get(("key", slot, stop), (own, new), partial(key_at, stop)), share)
+            stop: (made.get(stop, None, partial(key_at, stop)), share)
             for stop, share in stops_near(years).items()
         }
         layer = SkinLayer(

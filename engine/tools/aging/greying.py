@@ -128,7 +128,9 @@ class Dyeing:
         cover = hair.cover(grid, np.exp(-density), np.exp(-site.sample(hair.local, grid)))
         # Between grey whiskers there is skin, which is warmer than they are.
         whiskers = smoothstep(
-            mix(density - hair.lamp, WARMTH), (hair.skin - hair.lamp) @ WARMTH + 1e-3, 0
+            mix(density - hair.lamp, WARMTH),
+            max(float((hair.skin - hair.lamp) @ WARMTH), _COLOURLESS[1] / 2),
+            0,
         )
         cover += facial * (whiskers * site.sample(hair.share, grid) - cover)
         return np.expm1(-times(dye, cover)), np.full_like(added, _TURNING)
@@ -143,7 +145,7 @@ class HairLayer:
 
     def add_to(self, change: Density, grid: Grid) -> None:
         # The site's cache must not refer back to the site, or the photo would outlive its renderer.
-        site, inputs = self.colour.hair.site, (type(self.colour), Same(self.allowed))
+        site, inputs = self.colour.hair.site, (isinstance(self.colour, Dyeing), Same(self.allowed))
         gain, onset = site.for_grid("hair", grid, inputs, partial(self._on, grid))
         turned = smoothstep(self.amount - onset, -_TURNING, _TURNING)
         turned -= smoothstep(-onset, -_TURNING, _TURNING) * (1 - self.amount)

@@ -21,6 +21,7 @@ LOCK = 0.03
 _DOUBT = 0.06  # of the parser's outline
 
 _SURE = 0.6, 0.95  # the parser's share
+_FACIAL = 0.1, 0.6
 _MATTED = 0.1, 0.9  # the matte is a little noisy
 _SOLID = 0.65, 0.98
 _APART = 0.1, 0.3  # contrast between hair and what is behind it, for colour to tell them apart
@@ -107,10 +108,8 @@ def hair_of(surroundings: Surroundings) -> Hair | None:
     # The parser takes some plain backdrop for hair, above all at the crown.
     own *= smoothstep(blur(mix(np.abs(site.density - behind), GREY), 1), *_UNLIKE_BACKDROP)
     share *= own
-    beard, brows = (
-        smoothstep(blur(rough(site, part), sigma), 0.1, 0.6)
-        for part, sigma in (("beard", doubt), ("brow", doubt / 3))
-    )
+    beard = smoothstep(blur(rough(site, "beard"), doubt), *_FACIAL)
+    brows = smoothstep(blur(rough(site, "brow"), doubt / 3), *_FACIAL)
     beard *= 1 - rough(site, "other", "cloth")
     skin = face.density[::2, ::2][(face.skin if face.skin.any() else face.territory)[::2, ::2]]
     local = spread_from(site.density, smoothstep(share, *_SURE), LOCK * site.unit)

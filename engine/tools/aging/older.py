@@ -79,7 +79,9 @@ class NewSkin:
         *gained, _, brown = skin.power(self._age + years) - skin.power(self._age)
         creases = self._wrinkles(years) * skin.in_view
         powers = np.array([power for _, power in self._with_powers(creases)])
-        gain = _IN_WRINKLES * skin.mean(sum(gained[1:])) / (skin.mean(powers.sum(0)) + 1e-9)
+        gain = (
+            _IN_WRINKLES * skin.mean(np.sum(gained[1:], axis=0)) / (skin.mean(powers.sum(0)) + 1e-9)
+        )
         creases *= np.sqrt(gain)
         darkness = creases + skin.shading * np.float32(np.interp(years, *_SHADING))
         for (band, power), wanted, drawn in zip(

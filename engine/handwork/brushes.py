@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Floats, Mask, Pixels
 from engine.core.geometry import Box
 from engine.core.raster import dilate, times
-from engine.handwork.healing import Repair
+from engine.handwork.healing import StrokeRepair
 from engine.handwork.tiles import TiledImage
 from engine.inpainting.poisson import harmonic
 from engine.photo.colour import ColourSpace
@@ -27,7 +27,7 @@ def painted(
     stroke: Stroke,
     box: Box,
     cover: Floats,
-    repair: Repair | None,
+    repair: StrokeRepair | None,
     space: ColourSpace,
 ) -> TiledImage:
     """Return the picture with a stroke on it, whose `cover` is that of a box."""

@@ -24,7 +24,7 @@ _DETAIL_SIGMA = 0.5  # of a gap's depth; finer changes of the retouch are copied
 
 
 @dataclass(frozen=True, eq=False)
-class Repair:
+class StrokeRepair:
     """It keeps only the gap's own pixels, since a photo may have thousands."""
 
     surround: Box  # what it was made from
@@ -57,11 +57,11 @@ def tone_space(space: ColourSpace) -> ColourSpace:
 
 def find_repair(
     pixels: Pixels, surround: Box, gap: Mask, avoid: Mask, tones: ColourSpace, progress: Progress
-) -> Repair:
+) -> StrokeRepair:
     """Fill a `gap` in the `pixels` of a box, not from `avoid`. `tones` is their `tone_space`."""
     filled, sources = complete(tones.light(pixels), gap, avoid, progress)
     own = filled.reshape(-1, 3).take(np.flatnonzero(_with_rim(gap)), axis=0)
-    return Repair(surround, tones.encode(np.maximum(own, 0)[None], pixels.dtype)[0], sources)
+    return StrokeRepair(surround, tones.encode(np.maximum(own, 0)[None], pixels.dtype)[0], sources)
 
 
 def placed(mask: Mask, box: Box, outer: Box) -> Mask:

@@ -14,7 +14,7 @@ from engine.core.patches import Patch
 from engine.core.progress import Progress, part
 from engine.handwork.brushes import painted
 from engine.handwork.cover import Polygons, cover_of, inside, unprotected
-from engine.handwork.healing import Repair, find_repair, placed, tone_space
+from engine.handwork.healing import StrokeRepair, find_repair, placed, tone_space
 from engine.handwork.tiles import TiledImage
 from engine.inpainting.completion import surround
 from engine.photo.photo import Photo
@@ -62,7 +62,7 @@ class HandWork:
         self._blank = TiledImage(photo.pixels)
         self._plain = self._retouched = _Replay(self._blank)
         self._protected: Polygons = ()
-        self._known: dict[tuple[Stroke, int], Repair] = {}  # by the checksum of its surround
+        self._known: dict[tuple[Stroke, int], StrokeRepair] = {}  # by the checksum of its surround
         self._keys: dict[int, tuple[Stroke, int]] = {}  # by the number of the stroke
 
     def apply(

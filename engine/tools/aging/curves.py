@@ -8,7 +8,7 @@ from engine.core.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Zone:
+class WrinkleZone:
     """A paired zone's curves are those of the side where x > 0."""
 
     name: str
@@ -19,12 +19,12 @@ class Zone:
 
 
 ZONES = (
-    Zone("laugh", 0.13, is_fold=True),
-    Zone("marionette", 0.13, is_fold=True),
-    Zone("forehead", 0.085, paired=False),
-    Zone("frown", 0.13, is_hollow=True),
-    Zone("under-eye", 0.045, is_hollow=True),
-    Zone("crow's feet", 0.04),
+    WrinkleZone("laugh", 0.13, is_fold=True),
+    WrinkleZone("marionette", 0.13, is_fold=True),
+    WrinkleZone("forehead", 0.085, paired=False),
+    WrinkleZone("frown", 0.13, is_hollow=True),
+    WrinkleZone("under-eye", 0.045, is_hollow=True),
+    WrinkleZone("crow's feet", 0.04),
 )
 
 

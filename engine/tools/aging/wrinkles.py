@@ -14,7 +14,7 @@ from engine.detection.gabor import LineField
 from engine.scene.canonical import FaceWarp
 from engine.scene.site import Site
 from engine.tools.aging.combing import clouds
-from engine.tools.aging.curves import ZONES, Zone, curve_points
+from engine.tools.aging.curves import ZONES, WrinkleZone, curve_points
 from engine.tools.aging.model import ageing_model
 
 _CANDIDATES = 48
@@ -108,7 +108,7 @@ def _best_apart(
 
 
 def _snapped(
-    line: Points, leaning: Floats, unit: float, zone: Zone, random: np.random.Generator
+    line: Points, leaning: Floats, unit: float, zone: WrinkleZone, random: np.random.Generator
 ) -> Points:
     """Let a curve run in the person's own crease where one is near, and not beside it."""
     points = _resampled(line, 2)

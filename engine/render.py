@@ -24,7 +24,7 @@ from engine.handwork.replay import HandWork
 from engine.handwork.tiles import TiledImage
 from engine.people.marks import with_marks
 from engine.photo.photo import Photo
-from engine.recipe import UNTOUCHED, Group, Recipe, Region
+from engine.recipe import UNTOUCHED, Group, Recipe, Region, Stroke
 from engine.scene.heads import Head
 from engine.scene.layout import Layout
 from engine.scene.site import Site
@@ -103,7 +103,7 @@ class Renderer:
         self._attachments = Attachments(photo)
         self._cache = StageCache()
         self._hand_work = HandWork(photo)
-        self._under_strokes: list[Patch] = []  # the layers of the last exact picture
+        self._last_painted: tuple[tuple[Stroke, ...], TiledImage] | None = None  # for drafts
         # A site's cached stages refer back to it. Left to the cycle collector, whole photos linger.
         weakref.finalize(self, self.layout.release)
 
@@ -185,10 +185,11 @@ class Renderer:
             (task.site, task.recipe, Same(task.attached.twin), Same(task.attached.library))
             for task in tasks
         ]
-        self._under_strokes = []  # so that they are freed before others are drawn
+        if not recipe.hand_work:
+            self._last_painted = None  # so that its layers are freed before others are drawn
         layered = self._cache.get("layered", tuple(inputs), partial(self._layered, tasks, tools))
-        self._under_strokes = layered.patches
-        tiles = self._painted(recipe, layered.patches, by_hand).patches
+        painted = self._painted(recipe, layered.patches, by_hand)
+        self._last_painted, tiles = (recipe.hand_work, painted), painted.patches
 
         still, moved = [], []
         for number, patch in enumerate(layered.patches):
@@ -217,7 +218,10 @@ class Renderer:
         tasks = self._tasks(recipe, view, progress)
         # Its stages are nearly always cached, so more threads would only be in each other's way.
         edits = _edits(tasks, part(progress, _FINDING_FACES, 1), threads=1)
-        painted = self._painted(recipe, self._under_strokes, silent)
+        if self._last_painted and self._last_painted[0] == recipe.hand_work:
+            painted = self._last_painted[1]
+        else:
+            painted = self._painted(recipe, [], part(progress, 1, 1))
         boxes = [edit.box for edit in edits]
         if seen := [box for box in painted.tiles if box.overlaps(view)]:
             boxes.append(reduce(operator.or_, seen))

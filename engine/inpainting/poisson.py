@@ -13,6 +13,7 @@ _STEP = 4  # from one level to the next coarser
 _SMALLEST_LEVEL = 4  # pixels across
 _OUTWARDS_SIGMA = 0.7  # cells
 _FIXED = 8.0  # the trust that stands for a fixed pixel on a coarser level
+_NO_WEIGHT = 1e-9
 
 
 def membrane(
@@ -65,7 +66,7 @@ def _first_guess(values: Density, trust: Floats, unknown: Mask, domain: Mask) ->
         mean = times(values, weight).sum((0, 1)) / total if total else values.mean((0, 1))
         return np.ascontiguousarray(np.broadcast_to(mean, values.shape), np.float32)
     coarse_weight = shrink(weight, _STEP)
-    coarse = times(shrink(times(values, weight), _STEP), 1 / np.maximum(coarse_weight, 1e-9))
+    coarse = times(shrink(times(values, weight), _STEP), 1 / np.maximum(coarse_weight, _NO_WEIGHT))
     coarse_domain = shrink(domain.astype(np.float32), _STEP) > 0
     loose = coarse_weight < _FIXED / _STEP
     solved = membrane(coarse, _STEP**2 * coarse_weight, loose & coarse_domain, coarse_domain)

@@ -13,6 +13,11 @@ _CANDIDATES = 96
 _SEARCH_RADIUS = 64
 _CONTRAST_WEIGHT = 1.5
 _REUSE_WEIGHT = 0.6  # as much as a poor match, so that a patch is seldom seen twice
+_SOURCES_FOR_EACH = 4  # patch of the gaps; with fewer, the patches are made smaller
+_SMALLEST_SIDE = 5  # pixels; at that, any source will do
+_POWER_SIGMA = 1.2  # sides
+_LEAST_POWER = np.float32(1e-8)
+_THINNING = 5  # one place in so many is tried, on an even lattice
 
 
 def quilt(texture: Floats, holes: Mask, clean: Mask, *, side: int = 9) -> Labels:
@@ -26,7 +31,9 @@ def quilt(texture: Floats, holes: Mask, clean: Mask, *, side: int = 9) -> Labels
     while side >= 3:
         usable = _all_within(clean, side)
         cells = _cells(holes, side)
-        if np.count_nonzero(usable) > (4 * len(cells) if side > 5 else 0):
+        if np.count_nonzero(usable) > (
+            _SOURCES_FOR_EACH * len(cells) if side > _SMALLEST_SIDE else 0
+        ):
             break
         side -= 2
     else:
@@ -41,7 +48,7 @@ def quilt(texture: Floats, holes: Mask, clean: Mask, *, side: int = 9) -> Labels
         np.ascontiguousarray(clean).view(np.uint8),
         usable.view(np.uint8),
         _log_root(_patch_mean(power, side)),
-        _log_root(_patch_mean(masked_blur(power, clean, 1.2 * side), side)),
+        _log_root(_patch_mean(masked_blur(power, clean, _POWER_SIGMA * side), side)),
         np.hstack([cells, nearest_pixels(usable, cells)]),
         _spiral(),
         side,
@@ -59,7 +66,7 @@ def _patch_mean(values: Floats, side: int) -> Floats:
 
 
 def _log_root(power: Floats) -> Floats:
-    return np.log(np.maximum(power, np.float32(1e-8))) / 2
+    return np.log(np.maximum(power, _LEAST_POWER)) / 2
 
 
 def _all_within(mask: Mask, side: int) -> Mask:
@@ -83,5 +90,5 @@ def _cells(holes: Mask, side: int) -> Labels:
 def _spiral() -> Labels:
     span = np.arange(-_SEARCH_RADIUS, _SEARCH_RADIUS + 1, dtype=np.int32)
     steps = np.stack(np.meshgrid(span, span), axis=-1).reshape(-1, 2)
-    steps = steps[(steps[:, 0] + 2 * steps[:, 1]) % 5 == 0]  # an even fifth of the places
+    steps = steps[(steps[:, 0] + 2 * steps[:, 1]) % _THINNING == 0]
     return np.ascontiguousarray(steps[np.argsort((steps**2).sum(1), kind="stable")])

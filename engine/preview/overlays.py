@@ -12,6 +12,9 @@ from engine.detection.marks import Findings
 _SAMPLES_ACROSS = 6  # of a needle's square, so that its cost does not grow with its size
 
 _STRONG_QUANTILE = 0.995
+_SAMPLED = 7  # every so many pixels give the quantile
+_FAINTEST = 1e-3
+_LEVELS = 254  # above 1; 0 is outside
 
 
 def screen_words(picture: NDArray[np.uint8], shown: Mask) -> NDArray[np.uint32]:
@@ -26,8 +29,8 @@ def response_levels(findings: Findings) -> NDArray[np.uint8]:
     if not inside.any():
         return np.zeros(inside.shape, np.uint8)
     response = findings.lines.response
-    strong = max(float(np.quantile(response[inside][::7], _STRONG_QUANTILE)), 1e-3)
-    return ((1 + 254 * np.clip(response / strong, 0, 1)) * inside).astype(np.uint8)
+    strong = max(float(np.quantile(response[inside][::_SAMPLED], _STRONG_QUANTILE)), _FAINTEST)
+    return ((1 + _LEVELS * np.clip(response / strong, 0, 1)) * inside).astype(np.uint8)
 
 
 def needles(findings: Findings, levels: NDArray[np.uint8], view: Box, cell: int) -> Floats:

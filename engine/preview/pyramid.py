@@ -20,6 +20,7 @@ CHANGE_GAIN = 4
 _BAND_PIXELS = 400_000  # converted at a time, which spares a second full-size copy
 _BEHIND = 96
 _RIDGE_LEVELS = 2, 7
+_MIDDLE_GREY = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,9 @@ def change_pyramid(edited: Pyramid, original: Pyramid) -> Pyramid:
     """Return the difference from the whole original, amplified, on middle grey."""
     grid = edited.grid
     before = original.on(grid)
-    change = cv2.addWeighted(edited.levels[grid.step], CHANGE_GAIN, before, -CHANGE_GAIN, 128)
+    change = cv2.addWeighted(
+        edited.levels[grid.step], CHANGE_GAIN, before, -CHANGE_GAIN, _MIDDLE_GREY
+    )
     change[..., 3] = 255
     return _halved(change, grid)
 
@@ -101,7 +104,7 @@ def draft_corrections(
         if box.area:
             grid = Grid(box, step)
             new, old = (composed(original, each, grid) for each in (drafts, settled))
-            difference = cv2.addWeighted(new, 1, old, -1, 128)
+            difference = cv2.addWeighted(new, 1, old, -1, _MIDDLE_GREY)
             corrections.append(Pyramid(grid, {step: difference}))
             if reshaped:
                 cover = cv2.insertChannel(_along_moved_edges(difference), new.copy(), 3)

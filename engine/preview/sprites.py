@@ -15,6 +15,7 @@ _BLOCKY_FROM = 4.0  # the zoom from which single pixels are what one wants to se
 _ROUGHNESS = 1.6  # the most that a rough sprite is enlarged by
 _GREY = np.uint32(0xFF808080)
 _BAND_PIXELS = 350_000
+_SUBPIXELS = 16  # as the kernel counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def _scaled(
     def sixteenths(length: int, zoom: float) -> NDArray[np.int32]:
         places = (np.arange(max(round(length * zoom), 1)) + 0.5) / zoom - 0.5
         places = np.floor(places + 0.5) if blocky else places
-        return np.rint(16 * places.clip(0, length - 1)).astype(np.int32)
+        return np.rint(_SUBPIXELS * places.clip(0, length - 1)).astype(np.int32)
 
     xs, ys = sixteenths(picture.shape[1], across), sixteenths(len(picture), down)
     scaled = np.empty((len(ys), len(xs)), np.uint32)

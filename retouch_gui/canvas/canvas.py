@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
 from engine.recipe import Point
 from retouch_gui import theme
-from retouch_gui.canvas.drawing import draw_caption
+from retouch_gui.canvas.drawing import MARGIN, draw_caption
 from retouch_gui.canvas.navigator import Navigator
 from retouch_gui.canvas.scene import Scene
 from retouch_gui.canvas.tools.toolbox import toolbox
@@ -32,7 +32,7 @@ _GUTTER = 4
 _DIVIDER_REACH = 10
 _DIVIDER_RANGE = 0.01, 0.99  # of the width
 _RIM = 3  # of the photo on screen, which may be part covered
-_NOTCH = 120  # Qt's eighths of a degree
+NOTCH = 120  # Qt's eighths of a degree
 ZOOM_PER_NOTCH = 1.25
 _ARROWS = {
     Qt.Key.Key_Left: QPointF(60, 0),
@@ -40,6 +40,7 @@ _ARROWS = {
     Qt.Key.Key_Up: QPointF(0, 60),
     Qt.Key.Key_Down: QPointF(0, -60),
 }
+_SMALLEST = 240, 200
 
 
 def _key_of(event: QKeyEvent) -> Qt.Key:
@@ -64,7 +65,7 @@ class Canvas(QWidget):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumSize(240, 200)
+        self.setMinimumSize(*_SMALLEST)
         self.navigator = Navigator(editor, self)
 
         editor.changed.connect(self._follow_editor)
@@ -121,7 +122,7 @@ class Canvas(QWidget):
         if touchpad and not event.pixelDelta().isNull() and not event.modifiers():
             self._viewport.pan(QPointF(event.pixelDelta()))
         else:
-            self._zoom_at(event.position(), ZOOM_PER_NOTCH ** (event.angleDelta().y() / _NOTCH))
+            self._zoom_at(event.position(), ZOOM_PER_NOTCH ** (event.angleDelta().y() / NOTCH))
 
     def tabletEvent(self, event: QTabletEvent) -> None:
         """Only note the pressure. Qt sends an ignored event again, as one of the mouse."""
@@ -255,7 +256,7 @@ class Canvas(QWidget):
             pane = QRectF(QPointF(self.pane_lefts[-1], 0), self._viewport.pane)
             left = pane.center().x() - painter.fontMetrics().horizontalAdvance(status) / 2
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            draw_caption(painter, status, QPointF(left, 10), pane)
+            draw_caption(painter, status, QPointF(left, MARGIN), pane)
 
     def _lay_out_panes(self) -> None:
         side_by_side = self._editor.view.options.compare == "side"

@@ -23,6 +23,22 @@ from retouch_gui.canvas.viewport import Viewport
 
 SHADOW = QColor(0, 0, 0, 130)
 _HANDLE = 3.5
+INK = QColor("#303030")  # on a white handle
+_RIM = QColor(0, 0, 0, 200)
+_FAINT_SHADOW = QColor(0, 0, 0, 90)
+_CARD = QColor(16, 16, 16, 205)
+
+# On screen.
+MARGIN = 10  # from a pane's edge
+SHADOW_WIDTH, LINE_WIDTH = 3, 1.5
+_BOLD_WIDTH = 2.0
+_DASHES = 5, 4
+_SHADOW_OFFSET = 0.7, 0.7
+_HAIRLINES = (0.6, 0.0), (0.0, 0.6), (-0.4, -0.4)
+_BADGE_RADIUS = 9
+_CORNER_RADIUS = 4
+_PADDING = 8  # of a card, at its sides; half as much above and below
+_SWATCH = 10
 
 
 @lru_cache(maxsize=1024)
@@ -51,9 +67,9 @@ def draw_outlines(
     for colour, outline in outlines.items():
         path, pen = viewport.transform.map(outline), QPen(QColor(colour), 0)
         if dashed:
-            pen.setDashPattern([5 * viewport.density, 4 * viewport.density])
+            pen.setDashPattern([each * viewport.density for each in _DASHES])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.strokePath(path.translated(0.7, 0.7), QPen(QColor(0, 0, 0, 90), 0))
+        painter.strokePath(path.translated(*_SHADOW_OFFSET), QPen(_FAINT_SHADOW, 0))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.strokePath(path, pen)
 
@@ -62,14 +78,14 @@ def draw_emphasis(painter: QPainter, shape: QPolygonF, colour: str) -> None:
     """Thicken an outline with hairlines, which keep up with a pan where a wide pen does not."""
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QPen(QColor(colour), 0))
-    for aside in ((0.6, 0.0), (0.0, 0.6), (-0.4, -0.4)):
+    for aside in _HAIRLINES:
         painter.drawPolygon(shape.translated(*aside))
 
 
 def draw_path(painter: QPainter, shape: QPolygonF, colour: str, *, closed: bool) -> None:
     """Draw a bold outline, given in the pane."""
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for shade, width in ((SHADOW, 3.5), (QColor(colour), 2.0)):
+    for shade, width in ((SHADOW, _BOLD_WIDTH + LINE_WIDTH), (QColor(colour), _BOLD_WIDTH)):
         painter.setPen(QPen(shade, width, j=Qt.PenJoinStyle.RoundJoin))
         if closed:
             painter.drawPolygon(shape)
@@ -80,7 +96,7 @@ def draw_path(painter: QPainter, shape: QPolygonF, colour: str, *, closed: bool)
 def draw_handles(
     painter: QPainter, places: Sequence[QPointF], colour: str, *, lit: int | None = None
 ) -> None:
-    painter.setPen(QPen(QColor(0, 0, 0, 200), 1))
+    painter.setPen(QPen(_RIM, 1))
     for index, place in enumerate(places):
         radius = _HANDLE + 2 * (index == lit)
         painter.setBrush(QColor(colour if index == lit else "white"))
@@ -89,10 +105,10 @@ def draw_handles(
 
 def draw_badge(painter: QPainter, at: QPointF, strokes: Iterable[Sequence[float]]) -> None:
     """Draw a round button whose sign is these lines, each as x1, y1, x2, y2 from its middle."""
-    painter.setPen(QPen(QColor(0, 0, 0, 200), 1))
+    painter.setPen(QPen(_RIM, 1))
     painter.setBrush(QColor("white"))
-    painter.drawEllipse(at, 9, 9)
-    painter.setPen(QPen(QColor("#303030"), 1.5))
+    painter.drawEllipse(at, _BADGE_RADIUS, _BADGE_RADIUS)
+    painter.setPen(QPen(INK, LINE_WIDTH))
     painter.drawLines([QLineF(*stroke).translated(at) for stroke in strokes])
 
 
@@ -100,8 +116,8 @@ def draw_caption(painter: QPainter, text: str, at: QPointF, pane: QRectF) -> Non
     """Draw text on a dark pill whose top left is `at`, moved if need be to stay in the pane."""
     density = painter.device().devicePixelRatioF()
     pill, width, height = _pill(text, painter.font().toString(), density)
-    left = max(min(at.x(), pane.right() - width - 10), pane.left())
-    painter.drawPixmap(round(left), round(min(at.y(), pane.bottom() - height - 10)), pill)
+    left = max(min(at.x(), pane.right() - width - MARGIN), pane.left())
+    painter.drawPixmap(round(left), round(min(at.y(), pane.bottom() - height - MARGIN)), pill)
 
 
 @lru_cache(maxsize=64)
@@ -110,7 +126,7 @@ def _pill(text: str, font_name: str, density: float) -> tuple[QPixmap, int, int]
     font = QFont()
     font.fromString(font_name)
     metrics = QFontMetrics(font)
-    area = QRect(0, 0, metrics.horizontalAdvance(text) + 16, metrics.height() + 8)
+    area = QRect(0, 0, metrics.horizontalAdvance(text) + 2 * _PADDING, metrics.height() + _PADDING)
     pill = QPixmap(area.size() * density)
     pill.setDevicePixelRatio(density)
     pill.fill(Qt.GlobalColor.transparent)
@@ -118,8 +134,8 @@ def _pill(text: str, font_name: str, density: float) -> tuple[QPixmap, int, int]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(font)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(16, 16, 16, 205))
-        painter.drawRoundedRect(area, 4, 4)
+        painter.setBrush(_CARD)
+        painter.drawRoundedRect(area, _CORNER_RADIUS, _CORNER_RADIUS)
         painter.setPen(QColor(theme.TEXT))
         painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
     return pill, area.width(), area.height()
@@ -128,14 +144,18 @@ def _pill(text: str, font_name: str, density: float) -> tuple[QPixmap, int, int]
 def draw_legend(painter: QPainter, colours: Mapping[str, str], pane: QRectF) -> None:
     """List names, each beside its colour, in the pane's bottom right corner."""
     metrics = painter.fontMetrics()
-    width, pitch = max(map(metrics.horizontalAdvance, colours)) + 36, metrics.height() + 2
-    card = QRectF(0, 0, width, pitch * len(colours) + 10)
-    card.moveBottomRight(pane.bottomRight() - QPointF(10, 10))
+    indent, pitch = _SWATCH + 2 * _PADDING, metrics.height() + 2
+    width = indent + max(map(metrics.horizontalAdvance, colours)) + MARGIN
+    card = QRectF(0, 0, width, pitch * len(colours) + MARGIN)
+    card.moveBottomRight(pane.bottomRight() - QPointF(MARGIN, MARGIN))
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(16, 16, 16, 205))
-    painter.drawRoundedRect(card, 4, 4)
+    painter.setBrush(_CARD)
+    painter.drawRoundedRect(card, _CORNER_RADIUS, _CORNER_RADIUS)
     painter.setPen(QColor(theme.TEXT))
     for row, (name, colour) in enumerate(colours.items()):
-        line = QRectF(card.left() + 26, card.top() + 5 + row * pitch, width, pitch)
-        painter.fillRect(QRectF(card.left() + 8, line.center().y() - 5, 10, 10), QColor(colour))
+        line = QRectF(card.left() + indent, card.top() + MARGIN / 2 + row * pitch, width, pitch)
+        painter.fillRect(
+            QRectF(card.left() + _PADDING, line.center().y() - _SWATCH / 2, _SWATCH, _SWATCH),
+            QColor(colour),
+        )
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, name)

@@ -11,6 +11,8 @@ from retouch_gui.document.editor import Editor
 
 _SIDE = 132
 _MARGIN, _TOP = 10, 42  # under the captions
+_OVERSAMPLING = 4  # in area
+_SMALLEST = QSizeF(4, 4)
 
 
 class Navigator(QWidget):
@@ -59,7 +61,10 @@ class Navigator(QWidget):
         opened, frame = self._editor.session.opened, self._viewport.framing.frame
         if not opened:
             return QImage()
-        relit, samples = self._editor.lighting.relighting, 4 * (_SIDE * self._viewport.density) ** 2
+        relit, samples = (
+            self._editor.lighting.relighting,
+            _OVERSAMPLING * (_SIDE * self._viewport.density) ** 2,
+        )
         small = self._kept.get(
             "small", frame, lambda: overview(opened.original, frame, int(samples))
         )
@@ -71,7 +76,7 @@ class Navigator(QWidget):
         wanted = options.navigator and options.tool != "crop" and not (viewport.fitted or is_whole)
         if wanted:
             size = viewport.picture.size().scaled(_SIDE, _SIDE, Qt.AspectRatioMode.KeepAspectRatio)
-            self.resize(size.expandedTo(QSizeF(4, 4)).toSize())
+            self.resize(size.expandedTo(_SMALLEST).toSize())
             self.move(self._canvas.width() - self.width() - _MARGIN, _TOP)
             self.update()
         self.setVisible(wanted)

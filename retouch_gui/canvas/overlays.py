@@ -21,6 +21,10 @@ Tint = NDArray[np.uint32]
 
 _NEEDLE_SPACING = 11  # at least, on screen
 _MOST_NEEDLES = 3000
+_HEAT = (0, 0, 4), (87, 16, 110), (188, 55, 84), (249, 142, 9), (252, 255, 164)  # weak to strong
+_SKIN_OPACITY = 0.6
+_NEEDLE_LENGTH = 0.7  # of their spacing
+_NEEDLE_SHADOW = QPointF(0.8, 0.6)
 
 
 def _word(colour: str, alpha: float = 1.0) -> int:
@@ -32,7 +36,7 @@ def _word(colour: str, alpha: float = 1.0) -> int:
 
 def _heat() -> Tint:
     """Return a table from black through purple and orange to pale yellow; 0 is clear."""
-    stops = np.array([(0, 0, 4), (87, 16, 110), (188, 55, 84), (249, 142, 9), (252, 255, 164)])
+    stops = np.array(_HEAT)
     red, green, blue = (
         np.interp(np.arange(256), np.linspace(0, 255, len(stops)), channel).astype(np.uint32)
         for channel in stops.T
@@ -73,7 +77,9 @@ def part_colours(labels: NDArray[np.uint8]) -> Tint:
 
 def _skin_colours(analysis: SiteAnalysis) -> Tint:
     site = analysis.findings.site
-    return site.skin * np.uint32(_word(LEGEND["Face skin" if site.is_face else "Body skin"], 0.6))
+    return site.skin * np.uint32(
+        _word(LEGEND["Face skin" if site.is_face else "Body skin"], _SKIN_OPACITY)
+    )
 
 
 def mark_colours(site: SiteAnalysis, recipe: Recipe, hovered: int | None) -> Tint:
@@ -148,7 +154,7 @@ def needle_lines(viewport: Viewport, site: SiteAnalysis) -> NDArray[np.float64]:
     origin = viewport.to_pane((0, 0))
     turning = viewport.framing.straightening[:2, :2].T
     centres = found[:, :2] @ turning * viewport.scale + np.array([origin.x(), origin.y()])
-    reach = found[:, 2:] @ turning * 0.7 * spacing
+    reach = found[:, 2:] @ turning * _NEEDLE_LENGTH * spacing
     return np.hstack([centres - reach, centres + reach])
 
 
@@ -157,7 +163,7 @@ def _draw_needles(painter: QPainter, viewport: Viewport, site: SiteAnalysis) -> 
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     # Hairlines side by side: Qt draws a wider pen ten times slower.
-    aside, thickness = QPointF(0.8, 0.6) / viewport.density, round(viewport.density)
+    aside, thickness = _NEEDLE_SHADOW / viewport.density, round(viewport.density)
     painter.translate(aside * thickness)
     for colour in [QColor("black")] * thickness + [QColor(theme.NEEDLE)] * thickness:
         painter.setPen(QPen(colour, 0))

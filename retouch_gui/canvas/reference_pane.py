@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.cache import Same, StageCache
 from retouch_gui import theme
-from retouch_gui.canvas.canvas import ZOOM_PER_NOTCH
-from retouch_gui.canvas.drawing import draw_caption
+from retouch_gui.canvas.canvas import NOTCH, ZOOM_PER_NOTCH
+from retouch_gui.canvas.drawing import MARGIN, draw_caption
 from retouch_gui.canvas.pictures import draw_sprite
 from retouch_gui.canvas.viewport import Viewport
 from retouch_gui.document.editor import Editor
@@ -48,13 +48,13 @@ class ReferencePane(QWidget):
                 painter.setClipping(False)
             if document:
                 text = "  ·  ".join([document.path.name, *status_text(document)])
-                draw_caption(painter, text, QPointF(10, 10), pane)
+                draw_caption(painter, text, QPointF(MARGIN, MARGIN), pane)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._follow()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        factor = ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
+        factor = ZOOM_PER_NOTCH ** (event.angleDelta().y() / NOTCH)
         self._editor.viewport.zoom_by(factor, event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -11,7 +11,16 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.core.cache import Same, StageCache
-from retouch_gui.canvas.drawing import SHADOW, draw_caption, draw_legend, draw_outlines, outlines_of
+from retouch_gui.canvas.drawing import (
+    INK,
+    LINE_WIDTH,
+    MARGIN,
+    SHADOW,
+    draw_caption,
+    draw_legend,
+    draw_outlines,
+    outlines_of,
+)
 from retouch_gui.canvas.overlays import LEGEND, Overlays, part_colours
 from retouch_gui.canvas.pictures import draw_sprite, draw_tint
 from retouch_gui.canvas.tools.marks import MarkTool
@@ -24,6 +33,11 @@ from retouch_gui.document.state.view import SKIN_BRUSHES
 
 if TYPE_CHECKING:
     from engine.preview.lighting import Screen
+
+
+# The divider's grip, on screen.
+_GRIP_RADIUS = 12
+_ARROW = (3, -4), (7, 0), (3, 4)
 
 
 class Scene:
@@ -55,19 +69,21 @@ class Scene:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if not options.original and (with_findings or not isinstance(tool, MarkTool)):
             self._paint_tool(painter, tool)
-        corner = QPointF(10, 10)
+        corner = QPointF(MARGIN, MARGIN)
         if original:
             draw_caption(painter, "Before", corner, pane)
         elif options.compare == "split":
             self._paint_divider(painter, pane)
             draw_caption(painter, "Before", corner, pane)
-            draw_caption(painter, "After", QPointF(pane.right(), 10), pane)
+            draw_caption(painter, "After", QPointF(pane.right(), MARGIN), pane)
         elif options.compare != "after":
             text = "After" if options.compare == "side" else "Changes only, amplified"
             draw_caption(painter, text, corner, pane)
         shown_map = self._editor.pigment.enlarged
         if shown_map is not None and with_findings and not options.original:
-            draw_caption(painter, f"{MAP_NAMES[shown_map]} map", QPointF(10, pane.bottom()), pane)
+            draw_caption(
+                painter, f"{MAP_NAMES[shown_map]} map", QPointF(MARGIN, pane.bottom()), pane
+            )
 
     def _paint_photo(self, painter: QPainter, pane: QRectF, *, original: bool) -> None:
         opened, viewport = self._editor.session.opened, self._viewport
@@ -193,8 +209,8 @@ class Scene:
             painter.drawLine(QLineF(self.divider, 0, self.divider, pane.bottom()))
         painter.setPen(QPen(SHADOW, 1))
         painter.setBrush(QColor("white"))
-        painter.drawEllipse(middle, 12, 12)
-        painter.setPen(QPen(QColor("#303030"), 1.5))
+        painter.drawEllipse(middle, _GRIP_RADIUS, _GRIP_RADIUS)
+        painter.setPen(QPen(INK, LINE_WIDTH))
         for side in (-1, 1):
-            arrow = [QPointF(3 * side, -4), QPointF(7 * side, 0), QPointF(3 * side, 4)]
+            arrow = [QPointF(side * x, y) for x, y in _ARROW]
             painter.drawPolyline(QPolygonF(arrow).translated(middle))

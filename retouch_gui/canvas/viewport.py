@@ -14,6 +14,7 @@ _LARGEST_ZOOM = 16.0
 _STOPS = (1 / 32, 1 / 16, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 1.5, 2, 3, 4, 8, 16)
 _FIT_MARGIN, _CROPPING_MARGIN = 12, 32  # a drag outside the crop straightens
 _ZOOM_PAUSE_MS = 120
+_SAME_ZOOM = 1.01  # times; so near a stop counts as on it
 
 
 class Viewport(QObject):
@@ -119,10 +120,12 @@ class Viewport(QObject):
         self._zooming.start()
 
     def zoom_in(self) -> None:
-        self.zoom_to(next((stop for stop in _STOPS if stop > self.zoom * 1.01), _LARGEST_ZOOM))
+        self.zoom_to(
+            next((stop for stop in _STOPS if stop > self.zoom * _SAME_ZOOM), _LARGEST_ZOOM)
+        )
 
     def zoom_out(self) -> None:
-        self.zoom_to(next((stop for stop in reversed(_STOPS) if stop < self.zoom * 0.99), 0))
+        self.zoom_to(next((stop for stop in reversed(_STOPS) if stop < self.zoom / _SAME_ZOOM), 0))
 
     def pan(self, by: QPointF) -> None:
         self._move(self._centre - by / self.scale, self.zoom, fitted=self.fitted)

@@ -28,7 +28,7 @@ from engine.render import Renderer
 from engine.shoot import presets
 from engine.shoot.merging import merged
 from engine.shoot.recipe_file import digest_of, read_recipe_file, write_recipe_file
-from engine.tools import is_idle
+from engine.tools import is_idle, tools_used
 from engine.tools.looks import NATURAL, look_settings, with_look
 from tests import synthetic as syn
 
@@ -104,10 +104,13 @@ def test_two_windows_changes_to_one_face_are_both_kept():
 
 def test_version_3_opens_whole_and_stores_no_people(tmp_path):
     recipe = read_recipe_file(FIXTURES / "sidecar-3.json").recipe
+    assert recipe.strokes[0] == Stroke(
+        "clone", ((20, 20), (24, 21)), 3, 0.5, 0.8, (0.4, 1), (12, -5)
+    )
     hers = recipe.for_face(HER)
     assert (hers.healing, hers.off) == (Healing(amount=0.9, moles=1), ("skin",))
     assert hers.look == Look(even_skin=0.6, freckled=True)
-    assert is_idle(recipe.for_face(HIM)) and recipe.retouched
+    assert not tools_used(recipe.for_face(HIM)) and recipe.retouched
     write_recipe_file(tmp_path / "a.json", replace(recipe, people=(Appearance("a", HER),)))
     assert "people" not in (tmp_path / "a.json").read_text()
     assert read_recipe_file(tmp_path / "a.json").recipe == recipe

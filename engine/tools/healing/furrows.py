@@ -30,6 +30,10 @@ _CARRIES_ON = 0.08, 0.2  # the network's chance of a crease, from not at all to 
 _BANKS = 1.5  # mm to either side of it
 _LONGEST_GAP = 24.0, 14.0  # mm from a traced stretch, from out of reach to within it
 
+# In eye distances.
+_WAVE_SIGMAS = 0.012, 0.06  # furrows lie between the two
+_EDGE_FADE = 0.02, 0.12  # from the edge of the skin
+
 
 def untraced(findings: Findings, wanted: Mask) -> Floats | None:
     """Return 1 where the network sees one of the `wanted` lines go on. None if nowhere."""
@@ -75,6 +79,9 @@ def furrowing(findings: Findings, wanted: Mask) -> Floats | None:
 
 def levelling(tone: Density, skin: Mask, furrowed: Floats, unit: float) -> Density:
     """Return the density to add to `tone` to level the waves of a furrowed brow."""
-    waves = masked_blur(tone, skin, 0.012 * unit) - masked_blur(tone, skin, 0.06 * unit)
+    fine, broad = (masked_blur(tone, skin, sigma * unit) for sigma in _WAVE_SIGMAS)
+    waves = fine - broad
     # The shadows of the brows and the hair are no waves.
-    return -times(waves, furrowed * smoothstep(distance_to(~skin), 0.02 * unit, 0.12 * unit))
+    return -times(
+        waves, furrowed * smoothstep(distance_to(~skin), *(each * unit for each in _EDGE_FADE))
+    )

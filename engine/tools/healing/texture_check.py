@@ -15,6 +15,8 @@ from engine.detection.marks import Findings
 
 _FEWEST_PIXELS = 200
 _NOISE = 5e-4  # the distance between two samples of the same skin
+_MARGIN = 0.03  # eye distances, from marks and from the edge of the skin
+_LEAST_OVERLAP, _LEAST_COUNT = 1e-12, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class TextureCheck:
 
 
 def bhattacharyya(first: Floats, second: Floats) -> float:
-    return max(-float(np.log(max(np.sqrt(first * second).sum(), 1e-12))), 0.0)
+    return max(-float(np.log(max(np.sqrt(first * second).sum(), _LEAST_OVERLAP))), 0.0)
 
 
 def check_texture(findings: Findings, region: int, after: Density) -> TextureCheck | None:
@@ -49,9 +51,9 @@ def check_texture(findings: Findings, region: int, after: Density) -> TextureChe
     Returns None where there is too little skin to tell.
     """
     site = findings.site
-    skin = erode(site.skin, 0.03 * site.unit)
+    skin = erode(site.skin, _MARGIN * site.unit)
     inside = skin & (findings.regions == region)
-    clear = skin & ~dilate(findings.labels > 0, 0.03 * site.unit)
+    clear = skin & ~dilate(findings.labels > 0, _MARGIN * site.unit)
     if min(np.count_nonzero(inside), np.count_nonzero(clear)) < _FEWEST_PIXELS:
         return None
     return TextureCheck(
@@ -64,5 +66,5 @@ def check_texture(findings: Findings, region: int, after: Density) -> TextureChe
 
 def _histogram(density: Density, where: Mask) -> Floats:
     (response, _), (winner, _) = strongest_response(mix(density, GREY), where)
-    counts = np.bincount(winner[where], response[where], ORIENTATIONS) + 1e-9
+    counts = np.bincount(winner[where], response[where], ORIENTATIONS) + _LEAST_COUNT
     return (counts / counts.sum()).astype(np.float32)

@@ -20,6 +20,8 @@ _HALVINGS = 24
 _SHADE, _GUIDE = QColor(0, 0, 0, 150), QColor(255, 255, 255, 90)
 _THIRDS, _FINE_GRID = 3, 9
 _HANDLES = [(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y]
+_SIZE_CAPTION = QPointF(8, -32)  # from the crop's bottom left
+_EDGE_SHARE = 1 / 4  # of a small crop, the most that grips an edge
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class CropTool(CanvasTool):
         places = [crop.center() + QPointF(x * half.width(), y * half.height()) for x, y in _HANDLES]
         draw_handles(painter, places, theme.SELECTED)
         width, height = self.viewport.framing.size
-        draw_caption(painter, f"{width} × {height}", crop.bottomLeft() + QPointF(8, -32), pane)
+        draw_caption(painter, f"{width} × {height}", crop.bottomLeft() + _SIZE_CAPTION, pane)
 
     def _resized(self, framing: Framing, side: Vectors, moved: Vectors) -> Frame:
         """The opposite edge or corner stays. The crop stops where the photo ends."""
@@ -161,7 +163,7 @@ class CropTool(CanvasTool):
         if beyond.max() > 2 * self.reach:
             return None
         x, y = (
-            (np.sign(offset) * (beyond > -np.minimum(2 * self.reach, size / 4)))
+            (np.sign(offset) * (beyond > -np.minimum(2 * self.reach, size * _EDGE_SHARE)))
             .astype(int)
             .tolist()
         )

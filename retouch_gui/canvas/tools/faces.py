@@ -1,6 +1,6 @@
 """Adding a face that was missed, and dismissing a false one."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPolygonF
 
 from engine.core.geometry import Box
@@ -15,6 +15,7 @@ from retouch_gui.document.state import edits
 _SMALLEST_BOX = 16  # pixels of the photo
 _BADGE_REACH = 11  # on screen
 _CROSS = ((-4, -4, 4, 4), (-4, 4, 4, -4))
+_INSET = QMarginsF(12, 12, 12, 12)  # keeps a badge within the pane
 
 
 class FaceTool(CanvasTool):
@@ -62,7 +63,7 @@ class FaceTool(CanvasTool):
         for area in self._areas():
             draw_path(painter, QPolygonF(area), theme.INCLUDE, closed=True)
             if area.intersects(pane):
-                draw_badge(painter, (area & pane.adjusted(12, 12, -12, -12)).topRight(), _CROSS)
+                draw_badge(painter, (area & pane.marginsRemoved(_INSET)).topRight(), _CROSS)
         if self._corners:
             area = QRectF(*map(self.viewport.to_pane, self._corners)).normalized()
             draw_path(painter, QPolygonF(area), theme.SELECTED, closed=True)
@@ -74,7 +75,7 @@ class FaceTool(CanvasTool):
         ]
 
     def _badge_at(self, at: Point) -> int | None:
-        inner = QRectF(QPointF(), self.viewport.pane).adjusted(12, 12, -12, -12)
+        inner = QRectF(QPointF(), self.viewport.pane).marginsRemoved(_INSET)
         offsets = ((area & inner).topRight() - self.viewport.to_pane(at) for area in self._areas())
         return next(
             (n for n, by in enumerate(offsets) if by.manhattanLength() < _BADGE_REACH), None

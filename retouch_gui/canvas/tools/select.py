@@ -23,6 +23,7 @@ from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
 
 _PLUS = ((-5, 0, 5, 0), (0, -5, 0, 5))
+_EDGE_REACH, _MIDDLE_REACH = 0.7, 1.4  # times a point's
 
 
 @dataclass
@@ -179,11 +180,11 @@ class SelectTool(CanvasTool):
         points = region.points
         if (vertex := self._vertex_at(at)) is not None:
             return _Drag(region, at, vertex, points, "Move point")
-        if (edge := hit_testing.edge_at(points, at, self.reach * 0.7)) is not None:
+        if (edge := hit_testing.edge_at(points, at, self.reach * _EDGE_REACH)) is not None:
             added = hit_testing.clamped(at, self.viewport.frame)
             longer = (*points[: edge + 1], added, *points[edge + 1 :])
             return _Drag(region, at, edge + 1, longer, "Add point")
-        if math.dist(at, hit_testing.middle_of(points)) < 1.4 * self.reach:
+        if math.dist(at, hit_testing.middle_of(points)) < _MIDDLE_REACH * self.reach:
             return _Drag(region, at, None, points, "Move region")
         return None
 

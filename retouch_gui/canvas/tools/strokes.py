@@ -19,7 +19,7 @@ from engine.core.cache import Same, StageCache
 from engine.recipe import Point, Stroke
 from retouch_gui import theme
 from retouch_gui.canvas import hit_testing
-from retouch_gui.canvas.drawing import SHADOW, polygon_of
+from retouch_gui.canvas.drawing import LINE_WIDTH, SHADOW, SHADOW_WIDTH, polygon_of
 from retouch_gui.canvas.tools.tool import CanvasTool, Keys
 from retouch_gui.document.editor import Editor
 from retouch_gui.document.state import edits
@@ -210,6 +210,6 @@ def _draw(
     painter: QPainter, path: QPainterPath, colour: str, style: Qt.PenStyle = Qt.PenStyle.SolidLine
 ) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for pen in QPen(SHADOW, 3), QPen(QColor(colour), 1.5, style):
+    for pen in QPen(SHADOW, SHADOW_WIDTH), QPen(QColor(colour), LINE_WIDTH, style):
         painter.setPen(pen)
         painter.drawPath(path)

@@ -12,6 +12,7 @@ from retouch_gui.document.editor import Editor
 Keys = dict[Qt.Key, Callable[[], None]]
 
 _REACH = 7  # on screen
+_BESIDE_POINTER = QPointF(14, 16)
 
 
 class CanvasTool:
@@ -82,4 +83,4 @@ class CanvasTool:
 
     def caption(self, painter: QPainter, text: str, at: Point) -> None:
         pane = QRectF(QPointF(), self.viewport.pane)
-        draw_caption(painter, text, self.viewport.to_pane(at) + QPointF(14, 16), pane)
+        draw_caption(painter, text, self.viewport.to_pane(at) + _BESIDE_POINTER, pane)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 from PIL import Image
+from psd_tools import PSDImage
 
 from engine.cli import main
 from engine.photo.export_options import ExportOptions
@@ -127,6 +128,16 @@ def test_a_crop_leaves_hand_work_on_its_place(all_skin):
     whole, part, before = (by_vips(Path(name)) for name in ("whole.png", "part.png", "a.png"))
     assert np.array_equal(part, np.rot90(whole, -1)[40:240, :200])
     assert not np.array_equal(part, np.rot90(before, -1)[40:240, :200])
+
+
+def test_hand_work_is_a_layer_of_its_own_and_needs_no_face():
+    Image.fromarray(sample().pixels[:200, :200]).save("a.png")
+    burnt = (Stroke("burn", ((120, 90),), 12, softness=0),)
+    save_sidecar(Path("a.png"), replace(UNTOUCHED, strokes=burnt))
+    assert apply("a.png", "-o", "layers.psd") == 0
+    original, by_hand = PSDImage.open("layers.psd")
+    assert (original.name, by_hand.name) == ("Original", "Hand Work")
+    assert by_hand.bbox == pytest.approx((108, 78, 133, 103), abs=4)
 
 
 def test_the_light_flags_act_on_any_photo_and_the_released_ones_on_raws_alone():

@@ -82,20 +82,22 @@ class Whitening:
         local = site.sample(self.local, grid)
         soft, among = site.sample(self._soft, grid), site.sample(self._among, grid)
         # At an edge, a patch that is paler than the hair is what lies behind it, and no lock.
-        own = local + times(density - local, solid)
+        own = mix(local + times(density - local, solid), GREY)
         strands = mix(density - soft + times(soft - local, solid), GREY) * among / contrast
         shade += _STRANDS * strands
         shade = np.maximum(shade, _BRIGHTEST * np.tanh(shade / _BRIGHTEST))
         white = hair.lamp + _WHITE
-        shade = np.minimum(shade, mix(own, GREY) - white.mean())  # no strand gets darker
-        gained = np.exp(-cv2.merge([shade + channel for channel in white])) - np.exp(-own)
+        shade = np.minimum(shade, own - white.mean())  # no strand gets darker
+        # The pixel's own hue goes. Taking off that of the hair nearby could leave it blue.
+        lit = mix(light, GREY) + np.exp(-shade - white.mean()) - np.exp(-own)
+        gained = lit[..., None] * np.exp(white.mean() - white) - light
         # Judged pixel by pixel, the gaps between strands would fill in and leave a flat band.
         judged = soft + times(
             density - soft, np.where(mix(density - soft, GREY) > 0, 2 * (1 - among), 2 / 3)
         )
         cover = hair.cover(grid, np.exp(-judged), np.exp(-local))
         gain = times(gained, cover) / light
-        return np.maximum(gain, -1 / 2), onset + _PALER_SOONER * np.tanh(strands)
+        return gain, onset + _PALER_SOONER * np.tanh(strands)
 
 
 class Dyeing:
@@ -111,12 +113,15 @@ class Dyeing:
         depth = (dye - level).clip(0, _DEEPEST_DYE) * np.maximum(grey, hair.facial)
         # A dyed hairline that is as dense as the rest looks like a wig.
         by_the_skin = blur(site.parts.rough(site, "face", "ear", "body"), LOCK * site.unit)
-        depth *= smoothstep(dye - level, 0, 2 * _SHEEN) * (1 - by_the_skin * (1 - hair.facial))
-        self._fields = cv2.merge([depth * (1 - hair.brows / 2), level, hair.solid, hair.facial])
+        depth *= smoothstep(dye - level, 0, 2 * _SHEEN) * (1 - by_the_skin * (1 - hair.facial) / 2)
+        on_skin = np.maximum(hair.facial, np.minimum(2 * by_the_skin, 1))
+        thinning = np.minimum(blur(hair.share, LOCK * site.unit) * (2 - hair.facial), 1) * hair.own
+        self._fields = cv2.merge([depth * (1 - hair.brows / 2), level, hair.solid, on_skin])
+        self._thinning = thinning * (1 - site.parts.rough(site, "other", "cloth"))
 
     def turned(self, grid: Grid, density: Density) -> tuple[Floats, Floats]:
         hair, site, darkness = self.hair, self.hair.site, mix(density, GREY)
-        depth, level, solid, facial = cv2.split(site.sample(self._fields, grid))
+        depth, level, solid, on_skin = cv2.split(site.sample(self._fields, grid))
         # Single white hairs, and streaks of them, go towards the hair that they lie in.
         white = smoothstep(mix(density - hair.lamp, WARMTH), _COLOURLESS[1], 0)
         streak = np.maximum(level - darkness - _SHEEN, 0) * white * solid / 2
@@ -126,13 +131,13 @@ class Dyeing:
         brown = (darkness - hair.lamp.mean())[..., None] + hair.lamp + _BROWN
         dye = times(brown - density, np.tanh(2 * added)) + added[..., None]
         cover = hair.cover(grid, np.exp(-density), np.exp(-site.sample(hair.local, grid)))
-        # Between grey whiskers there is skin, which is warmer than they are.
+        # Between grey whiskers, and at the hairline, there is skin, which is warmer than they are.
         whiskers = smoothstep(
             mix(density - hair.lamp, WARMTH),
             max(float((hair.skin - hair.lamp) @ WARMTH), _COLOURLESS[1] / 2),
             0,
         )
-        cover += facial * (whiskers * site.sample(hair.share, grid) - cover)
+        cover += on_skin * (whiskers * site.sample(self._thinning, grid) - cover)
         return np.expm1(-times(dye, cover)), np.full_like(added, _TURNING)
 
 

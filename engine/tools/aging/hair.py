@@ -22,6 +22,7 @@ _DOUBT = 0.06  # of the parser's outline
 
 _SURE = 0.6, 0.95  # the parser's share
 _FACIAL = 0.1, 0.6
+_BY_THE_BACKDROP = 0.05  # its share of what lies near
 _MATTED = 0.1, 0.9  # the matte is a little noisy
 _SOLID = 0.65, 0.98
 _APART = 0.1, 0.3  # contrast between hair and what is behind it, for colour to tell them apart
@@ -106,7 +107,10 @@ def hair_of(surroundings: Surroundings) -> Hair | None:
     share = site.parts.share(site, "hair", "beard", "brow") * own
     behind = spread_from(site.density, smoothstep(share, _SURE[0] / 3, 0), LOCK * site.unit)
     # The parser takes some plain backdrop for hair, above all at the crown.
-    own *= smoothstep(blur(mix(np.abs(site.density - behind), GREY), 1), *_UNLIKE_BACKDROP)
+    unlike = smoothstep(blur(mix(np.abs(site.density - behind), GREY), 1), *_UNLIKE_BACKDROP)
+    own *= np.maximum(
+        unlike, smoothstep(blur(rough(site, "other"), 4 * doubt), _BY_THE_BACKDROP, 0)
+    )
     share *= own
     beard = smoothstep(blur(rough(site, "beard"), doubt), *_FACIAL)
     brows = smoothstep(blur(rough(site, "brow"), doubt / 3), *_FACIAL)

@@ -13,7 +13,7 @@ from engine.detection.gabor import line_field
 from engine.recipe import OLDEST_SHIFT
 from engine.scene.canonical import FaceWarp
 from engine.scene.mesh import Face
-from engine.tools.aging.bands import bands_of, zone_power
+from engine.tools.aging.bands import SIGMAS, bands_of, zone_power
 from engine.tools.aging.combing import clouds
 from engine.tools.aging.creasing import wrinkle_relief
 from engine.tools.aging.crepe import Crepe
@@ -77,6 +77,11 @@ class NewSkin:
     def key(self, years: float) -> Key:
         skin = self._skin
         *gained, _, brown = skin.power(self._age + years) - skin.power(self._age)
+        # A small face cannot show the finest bands, and must not get their contrast elsewhere.
+        gained = [
+            power * min(sigma * skin.site.unit, 1)
+            for power, sigma in zip(gained, SIGMAS.tolist(), strict=False)
+        ]
         creases = self._wrinkles(years) * skin.in_view
         powers = np.array([power for _, power in self._with_powers(creases)])
         gain = (

@@ -1,22 +1,26 @@
 """The skin's own lines, bags and blotches, which the years deepen or fade."""
 
+from functools import cached_property
+
 import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Floats
-from engine.core.raster import GREY, blur, by_label, feather, mix, times
+from engine.core.raster import GREY, blur, by_label, feather, mix, smoothstep, times
 from engine.detection.pipeline import find_all_spots
 from engine.scene.site import Site
 from engine.tools.aging.bands import SIGMAS, STEP, bands_of, power_of
+from engine.tools.aging.combing import grain_of
 from engine.tools.aging.keys import Key
 from engine.tools.aging.skin import AgeingSkin
 
 # Salience is 0 on calm skin, 1 at a zone's usual contrast, and 2 more for each doubling of that.
 _MOST_FADED = 4.0  # past this, a deep crease would end up fainter than a shallow one
-_MOST_DEEPENED = 0.5  # new lines bring the rest of the contrast
+_MOST_DEEPENED = 0.7  # new lines bring the rest of the contrast
 # Old sitters' portraits are retouched, so the fit understates what lined skin has to lose.
 # By band; pores fade less than the fit says, or the skin turns to plastic.
 _GAINS = 0.5, 1.2, 1.8, 1.8, 1.4
+_IN_LINES = 0.25, 0.7  # coherence
 _FAINTEST_MOLE = 0.7  # on smoothed skin even a faint one would be missed
 _SHADING_UNSEEN = 0.04  # density that the average face may change where this one shows no cause
 
@@ -47,11 +51,20 @@ class OwnDetail:
             level = np.median(power[::STEP, ::STEP][site.skin[::STEP, ::STEP]]) + np.float32(1e-3)
             self._salience.append(np.log2(1 + power / level))
 
+    @cached_property
+    def _in_lines(self) -> Floats:
+        """1 where detail runs one way. Pimples and freckles do not, and so do not deepen."""
+        grain = grain_of(
+            mix(self._bands[1] + self._bands[2], GREY), SIGMAS[2] * self._skin.site.unit
+        )
+        return smoothstep(cv2.magnitude(*cv2.split(grain)), *_IN_LINES)
+
     def key(self, years: float) -> Key:
         skin, limit = self._skin, _MOST_DEEPENED if years > 0 else _MOST_FADED
         log_ratios = skin.mean(np.log(skin.power(self._age + years) / skin.power(self._age))) / 2
+        extent = self._extent * self._in_lines if years > 0 else self._extent
         pores, *gains = (
-            (cv2.exp(np.tanh(salience / limit) * (limit * ratio)) - 1) * self._extent
+            (cv2.exp(np.tanh(salience / limit) * (limit * ratio)) - 1) * extent
             for salience, ratio in zip(
                 self._salience, log_ratios[:-1] * np.array(_GAINS, np.float32), strict=True
             )

@@ -17,6 +17,7 @@ _SKETCH_UNIT = 20  # pixels in an eye distance
 # In eye distances.
 _MARGIN = 0.2
 _THINNEST_FACE = 0.25
+_WIDEST = 3.0  # from the line of head and body; what lies farther out is a neighbour's
 _GAP = 0.1  # that a strap or a shadow may leave between two locks
 
 _OF_A_FACE: tuple[Part, ...] = ("face", "beard", "brow", "eye", "lips", "teeth")
@@ -54,6 +55,8 @@ class Surroundings:
     def attached(self, *parts: Part) -> Mask:
         """Return, on the sketch, the pieces of these parts that belong to this head."""
         found = (self.face_site.parts.rough(self.sketch, *parts) > 0.3) & self._own
+        aside = self.head.distance_from_body(self.sketch.places(found.shape))
+        found &= aside < _WIDEST * self.head.eye_distance
         pieces, _ = components(dilate(found | self.face, _GAP * self.sketch.unit))
         return found & np.isin(pieces, pieces[self.face])
 

@@ -13,4 +13,5 @@ TOOL = Tool(
             looks=(0.3, 0.5, 0.75),
         ),
     ),
+    changes_mottle=True,
 )

@@ -15,6 +15,7 @@ from tests.benchmarks.tones import tones
 # The first pattern that a figure's name fits.
 WINDOW_TARGETS = {
     "start_s": 1.5,
+    "age_first_s": 1.5,
     "crowd_*_frame_ms": 25,
     "shoot_*_frame_ms": 33,
     "*_frame_ms": 20,

@@ -62,6 +62,18 @@ def slider_ms(user, slider, low, high):
     return figure
 
 
+def first_result_s(user, slider, value):
+    """Time the first move of a slider that has not been used, until its draft is painted."""
+    user.press(user.knob(slider))
+    began = time.perf_counter()
+    user.move(user.knob(slider, value))
+    wait_until(lambda: user.editor.preview.frame.recipe == user.recipe)
+    taken = time.perf_counter() - began
+    user.release(user.knob(slider))
+    wait_until(lambda: not user.editor.workers.render.busy)
+    return taken
+
+
 def moving_about(user):
     middle = user.on(user.canvas)
     user.keys("Ctrl+0")
@@ -129,6 +141,7 @@ def portrait(user, photo):
     assert "Exported" in user.notices, user.notices
     figures |= peak_memory("peak_memory_mb")
     user.keys("Alt+1", "F")
+    figures["age_first_s"] = first_result_s(user, adjust.age.slider, 12)
     figures["age_frame_ms"] = slider_ms(user, adjust.age.slider, 3, 40)
     return figures | peak_memory("peak_memory_after_ageing_mb")
 

@@ -100,6 +100,14 @@ def test_layers_mask_and_sheet(retouched, out):
     assert read_photo(out / "skin-0-before-after.jpg").pixels.size >= 2 * mask.size
 
 
+def test_the_age_strip(launch, face_pixels, tmp_path, out):
+    user = launch(pictures.write(tmp_path / "portrait.png", face_pixels[::3, ::3].copy()))
+    user.choose(begin(user, out).content, "Age strip")
+    finish(user)
+    height, width = read_photo(out / "portrait-ages.jpg").pixels.shape[:2]
+    assert width > 3 * height
+
+
 def test_a_bad_name_keeps_the_dialog_open(user, out):
     user.type("{nmae}", begin(user, out).name)
     finish(user)

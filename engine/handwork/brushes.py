@@ -5,6 +5,7 @@ The colour space is the photo's own primaries, in which no colour is out of gamu
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Mask, Pixels
 from engine.core.geometry import Box
@@ -19,7 +20,8 @@ from engine.recipe import Point, Stroke
 FULL_STOPS = 0.5
 """Of one stroke that dodges or burns, at full opacity."""
 
-_LARGEST_STEP = 0.4  # density, from the usual one. A larger is an edge, and would smear
+_LARGEST_STEP = 0.4  # density, from an even slope. A larger is an edge, and would smear
+_REFITS = 4
 
 
 def painted(
@@ -64,9 +66,19 @@ def _in_tone_of(old: Pixels, copy: Pixels, gap: Mask, space: ColourSpace) -> Pix
     step, rim = space.density(old) - space.density(copy), dilate(gap, 1) & ~gap
     if not rim.any():
         return copy
-    usual = np.median(step[rim], axis=0)
+    usual = _robust_plane(np.argwhere(rim), step[rim])
     step[rim] = usual + _LARGEST_STEP * np.tanh((step[rim] - usual) / _LARGEST_STEP)
     return space.changed(copy, harmonic(step, gap))
+
+
+def _robust_plane(places: NDArray[np.intp], values: Floats) -> Floats:
+    """Return, at each place, the even slope that most of the (N, 3) values lie on."""
+    terms = np.column_stack([places - places.mean(0), np.ones(len(places))])
+    plane = np.median(values, axis=0)
+    for _ in range(_REFITS):
+        weights = 1 / (1 + np.square((values - plane) / _LARGEST_STEP).mean(1, keepdims=True))
+        plane = terms @ np.linalg.lstsq(terms * weights, values * weights)[0]
+    return np.asarray(plane, np.float32)
 
 
 def _copied(image: TiledImage, box: Box, source: Point) -> tuple[Pixels, Floats]:

@@ -94,6 +94,12 @@ def test_a_patch_takes_the_texture_of_its_source_and_the_tone_of_its_place():
     assert np.corrcoef(*grains)[0, 1] > 0.95
 
 
+def test_a_patch_from_even_light_follows_a_steep_shadow():
+    pixels = scene(np.clip(130 + 3.0 * (X - 150), 40, 220), 1)
+    result = painted(pixels, Stroke("heal", MIDDLE, 19, source=(100, 0)))
+    assert np.abs(blur(result, 3) - blur(pixels, 3))[DISC].mean() < 8
+
+
 @pytest.mark.parametrize("mode", ["clone", "heal"])
 def test_nothing_is_copied_from_beyond_the_photo(mode):
     result = painted(CLEAN, Stroke(mode, MIDDLE, 19, source=(150, 0)))

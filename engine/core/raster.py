@@ -150,6 +150,8 @@ def erode(mask: Mask, radius: float) -> Mask:
 
 def distance_to(mask: Mask) -> Floats:
     """Return each pixel's distance to the nearest one of `mask`, to within 2%."""
+    if not mask.any():  # OpenCV would answer with the largest float, which any sum overflows
+        return np.full(mask.shape, _UNREACHED)
     return cv2.distanceTransform((~mask).view(np.uint8), cv2.DIST_L2, 5)
 
 

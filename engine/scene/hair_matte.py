@@ -30,10 +30,12 @@ class HairMatte:
     loose: Density  # what single hairs add to the picture
 
 
-def find_strands(roi: Roi, parsed_hair: Floats, where: Mask) -> tuple[Floats, Density]:
+def find_strands(
+    density: Density, mm: float, parsed_hair: Floats, where: Mask
+) -> tuple[Floats, Density]:
     """Return the matte of hair and the density of loose hairs; 0 away from `where`."""
-    answer = np.zeros((strand_planes.OUTPUTS, *roi.shape), np.float32)
-    given = strand_planes.given(roi.density, parsed_hair, roi.mm)
+    answer = np.zeros((strand_planes.OUTPUTS, *where.shape), np.float32)
+    given = strand_planes.given(density, parsed_hair, mm)
     multiple = strand_planes.MULTIPLE
     run_on_tiles("strands", given, where, answer, step=1, multiple=multiple, context=_CONTEXT)
     return answer[strand_planes.MATTE].clip(0, 1), cv2.merge(list(answer[strand_planes.LOOSE]))
@@ -53,7 +55,7 @@ def _hair_matte(site: Site) -> HairMatte | None:
     outside = site.parts.rough(roi, "other", step=_STEP) > 0.1
     edge = (away < _DEPTH_MM) | ((away < REACH_MM) & outside)
     share, edge = enlarge(share, _STEP, roi.shape), resize(edge & ~solid, roi.shape)
-    matte, loose = find_strands(roi, share, edge)
+    matte, loose = find_strands(roi.density, roi.mm, share, edge)
     return HairMatte(roi, np.where(edge, matte, resize(solid, roi.shape)), loose)
 
 

@@ -16,6 +16,7 @@ from engine.tools import (
     evening,
     eyes,
     flyaways,
+    glare,
     healing,
     pigment,
     shine,
@@ -36,6 +37,7 @@ TOOLS = (
     teeth.TOOL,
     pigment.TOOL,
     flyaways.TOOL,
+    glare.TOOL,
     backdrop.TOOL,
 )
 

@@ -6,6 +6,7 @@ from fnmatch import fnmatch
 
 from tests import dataset
 from tests.benchmarks import jobs, window
+from tests.benchmarks.cleanup import cleanup
 from tests.benchmarks.healing import healing
 from tests.benchmarks.inpainting import inpainting
 from tests.benchmarks.kernels import kernels
@@ -55,6 +56,7 @@ SUITES = {
         inpainting,
         healing,
         tones,
+        cleanup,
     )
 }
 

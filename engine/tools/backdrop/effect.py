@@ -23,7 +23,7 @@ class _Cleaning:
 
 def effects(task: Task) -> Iterator[Effect]:
     if cleaning := _cleaning(task.site):
-        strength, share = task.scaled(task.look.backdrop), cleaning.share
+        strength, share = task.look.backdrop, cleaning.share
         yield from removal_effects(task, cleaning.removal, share, strength)
 
 

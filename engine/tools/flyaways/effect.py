@@ -18,7 +18,7 @@ _TOO_BUSY = 0.25  # share of the hair's outline, from which the user is told
 def effects(task: Task) -> Iterator[Effect]:
     if not (flyaways := _flyaways(task)):
         return
-    slider = task.scaled(task.look.flyaways)
+    slider = task.look.flyaways
 
     def share() -> RoiMap:
         kept = _KEPT_MM * (1 - slider) ** 2

@@ -1,5 +1,6 @@
 """Which hairs are loose, and which belong to the hairstyle."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -53,7 +54,7 @@ def find_flyaways(site: Site, others: Sequence[Head]) -> Flyaways | None:
     """Return None if no hair stands against the background."""
     if (hair := hair_matte(site)) is None:
         return None
-    roi, mm = hair.roi, np.float32(hair.roi.mm / STEP)
+    roi, mm = hair.roi, float(hair.roi.mm) / STEP
     matte, loose, density = (shrink(each, STEP) for each in (hair.matte, hair.loose, roi.density))
     parsed, other = (site.parts.rough(roi, part, step=STEP) for part in ("hair", "other"))
     skin = shrink(roi.taken_from(site, site.skin).astype(np.float32), STEP) > 0
@@ -111,7 +112,7 @@ def _own(roi: Roi, site: Site, others: Sequence[Head]) -> Floats:
     for other in others:
         if site.head and other.box.grown(LONGEST * other.eye_distance).overlaps(roi.box):
             here, there = (roi.to_analysis(head.centre) / STEP for head in (site.head, other))
-            way = (there - here) / max(np.linalg.norm(there - here), 1)
+            way = (there - here) / max(math.dist(there, here), 1)
             x, y = ((np.arange(shape[1 - a]) - (here + there)[a] / 2) * way[a] for a in (0, 1))
             own *= smoothstep(np.add.outer(y, x), 1, -1)
     return own

@@ -1,7 +1,6 @@
 """Glasses glare: the light that a lens reflects is subtracted. Nothing is drawn in its place."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import cv2
 import numpy as np
@@ -12,6 +11,7 @@ from engine.core.geometry import Box
 from engine.core.raster import GREY, blur, mix, smoothstep, times
 from engine.photo.colour import TOE
 from engine.scene.limits import why_no_mesh
+from engine.scene.mesh import EYES, Face
 from engine.scene.site import Site
 from engine.tools.coverage import feature_coverage, feature_site
 from engine.tools.glare import planes
@@ -22,6 +22,7 @@ _AROUND_EYES = [(-1.25, -0.5), (1.25, -0.5), (1.25, 0.7), (-1.25, 0.7)]  # in th
 _BRIDGE = [(-0.12, -0.3), (0.12, -0.3), (0.12, 0.2), (-0.12, 0.2)]
 _CLOSEST = 2.5  # times the analysis scale
 _LEAST_BRIDGE = 0.01  # share of that area which is frame
+_HIDDEN = 0.4  # share of the eyes that the parser takes for glasses
 _SUNGLASSES = 0.3  # of the skin's light, that comes through them
 _SEEN = 0.025, 0.07  # of the skin's light; a fainter reflection is the network's doubt
 _HIDING = 2.0, 3.5  # times the skin's light; behind that too little of the eye is left
@@ -33,7 +34,7 @@ _BORDER = 8  # pixels of the network's view
 def effects(task: Task) -> Iterator[Effect]:
     if change := _unveiling(task.site):
         coverage = feature_coverage(task, change[0])
-        yield from weighted_effect(change[1], task.scaled(task.look.glare), coverage)
+        yield from weighted_effect(change[1], task.look.glare, coverage)
 
 
 def why_off(task: Task) -> str | None:
@@ -47,15 +48,21 @@ def wears_glasses(site: Site) -> bool:
     return bool(bridge.any() and site.share("worn")[bridge].mean() > _LEAST_BRIDGE)
 
 
+def _hides_eyes(site: Site, face: Face) -> bool:
+    """Dark and mirrored lenses are part of the look, and no eye could be brought back."""
+    eyes = site.inside(*(face.points[eye] for eye in EYES))
+    return not eyes.any() or bool(site.share("worn")[eyes].mean() > _HIDDEN)
+
+
 def _unveiling(site: Site) -> tuple[Site, RoiMap] | None:
     def compute() -> tuple[Site, RoiMap] | None:
-        if site.face is None or not wears_glasses(site):
+        if site.face is None or not wears_glasses(site) or _hides_eyes(site, site.face):
             return None
         box = Box.around(site.face.to_photo(_AROUND_EYES))
         if (view := feature_site(site, box, closer=min(_CLOSEST, 1 / site.zoom))) is None:
             return None
         light, eyes = cv2.exp(-view.density) - np.float32(TOE), view.to_analysis(site.face.eyes)
-        veil = sum(map(partial(_reflection, light, eyes), (0, 1)))
+        veil = _reflection(light, eyes, 0) + _reflection(light, eyes, 1)
         veil = times(veil, smoothstep(view.share("worn"), 0.9, 0.5))
         # Where the sensor was full, nobody knows what lay behind.
         darkest = blur(light.min(axis=2), view.eye_distance * view.zoom / planes.UNIT)

@@ -38,7 +38,6 @@ _REACH: dict[MarkKind, _Reach] = {
     "mole": _Reach(gap=0.3, halo=0.012, halo_trust=0.1),
     "freckle": _Reach(gap=0.3, halo=0.008, halo_trust=0.1),
     "scar": _Reach(gap=0.3, halo=0.012, halo_trust=0.3),
-    "hair": _Reach(gap=0.2, halo=0.004, halo_trust=0.3),
 }
 _NO_MARK = _Reach(gap=0, halo=0.012, halo_trust=0.3)  # for label 0
 _FLUSH = 0.015, 0.04  # density, from unseen to seen
@@ -86,7 +85,7 @@ def footprint_of(findings: Findings, wanted: Mask) -> Footprint | None:
         return None
     skin = site.skin & ~findings.personal
 
-    reaches = [_NO_MARK, *(_REACH[mark.kind] for mark in findings.marks)]
+    reaches = [_NO_MARK, *(_REACH.get(mark.kind, _NO_MARK) for mark in findings.marks)]
     radius = np.array([1, *(mark.radius for mark in findings.marks)], "f4")
     gap, halo, halo_trust, sigmas_in_radius = np.array(
         [(r.gap, r.halo, r.halo_trust, _SIGMAS_IN_RADIUS[r.is_line]) for r in reaches], np.float32

@@ -76,7 +76,7 @@ def heal_layer(
     if not recipe.healing.enabled:
         return None
     findings = findings_of(site, recipe, part(progress, 0, _FINDING))
-    strengths = findings.strengths(recipe)
+    strengths = findings.strengths(recipe) * ~findings.of_kind("hair")  # `strays` takes those
     if not strengths.any():
         return None
 
@@ -102,13 +102,12 @@ def _repair(
 def _to_repair(findings: Findings, strengths: Floats) -> Mask:
     """Return, by label, more marks than are needed, so that sliders and clicks only change weights.
 
-    One repair serves every sensitivity up to the default, and another all above it. Freckles and
-    hairs are many and seldom removed, so they wait until one is.
+    One repair serves every sensitivity up to the default, and another all above it. Freckles
+    are many and seldom removed, so they wait until one is.
     """
     wanted = findings.faintness <= USUAL_SENSITIVITY
     if strengths[~wanted].any():
         wanted = np.isfinite(findings.faintness)
-    for numerous in findings.of_kind("freckle"), findings.of_kind("hair"):
-        if not strengths[numerous].any():
-            wanted &= ~numerous
-    return wanted
+    if not strengths[freckles := findings.of_kind("freckle")].any():
+        wanted &= ~freckles
+    return wanted & ~findings.of_kind("hair")

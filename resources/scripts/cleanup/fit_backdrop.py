@@ -45,7 +45,7 @@ def _patches(rng: Generator, picture: Picture, *, is_studio: bool) -> tuple[Floa
             plate += times(np.pad(density, (*pads, (0, 0))) - plate, person)
             density, behind = (resize(each, (_SIDE, _SIDE)) for each in (plate, 1 - person))
         change = smooth_noise(rng, behind.shape, _SIDE / 2) * rng.uniform(0, 0.3)
-        change += backdrop_flaws(rng, _SIDE, rng.integers(25)) if rng.random() < 0.7 else 0
+        change += backdrop_flaws(rng, _SIDE, int(rng.integers(25))) if rng.random() < 0.7 else 0
         density += times(change[..., None] + rng.normal(0, 0.3, 3).astype(np.float32), behind)
     share = shrink(cv2.erode(behind, None), PATCH)
     clear = (share > 0.95) | (share < 0.2)
@@ -75,10 +75,11 @@ def main() -> None:
     (_, work), rng = data_and_work_folders(__doc__), np.random.default_rng(0)
     names = tomllib.loads(Path(__file__).with_name("backgrounds.toml").read_text("utf-8"))
     pictures = {picture.name: picture for picture in load_pictures(work)}
-    studios = names["backdrop"] + [name for name in pictures if "neutral" in name][:_LONDON]
+    studios = [name for name in names["backdrop"] if name in pictures]
+    studios += [name for name in pictures if "neutral" in name][:_LONDON]
     examples = [
         _patches(rng, pictures[name], is_studio=name in studios)
-        for name in studios + names["scene"]
+        for name in studios + [name for name in names["scene"] if name in pictures]
     ]
     weights = _logistic([each for number, each in enumerate(examples) if number % _HELD_OUT])
     features, labels = map(np.concatenate, zip(*examples[::_HELD_OUT], strict=True))

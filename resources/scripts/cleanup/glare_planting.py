@@ -20,7 +20,7 @@ _COATINGS = np.array(
     [[0.25, 1, 0.4], [0.65, 1, 0.3], [0.6, 0.35, 1], [0.9, 0.3, 1], [0.25, 0.45, 1], [0.8, 0.9, 1],
      [1, 1, 1], [1, 0.85, 0.65]], np.float32,
 )  # fmt: skip
-_Y, _X = (np.indices(SHAPE, np.float32) - np.float32(EYE[::-1])[:, None, None]) / UNIT
+_Y, _X = (np.indices(SHAPE, np.float32) - np.array(EYE[::-1], "f4")[:, None, None]) / UNIT
 
 
 class Sitter:

@@ -53,8 +53,8 @@ class HairPlanter:
         )
         behind, depth = self._behind(kind, side, mm)
         matte, shading = np.zeros_like(depth), np.ones_like(depth)
-        known = (depth < -4).astype(np.float32)
-        if kind != "hair" and rng.random() < (0.15 if kind == "face" else 0.7):
+        known = (depth < -9).astype(np.float32)
+        if kind != "hair" and rng.random() < (0.3 if kind == "face" else 0.7):
             matte, shading, sure = self._wig(side, mm)
             known *= sure
         hint = np.maximum(self._as_parsed(matte, mm), smoothstep(depth, -1.5, 1.5))
@@ -64,12 +64,29 @@ class HairPlanter:
             most = 25 if matte.any() and rng.random() < 0.5 else 7
             matte = 1 - (1 - matte) * (1 - strands(rng, side, mm, int(log_uniform(rng, 1, most))))
         hair, deep = self._hair_light(shading, dense, mm), depth > 5
+        if kind == "face" and rng.random() < 0.6:  # light comes through a hair, and turns warm
+            tint = np.exp(
+                -rng.uniform(0.6, 2) * np.array([rng.uniform(0.4, 0.9), 1, rng.uniform(1, 1.4)])
+            )
+            hair += times(behind * tint.astype(np.float32) - hair, smoothstep(dense, 0.9, 0.3))
+        # Hairs near the skin cast a soft, red shadow.
+        lamp, softness = rng.normal(0, 0.8 * mm, 2).astype(int), log_uniform(rng, 0.2, 0.9) * mm
+        shade = (
+            np.array([0.6, 1, 1], np.float32) * (kind == "face") * max(rng.uniform(-0.5, 0.7), 0)
+        )
         lens, seed = log_uniform(rng, 0.25, 0.8), rng.integers(2**32)
 
         def taken(covered: Floats) -> Density:
             """The same seed gives both pictures the same grade, sharpening and noise."""
             camera = Camera.draw(np.random.default_rng(seed), (side, side))
-            light = blur(behind + times(hair - behind, covered), lens)
+            shadow = blur(
+                cv2.warpAffine(
+                    covered, np.c_[np.eye(2), lamp], (side, side), None, 0, cv2.BORDER_REPLICATE
+                ),
+                softness,
+            )
+            under = (behind * (1 - shadow[..., None] * shade)).astype(np.float32)
+            light = blur(under + times(hair - under, covered), lens)
             return camera.stored(camera.exposed(-cv2.log(light + np.float32(TOE))))
 
         hairy, clean = taken(matte), taken(kept)
@@ -89,8 +106,8 @@ class HairPlanter:
             pass
         place = rng.choice(backing.places[area])
         zoom = mm / backing.mm if area != "scene" else log_uniform(rng, 0.5, 1.3)
-        pixels, depth = self._cut([backing.pixels, backing.depth], place, side, zoom)
-        light, depth = SRGB.light(pixels), (depth - np.float32(128)) / _DEPTH_UNIT
+        pixels, levels = self._cut([backing.pixels, backing.depth], place, side, zoom)
+        light, depth = SRGB.light(pixels), (levels.astype(np.float32) - 128) / _DEPTH_UNIT
         if kind == "plain":
             colour = np.exp(rng.normal(0, 0.3, 3)) * log_uniform(rng, 0.015, 1.1)
             graded = np.exp(smooth_noise(rng, depth.shape, side) * log_uniform(rng, 0.01, 0.3))

@@ -51,4 +51,4 @@ def _batches(_data: Path, work: Path, seed: int) -> Iterator[list[Tensor]]:
 
 
 if __name__ == "__main__":
-    train_as_told(__doc__, "strands", StrandNet, _batches, losses, inputs=INPUTS, steps=16000)
+    train_as_told(__doc__, "strands", StrandNet, _batches, losses, inputs=INPUTS, steps=21000)

@@ -70,12 +70,15 @@ def drawn(side: int, path: Points, width: float) -> Floats:
 
 def strands(rng: Generator, side: int, mm: float, count: int) -> Floats:
     """Return the matte of loose hairs, single and in wisps, sharp and out of focus."""
-    clear, curl = np.ones((side, side), np.float32), log_uniform(rng, 0.01, 0.16)
+    clear, curl = np.ones((side, side), np.float32), log_uniform(rng, 0.004, 0.16)
     for _ in range(count):
         path, wisp = curve(rng, side, mm, log_uniform(rng, 20, 110), curl), np.zeros_like(clear)
-        for _ in range(1 if rng.random() < 0.75 else rng.integers(2, 5)):
-            drift = cv2.resize(rng.normal(0, 0.6 * mm, (4, 2)), (2, len(path)))
-            wisp += drawn(side, path + blur(drift, 0.3), log_uniform(rng, 0.04, 0.3) * mm)
-        wisp *= np.exp(0.3 * smooth_noise(rng, wisp.shape, 6 * mm))
+        spread = log_uniform(rng, 0.2, 1) * mm
+        for _ in range(1 if rng.random() < 0.7 else rng.integers(2, 9)):
+            drift = cv2.resize(
+                rng.normal(0, spread, (3, 2)), (2, len(path)), None, 0, 0, cv2.INTER_CUBIC
+            )
+            wisp += drawn(side, path + drift, log_uniform(rng, 0.04, 0.25) * mm)
+        wisp *= np.exp(0.4 * smooth_noise(rng, wisp.shape, log_uniform(rng, 1.5, 8) * mm))
         clear *= 1 - blur(wisp.clip(0, 0.95), max(log_uniform(rng, 0.03, 0.45) * mm, 0.3))
     return 1 - clear

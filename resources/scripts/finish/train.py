@@ -9,15 +9,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn import functional
 
 from engine.core.arrays import Floats
 from engine.tools.evening import planes
 from resources.scripts.finish.planting import Planter
 from resources.scripts.marks.stamps import log_uniform
-from resources.scripts.training import conv, initialise, pooled_batches, train_as_told
+from resources.scripts.training import pooled_batches, train_as_told
+from resources.scripts.unet import UNet
 
+_WIDTHS = 32, 48, 64
 _SCALES = {96: (1.9, planes.FINEST), 72: (1.2, 1.9), 48: (0.7, 1.2)}  # px/mm, by a patch's side
 _SIDES = 96, 96, 96, 72, 48
 # Light and colour are predicted apart: darkness, redness and yellowness.
@@ -26,37 +28,18 @@ _UNITS = torch.tensor([0.15, 0.06, 0.05])  # density, for an output of 1
 _COSTS = torch.tensor([1.0, 1.5, 1.0])  # a speck of the wrong colour shows more than one of light
 
 
-class FinishNet(nn.Module):
-    """A U-Net that works on blocks of 2 × 2 pixels, and sees about 70 of them."""
+class FinishNet(UNet):
+    """It sees about 140 pixels."""
 
     def __init__(self) -> None:
-        super().__init__()
-        first = nn.Sequential(nn.Conv2d(planes.INPUTS, 32, 4, 2, 1), nn.ReLU(inplace=True))
-        self.down = nn.ModuleList(
-            [
-                nn.Sequential(first, conv(32, 32)),
-                nn.Sequential(conv(32, 48, 2), conv(48, 48)),
-                nn.Sequential(conv(48, 64, 2), conv(64, 64), conv(64, 64)),
-            ]
-        )
-        self.narrow = nn.ModuleList(nn.Conv2d(*pair, 1) for pair in ((64, 48), (48, 32)))
-        self.up = nn.ModuleList([conv(48, 48), conv(32, 32)])
-        initialise(self)
-        self.head = nn.Conv2d(32, 4 * planes.PLANES, 1)
-        nn.init.zeros_(self.head.weight)
-        nn.init.zeros_(self.head.bias)
+        super().__init__(planes.INPUTS, _WIDTHS, planes.PLANES)
         to_density = torch.linalg.inv(_TO_OPPONENT) * _UNITS
         self.register_buffer("to_density", torch.block_diag(to_density, to_density))
 
     def forward(self, features: Tensor) -> Tensor:
-        skips = []
-        for level in self.down:
-            features = level(features)
-            skips.append(features)
-        for narrow, level, skip in zip(self.narrow, self.up, skips[-2::-1], strict=True):
-            features = level(functional.interpolate(narrow(features), scale_factor=2.0) + skip)
+        features = self.features(features)
         weight = (self.to_density @ self.head.weight.reshape(planes.PLANES, -1)).reshape(
-            -1, 32, 1, 1
+            -1, _WIDTHS[0], 1, 1
         )
         bias = (self.to_density @ self.head.bias.reshape(planes.PLANES, -1)).flatten()
         return functional.pixel_shuffle(functional.conv2d(features, weight, bias), 2)

@@ -21,7 +21,7 @@ Tint = NDArray[np.uint32]
 
 _NEEDLE_SPACING = 11  # at least, on screen
 _MOST_NEEDLES = 3000
-_HEAT = (0, 0, 4), (87, 16, 110), (188, 55, 84), (249, 142, 9), (252, 255, 164)  # weak to strong
+_HEAT_STOPS = (0, 0, 4), (87, 16, 110), (188, 55, 84), (249, 142, 9), (252, 255, 164)
 _SKIN_OPACITY = 0.6
 _NEEDLE_LENGTH = 0.7  # of their spacing
 _NEEDLE_SHADOW = QPointF(0.8, 0.6)
@@ -36,7 +36,7 @@ def _word(colour: str, alpha: float = 1.0) -> int:
 
 def _heat() -> Tint:
     """Return a table from black through purple and orange to pale yellow; 0 is clear."""
-    stops = np.array(_HEAT)
+    stops = np.array(_HEAT_STOPS)
     red, green, blue = (
         np.interp(np.arange(256), np.linspace(0, 255, len(stops)), channel).astype(np.uint32)
         for channel in stops.T

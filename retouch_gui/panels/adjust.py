@@ -21,9 +21,9 @@ class AdjustPanel(Page):
         self.colour = ColourSection(editor)
         self.age = AgeSection(editor, commands)
         self.cleanup = CleanupSection(editor)
-        groups = self.healing, self.skin, self.eyes, self.colour, self.age, self.cleanup
+        groups = self.healing, self.skin, self.eyes, self.cleanup, self.colour, self.age
         self.stack(self.faces, self.retouch, *groups)
-        unmoved = self.colour, self.age  # by any look, which stands for the other sections
+        unmoved = self.colour, self.age  # by any look; they come last, so every heading shows
         for section in (*groups, self.healing.more):
             self._keep_fold(section, open_at_first=section in unmoved)
 

@@ -57,10 +57,6 @@ class _SiteEdit:
     def box(self) -> Box:
         return reduce(operator.or_, map(self.box_of, self.effects), self.site.box)
 
-    @property
-    def warps(self) -> bool:
-        return any(effect.warp for effect in self.effects)
-
     def box_of(self, effect: Effect) -> Box:
         return effect.box or self.site.box
 
@@ -176,7 +172,7 @@ class Renderer:
     def render(self, recipe: Recipe, progress: Progress = silent) -> list[Patch]:
         """Return the edited areas at full resolution. Later ones lie over earlier ones.
 
-        One that has not changed since the last call is the same object. Raises `NoFaceError`
+        A stroke leaves those that it does not touch as the same objects. Raises `NoFaceError`
         if the recipe has no strokes, leaves the regions to the faces, and there is none.
         """
         tools, by_hand = _shared_out(recipe, progress)
@@ -196,7 +192,7 @@ class Renderer:
             if any(edit.box.overlaps(patch.grid.box) for edit in layered.warping):
                 own = tuple(tile for tile in tiles if tile.grid.box.overlaps(patch.grid.box))
                 warp = partial(self._warped, patch, layered.warping, own, part(progress, 1, 1))
-                moved.append(layered.cache.get(number, own, warp))
+                moved.append(layered.cache.get(number, own, warp) if tiles else warp())
             else:
                 still.append(patch)
         return [*still, *tiles, *moved]
@@ -253,7 +249,7 @@ class Renderer:
         ):
             edits = _edits(own, part(share, 0, _WORKING_OUT), threads=free_threads())
             self._draw_layers(pixels, whole, edits, part(share, _WORKING_OUT, 1))
-            warping += [edit for edit in edits if edit.warps]
+            warping += _warps_of(edits)
             drawn += [edit.box for edit in edits]
             del edits
             for task in own if self._is_frugal else ():
@@ -328,7 +324,7 @@ class Renderer:
                 grids, parts(part(rest, _WORKING_OUT, 1), len(grids)), strict=True
             )
         ]
-        return _Layered(patches, [edit for edit in edits if edit.warps])
+        return _Layered(patches, _warps_of(edits))
 
     def _with_layers(self, grid: Grid, edits: list[_SiteEdit], progress: Progress) -> Pixels:
         edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
@@ -386,6 +382,15 @@ class Renderer:
         if not sites:
             return self._cache.get("unedited", grid, small)
         return sites[0].for_grid("group", grid, None, small)
+
+
+def _warps_of(edits: list[_SiteEdit]) -> list[_SiteEdit]:
+    """Return the changes of shape alone, so that the layers' arrays can be freed."""
+    alone = (
+        _SiteEdit(edit.site, [Effect(None, e.warp, e.box) for e in edit.effects if e.warp])
+        for edit in edits
+    )
+    return [edit for edit in alone if edit.effects]
 
 
 def _shared_out(recipe: Recipe, progress: Progress) -> tuple[Progress, Progress]:

@@ -1,12 +1,11 @@
 """Ageing, as the renderer calls it: the face, its neck and ears, its hair, and their shape."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from msgspec.structs import replace
 
-from engine.core.arrays import Density
 from engine.core.cache import Same, StageCache
 from engine.scene.canonical import FaceWarp
 from engine.scene.heads import Head
@@ -74,7 +73,7 @@ class _Ageing:
             "ageing skin", whole, lambda: skin_of_face(site, face, warp, with_lids=whole)
         )
         dulling = site.cache.get(
-            "dulling", whole, lambda: yearly_dulling(site, face) if whole else None
+            "dulling", whole, lambda: Key(yearly_dulling(site, face)) if whole else None
         )
         new = None
         if task.look.age > 0 and (library := task.attached.library):
@@ -94,7 +93,7 @@ class _Ageing:
             yield self._effect(neck.skin, None, new, None)
 
     def _effect(
-        self, skin: AgeingSkin, left: Left | None, new: NewSkin | None, dulling: Density | None
+        self, skin: AgeingSkin, left: Left | None, new: NewSkin | None, dulling: Key | None
     ) -> Effect:
         """The skin's own detail, with what is `new`, and a year's `dulling` for each year."""
         site, years = skin.site, self.task.look.age
@@ -105,16 +104,14 @@ class _Ageing:
             density = site.density + left.change if left and left.layers else site.density
             return OwnDetail(skin, density, self._age, unmarked(site) if years < 0 else 1.0)
 
-        def key_at(stop: int) -> Key:
-            key = own.key(stop) + new.key(stop) if new else own.key(stop)
-            return key if dulling is None else key + Key(dulling * stop, 0 * key.pores)
-
         own = cache.get(("own detail", slot), (skin, left, self._age), own_detail)
-        made = cache.get(("keys", slot), (own, new), StageCache)
-        keys = {
-            stop: (made.get(stop, None, partial(key_at, stop)), share)
-            for stop, share in stops_near(years).items()
-        }
+        keys: dict[Hashable, tuple[Key, float]] = {}
+        for source in (own, new) if new else (own,):
+            made = cache.get((type(source), slot), source, StageCache)
+            for stop, share in stops_near(years).items():
+                keys[type(source), stop] = made.get(stop, None, partial(source.key, stop)), share
+        if dulling:
+            keys["dulling"] = dulling, years
         layer = SkinLayer(
             site, keys, new.crepe if new else None, self.task.allowed_on(site), self._in_colour
         )

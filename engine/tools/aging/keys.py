@@ -1,5 +1,6 @@
-"""Skin synthesised every ten years. The slider blends the nearest two, so nothing can pop."""
+"""Skin synthesised every fifteen years. The slider blends the nearest two, so nothing can pop."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -14,7 +15,7 @@ from engine.scene.site import Site
 from engine.tools.aging.bands import SIGMAS
 from engine.tools.aging.crepe import Crepe
 
-_YEARS_APART = 10
+_YEARS_APART = 15
 _DEEPEST_PORE = 0.25  # density
 
 
@@ -23,7 +24,7 @@ class Key:
     """The change at one age. Arrays are at the analysis scale."""
 
     density: Density
-    pores: Floats  # the share of the photo's own finest detail to add
+    pores: Floats | float = 0.0  # the share of the photo's own finest detail to add
     crepe: Floats | float = 0.0  # its contrast
 
     def __add__(self, other: "Key") -> "Key":
@@ -43,7 +44,7 @@ def stops_near(years: float) -> dict[int, float]:
 @dataclass(frozen=True, eq=False)
 class SkinLayer:
     site: Site
-    keys: dict[int, tuple[Key, float]]  # by their years, with their shares
+    keys: dict[Hashable, tuple[Key, float]]  # by a name for the cache, with their shares
     crepe: Crepe | None
     allowed: Floats | None
     in_colour: bool  # a black-and-white photo stays so
@@ -52,9 +53,9 @@ class SkinLayer:
         if not grid.is_draft:  # one sampling is cheaper than two
             change += self._on(self._blended, grid)
             return
-        for years, (key, share) in self.keys.items():
+        for name, (key, share) in self.keys.items():
             inputs, sample = (key, Same(self.allowed)), partial(self._on, key, grid)
-            change += self.site.for_grid(years, grid, inputs, sample) * np.float32(share)
+            change += self.site.for_grid(name, grid, inputs, sample) * np.float32(share)
 
     @cached_property
     def _blended(self) -> Key:
@@ -64,7 +65,8 @@ class SkinLayer:
     def _on(self, key: Key, grid: Grid) -> Density:
         site = self.site
         density = site.sample(key.density, grid)
-        if grid.step * site.zoom < 2:  # a coarser grid shows neither pores nor crêpe
+        # A coarser grid shows neither pores nor crêpe.
+        if grid.step * site.zoom < 2 and isinstance(key.pores, np.ndarray):
             density += cv2.merge([_pores(site, grid) * site.sample(key.pores, grid)] * 3)
             if self.crepe and isinstance(key.crepe, np.ndarray):
                 density += self.crepe.on(grid, site.sample(key.crepe, grid))

@@ -36,7 +36,7 @@ _IN_CREPE = 0.5  # of the two finest bands
 
 # Years, and the years of shading that they get. Averaging over people weakens their bags and folds,
 # but too much of the average looks painted.
-_SHADING = (0, 30, 40), (0, 57, 62)
+_SHADING = (0, 30, 45), (0, 57, 64)
 _MOST_TEXTURE = 1.0  # times the prototypes' own contrast
 _SPOT_SIZES = 0.04, 0.018  # eye distances
 _SPOT_EDGE = 1.7, 2.5  # deviations of the noise

@@ -19,10 +19,10 @@ _MOST_FADED = 4.0  # past this, a deep crease would end up fainter than a shallo
 _MOST_DEEPENED = 0.7  # new lines bring the rest of the contrast
 # Old sitters' portraits are retouched, so the fit understates what lined skin has to lose.
 # By band; pores fade less than the fit says, or the skin turns to plastic.
-_GAINS = 0.5, 1.2, 1.8, 1.8, 1.4
+_GAINS = 0.5, 1.2, 2.0, 2.0, 1.8
 _IN_LINES = 0.25, 0.7  # coherence
 _FAINTEST_MOLE = 0.7  # on smoothed skin even a faint one would be missed
-_SHADING_UNSEEN = 0.04  # density that the average face may change where this one shows no cause
+_SHADING_UNSEEN = 0.06  # density that the average face may change where this one shows no cause
 
 
 def unmarked(site: Site) -> Floats:
@@ -69,13 +69,13 @@ class OwnDetail:
                 self._salience, log_ratios[:-1] * np.array(_GAINS, np.float32), strict=True
             )
         )
-        change, rest = np.zeros((2, *self._bands[0].shape), np.float32)
+        change, rest = np.zeros_like(self._bands[0]), np.zeros_like(self._bands[0])
         for band, gain in zip(self._bands[1:], gains, strict=True):
             change += times(band, gain)
             rest += band
         if years < 0:
             # Lifting the average face's bag where this face has none would leave a pale crescent.
-            lift = skin.shading * np.float32(years)
+            lift = skin.shading * np.float32(years * _GAINS[-2])
             room = np.maximum(-np.sign(lift) * mix(rest + change, GREY), 0) / 2 + _SHADING_UNSEEN
             change += skin.shaded(room * np.tanh(lift / room))
         return Key(change, pores)

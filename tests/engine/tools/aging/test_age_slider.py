@@ -60,7 +60,7 @@ def test_an_edit_from_version_1_leaves_eyes_lips_hair_and_neck_bit_for_bit(first
     assert (result != before)[forehead(face)].mean() > 0.5
 
 
-@pytest.mark.parametrize("years", [-20, 0, 10])
+@pytest.mark.parametrize("years", [-15, 0, 15])
 def test_nothing_pops_where_the_slider_passes_a_key(renderer, years):
     below, above = (aged(renderer, years + step).astype(int) for step in (-0.02, 0.02))
     assert np.abs(above - below).max() <= 3

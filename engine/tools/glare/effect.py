@@ -6,13 +6,14 @@ import cv2
 import numpy as np
 
 from engine.core import network
-from engine.core.arrays import Floats, Points
+from engine.core.arrays import Density, Floats, Points
 from engine.core.geometry import Box
-from engine.core.raster import GREY, blur, mix, smoothstep, times
+from engine.core.raster import GREY, blur, masked_blur, mix, smoothstep, times
 from engine.photo.colour import TOE
 from engine.scene.limits import why_no_mesh
 from engine.scene.mesh import EYES, Face
 from engine.scene.site import Site
+from engine.scene.tone import FROM_OPPONENT, TO_OPPONENT, usual_colour
 from engine.tools.coverage import feature_coverage, feature_site
 from engine.tools.glare import planes
 from engine.tools.task import Effect, Task
@@ -28,6 +29,9 @@ _SEEN = 0.025, 0.07  # of the skin's light; a fainter reflection is the network'
 _HIDING = 2.0, 3.5  # times the skin's light; behind that too little of the eye is left
 _BURNT_OUT = 0.9, 0.99  # light
 _LEAST_LEFT = 0.08  # of a pixel's light
+_TINTED = 0.05, 0.3  # density taken out, from which what is left of its colour goes too
+_CAST_MM, _MOST_CAST = 2.0, 0.3  # and density
+_CAST_TAKEN = np.array([0, 0.7, 0.7], np.float32)  # of darkness, redness and yellowness
 _BORDER = 8  # pixels of the network's view
 
 
@@ -69,9 +73,22 @@ def _unveiling(site: Site) -> tuple[Site, RoiMap] | None:
         veil = times(veil, smoothstep(darkest, *_BURNT_OUT[::-1]))
         left = np.maximum(light - veil, light * np.float32(_LEAST_LEFT))
         change = np.log(np.maximum(light + TOE, TOE / 2) / np.maximum(left + TOE, TOE / 2))
-        return view, RoiMap(view, np.where(veil > 0, np.maximum(change, 0), np.float32(0)))
+        change = np.where(veil > 0, np.maximum(change, 0), np.float32(0))
+        return view, RoiMap(view, change - _cast(site, view, change))
 
     return site.cache.get("glare", None, compute)
+
+
+def _cast(site: Site, view: Site, change: Density) -> Density:
+    """Return how much cooler or greener than the face the unveiled skin is still."""
+    if (usual := usual_colour(site)) is None:
+        return np.zeros_like(change)
+    veiled = smoothstep(change.max(axis=2), *_TINTED) * (1 - view.share("eye", "worn", "brow"))
+    colour = masked_blur(
+        cv2.transform(view.density + change, TO_OPPONENT), veiled, _CAST_MM * view.mm
+    )
+    cast = cv2.subtract(colour, (*usual.tolist(), 0)).clip(-_MOST_CAST, 0)
+    return cv2.transform(times(cast, veiled), FROM_OPPONENT * _CAST_TAKEN)
 
 
 def _reflection(light: Floats, eyes: Points, side: int) -> Floats:

@@ -39,6 +39,7 @@ _GAP_MM = 1  # that a hair may have where it catches the light
 _ROOT_MM = 3  # over which it fades in from the hairstyle
 _OFF_THE_FACE_MM = 60  # from the head's hair; farther away it is the body's own
 _BESIDE_MARK_MM = 1.5
+_HAIRY = 0.3  # share of a wisp in which single hairs were seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +106,11 @@ def _loose_hairs(roi: Roi, style: Floats, where: Mask) -> Density:
     left = shrink(roi.density - loose, HALF)
     _, wisps = find_strands(left, roi.mm, resize(style, left.shape), resize(where, left.shape))
     # So does a wrinkle, but that has no single hairs along it.
-    hairs = blur(shrink(np.abs(mix(loose, GREY)), HALF), roi.mm)
-    return loose + enlarge(
-        times(wisps, smoothstep(hairs, 0.1 * _TRACE, 0.4 * _TRACE)), HALF, roi.shape
-    )
+    hairs = blur(shrink(np.abs(mix(loose, GREY)), HALF), roi.mm / HALF) > _TRACE / 2
+    labels, _ = components(np.abs(mix(wisps, GREY)) > _TRACE)
+    along = np.bincount(labels.ravel(), hairs.ravel()) / np.bincount(labels.ravel()).clip(1)
+    is_wisp = dilate(by_label(along > _HAIRY, labels) & (labels > 0), HALF)
+    return loose + enlarge(times(wisps, blur(is_wisp | hairs, 1)), HALF, roi.shape)
 
 
 def _long_on_skin(seen: Mask, skin: Mask, site: Site) -> Mask:

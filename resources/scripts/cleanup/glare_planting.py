@@ -32,6 +32,7 @@ class Sitter:
             cv2.resize(each, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
             for each in (picture.pixels, picture.mask("worn") * np.uint8(255))
         )
+        self.rims = rims
         self.eyes, unit = (picture.eyes + 0.5) * zoom - 0.5, picture.eye_distance * zoom
         x, y = np.rint(self.eyes).astype(int).T
         near = rims[max(y.min() - int(unit / 2), 0) : y.max() + int(unit / 2), x[0] : x[1]]
@@ -57,7 +58,10 @@ class GlarePlanter:
         """Return what is given, the reflection, and the weight of its error."""
         rng = self.rng
         among = self._sitters[rng.choice(3, p=(0.8, 0.12, 0.08))]
-        light, lens = self._view(among[rng.integers(len(among))])
+        sitter, side = among[rng.integers(len(among))], int(rng.integers(2))
+        eyes = sitter.eyes + rng.normal(0, 0.03 * UNIT, (2, 2))
+        matrix = planes.to_view(eyes[side], eyes[1 - side], is_left=side == 0)
+        light, lens = self._view(sitter, matrix)
         level = float(planes.skin_light(light).mean())
         reflection = times(_reflection(rng), lens) * np.float32(level * (rng.random() < 0.8))
         if rng.random() < 0.15:  # a tinted lens, whose colour is no reflection
@@ -74,14 +78,15 @@ class GlarePlanter:
         grain = rng.standard_normal(veiled.shape, np.float32) * np.float32(rng.uniform(0, 0.015))
         answer = (veiled - clear) / skin
         visible = 1 / np.sqrt(clear / skin + answer / 2 + 0.05)
+        if sitter.wears_glasses:  # real lenses may have glare of their own, which must not be kept
+            rims = dilate(cv2.warpAffine(sitter.rims, matrix, SHAPE[::-1]) > 80, 2)
+            visible[(np.hypot(_X - 0.05, 1.3 * _Y) < 0.5) & ~rims & (answer.max(axis=2) < 0.03)] = 0
         given = planes.given(veiled + grain * np.sqrt(np.abs(veiled) * skin), skin)
         return [given, answer.transpose(2, 0, 1), visible.transpose(2, 0, 1)]
 
-    def _view(self, sitter: Sitter) -> tuple[Floats, Floats]:
+    def _view(self, sitter: Sitter, matrix: Floats) -> tuple[Floats, Floats]:
         """Return the light of one eye behind glasses, and the share that is lens."""
-        rng, side = self.rng, int(self.rng.integers(2))
-        eyes = sitter.eyes + rng.normal(0, 0.03 * UNIT, (2, 2))
-        matrix = planes.to_view(eyes[side], eyes[1 - side], is_left=side == 0)
+        rng = self.rng
         pixels = cv2.warpAffine(sitter.pixels, matrix, SHAPE[::-1], None, 1, cv2.BORDER_REPLICATE)
         light = SRGB.light(pixels)
         if rng.random() < 0.3:  # darker skin, round the same white of the eye

@@ -57,5 +57,5 @@ if __name__ == "__main__":
         _batches,
         losses,
         inputs=INPUTS,
-        steps=8000,
+        steps=9000,
     )

@@ -1,6 +1,6 @@
 """The generated portraits, with the model-labelled ages of `synthetic_ages.csv`.
 
-Thirty of the set's 200 are not in that table. Ageing is measured on them, and not fitted.
+Thirty of the set's 200 are not in that table, and ageing is not fitted to them.
 """
 
 import csv

@@ -107,9 +107,9 @@ class _Ageing:
         own = cache.get(("own detail", slot), (skin, left, self._age), own_detail)
         keys: dict[Hashable, tuple[Key, float]] = {}
         for source in (own, new) if new else (own,):
-            made = cache.get((type(source), slot), source, StageCache)
+            made = cache.get((source is own, slot), source, StageCache)
             for stop, share in stops_near(years).items():
-                keys[type(source), stop] = made.get(stop, None, partial(source.key, stop)), share
+                keys[source is own, stop] = made.get(stop, None, partial(source.key, stop)), share
         if dulling:
             keys["dulling"] = dulling, years
         layer = SkinLayer(

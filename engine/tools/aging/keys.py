@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Density, Floats
 from engine.core.cache import Same
 from engine.core.geometry import Grid
-from engine.core.raster import GREY, blur, mix, times
+from engine.core.raster import GREY, add_weighted, blur, mix, times
 from engine.scene.site import Site
 from engine.tools.aging.bands import SIGMAS
 from engine.tools.aging.crepe import Crepe
@@ -53,9 +53,11 @@ class SkinLayer:
         if not grid.is_draft:  # one sampling is cheaper than two
             change += self._on(self._blended, grid)
             return
+        terms = []
         for name, (key, share) in self.keys.items():
             inputs, sample = (key, Same(self.allowed)), partial(self._on, key, grid)
-            change += self.site.for_grid(name, grid, inputs, sample) * np.float32(share)
+            terms.append((self.site.for_grid(name, grid, inputs, sample), share))
+        add_weighted(change, terms, np.ones(grid.shape, np.float32))
 
     @cached_property
     def _blended(self) -> Key:

@@ -33,10 +33,11 @@ _NOBODY = 0.8  # the parser's least share of "other", where nobody is
 # Chances of a backdrop: on average over what is plain, and in any part of it.
 _LIKELY, _POSSIBLE = 0.5, 0.02
 # Shares of the picture's side: the widest crease, the longest dark scuff, and a contact shadow.
-_WIDEST, _LONGEST, _SHADOW_REACH = 0.025, 0.05, 0.08
+_WIDEST, _LONGEST, _SHADOW_REACH = 0.025, 0.07, 0.05
 _MARGIN = 3  # pixels of these maps
 # Densities.
-_STRONG, _COLOURED = 0.3, 0.1  # a crease is fainter, and has the backdrop's colour
+_STRONG, _COLOURED = 0.42, 0.1  # a crease is fainter, and has the backdrop's colour
+_FAINT = 0.35  # of those
 _SHADOW = 0.05
 _OTHER_COLOUR = 0.35
 _LEVELS = 40  # in a unit of density, for OpenCV's wide median, which takes only 8 bits
@@ -66,8 +67,8 @@ def find_backdrop(roi: Roi, parts: Parts) -> Backdrop | None:
     if plain.sum() <= _LEAST_PLAIN * np.count_nonzero(~person) or chance[plain].mean() < _LIKELY:
         return None
     away, reach = distance_to(~plain), _SHADOW_REACH * side
-    grey = blur(mix(density, GREY), 1)
-    darker = plain & (grey - masked_blur(grey, plain, reach / 2) > _SHADOW)
+    grey = masked_blur(mix(density, GREY), plain, _WIDEST * side / 3)  # a crease averages out
+    darker = plain & (grey - masked_blur(grey, plain, reach) > _SHADOW)
     shadows = blur(_touching(darker, dilate(objects, _MARGIN)), _MARGIN)
     shaded = smoothstep(shadows, 0, 0.4) * smoothstep(away, reach, reach / 2)
     from_hair = distance_to(parts.rough(roi, "hair", step=STEP) > 0.5) / np.float32(roi.mm / STEP)
@@ -81,16 +82,21 @@ def _objects(density: Density, person: Mask, width: float, dust: float) -> Mask:
     astray = blur(density - usual, 0.7)
     # The median follows a long edge, so that shows only as a slope.
     slope = cv2.morphologyEx(blur(density, 1), cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
-    strong = dilate(_is_strong(astray) | _is_strong(slope), 1)
+    contrast = np.maximum(_strength(astray), _strength(slope))
+    strong = dilate(contrast > 1, 1)
     labels, boxes = components(strong & ~person)
     is_large = np.array([False, *(max(box.shape) > dust for box in boxes)])
-    return person | by_label(is_large, labels) | _touching(strong, person)
+    # The parser misses a white shoe on white paper, so beside a person a faint edge counts too.
+    faint = dilate((contrast > _FAINT) & dilate(person, 2 * width), 2)
+    worn = erode(dilate(person | _touching(faint, person), width), width)
+    return worn | by_label(is_large, labels) | _touching(strong, person)
 
 
-def _is_strong(contrast: Density) -> Mask:
+def _strength(contrast: Density) -> Floats:
+    """Return 1 for the most that a crease has."""
     grey = mix(contrast, GREY)
     colour = np.hypot(mix(contrast, (0.5, 0, -0.5)), mix(contrast, (0.25, -0.5, 0.25)))
-    return (np.abs(grey) > _STRONG) | (colour > _COLOURED)
+    return np.maximum(np.abs(grey) / _STRONG, colour / _COLOURED)
 
 
 def _touching(mask: Mask, other: Mask) -> Mask:

@@ -12,12 +12,12 @@ from engine.core.arrays import Density, Floats, Mask
 from engine.core.raster import GREY, blur, mix, smoothstep, times
 
 _BANDS = 5  # octaves, from a pixel up
-_HAIR_BANDS = 3  # the finest, which hold a flyaway
+_HAIR_BANDS = 2  # the finest, which hold a flyaway
 _LIGHTING_BAND = 3  # from which detail may be the lighting
 _USUAL = 0.3  # quantile of a band's local contrast; the flaws may cover most of the backdrop
 _FLAW = 1.6, 2.8  # times that
 _WINDOW = 1.5  # of the local contrast, in a band's own pixels
-_WELL_INSIDE = 0.5, 0.9  # share of plain backdrop near a pixel; beside a person a slope looks bent
+_WELL_INSIDE = 0.25, 0.6  # share of plain backdrop near a pixel; beside a person a slope looks bent
 _NO_CONTRAST = 1e-4
 
 
@@ -38,7 +38,7 @@ def flaws_of(density: Density, plain: Mask, hairless: Floats) -> tuple[Density, 
         size = fine.shape[1::-1]
         details.append(fine - cv2.pyrUp(coarse, dstsize=size))
         inside = smoothstep(cv2.pyrUp(weights[band + 1], dstsize=size), *_WELL_INSIDE)
-        share = _excess(details[-1], inside * np.floor(weights[band] + np.float32(0.1)))
+        share = _excess(details[-1], inside * (weights[band] > _WELL_INSIDE[0]))
         if band < _HAIR_BANDS:
             share *= cv2.resize(hairless, size)
         elif band >= _LIGHTING_BAND:  # a crease has a finer core, and a pool of light has none

@@ -143,3 +143,10 @@ def test_backdrop_leaves_a_real_scene_and_says_so(data):
     recipe = UNTOUCHED.with_settings({"backdrop": 1.0})
     assert not renderer.render(recipe)
     assert "real scene" in renderer.notices(recipe, "cleanup")[0]
+
+
+def test_backdrop_leaves_white_shoes_on_white_paper(data):
+    pixels = read_photo(data / "shoot" / "creased-shirt-studio.jpg").pixels
+    change = np.abs(cleaned(pixels, backdrop=1.0) - pixels.astype(int))
+    for toe in Box(530, 2610, 660, 2690), Box(1050, 2600, 1170, 2700):
+        assert change[toe.slices].max() <= 2

@@ -73,8 +73,8 @@ def removal_effects(task: Task, removal: Removal, share: RoiMap, weight: float) 
 
         share = removal.view.cache.get("share", (share, Same(allowed)), limited)
     if weight:
-        yield from weighted_effect(removal.change, weight, share)
         yield Effect(_GrainLayer(removal, share, weight), box=roi.box)
+        yield from weighted_effect(removal.change, weight, share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +84,15 @@ class _GrainLayer:
     weight: float
 
     def add_to(self, change: Density, grid: Grid) -> None:
+        share = self.removal.crisp.on(grid) * self.share.on(grid) * np.float32(self.weight)
+        box = grid.box
+        if change.any():  # a hair that is gone does not turn grey
+            change -= times(change, share)
         if grid.step > 1:
             return
-        share, box = self.removal.crisp.on(grid) * self.share.on(grid), grid.box
         used = np.maximum.reduceat(share.max(axis=0), np.arange(0, box.width, _PIECE)) > 0
         edges = np.flatnonzero(np.diff(used, prepend=False, append=False)) * _PIECE
         for left, right in edges.reshape(-1, 2).tolist():
             piece = Box(box.left + left, box.top, box.left + right, box.bottom) & box
             own = piece.within(box).slices
-            change[own] += times(self.removal.to_grain(piece), share[own] * np.float32(self.weight))
+            change[own] += times(self.removal.to_grain(piece), share[own])

@@ -19,12 +19,14 @@ from engine.tools.weighted import RoiMap
 class _Cleaning:
     removal: Removal
     share: RoiMap
+    past_flyaways: RoiMap  # the same, where Flyaways cannot reach
 
 
 def effects(task: Task) -> Iterator[Effect]:
     if cleaning := _cleaning(task.site):
-        strength, share = task.look.backdrop, cleaning.share
-        yield from removal_effects(task, cleaning.removal, share, strength)
+        # A hair that both took out would leave a pale trace.
+        share = cleaning.past_flyaways if task.look.flyaways else cleaning.share
+        yield from removal_effects(task, cleaning.removal, share, task.look.backdrop)
 
 
 def why_off(task: Task) -> str | None:
@@ -43,6 +45,7 @@ def _cleaning(site: Site) -> _Cleaning | None:
         return _Cleaning(
             Removal(RoiMap(site, -flaws), RoiMap(site, crisp), plain & (crisp == 0)),
             RoiMap(site, backdrop.share, STEP),
+            RoiMap(site, backdrop.share * hairless, STEP),
         )
 
     return site.cache.get("backdrop", None, compute)

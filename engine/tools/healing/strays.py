@@ -89,7 +89,9 @@ def _find_strays(findings: Findings) -> _Strays | None:
     if not skin.any():
         return None
     roi = Roi(site.photo, site.box, site.eye_distance, most_unit=FINEST * EYE_DISTANCE_MM)
-    loose = _loose_hairs(roi, blur(style, site.mm), dilate(skin, _SHORTEST_MM * site.mm))
+    loose = _loose_hairs(
+        roi, blur(style, site.mm), dilate(skin, _SHORTEST_MM * site.mm), site.share("brow")
+    )
     seen = smoothstep(np.abs(mix(loose, GREY)), _TRACE, 2 * _TRACE)
     whole = _long_on_skin(resize(seen, site.shape) > 0.2, skin, site)
     if not whole.any():
@@ -100,7 +102,7 @@ def _find_strays(findings: Findings) -> _Strays | None:
     return _Strays(Removal(RoiMap(roi, -loose), crisp, resize(skin & ~whole, roi.shape)), share)
 
 
-def _loose_hairs(roi: Roi, style: Floats, where: Mask) -> Density:
+def _loose_hairs(roi: Roi, style: Floats, where: Mask, brows: Floats) -> Density:
     """At half the size, what is left of a wisp looks like one hair, and goes too."""
     _, loose = find_strands(roi.density, roi.mm, resize(style, roi.shape), resize(where, roi.shape))
     left = shrink(roi.density - loose, HALF)
@@ -110,7 +112,8 @@ def _loose_hairs(roi: Roi, style: Floats, where: Mask) -> Density:
     labels, _ = components(np.abs(mix(wisps, GREY)) > _TRACE)
     along = np.bincount(labels.ravel(), hairs.ravel()) / np.bincount(labels.ravel()).clip(1)
     is_wisp = dilate(by_label(along > _HAIRY, labels) & (labels > 0), HALF)
-    return loose + enlarge(times(wisps, blur(is_wisp | hairs, 1)), HALF, roi.shape)
+    share = blur(is_wisp | hairs, 1) * (1 - resize(brows, left.shape))  # a brow's tail is one too
+    return loose + enlarge(times(wisps, share), HALF, roi.shape)
 
 
 def _long_on_skin(seen: Mask, skin: Mask, site: Site) -> Mask:

@@ -70,8 +70,7 @@ def test_with_heal_0_a_sliders_flag_runs_that_tool_alone(tool):
     slider = tool.sliders[0]
     recipe = adjusted(NATURAL, "--heal", "0", slider.flag, "20")
     assert slider.value(recipe) == 20 / slider.steps
-    mottling = {"engine.tools.pigment"} if slider.field == "age" else set()
-    assert {each.package for each in tools_used(recipe)} == {tool.package} | mottling
+    assert {each.package for each in tools_used(recipe)} == {tool.package}
 
 
 def test_with_heal_0_one_kind_of_mark_goes_alone():

@@ -53,5 +53,9 @@ def clouds(shape: tuple[int, ...], size: float, random: np.random.Generator) -> 
     """Return smooth noise of deviation about 1, whose blobs are `size` pixels across."""
     size = max(size, 1.0)
     knots = random.standard_normal([int(side / size) + 2 for side in shape[:2]], np.float32)
-    smooth = cv2.resize(knots, None, fx=size, fy=size, interpolation=cv2.INTER_CUBIC)
-    return smooth[: shape[0], : shape[1]] * np.float32(1.15)
+    # The cubic `cv2.resize` rounds by the number of threads.
+    matrix = np.c_[np.eye(2) * size, np.full(2, (size - 1) / 2)]
+    smooth = cv2.warpAffine(
+        knots, matrix, shape[1::-1], None, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE
+    )
+    return smooth * np.float32(1.15)

@@ -57,7 +57,7 @@ class OwnDetail:
         grain = grain_of(
             mix(self._bands[1] + self._bands[2], GREY), SIGMAS[2] * self._skin.site.unit
         )
-        return smoothstep(cv2.magnitude(*cv2.split(grain)), *_IN_LINES)
+        return smoothstep(np.hypot(*cv2.split(grain)), *_IN_LINES)
 
     def key(self, years: float) -> Key:
         skin, limit = self._skin, _MOST_DEEPENED if years > 0 else _MOST_FADED

@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
 from engine.core.geometry import Box
-from engine.core.raster import bounds, components, distance_to, enlarge, erode, resize
+from engine.core.raster import bounds, components, dilate, distance_to, enlarge, erode, resize
 from engine.core.tiles import run_on_tiles
 from engine.scene import strand_planes
 from engine.scene.site import EYE_DISTANCE_MM, Roi, Site
 
 REACH_MM = 50
-"""How far from the parsed hair a strand is sought."""
+"""How far a strand is sought from the parsed hair, and from the ears that it hangs behind."""
 LONGEST = 4.0
 """Eye distances past the face, beyond which hair is not followed."""
 
@@ -53,7 +53,8 @@ def _hair_matte(site: Site) -> HairMatte | None:
     share, mm = site.parts.rough(roi, "hair", step=_STEP), roi.mm / _STEP
     solid, away = erode(share > 0.9, _DEPTH_MM * mm), distance_to(share > 0.5) / mm
     outside = site.parts.rough(roi, "other", step=_STEP) > 0.1
-    edge = (away < _DEPTH_MM) | ((away < REACH_MM) & outside)
+    near = dilate(site.parts.rough(roi, "hair", "ear", step=_STEP) > 0.5, REACH_MM * mm)
+    edge = (away < _DEPTH_MM) | (near & outside)
     share, edge = enlarge(share, _STEP, roi.shape), resize(edge & ~solid, roi.shape)
     matte, loose = find_strands(roi.density, roi.mm, share, edge)
     return HairMatte(roi, np.where(edge, matte, resize(solid, roi.shape)), loose)
@@ -62,9 +63,9 @@ def _hair_matte(site: Site) -> HairMatte | None:
 def _box_of_hair(site: Site) -> Box | None:
     around = site.box.grown(LONGEST * site.eye_distance) & Box.of(site.photo.pixels)
     roi = Roi(site.photo, around, site.eye_distance, most_unit=_COARSE_UNIT)
-    labels, _ = components(site.parts.rough(roi, "hair") > 0.5)
+    labels, _ = components(site.parts.rough(roi, "hair", "ear") > 0.5)
     own = np.isin(labels, labels[roi.inside(site.box.corners)]) & (labels > 0)
-    if not own.any():
+    if not (own & (site.parts.rough(roi, "hair") > 0.5)).any():
         return None
     box = Box.around(roi.to_photo(bounds(own).corners))
     return box.grown(REACH_MM / EYE_DISTANCE_MM * site.eye_distance)

@@ -25,14 +25,18 @@ _SUPPORT = 0.01, 0.05  # share of bare pixels within the widest of those
 @dataclass(frozen=True, eq=False)
 class Background:
     plate: Density
+    astray: Floats  # the picture's distance from it, in density
     bare: Mask  # nothing lies on it here
     grain: float  # its contrast, in density
     calm: Floats  # 0 where it is too busy to work on
     known: Floats  # how far the plate can be trusted
 
 
-def background_of(clean: Density, clear: Mask, strands: Floats, mm: float) -> Background:
-    """`clean` is the picture without single hairs, and `clear` is well away from the head."""
+def background_of(
+    density: Density, loose: Density, clear: Mask, strands: Floats, mm: float
+) -> Background:
+    """`loose` is what single hairs add to the picture, and `clear` is well away from the head."""
+    clean = density - loose
     base = cv2.medianBlur(clean, 5)  # it takes out what is thin, and keeps an edge
     thin = cv2.sqrt(mix(cv2.pow(clean - base, 2), GREY))
     grain = max(float(np.median(thin[clear][::5])), _LEAST_GRAIN)
@@ -49,4 +53,6 @@ def background_of(clean: Density, clear: Mask, strands: Floats, mm: float) -> Ba
     busy, rough, uneven = cv2.split(masked_blur(contrasts, shown, widest * mm))
     known = np.maximum(smoothstep(uneven, *_UNEVEN[::-1]), smoothstep(near, 0.1, 0.4))
     known *= smoothstep(blur(weight, widest * mm), *_SUPPORT)
-    return Background(plate, bare, grain, smoothstep(np.maximum(busy, rough), *_BUSY[::-1]), known)
+    distance = cv2.sqrt(mix(cv2.pow(blur(density - plate, 0.8), 2), GREY))
+    calm = smoothstep(np.maximum(busy, rough), *_BUSY[::-1])
+    return Background(plate, distance, bare, grain, calm, known)

@@ -1,4 +1,4 @@
-"""Which hairs are loose, and which belong to the hairstyle."""
+"""The loose hairs round one head, and the change that takes them all out."""
 
 import math
 from collections.abc import Sequence
@@ -7,16 +7,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats, Mask
+from engine.core.arrays import Floats
 from engine.core.raster import (
     GREY,
     blur,
-    by_label,
-    components,
-    dilate,
     distance_to,
     enlarge,
-    erode,
     mix,
     shrink,
     smoothstep,
@@ -26,17 +22,14 @@ from engine.scene.hair_matte import LONGEST, REACH_MM, hair_matte
 from engine.scene.heads import Head
 from engine.scene.site import Roi, Site
 from engine.tools.flyaways.background import TRACE, background_of
+from engine.tools.flyaways.hairstyle import hairstyle, mass_of
 from engine.tools.removal import Removal
 from engine.tools.weighted import RoiMap
 
 STEP = 2
 """Of the maps here, in analysis pixels."""
 
-_MASS, _MASS_MM = 0.5, 1.8  # hair that covers this share, within so many mm, is the style's mass
-_THICKEST_LOCK_MM = 5
-_LOCK, _LOCK_CORE = 0.25, 0.6  # the same for a lock's outline and its middle, pixel by pixel
-_CURL_MM2 = 40  # a lock with as much middle is a curl
-_JEWEL, _JEWEL_MM2 = 0.2, 2  # contrast in density, and area, of a solid thing that is no hair
+_MOSTLY = 0.6  # of the parser's shares
 _MARGIN_MM = 0.7, 2.2  # from skin, cloth and jewellery
 _CLEAR_MM, _OUTLINE_MM = 3, 12  # from the mass
 _GRAINS = 1.3, 2.2  # times the grain, from which a pixel has hair in it
@@ -58,22 +51,21 @@ def find_flyaways(site: Site, others: Sequence[Head]) -> Flyaways | None:
     matte, loose, density = (shrink(each, STEP) for each in (hair.matte, hair.loose, roi.density))
     parsed, other = (site.parts.rough(roi, part, step=STEP) for part in ("hair", "other"))
     skin = shrink(roi.taken_from(site, site.skin).astype(np.float32), STEP) > 0
-    person, mass = skin | (parsed + other < 0.6), _mass(matte, mm)
+    person, mass = skin | (parsed + other < _MOSTLY), mass_of(matte, mm)
     from_person, from_mass = distance_to(person) / mm, distance_to(mass) / mm
-    clear = (from_mass > _CLEAR_MM) & (from_person > _CLEAR_MM) & (other > 0.6)
+    clear = (from_mass > _CLEAR_MM) & (from_person > _CLEAR_MM) & (other > _MOSTLY)
     if not (outline := clear & (from_mass < _OUTLINE_MM)).any():
         return None
     strands = np.maximum(matte, np.abs(mix(loose, GREY)))
-    behind = background_of(density - loose, clear, strands, mm)
-    astray = cv2.sqrt(mix(cv2.pow(blur(density - behind.plate, 0.8), 2), GREY))
-    solid = (astray * behind.known > _JEWEL) & (matte < _LOCK) & (from_mass > 1) & ~person
-    kept = _curls(matte, mass, mm) | _jewels(solid, person, mm)
-    from_body = np.minimum(from_mass, distance_to(kept) / mm)
+    behind = background_of(density, loose, clear, strands, mm)
+    from_body = distance_to(hairstyle(density, matte, mass, person, behind, mm)) / mm
     free = behind.calm * smoothstep(from_person, *_MARGIN_MM) * _own(roi, site, others)
-    free *= smoothstep(from_mass, REACH_MM, 0.8 * REACH_MM)
+    roots = site.parts.rough(roi, "hair", "ear", step=STEP) > 0.5
+    free *= smoothstep(distance_to(roots) / mm, REACH_MM - _CLEAR_MM, 0.8 * REACH_MM)
     free *= smoothstep(distance_to(clear) / mm, _OUTLINE_MM, 0.7 * _OUTLINE_MM)
     hairy = np.maximum(
-        smoothstep(strands, 0.7 * TRACE, 1.4 * TRACE), smoothstep(astray / behind.grain, *_GRAINS)
+        smoothstep(strands, 0.7 * TRACE, 1.4 * TRACE),
+        smoothstep(behind.astray / behind.grain, *_GRAINS),
     )
     filled = blur(cv2.dilate(hairy, None), 0.8) * behind.known
     # Where the background is not known, the network's own answer stands.
@@ -81,28 +73,6 @@ def find_flyaways(site: Site, others: Sequence[Head]) -> Flyaways | None:
     change = times(plate - roi.density + hair.loose, full) - hair.loose
     removal = Removal(RoiMap(roi, change), RoiMap(roi, filled, STEP), behind.bare)
     return Flyaways(removal, from_body, free, 1 - float(behind.calm[outline].mean()))
-
-
-def _mass(matte: Floats, mm: float) -> Mask:
-    radius = _THICKEST_LOCK_MM * mm / 2
-    labels, _ = components(dilate(erode(blur(matte, _MASS_MM * mm) > _MASS, radius), radius))
-    return by_label(np.bincount(labels.ravel()) > _CURL_MM2 * mm**2, labels) & (labels > 0)
-
-
-def _curls(matte: Floats, mass: Mask, mm: float) -> Mask:
-    """Return the locks that stay. Each stays or goes whole, so that none is left as a stub."""
-    labels, boxes = components((matte > _LOCK) & ~dilate(mass, mm))
-    middles = np.bincount(labels[matte > _LOCK_CORE], minlength=len(boxes) + 1)
-    return by_label(middles > _CURL_MM2 * mm**2, labels) & (labels > 0)
-
-
-def _jewels(solid: Mask, person: Mask, mm: float) -> Mask:
-    """Return earrings and the like that the parser missed."""
-    labels, boxes = components(solid)
-    areas = np.bincount(labels[erode(solid, 1)], minlength=len(boxes) + 1)
-    worn = np.bincount(labels[dilate(person, 2 * mm)], minlength=len(boxes) + 1) > 0
-    stays = (areas > _CURL_MM2 * mm**2) | (worn & (areas > _JEWEL_MM2 * mm**2))
-    return dilate(by_label(stays, labels) & solid, mm)
 
 
 def _own(roi: Roi, site: Site, others: Sequence[Head]) -> Floats:

@@ -66,7 +66,7 @@ def _unveiling(site: Site) -> tuple[Site, RoiMap] | None:
         if (view := feature_site(site, box, closer=min(_CLOSEST, 1 / site.zoom))) is None:
             return None
         light, eyes = cv2.exp(-view.density) - np.float32(TOE), view.to_analysis(site.face.eyes)
-        veil = _reflection(light, eyes, 0) + _reflection(light, eyes, 1)
+        veil: Floats = _reflection(light, eyes, 0) + _reflection(light, eyes, 1)
         veil = times(veil, smoothstep(view.share("worn"), 0.9, 0.5))
         # Where the sensor was full, nobody knows what lay behind.
         darkest = blur(light.min(axis=2), view.eye_distance * view.zoom / planes.UNIT)

@@ -48,7 +48,7 @@ class Preview(QObject):
         self._foreseeing: Recipe | None = None
         self._sweep: Sweep | None = None  # of the slider that is held
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._render_in_full)
+        self._pause.timeout.connect(self._rest)
         self._with_changes = view.options.compare == "changes"
         session.photo_changed.connect(self._start_over)
         session.recipe_changed.connect(self.refresh)
@@ -186,6 +186,13 @@ class Preview(QObject):
         self._worker.cancel(*_KEYS)
         work, done = partial(developed, opened, recipe), self._session.use_pixels
         self._worker.submit(Job("settle", work, done, self._fail, title="Developing", rank=2))
+
+    def _rest(self) -> None:
+        """The exact picture takes long, and must not come between a slider's first two stops."""
+        if self._sweep and self._behind and self._worker.has("stop"):
+            self._pause.start()
+        else:
+            self._render_in_full()
 
     def _render_in_full(self, *, interrupt: bool = True) -> None:
         if opened := self._session.opened:

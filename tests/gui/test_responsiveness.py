@@ -1,5 +1,7 @@
 """Progress, Cancel, and results that come late."""
 
+import time
+
 import numpy as np
 
 from engine.core.errors import RetouchError
@@ -7,7 +9,7 @@ from engine.recipe import UNTOUCHED
 from engine.render import Renderer
 from tests.gui import pictures
 from tests.gui.pictures import FRAME, LINED
-from tests.gui.user import wait_until
+from tests.gui.user import occupy, wait_until
 
 
 def test_progress_shows_and_cancel_takes_the_edit_back(drawn, gate):
@@ -114,3 +116,17 @@ def test_a_groups_largest_face_shows_while_the_rest_is_worked_on(
     gate.opened.set()
     wait_until(lambda: preview.exact)
     assert sum(patch.grid.box.width for patch in preview.frame.patches) > 2 * first.grid.box.width
+
+
+def test_the_exact_picture_waits_for_a_held_sliders_first_drafts(retouched):
+    user, worker = retouched, retouched.editor.workers.render
+    slider, end = user.adjust.colour.sliders["melanin"], occupy(worker, "slow", [])
+    user.press(user.knob(slider))
+    user.move(user.knob(slider, -60))
+    rested = time.monotonic() + 0.6  # twice the pause
+    wait_until(lambda: time.monotonic() > rested)
+    is_begun = worker.has("settle")
+    end.set()
+    wait_until(lambda: user.editor.preview.exact)
+    user.release(user.knob(slider))
+    assert not is_begun

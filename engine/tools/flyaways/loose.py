@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Mask
 from engine.core.raster import (
     GREY,
     blur,
+    dilate,
     distance_to,
     enlarge,
     mix,
@@ -30,6 +31,7 @@ STEP = 2
 """Of the maps here, in analysis pixels."""
 
 _MOSTLY = 0.6  # of the parser's shares
+_LASH_MM = 9
 _MARGIN_MM = 0.7, 2.2  # from skin, cloth and jewellery
 _CLEAR_MM, _OUTLINE_MM = 3, 12  # from the mass
 _GRAINS = 1.3, 2.2  # times the grain, from which a pixel has hair in it
@@ -50,8 +52,7 @@ def find_flyaways(site: Site, others: Sequence[Head]) -> Flyaways | None:
     roi, mm = hair.roi, float(hair.roi.mm) / STEP
     matte, loose, density = (shrink(each, STEP) for each in (hair.matte, hair.loose, roi.density))
     parsed, other = (site.parts.rough(roi, part, step=STEP) for part in ("hair", "other"))
-    skin = shrink(roi.taken_from(site, site.skin).astype(np.float32), STEP) > 0
-    person, mass = skin | (parsed + other < _MOSTLY), mass_of(matte, mm)
+    person, mass = _faces(roi, site, others) | (parsed + other < _MOSTLY), mass_of(matte, mm)
     from_person, from_mass = distance_to(person) / mm, distance_to(mass) / mm
     clear = (from_mass > _CLEAR_MM) & (from_person > _CLEAR_MM) & (other > _MOSTLY)
     if not (outline := clear & (from_mass < _OUTLINE_MM)).any():
@@ -73,6 +74,13 @@ def find_flyaways(site: Site, others: Sequence[Head]) -> Flyaways | None:
     change = times(plate - roi.density + hair.loose, full) - hair.loose
     removal = Removal(RoiMap(roi, change), RoiMap(roi, filled, STEP), behind.bare)
     return Flyaways(removal, from_body, free, 1 - float(behind.calm[outline].mean()))
+
+
+def _faces(roi: Roi, site: Site, others: Sequence[Head]) -> Mask:
+    """On a turned head, lashes and brows stand out against the background as flyaways do."""
+    faces = roi.taken_from(site, site.skin) | roi.inside(*(other.outline for other in others))
+    eyes = site.parts.rough(roi, "eye", "brow", step=STEP) > 1 - _MOSTLY
+    return (shrink(faces.astype(np.float32), STEP) > 0) | dilate(eyes, _LASH_MM * roi.mm / STEP)
 
 
 def _own(roi: Roi, site: Site, others: Sequence[Head]) -> Floats:

@@ -4,13 +4,13 @@ import operator
 import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial, reduce
-from itertools import chain, groupby, product
+from functools import partial, reduce
+from itertools import groupby
 
 import numpy as np
 from msgspec.structs import replace
 
-from engine.core.arrays import Density, Mask, Pixels
+from engine.core.arrays import Mask, Pixels
 from engine.core.cache import Same, StageCache
 from engine.core.errors import NoFaceError
 from engine.core.geometry import MAX_STEP, Box, Grid, merge_overlapping, step_for
@@ -30,11 +30,10 @@ from engine.scene.layout import Layout
 from engine.scene.site import Site
 from engine.tools import TOOLS, healing, in_effect, recipes_by_layer, tools_used
 from engine.tools.attachments import Attachments
+from engine.tools.edits import SiteEdit, effects_of, site_edits, tools_of, warps_of
 from engine.tools.healing.stage import findings_of
 from engine.tools.healing.texture_check import TextureCheck, check_texture
-from engine.tools.task import Attached, Effect, Task
-from engine.tools.tool import Tool
-from engine.tools.weighted import merge_weighted_layers
+from engine.tools.task import Attached, Task
 
 HAND_WORK = "Hand Work"
 """The title of the strokes' layer in a Photoshop file."""
@@ -47,39 +46,11 @@ _WORKING_OUT = 0.8  # of the rest, before anything is drawn
 
 
 @dataclass(frozen=True, eq=False)
-class _SiteEdit:
-    """What the tools do for one site."""
-
-    site: Site
-    effects: list[Effect]
-
-    @cached_property
-    def box(self) -> Box:
-        return reduce(operator.or_, map(self.box_of, self.effects), self.site.box)
-
-    def box_of(self, effect: Effect) -> Box:
-        return effect.box or self.site.box
-
-    def add_to(self, change: Density, grid: Grid) -> None:
-        """Draw the layers on a grid, whose `change` is still 0."""
-        for effect in self.effects:
-            shared = grid.cropped(self.box_of(effect))
-            if effect.layer and shared.box.area:
-                effect.layer.add_to(change[shared.slices_in(grid.box)], shared)
-
-    def warp(self, pixels: Pixels, grid: Grid, progress: Progress) -> None:
-        for effect in self.effects:
-            shared = grid.cropped(self.box_of(effect))
-            if effect.warp and shared.box.area:
-                effect.warp.move(pixels[shared.slices_in(grid.box)], shared, progress)
-
-
-@dataclass(frozen=True, eq=False)
 class _Layered:
     """The tools' layers, drawn at full size, and the edits that have yet to warp them."""
 
     patches: list[Patch]
-    warping: list[_SiteEdit]
+    warping: list[SiteEdit]
     cache: StageCache = field(default_factory=StageCache)
 
 
@@ -138,7 +109,7 @@ class Renderer:
         grid = Grid(site.box, step_for(site.zoom))
         change = np.zeros((*grid.shape, 3), np.float32)
         task = Task(site, _resolved(recipe, site), Attached(), self._limit, progress)
-        _SiteEdit(site, _effects(healing.TOOL, task, progress)).add_to(change, grid)
+        SiteEdit(site, effects_of(healing.TOOL, task, progress)).add_to(change, grid)
         return check_texture(findings, region_id, site.density + resize(change, site.shape))
 
     def notices(self, recipe: Recipe, group: Group | None = None) -> list[str]:
@@ -156,7 +127,7 @@ class Renderer:
         tasks += self._whole_photo_tasks(recipe)
         reasons = [
             *(() if group else self.layout.notices(recipe, silent)),
-            *(tool.why_off(task) for task in tasks for tool in _tools_of(task) if tool in tools),
+            *(tool.why_off(task) for task in tasks for tool in tools_of(task) if tool in tools),
         ]
         return [reason for reason in dict.fromkeys(reasons) if reason]
 
@@ -213,7 +184,7 @@ class Renderer:
         """Return the edited areas within `view`, at a step coarse enough to follow a slider."""
         tasks = self._tasks(recipe, view, progress)
         # Its stages are nearly always cached, so more threads would only be in each other's way.
-        edits = _edits(tasks, part(progress, _FINDING_FACES, 1), threads=1)
+        edits = site_edits(tasks, part(progress, _FINDING_FACES, 1), threads=1)
         if self._last_painted and self._last_painted[0] == recipe.hand_work:
             painted = self._last_painted[1]
         else:
@@ -247,9 +218,9 @@ class Renderer:
         for own, share in zip(
             turns, parts(part(tools, _FINDING_FACES, 1), len(turns)), strict=True
         ):
-            edits = _edits(own, part(share, 0, _WORKING_OUT), threads=free_threads())
+            edits = site_edits(own, part(share, 0, _WORKING_OUT), threads=free_threads())
             self._draw_layers(pixels, whole, edits, part(share, _WORKING_OUT, 1))
-            warping += _warps_of(edits)
+            warping += warps_of(edits)
             drawn += [edit.box for edit in edits]
             del edits
             for task in own if self._is_frugal else ():
@@ -316,7 +287,7 @@ class Renderer:
 
     def _layered(self, tasks: list[Task], progress: Progress) -> _Layered:
         rest = part(progress, _FINDING_FACES, 1)
-        edits = _edits(tasks, part(rest, 0, _WORKING_OUT), threads=free_threads())
+        edits = site_edits(tasks, part(rest, 0, _WORKING_OUT), threads=free_threads())
         grids = [Grid(box) for box in merge_overlapping(edit.box for edit in edits)]
         patches = [
             Patch(grid, self._with_layers(grid, edits, share))
@@ -324,9 +295,9 @@ class Renderer:
                 grids, parts(part(rest, _WORKING_OUT, 1), len(grids)), strict=True
             )
         ]
-        return _Layered(patches, _warps_of(edits))
+        return _Layered(patches, warps_of(edits))
 
-    def _with_layers(self, grid: Grid, edits: list[_SiteEdit], progress: Progress) -> Pixels:
+    def _with_layers(self, grid: Grid, edits: list[SiteEdit], progress: Progress) -> Pixels:
         edits = [edit for edit in edits if edit.box.overlaps(grid.box)]
         pixels = copied(self._unedited(grid, [edit.site for edit in edits]))
         self._draw_layers(pixels, grid, edits, progress)
@@ -340,7 +311,7 @@ class Renderer:
 
     @staticmethod
     def _warped(
-        patch: Patch, edits: list[_SiteEdit], tiles: Sequence[Patch], progress: Progress
+        patch: Patch, edits: list[SiteEdit], tiles: Sequence[Patch], progress: Progress
     ) -> Patch:
         pixels = copied(patch.pixels)
         lay(tiles, pixels, patch.grid.box)
@@ -349,7 +320,7 @@ class Renderer:
         return Patch(patch.grid, pixels)
 
     def _draw_layers(
-        self, pixels: Pixels, grid: Grid, edits: list[_SiteEdit], progress: Progress
+        self, pixels: Pixels, grid: Grid, edits: list[SiteEdit], progress: Progress
     ) -> None:
         """Draw site after site, each in its own box: a group leaves most of theirs as it is."""
 
@@ -384,15 +355,6 @@ class Renderer:
         return sites[0].for_grid("group", grid, None, small)
 
 
-def _warps_of(edits: list[_SiteEdit]) -> list[_SiteEdit]:
-    """Return the changes of shape alone, so that the layers' arrays can be freed."""
-    alone = (
-        _SiteEdit(edit.site, [Effect(None, e.warp, e.box) for e in edit.effects if e.warp])
-        for edit in edits
-    )
-    return [edit for edit in alone if edit.effects]
-
-
 def _shared_out(recipe: Recipe, progress: Progress) -> tuple[Progress, Progress]:
     """Return the tools' part of the progress bar, and the strokes'."""
     end = _TOOLS if recipe.hand_work else 1
@@ -414,10 +376,6 @@ def _resolved(recipe: Recipe, site: Site) -> Recipe:
     return in_effect(recipe.for_face(site.head.place if site.head else None))
 
 
-def _tools_of(task: Task) -> list[Tool]:
-    return [tool for tool in tools_used(task.recipe) if tool.whole_photo == task.site.is_whole]
-
-
 def _others(site: Site, sites: list[Site]) -> tuple[Head, ...]:
     return tuple(s.head for s in sites if s.is_face and s.head and s.head is not site.head)
 
@@ -429,26 +387,3 @@ def _with_marks(recipe: Recipe, site: Site) -> Recipe:
     if not (person and person.marks and site.face and own.healing.enabled):
         return own
     return with_marks(own, findings_of(site, own, silent), person.marks)
-
-
-def _edits(tasks: list[Task], progress: Progress, *, threads: int) -> list[_SiteEdit]:
-    used = {task: _tools_of(task) for task in tasks}
-    # Tool by tool, so that threads start on different sites and seldom wait for each other. What
-    # needs marks comes later, and last on the faces, whose marks take longest to find.
-    work = sorted(
-        ((tool, task) for tool, task in product(TOOLS, tasks) if tool in used[task]),
-        key=lambda each: each[0].waits * (1 + each[1].site.is_face),
-    )
-    jobs, costs = [partial(_effects, *each) for each in work], [tool.cost for tool, _ in work]
-    found = dict(
-        zip(work, run_in_threads(jobs, progress, threads=threads, costs=costs), strict=True)
-    )
-    in_order = (chain(*(found[tool, task] for tool in used[task])) for task in tasks)
-    edits = map(
-        _SiteEdit, (task.site for task in tasks), map(list, map(merge_weighted_layers, in_order))
-    )
-    return [edit for edit in edits if edit.effects]
-
-
-def _effects(tool: Tool, task: Task, progress: Progress) -> list[Effect]:
-    return list(tool.effects(task.reporting_to(progress)))

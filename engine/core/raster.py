@@ -178,6 +178,14 @@ def components(mask: Mask) -> tuple[Labels, list[Box]]:
     return labels, [Box(*box) for box in edges[1:].tolist()]
 
 
+def pieces_touching(mask: Mask, other: Mask) -> Mask:
+    """Return the connected pieces of `mask` that have a pixel in `other`."""
+    labels, boxes = components(mask)
+    touches = np.bincount(labels[other], minlength=len(boxes) + 1) > 0
+    touches[0] = False
+    return by_label(touches, labels)
+
+
 def pixels_of(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the rows and columns of `np.nonzero`, which is slow in two dimensions."""
     return np.divmod(np.flatnonzero(mask), mask.shape[1])

@@ -7,7 +7,15 @@ import numpy as np
 
 from engine.core.arrays import Density, Floats, Mask
 from engine.core.geometry import Box
-from engine.core.raster import bounds, components, dilate, distance_to, enlarge, erode, resize
+from engine.core.raster import (
+    bounds,
+    dilate,
+    distance_to,
+    enlarge,
+    erode,
+    pieces_touching,
+    resize,
+)
 from engine.core.tiles import run_on_tiles
 from engine.scene import strand_planes
 from engine.scene.site import EYE_DISTANCE_MM, Roi, Site
@@ -63,8 +71,7 @@ def _hair_matte(site: Site) -> HairMatte | None:
 def _box_of_hair(site: Site) -> Box | None:
     around = site.box.grown(LONGEST * site.eye_distance) & Box.of(site.photo.pixels)
     roi = Roi(site.photo, around, site.eye_distance, most_unit=_COARSE_UNIT)
-    labels, _ = components(site.parts.rough(roi, "hair", "ear") > 0.5)
-    own = np.isin(labels, labels[roi.inside(site.box.corners)]) & (labels > 0)
+    own = pieces_touching(site.parts.rough(roi, "hair", "ear") > 0.5, roi.inside(site.box.corners))
     if not (own & (site.parts.rough(roi, "hair") > 0.5)).any():
         return None
     box = Box.around(roi.to_photo(bounds(own).corners))

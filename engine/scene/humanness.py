@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from engine.core.arrays import Floats, Mask
-from engine.core.raster import components
+from engine.core.raster import pieces_touching
 from engine.core.resources import resource_path
 
 FILE = "human_skin.npz"
@@ -33,8 +33,7 @@ def animal_patches(features: Floats, face: Floats, body: Floats) -> Mask:
     if np.count_nonzero(muzzle) < _FEWEST_PATCHES:
         return np.zeros_like(muzzle)
     unlike = share_in(_bases()["skin"], pool_neighbours(features, face + body)) < _LEAST_OF_SKIN
-    pieces, _ = components(muzzle | (unlike & (face + body > _SOME_SKIN)))
-    return np.isin(pieces, pieces[muzzle])
+    return pieces_touching(muzzle | (unlike & (face + body > _SOME_SKIN)), muzzle)
 
 
 def pool_neighbours(features: Floats, skin: Floats) -> Floats:

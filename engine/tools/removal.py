@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from engine.core.arrays import Density, Mask
 from engine.core.cache import Same
 from engine.core.geometry import Box, Grid
-from engine.core.raster import blur, distance_to, shrink, times
+from engine.core.raster import blur, distance_to, times
 from engine.scene.parser import Parsing
 from engine.scene.site import Site
+from engine.tools.coverage import HALF, halved
 from engine.tools.task import Effect, Task
 from engine.tools.weighted import RoiMap, weighted_effect
 
@@ -62,16 +62,14 @@ class Removal:
 
 
 def removal_effects(task: Task, removal: Removal, share: RoiMap, weight: float) -> Iterator[Effect]:
-    """Yield the effects of a removal, as far as `share` says and the user allows."""
-    roi, allowed = share.roi, task.allowed_on(removal.view)
-    if allowed is not None:
-        step, values = share.step, share.values
-
-        def limited() -> RoiMap:
-            eased = cv2.erode(allowed, np.ones((2 * step + 1,) * 2, np.uint8))
-            return RoiMap(roi, values * shrink(eased, step), step)
-
-        share = removal.view.cache.get("share", (share, Same(allowed)), limited)
+    """Yield its effects, as far as `share`, at the step `HALF`, says and the user allows."""
+    roi, given = share.roi, share
+    if (allowed := task.allowed_on(removal.view)) is not None:
+        share = removal.view.cache.get(
+            "share",
+            (given, Same(allowed)),
+            lambda: RoiMap(roi, given.values * halved(allowed), HALF),
+        )
     if weight:
         yield Effect(_GrainLayer(removal, share, weight), box=roi.box)
         yield from weighted_effect(removal.change, weight, share)

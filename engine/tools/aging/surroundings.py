@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Mask
 from engine.core.geometry import Box
-from engine.core.raster import bounds, components, dilate, distance_to, erode
+from engine.core.raster import bounds, dilate, distance_to, erode, pieces_touching
 from engine.scene.heads import Head
 from engine.scene.parts import Part
 from engine.scene.site import Roi, Site
@@ -57,8 +57,8 @@ class Surroundings:
         found = (self.face_site.parts.rough(self.sketch, *parts) > 0.3) & self._own
         aside = self.head.distance_from_body(self.sketch.places(found.shape))
         found &= aside < _WIDEST * self.head.eye_distance
-        pieces, _ = components(dilate(found | self.face, _GAP * self.sketch.unit))
-        return found & np.isin(pieces, pieces[self.face])
+        joined = dilate(found | self.face, _GAP * self.sketch.unit)
+        return found & pieces_touching(joined, self.face)
 
     def site_round(self, area: Mask, most_unit: float) -> Site:
         """Return a site, with no skin yet, whose territory is an area of the sketch and its rim."""

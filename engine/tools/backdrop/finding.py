@@ -16,6 +16,7 @@ from engine.core.raster import (
     erode,
     masked_blur,
     mix,
+    pieces_touching,
     resize,
     shrink,
     smoothstep,
@@ -69,7 +70,7 @@ def find_backdrop(roi: Roi, parts: Parts) -> Backdrop | None:
     away, reach = distance_to(~plain), _SHADOW_REACH * side
     grey = masked_blur(mix(density, GREY), plain, _WIDEST * side / 3)  # a crease averages out
     darker = plain & (grey - masked_blur(grey, plain, reach) > _SHADOW)
-    shadows = blur(_touching(darker, dilate(objects, _MARGIN)), _MARGIN)
+    shadows = blur(pieces_touching(darker, dilate(objects, _MARGIN)), _MARGIN)
     shaded = smoothstep(shadows, 0, 0.4) * smoothstep(away, reach, reach / 2)
     from_hair = distance_to(parts.rough(roi, "hair", step=STEP) > 0.5) / np.float32(roi.mm / STEP)
     return Backdrop(plain, smoothstep(away, 1, 1 + 2 * _MARGIN) * (1 - shaded), from_hair)
@@ -88,8 +89,8 @@ def _objects(density: Density, person: Mask, width: float, dust: float) -> Mask:
     is_large = np.array([False, *(max(box.shape) > dust for box in boxes)])
     # The parser misses a white shoe on white paper, so beside a person a faint edge counts too.
     faint = dilate((contrast > _FAINT) & dilate(person, 2 * width), 2)
-    worn = erode(dilate(person | _touching(faint, person), width), width)
-    return worn | by_label(is_large, labels) | _touching(strong, person)
+    worn = erode(dilate(person | pieces_touching(faint, person), width), width)
+    return worn | by_label(is_large, labels) | pieces_touching(strong, person)
 
 
 def _strength(contrast: Density) -> Floats:
@@ -97,13 +98,6 @@ def _strength(contrast: Density) -> Floats:
     grey = mix(contrast, GREY)
     colour = np.hypot(mix(contrast, (0.5, 0, -0.5)), mix(contrast, (0.25, -0.5, 0.25)))
     return np.maximum(np.abs(grey) / _STRONG, colour / _COLOURED)
-
-
-def _touching(mask: Mask, other: Mask) -> Mask:
-    labels, boxes = components(mask)
-    touches = np.bincount(labels[other], minlength=len(boxes) + 1) > 0
-    touches[0] = False
-    return by_label(touches, labels)
 
 
 def _plain(density: Density, free: Mask) -> Mask:
